@@ -1,0 +1,1 @@
+//! Data that Resinc carries inside its programs.

@@ -1,0 +1,142 @@
+//! One filter of a cascade, and the structure that computes it.
+
+use std::sync::Arc;
+
+use super::{BankError, lowest_terms, require};
+use crate::Phase;
+
+const MAX_FACTOR: u32 = 1 << 16;
+const MAX_LENGTH: usize = 1 << 21;
+
+/// Coefficients for a passband gain of 1. The engine multiplies them by the stage's `up`.
+pub type Taps = Arc<[f64]>;
+
+/// Stuffs zeros to `up` times the rate, filters, and keeps every `down`th sample.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stage {
+    /// The interpolation factor, L.
+    pub up: u32,
+    /// The decimation factor, M, which shares no factor with `up`.
+    pub down: u32,
+    /// A linear-phase stage is aligned on its middle tap, a minimum-phase stage on its first.
+    pub phase: Phase,
+    /// The filter, and how it is computed.
+    pub structure: Structure,
+}
+
+/// Ways to compute a stage. Each gives the output of its [`Stage::impulse_response`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Structure {
+    /// Every tap that meets an input sample is multiplied.
+    Polyphase(Taps),
+    /// Singh's folding, in which mirrored taps share a multiplication. The taps are symmetric.
+    Folded(Taps),
+    /// Taps that are exactly zero are skipped, as in Lth-band and half-band filters.
+    Sparse(Taps),
+    /// Blok's frequency-response masking, or an I-FIR filter.
+    Masking(Masking),
+}
+
+/// `P(z^K)·A(z) + (z^(-Kτ) - P(z^K))·C(z)`, where τ is the delay of P.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Masking {
+    /// K, the spacing of the prototype's taps.
+    pub stretch: u32,
+    /// P. Its length is odd unless there is no complement.
+    pub prototype: Taps,
+    /// A, the mask of the prototype.
+    pub mask: Taps,
+    /// C, the mask of the complement, with a length of A's parity. Empty for an I-FIR filter.
+    pub complement_mask: Taps,
+}
+
+impl Stage {
+    /// A linear-phase polyphase stage.
+    pub fn polyphase(up: u32, down: u32, taps: impl Into<Taps>) -> Self {
+        Self { up, down, phase: Phase::Linear, structure: Structure::Polyphase(taps.into()) }
+    }
+
+    /// The same filter, converting the other way.
+    pub fn transposed(&self) -> Self {
+        Self { up: self.down, down: self.up, ..self.clone() }
+    }
+
+    /// The one filter that the structure amounts to.
+    pub fn impulse_response(&self) -> Taps {
+        match &self.structure {
+            Structure::Polyphase(taps) | Structure::Folded(taps) | Structure::Sparse(taps) => taps.clone(),
+            Structure::Masking(masking) => masking.impulse_response().into(),
+        }
+    }
+
+    /// The length of the impulse response.
+    pub fn length(&self) -> usize {
+        match &self.structure {
+            Structure::Polyphase(taps) | Structure::Folded(taps) | Structure::Sparse(taps) => taps.len(),
+            Structure::Masking(masking) => masking.length(),
+        }
+    }
+
+    pub(super) fn validate(&self) -> Result<(), BankError> {
+        let factors = (u64::from(self.up), u64::from(self.down));
+        let in_range = [self.up, self.down].iter().all(|factor| (1..=MAX_FACTOR).contains(factor));
+        require(in_range, "a stage's factor is outside 1 to 65536")?;
+        require(lowest_terms(factors.0, factors.1) == factors, "a stage's factors are not coprime")?;
+        match &self.structure {
+            Structure::Polyphase(taps) | Structure::Sparse(taps) => validate_taps(taps),
+            Structure::Folded(taps) => {
+                require(taps.iter().eq(taps.iter().rev()), "a folded stage is not symmetric")?;
+                validate_taps(taps)
+            }
+            Structure::Masking(masking) => masking.validate(),
+        }
+    }
+}
+
+impl Masking {
+    fn mask_length(&self) -> usize {
+        self.mask.len().max(self.complement_mask.len())
+    }
+
+    fn length(&self) -> usize {
+        self.prototype
+            .len()
+            .saturating_sub(1)
+            .saturating_mul(self.stretch as usize)
+            .saturating_add(self.mask_length())
+    }
+
+    fn impulse_response(&self) -> Vec<f64> {
+        let mut response = vec![0.0; self.length()];
+        let mut add = |mask: &[f64], index: usize, weight: f64| {
+            let start = index * self.stretch as usize + (self.mask_length() - mask.len()) / 2;
+            for (sum, tap) in response[start..].iter_mut().zip(mask) {
+                *sum += weight * tap;
+            }
+        };
+        for (index, &tap) in self.prototype.iter().enumerate() {
+            add(&self.mask, index, tap);
+            add(&self.complement_mask, index, f64::from(index == self.prototype.len() / 2) - tap);
+        }
+        response
+    }
+
+    fn validate(&self) -> Result<(), BankError> {
+        require((1..=MAX_FACTOR).contains(&self.stretch), "a masking stage's stretch is outside 1 to 65536")?;
+        validate_taps(&self.prototype)?;
+        validate_taps(&self.mask)?;
+        if !self.complement_mask.is_empty() {
+            validate_taps(&self.complement_mask)?;
+            let aligned =
+                self.prototype.len() % 2 == 1 && self.mask.len() % 2 == self.complement_mask.len() % 2;
+            require(aligned, "a masking stage's branches differ in delay")?;
+        }
+        let products = self.prototype.len().saturating_mul(self.mask_length());
+        require(self.length() <= MAX_LENGTH && products <= 1 << 28, "a masking stage is too long")
+    }
+}
+
+fn validate_taps(taps: &[f64]) -> Result<(), BankError> {
+    require((1..=MAX_LENGTH).contains(&taps.len()), "a filter needs 1 to 2097152 taps")
+}

@@ -1,0 +1,42 @@
+//! Mistakes in set-up. Processing has no errors.
+
+use crate::bank::BankError;
+use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, MAX_TAPE_SAMPLES, RATES_HZ};
+
+/// Why a converter, stream or tape could not be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// A rate, in hertz, is out of range.
+    #[error("a rate of {0} Hz is outside {min} to {max} Hz", min = RATES_HZ.start(), max = RATES_HZ.end())]
+    Rate(u32),
+    /// The ratio of output frames to input frames is out of range.
+    #[error("a ratio of {0} output frames per input frame is outside 1/{MAX_RATIO} to {MAX_RATIO}")]
+    Ratio(f64),
+    /// The channel count is out of range.
+    #[error("{0} channels is outside {min} to {max}", min = CHANNELS.start(), max = CHANNELS.end())]
+    Channels(usize),
+    /// A fixed or highest speed is out of range.
+    #[error("a speed of {0} is out of range: it must be above 0 and at most {MAX_SPEED}")]
+    Speed(f64),
+    /// A stream's lowest and highest speeds are out of range or out of order.
+    #[error("speeds of {0} to {1} are not a rising range within 0 to {MAX_SPEED}")]
+    SpeedRange(f64, f64),
+    /// A tape would hold too many samples.
+    #[error("a tape of {0} samples is over the limit of {MAX_TAPE_SAMPLES}")]
+    TapeLength(u64),
+    /// A bank of the user's own runs at its own fixed ratio only.
+    #[error("a bank has one fixed ratio, so its speed must stay 1")]
+    BankSpeed,
+    /// A name is none of the choices.
+    #[error("{name:?} is not one of {choices}")]
+    Name {
+        /// What was given.
+        name: String,
+        /// What is accepted.
+        choices: &'static str,
+    },
+    /// The bank cannot run.
+    #[error(transparent)]
+    Bank(#[from] BankError),
+}
