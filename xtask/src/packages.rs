@@ -1,0 +1,49 @@
+//! Everything outside cargo that a task may need, by purpose. Add a line, and the task installs it.
+
+/// Debian packages that building the command line needs.
+pub const BUILD: &[&str] = &[
+    "gcc",            // links Rust programs
+    "libc6-dev",      // the same
+    "libasound2-dev", // cpal's ALSA host
+    "pkg-config",     // finds it
+];
+
+/// Debian packages that building the plugin and the window needs, besides [`BUILD`].
+pub const BUILD_WINDOWS: &[&str] = &[];
+
+/// Debian packages that building the benchmark needs: the rivals that it links.
+pub const BUILD_BENCH: &[&str] = &[
+    "libsamplerate0-dev", // Secret Rabbit Code
+    "libsoxr-dev",        // the SoX resampler
+];
+
+/// Debian packages that running the benchmark needs: the rivals for whole files.
+pub const BENCH: &[&str] = &[
+    "ffmpeg", // with its soxr resampler
+    "sox",    // `rate -v`
+];
+
+/// Debian packages that the tests run or load.
+pub const TEST: &[&str] = &[
+    "libatomic1", // pedalboard
+    "sox",        // an independent converter and file reader
+];
+
+/// Debian packages without which there is no virtual environment for the Python packages.
+pub const PYTHON: &[&str] = &[
+    "python3",      // the interpreter
+    "python3-venv", // pip
+];
+
+/// Python packages that the tests import.
+pub const PYTHON_TEST: &[&str] = &[
+    "numpy",      // signals
+    "pedalboard", // a JUCE host for the VST3
+    "pytest",     // the runner
+];
+
+/// Python packages that check the Python source.
+pub const PYTHON_LINT: &[&str] = &[
+    "mypy", // types
+    "ruff", // style and slips
+];
