@@ -1,1 +1,19 @@
-//! What the `resinc` programs share.
+//! What the `resinc` programs share with each other, their tests and their fuzzers.
+//!
+//! This library is no promise: anything in it may change in any release. To resample in a program
+//! of your own, use `resinc-engine`.
+//!
+//! | module | job |
+//! |---|---|
+//! | `cli` | the command line, one file per subcommand; the only module that prints |
+//! | `convert` | files to files: options, planning, the signal path, safe output |
+//! | `formats` | audio containers and their metadata |
+//! | `live` | sound devices: the bridge and the player |
+//! | `text` | users' text and paths, made safe to show |
+//! | `units` | rates and speeds as people write them |
+
+#![doc(hidden)]
+
+pub mod cli;
+pub mod text;
+pub mod units;

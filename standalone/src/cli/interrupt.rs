@@ -1,0 +1,33 @@
+//! Ctrl-C as a flag, so that work can stop tidily.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
+
+static LAST_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let cancelled = Arc::<AtomicBool>::default();
+    for signal in [SIGINT, SIGTERM] {
+        // If a handler cannot be set, the signal ends the process as it would have anyway.
+        let _ = flag::register_conditional_default(signal, cancelled.clone());
+        let _ = flag::register_usize(signal, LAST_SIGNAL.clone(), signal as usize);
+        let _ = flag::register(signal, cancelled.clone());
+    }
+    cancelled
+});
+
+/// From the first call on, Ctrl-C or a request to terminate sets this flag. A second one ends the process.
+pub fn cancel_flag() -> Arc<AtomicBool> {
+    CANCELLED.clone()
+}
+
+/// Ends the process by the signal that set the flag. Returns if none did.
+pub(super) fn end_by_signal() {
+    let signal = LAST_SIGNAL.load(Ordering::SeqCst);
+    if signal != 0 {
+        let _ = low_level::emulate_default_handler(signal as i32);
+    }
+}

@@ -1,0 +1,95 @@
+//! The command line. Each subcommand is a file with its `Args` and a `run(Args) -> Outcome`.
+
+mod interrupt;
+mod packaging;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+pub use self::interrupt::cancel_flag;
+use crate::text::printable;
+
+const EXAMPLES: &str = "\
+Examples:
+  resinc convert song.wav -r 48k
+  resinc convert album/ -r 44.1k -b 16 -o cd/
+  resinc help convert
+
+Exit status: 0 on success, 1 if a file or device failed, 2 for a wrong call.";
+
+/// Converts audio between sample rates, in files and between sound devices
+#[derive(Parser)]
+#[command(name = "resinc", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(hide = true)]
+    Completions(packaging::CompletionsArgs),
+    #[command(hide = true)]
+    Man(packaging::ManArgs),
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Self::Completions(args) => packaging::completions(args),
+            Self::Man(args) => packaging::man(args),
+        }
+    }
+}
+
+/// How a subcommand ended.
+pub type Outcome = Result<(), Failure>;
+
+/// Why a subcommand did not succeed. `?` turns any error into [`Failure::Failed`].
+#[derive(Debug)]
+pub enum Failure {
+    /// The work failed for this reason. Exit status 1.
+    Failed(String),
+    /// Some of the work failed, and the user has been told why. Exit status 1.
+    Reported,
+    /// The call was wrong for this reason, and nothing was done. Exit status 2.
+    Usage(String),
+    /// A signal stopped the work. The process ends by that signal, so that a calling script stops too.
+    Interrupted,
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+/// Runs the command line that the process was given.
+pub fn main() -> ExitCode {
+    let (status, reason) = match Cli::parse().command.run() {
+        Ok(()) => (0, None),
+        Err(Failure::Failed(reason)) => (1, Some(reason)),
+        Err(Failure::Reported) => (1, None),
+        Err(Failure::Usage(reason)) => (2, Some(reason)),
+        Err(Failure::Interrupted) => {
+            interrupt::end_by_signal();
+            (1, None)
+        }
+    };
+    if let Some(reason) = reason {
+        eprint_line(&format!("error: {}", printable(&reason)));
+    }
+    ExitCode::from(status)
+}
+
+/// Writes a line to standard output. Unlike `println!`, it survives a reader that has left.
+pub fn print_line(line: &str) {
+    let _ = std::io::stdout().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Writes a line to standard error, in one piece.
+pub fn eprint_line(line: &str) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}

@@ -1,0 +1,5 @@
+//! The `resinc` command.
+
+fn main() -> std::process::ExitCode {
+    resinc::cli::main()
+}
