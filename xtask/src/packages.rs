@@ -2,14 +2,23 @@
 
 /// Debian packages that building the command line needs.
 pub const BUILD: &[&str] = &[
-    "gcc",            // links Rust programs
-    "libc6-dev",      // the same
     "libasound2-dev", // cpal's ALSA host
     "pkg-config",     // finds it
 ];
 
-/// Debian packages that building the plugin and the window needs, besides [`BUILD`].
-pub const BUILD_WINDOWS: &[&str] = &[];
+/// Debian packages that building the plugin and the window needs.
+pub const BUILD_GUI: &[&str] = &[];
+
+/// Debian packages that the plugin's editor and the window load when they open.
+pub const GUI: &[&str] = &[
+    "libegl-mesa0",       // OpenGL
+    "libegl1",            // the same
+    "libgl1-mesa-dri",    // the same
+    "libx11-xcb1",        // X11
+    "libxcursor1",        // the same
+    "libxi6",             // the same
+    "libxkbcommon-x11-0", // the keyboard
+];
 
 /// Debian packages that building the benchmark needs: the rivals that it links.
 pub const BUILD_BENCH: &[&str] = &[

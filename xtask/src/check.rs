@@ -1,0 +1,90 @@
+//! Tests and lints. Every step runs even when an earlier one fails.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::python::Python;
+use crate::workspace::{self, Profile, Run, cargo};
+use crate::{bundle, packages, system};
+
+/// Builds everything once, bundles the plugin from that build, and runs the Rust and Python tests.
+pub fn test(args: &[OsString]) -> Result<()> {
+    require_build_packages()?;
+    system::require_on_linux(&[packages::GUI])?;
+    system::require(&[packages::TEST])?;
+    let python = Python::with(packages::PYTHON_TEST)?;
+
+    // Debug builds of the plugin abort when they allocate on the audio thread.
+    on_everything("build").arg("--all-targets").run()?;
+    let bundles = bundle::wrap(Profile::Dev)?;
+
+    let mut steps = vec![on_everything("test")];
+    steps[0].arg("--no-fail-fast").args(args);
+    if args.is_empty() {
+        let mut pytest = python.module("pytest");
+        pytest.args(["-p", "no:cacheprovider", "plugin/tests"]);
+        steps.push(pytest);
+    }
+    for step in &mut steps {
+        step.env("RESINC_BUNDLES", &bundles);
+    }
+    run_all(steps)
+}
+
+/// Checks the format and lints of all Rust and Python source.
+pub fn lint() -> Result<()> {
+    require_build_packages()?;
+    let mut steps = vec![cargo("fmt --all --check"), on_everything("clippy")];
+    steps[1].args(["--all-targets", "--", "--deny", "warnings"]);
+
+    let mut scripts = workspace::files_under(workspace::root())?;
+    scripts.retain(|path| path.extension().is_some_and(|extension| extension == "py"));
+    if !scripts.is_empty() {
+        let python = Python::with(packages::PYTHON_LINT)?;
+        let mut ruff = python.module("ruff");
+        ruff.args(["check", "--no-cache"]).args(&scripts);
+        steps.push(ruff);
+
+        let sources: Vec<PathBuf> = scripts.into_iter().filter(|path| !is_test(path)).collect();
+        if !sources.is_empty() {
+            let mut mypy = python.module("mypy");
+            mypy.args(["--disallow-untyped-defs", "--ignore-missing-imports", "--cache-dir"]);
+            mypy.arg(workspace::target()?.join("mypy")).args(sources);
+            steps.push(mypy);
+        }
+    }
+    run_all(steps)
+}
+
+fn require_build_packages() -> Result<()> {
+    system::require_on_linux(&[packages::BUILD, packages::BUILD_GUI, packages::BUILD_BENCH])
+}
+
+/// The same packages and features for every verb, so that each dependency is built once.
+fn on_everything(verb: &str) -> Command {
+    let mut command = cargo(verb);
+    command.args(["--workspace", "--all-features"]);
+    if !cfg!(target_os = "linux") {
+        // The benchmark links rivals that only Linux gets from its package manager.
+        command.args(["--exclude", "resinc-bench"]);
+    }
+    if cfg!(windows) {
+        // A running program cannot be replaced.
+        command.args(["--exclude", "xtask"]);
+    }
+    command
+}
+
+fn is_test(path: &Path) -> bool {
+    path.strip_prefix(workspace::root()).is_ok_and(|inside| inside.iter().any(|part| part == "tests"))
+}
+
+fn run_all(steps: Vec<Command>) -> Result<()> {
+    let failures: Vec<String> =
+        steps.into_iter().filter_map(|mut step| step.run().err()).map(|error| format!("{error:#}")).collect();
+    ensure!(failures.is_empty(), "{}", failures.join("\nerror: "));
+    Ok(())
+}
