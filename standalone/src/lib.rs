@@ -15,5 +15,6 @@
 #![doc(hidden)]
 
 pub mod cli;
+pub mod formats;
 pub mod text;
 pub mod units;

@@ -1,0 +1,231 @@
+//! Writes finished samples, and metadata, into a container.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Write;
+
+use super::bytes::Order;
+use super::error::{Result, Warning, Warnings, unsupported};
+use super::info::check_limits;
+use super::pcm::{self, Encoding, PIECE_BYTES};
+use super::sink::Sink;
+use super::{Metadata, SampleFormat, wav};
+
+/// The kinds of file that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputContainer {
+    /// WAV, which turns into RF64 past 4 GB.
+    Wav,
+    /// AIFF, or AIFC for floats. Up to 4 GB.
+    Aiff,
+    /// FLAC: integers, and up to 8 channels.
+    Flac,
+    /// Little-endian samples with no header.
+    Raw,
+}
+
+impl OutputContainer {
+    /// The usual extension, without its dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Wav => "wav",
+            Self::Aiff => "aiff",
+            Self::Flac => "flac",
+            Self::Raw => "raw",
+        }
+    }
+
+    /// Whether it can hold samples of `format`.
+    pub fn holds(self, format: SampleFormat) -> bool {
+        !(self == Self::Flac && format.is_float())
+    }
+}
+
+impl fmt::Display for OutputContainer {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Wav => "WAV",
+            Self::Aiff => "AIFF",
+            Self::Flac => "FLAC",
+            Self::Raw => "raw PCM",
+        })
+    }
+}
+
+/// What to write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutputSpec {
+    /// The kind of file.
+    pub container: OutputContainer,
+    /// The type of a sample.
+    pub format: SampleFormat,
+    /// Frames a second.
+    pub rate_hz: u32,
+    /// Samples in a frame.
+    pub channels: usize,
+    /// The expected length. A pipe's header states it; a file's header is corrected at the end.
+    pub frames: Option<u64>,
+}
+
+impl OutputSpec {
+    /// Refuses what the container cannot hold, as making a [`Writer`] would, but with no file.
+    pub fn check(&self) -> Result<()> {
+        check_limits(self.rate_hz, self.channels)?;
+        match self.container {
+            OutputContainer::Wav | OutputContainer::Raw => Ok(()),
+            OutputContainer::Aiff | OutputContainer::Flac => {
+                Err(unsupported("this container cannot be written"))
+            }
+        }
+    }
+
+    pub(super) fn audio_bytes(&self, frames: u64) -> u64 {
+        frames.saturating_mul((self.channels * self.format.bytes()) as u64)
+    }
+}
+
+/// The bytes around uncompressed samples.
+pub(super) trait Envelope: Send {
+    /// What comes before the samples: equally long for any number of frames, known or not.
+    fn header(&self, frames: Option<u64>) -> Result<Vec<u8>>;
+
+    /// The chunks that come after them.
+    fn trailer(&self) -> &[u8];
+}
+
+struct PcmEncoder {
+    envelope: Option<Box<dyn Envelope>>,
+    encoding: Encoding,
+    order: Order,
+    piece: Vec<u8>,
+}
+
+impl PcmEncoder {
+    fn write<S>(
+        &mut self,
+        samples: &[S],
+        pack: fn(Encoding, Order, &[S], &mut [u8]),
+        sink: &mut Sink,
+    ) -> Result<()> {
+        let sample_bytes = self.encoding.bytes();
+        for samples in samples.chunks(PIECE_BYTES / sample_bytes) {
+            let bytes = samples.len() * sample_bytes;
+            if self.piece.len() < bytes {
+                self.piece.resize(bytes, 0);
+            }
+            pack(self.encoding, self.order, samples, &mut self.piece[..bytes]);
+            sink.write_all(&self.piece[..bytes])?;
+        }
+        Ok(())
+    }
+
+    fn finish(self, spec: &OutputSpec, frames: u64, sink: &mut Sink) -> Result<()> {
+        let Some(envelope) = self.envelope else { return Ok(()) };
+        let length_is_stated = !sink.is_pipe() || spec.frames == Some(frames);
+        // Where the length is not stated, a reader would take a pad byte for a sample.
+        if length_is_stated && spec.audio_bytes(frames) % 2 == 1 {
+            sink.write_all(&[0])?;
+        }
+        sink.write_all(envelope.trailer())?;
+        if !sink.is_pipe() && spec.frames != Some(frames) {
+            sink.rewrite_start(&envelope.header(Some(frames))?)?;
+        }
+        Ok(())
+    }
+}
+
+enum Encoder {
+    Pcm(PcmEncoder),
+}
+
+/// An audio file or stream, open for writing. It is whole only after [`finish`](Self::finish).
+///
+/// Every call goes straight to the system, so write thousands of frames at a time. The same samples
+/// and metadata always give the same bytes.
+pub struct Writer {
+    spec: OutputSpec,
+    sink: Sink,
+    encoder: Encoder,
+    written_samples: u64,
+    warnings: Warnings,
+}
+
+impl Writer {
+    /// Writes into an empty file. To sync it afterwards, pass a `try_clone`.
+    pub fn to_file(file: File, spec: OutputSpec, metadata: &Metadata) -> Result<Self> {
+        Self::new(Sink::file(file)?, spec, metadata)
+    }
+
+    /// Writes into a stream that cannot seek, with all metadata before the audio.
+    pub fn to_pipe(pipe: Box<dyn Write + Send>, spec: OutputSpec, metadata: &Metadata) -> Result<Self> {
+        Self::new(Sink::Pipe(pipe), spec, metadata)
+    }
+
+    fn new(mut sink: Sink, spec: OutputSpec, metadata: &Metadata) -> Result<Self> {
+        spec.check()?;
+        let mut warnings = Warnings::default();
+        let envelope: Option<Box<dyn Envelope>> = match spec.container {
+            OutputContainer::Wav => {
+                Some(Box::new(wav::WavEnvelope::new(spec, metadata, sink.is_pipe(), &mut warnings)))
+            }
+            _ => None,
+        };
+        if let Some(envelope) = &envelope {
+            sink.write_all(&envelope.header(spec.frames)?)?;
+        }
+        let encoder = Encoder::Pcm(PcmEncoder {
+            envelope,
+            encoding: Encoding::of(spec.format),
+            order: Order::Little,
+            piece: Vec::new(),
+        });
+        Ok(Self { spec, sink, encoder, written_samples: 0, warnings })
+    }
+
+    /// Writes interleaved samples to an integer format. They are already rounded and clamped to its
+    /// range: -32768 to 32767 for 16 bits.
+    pub fn write_integers(&mut self, samples: &[i32]) -> Result<()> {
+        self.count(samples.len(), false)?;
+        match &mut self.encoder {
+            Encoder::Pcm(encoder) => encoder.write(samples, pcm::pack_integers, &mut self.sink),
+        }
+    }
+
+    /// Writes interleaved samples to a float format, full scale being 1. Overs are kept.
+    pub fn write_floats(&mut self, samples: &[f64]) -> Result<()> {
+        self.count(samples.len(), true)?;
+        match &mut self.encoder {
+            Encoder::Pcm(encoder) => encoder.write(samples, pcm::pack_floats, &mut self.sink),
+        }
+    }
+
+    fn count(&mut self, samples: usize, are_floats: bool) -> Result<()> {
+        if are_floats != self.spec.format.is_float() {
+            return Err(unsupported(format!(
+                "the wrong type of sample was given for a {} file",
+                self.spec.format
+            )));
+        }
+        self.written_samples += samples as u64;
+        Ok(())
+    }
+
+    /// Completes the file. The warnings name the metadata that its container could not carry.
+    pub fn finish(mut self) -> Result<Vec<Warning>> {
+        if !self.written_samples.is_multiple_of(self.spec.channels as u64) {
+            return Err(unsupported("the samples written end in the middle of a frame"));
+        }
+        let frames = self.written_samples / self.spec.channels as u64;
+        match self.encoder {
+            Encoder::Pcm(encoder) => encoder.finish(&self.spec, frames, &mut self.sink)?,
+        }
+        self.sink.flush()?;
+        let states_length = self.sink.is_pipe() && self.spec.container != OutputContainer::Raw;
+        if let Some(stated) = self.spec.frames.filter(|&stated| states_length && stated != frames) {
+            self.warnings
+                .add(format!("the header sent down the pipe states {stated} frames, but {frames} followed"));
+        }
+        Ok(self.warnings.0)
+    }
+}
