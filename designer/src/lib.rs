@@ -1,1 +1,10 @@
 //! Specs in, verified banks out.
+//!
+//! - [`lowpass`]: one filter from a spec in hertz, equiripple or Kaiser, as short as can be.
+//! - [`response`]: what a filter or a whole cascade does to each frequency.
+
+mod error;
+pub mod lowpass;
+pub mod response;
+
+pub use error::DesignError;

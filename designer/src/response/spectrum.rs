@@ -1,0 +1,122 @@
+//! One filter's frequency response, on a dense grid that can be read between its points.
+
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+const POINTS_PER_TAP: usize = 16;
+/// Lagrange's barycentric weights for eight even steps. On this grid they are good to 3e-9 of the
+/// response nearby, however deep that is.
+const LAGRANGE: [f64; 8] = [1.0, -7.0, 21.0, -35.0, 35.0, -21.0, 7.0, -1.0];
+
+/// The largest errors of a lowpass filter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BandErrors {
+    /// The most that the passband strays from its gain.
+    pub pass: f64,
+    /// The highest gain in the stopband.
+    pub stop: f64,
+}
+
+/// A filter's response. Frequencies are in cycles per sample.
+#[derive(Clone, Debug)]
+pub struct Spectrum {
+    /// From 0 to 0.5, with time counted from the middle tap so that the phase turns slowly.
+    bins: Vec<Complex64>,
+    middle: usize,
+}
+
+impl Spectrum {
+    /// The response of `taps`.
+    pub fn new(taps: &[f64]) -> Self {
+        let size = (POINTS_PER_TAP * taps.len()).next_power_of_two().max(4096);
+        let middle = taps.len() / 2;
+        let mut padded = taps.to_vec();
+        padded.resize(size, 0.0);
+        padded.rotate_left(middle);
+        let transform = RealFftPlanner::new().plan_fft_forward(size);
+        let mut bins = transform.make_output_vec();
+        transform.process(&mut padded, &mut bins).expect("the buffers have the planned size");
+        Self { bins, middle }
+    }
+
+    /// The complex gain at any `frequency`, with time counted from the first tap.
+    pub fn at(&self, frequency: f64) -> Complex64 {
+        self.centred(frequency) * self.centre_delay(frequency)
+    }
+
+    /// The magnitude of the gain at any `frequency`.
+    pub fn gain(&self, frequency: f64) -> f64 {
+        self.centred(frequency).norm_sqr().sqrt()
+    }
+
+    /// The group delay at `frequency`, in samples from the first tap.
+    pub fn group_delay(&self, frequency: f64) -> f64 {
+        let step = 0.25 / self.size() as f64;
+        let turn = self.centred(frequency + step) * self.centred(frequency - step).conj();
+        self.middle as f64 - turn.arg() / (2.0 * TAU * step)
+    }
+
+    /// The errors of a lowpass of passband `gain` with the edges `pass` and `stop`.
+    pub fn band_errors(&self, pass: f64, stop: f64, gain: f64) -> BandErrors {
+        BandErrors { pass: self.peak_error(0.0, pass, gain), stop: self.peak_error(stop, 0.5, 0.0) }
+    }
+
+    /// The most that the magnitude strays from `gain` between two frequencies of 0 to 0.5.
+    pub fn peak_error(&self, from: f64, to: f64, gain: f64) -> f64 {
+        let size = self.size() as f64;
+        let error = |frequency: f64| (self.gain(frequency) - gain).abs();
+        // The lobes beside an edge are several times narrower than the rest.
+        let beside_edges = (0..1024)
+            .map(|step| (f64::from(step) / (16.0 * size)).min(to - from))
+            .map(|inset| error(from + inset).max(error(to - inset)))
+            .fold(0.0, f64::max);
+        let inside = self.bins.get((from * size).ceil() as usize..=(to * size) as usize).unwrap_or_default();
+        let errors: Vec<f64> = inside.iter().map(|bin| (bin.norm_sqr().sqrt() - gain).abs()).collect();
+        if errors.iter().any(|error| !error.is_finite()) {
+            return f64::INFINITY;
+        }
+        errors.windows(3).map(|three| summit(three[0], three[1], three[2])).fold(beside_edges, f64::max)
+    }
+
+    /// The gain with time counted from the middle tap.
+    pub(super) fn centred(&self, frequency: f64) -> Complex64 {
+        let position = (frequency - frequency.floor()) * self.size() as f64;
+        let whole = position as usize;
+        let fraction = position - whole as f64;
+        if fraction < 1e-12 {
+            return self.bin(whole);
+        }
+        let (mut sum, mut total) = (Complex64::ZERO, 0.0);
+        for (node, weight) in LAGRANGE.iter().enumerate() {
+            let weight = weight / (fraction - (node as f64 - 3.0));
+            sum += self.bin(whole + self.size() + node - 3) * weight;
+            total += weight;
+        }
+        sum / total
+    }
+
+    /// What [`Self::centred`] leaves out.
+    pub(super) fn centre_delay(&self, frequency: f64) -> Complex64 {
+        Complex64::cis(-TAU * (frequency * self.middle as f64).fract())
+    }
+
+    fn size(&self) -> usize {
+        2 * (self.bins.len() - 1)
+    }
+
+    fn bin(&self, index: usize) -> Complex64 {
+        let index = index & (self.size() - 1);
+        self.bins.get(index).copied().unwrap_or_else(|| self.bins[self.size() - index].conj())
+    }
+}
+
+/// The top of the parabola through a local maximum, or else the middle value.
+fn summit(before: f64, middle: f64, after: f64) -> f64 {
+    let bend = 2.0 * middle - before - after;
+    if middle < before.max(after) || bend <= 0.0 {
+        return middle;
+    }
+    middle + (after - before).powi(2) / (8.0 * bend)
+}

@@ -1,0 +1,3 @@
+//! The designer, tested against the published figures.
+
+mod lowpass;
