@@ -3,8 +3,11 @@
 //! - [`lowpass`]: one filter from a spec in hertz, equiripple or Kaiser, as short as can be.
 //! - [`response`]: what a filter or a whole cascade does to each frequency.
 
+pub mod bake;
 mod error;
+mod kernel;
 pub mod lowpass;
 pub mod response;
+pub mod table;
 
 pub use error::DesignError;

@@ -11,10 +11,12 @@
 
 mod equiripple;
 mod kaiser;
+mod minimum_phase;
 mod search;
 mod spec;
 
 pub use kaiser::kaiser_window;
+pub use minimum_phase::minimum_phase;
 pub use spec::{LowpassSpec, herrmann_factor};
 
 use crate::DesignError;

@@ -124,7 +124,7 @@ impl CascadeResponse {
         let mirrored = self.input_rate_hz.min(self.output_rate_hz) - stop_hz;
         let mut worst = CascadeErrors::default();
         for hertz in self.sweep().filter(|&hertz| hertz <= mirrored || hertz >= stop_hz) {
-            let tone = self.split(hertz, hertz < stop_hz);
+            let tone = self.split(hertz, hertz <= stop_hz);
             if hertz <= pass_hz {
                 worst.pass = worst.pass.max((tone.gain - 1.0).abs());
             }

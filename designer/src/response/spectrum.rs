@@ -72,12 +72,18 @@ impl Spectrum {
             .map(|step| (f64::from(step) / (16.0 * size)).min(to - from))
             .map(|inset| error(from + inset).max(error(to - inset)))
             .fold(0.0, f64::max);
-        let inside = self.bins.get((from * size).ceil() as usize..=(to * size) as usize).unwrap_or_default();
+        let first = (from * size).ceil() as usize;
+        let inside = self.bins.get(first..=(to * size) as usize).unwrap_or_default();
         let errors: Vec<f64> = inside.iter().map(|bin| (bin.norm_sqr().sqrt() - gain).abs()).collect();
         if errors.iter().any(|error| !error.is_finite()) {
             return f64::INFINITY;
         }
-        errors.windows(3).map(|three| summit(three[0], three[1], three[2])).fold(beside_edges, f64::max)
+        let highest = errors.iter().copied().fold(beside_edges, f64::max);
+        let summits = errors.array_windows().zip(first + 1..).filter_map(|(&[before, top, after], bin)| {
+            let vertex = (after - before) / (2.0 * (2.0 * top - before - after));
+            (top > before.max(highest / 2.0) && top >= after).then(|| error((bin as f64 + vertex) / size))
+        });
+        summits.fold(highest, f64::max)
     }
 
     /// The gain with time counted from the middle tap.
@@ -110,13 +116,4 @@ impl Spectrum {
         let index = index & (self.size() - 1);
         self.bins.get(index).copied().unwrap_or_else(|| self.bins[self.size() - index].conj())
     }
-}
-
-/// The top of the parabola through a local maximum, or else the middle value.
-fn summit(before: f64, middle: f64, after: f64) -> f64 {
-    let bend = 2.0 * middle - before - after;
-    if middle < before.max(after) || bend <= 0.0 {
-        return middle;
-    }
-    middle + (after - before).powi(2) / (8.0 * bend)
 }

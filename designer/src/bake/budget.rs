@@ -1,0 +1,71 @@
+//! How a quality's ripple and residual are shared among the filters that a signal may pass.
+//!
+//! The longest chain is the sharp filter, a table and 11 half-bands. Ripples add; residuals add in
+//! power, together with the arithmetic's noise.
+
+use resinc_engine::Quality;
+use resinc_engine::bank::Spec;
+
+use crate::kernel::KernelSpec;
+use crate::response::{amplitude, ripple_error};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    /// Where the flat band ends, as a fraction of the lower Nyquist frequency.
+    pub passband: f64,
+    /// The whole chain's passband error.
+    pub ripple: f64,
+    /// The whole chain's residual.
+    pub residual: f64,
+    /// The passband error of a filter that a gliding tone sweeps, which turns it into residual.
+    pub glide_ripple: f64,
+    /// The stopband of a sharp filter.
+    pub sharp_stop: f64,
+}
+
+impl Budget {
+    pub fn of(quality: Quality) -> Self {
+        let residual = amplitude(quality.residual_db());
+        // At `high`, the noise of 32-bit arithmetic takes a good share of the residual.
+        let margin_db = if quality == Quality::High { 10.0 } else { 6.0 };
+        Self {
+            passband: quality.passband(),
+            ripple: ripple_error(quality.ripple_db()),
+            residual,
+            glide_ripple: residual.max(amplitude(-160.0)),
+            sharp_stop: residual * amplitude(-margin_db),
+        }
+    }
+
+    /// The sharp filter spends most of the ripple, since that shortens it.
+    pub fn sharp_ripple(&self) -> f64 {
+        0.75 * self.ripple
+    }
+
+    pub fn half_band_error(&self) -> f64 {
+        self.residual / 10.0
+    }
+
+    /// The most that a table may stray between its entries.
+    pub fn table_error(&self) -> f64 {
+        self.residual / 3.0
+    }
+
+    /// A kernel for the sharp filter's output, which fills half of its band.
+    pub fn short_kernel(&self) -> KernelSpec {
+        let (pass, pass_error) = (0.25 * self.passband, 0.18 * self.ripple);
+        KernelSpec {
+            flat: pass,
+            flat_error: pass_error,
+            pass,
+            pass_error,
+            stop: 0.75,
+            stop_error: self.residual / 4.0,
+        }
+    }
+
+    pub fn spec(&self, lower_rate_hz: u32) -> Spec {
+        let stop_hz = f64::from(lower_rate_hz) / 2.0;
+        Spec { pass_hz: self.passband * stop_hz, stop_hz, pass_error: self.ripple, stop_error: self.residual }
+    }
+}

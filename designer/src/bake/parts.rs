@@ -1,0 +1,91 @@
+//! The named 2x stages from which the engine composes other ratios.
+//!
+//! Frequencies are fractions of each filter's own, higher rate.
+
+use std::collections::BTreeMap;
+
+use resinc_engine::Phase;
+use resinc_engine::bank::Stage;
+
+use super::budget::Budget;
+use crate::DesignError;
+use crate::error::within;
+use crate::lowpass::{Length, LowpassSpec, Options, minimum_phase};
+
+/// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
+const MINIMUM_PHASE_RISE: f64 = 1.2;
+/// A variable ratio may exceed its nominal one by this share of the transition band without aliasing.
+const GLIDE_SLACK: f64 = 0.03;
+
+pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignError> {
+    let sharp_spec =
+        LowpassSpec::new(1.0, 0.25 * budget.passband, 0.25, budget.sharp_ripple(), budget.sharp_stop);
+    let sharp = Stage::polyphase(2, 1, odd(&sharp_spec)?);
+    let (glide, glide_spec) = glide(budget)?;
+    let stages = [
+        ("sharp-minimum", to_minimum_phase(&sharp, &sharp_spec)?),
+        ("sharp", sharp),
+        ("glide-minimum", to_minimum_phase(&glide, &glide_spec)?),
+        ("glide", glide),
+        ("half-band", half_band(budget)?),
+        ("octave", octave(budget)?),
+    ];
+    Ok(stages.into_iter().map(|(name, stage)| (name.into(), stage)).collect())
+}
+
+/// The sharp filter for variable ratios, with the spec that it meets over the whole passband.
+fn glide(budget: &Budget) -> Result<(Stage, LowpassSpec), DesignError> {
+    let pass = 0.25 * budget.passband;
+    let stop = 0.25 - GLIDE_SLACK * (0.25 - pass);
+    // A wide range of speeds runs two of these, so each gets half the ripple.
+    let whole = LowpassSpec::new(1.0, pass, stop, budget.sharp_ripple() / 2.0, budget.sharp_stop);
+    // The tiny ripple may end early: past its edge the error grows like a Chebyshev polynomial.
+    let growth = (whole.pass_error / budget.glide_ripple).acosh();
+    let early = (growth / (2.2 * (2.0 / budget.sharp_stop).ln())).powi(2) * (stop - pass);
+    let taps = odd(&LowpassSpec { pass_hz: pass - early, pass_error: budget.glide_ripple, ..whole })?;
+    within("the glide filter's error over its spec", whole.excess(whole.measure(&taps)), 1.0)?;
+    Ok((Stage::polyphase(2, 1, taps), whole))
+}
+
+/// A spec that is symmetric about a quarter of the rate makes every other tap vanish.
+fn half_band(budget: &Budget) -> Result<Stage, DesignError> {
+    let spec = LowpassSpec::new(1.0, 0.125, 0.375, budget.half_band_error(), budget.half_band_error());
+    let mut taps = with_remainder(&spec, 3)?;
+    let middle = taps.len() / 2;
+    taps.iter_mut().skip(1).step_by(2).for_each(|tap| *tap = 0.0);
+    taps[middle] = 0.5;
+    within("the half-band's error over its spec", spec.excess(spec.measure(&taps)), 1.0)?;
+    Ok(Stage::polyphase(2, 1, taps))
+}
+
+/// Takes a tape down one octave. Its middle tap has an even index, so that the octaves stay aligned.
+fn octave(budget: &Budget) -> Result<Stage, DesignError> {
+    // Up to four of these lie in a row, and a head fades from one's output to the next.
+    let spec =
+        LowpassSpec::new(1.0, 0.0926 * budget.passband, 0.125, budget.glide_ripple / 2.0, budget.sharp_stop);
+    Ok(Stage::polyphase(2, 1, with_remainder(&spec, 1)?))
+}
+
+fn to_minimum_phase(stage: &Stage, spec: &LowpassSpec) -> Result<Stage, DesignError> {
+    let taps = minimum_phase(&stage.impulse_response(), spec.stop_error);
+    let errors = spec.measure(&taps);
+    within("a minimum-phase passband", errors.pass, 1.01 * spec.pass_error)?;
+    within("a minimum-phase stopband", errors.stop, MINIMUM_PHASE_RISE * spec.stop_error)?;
+    Ok(Stage { phase: Phase::Minimum, ..Stage::polyphase(stage.up, stage.down, taps) })
+}
+
+fn odd(spec: &LowpassSpec) -> Result<Vec<f64>, DesignError> {
+    design(spec, Length::Odd)
+}
+
+/// The shortest filter whose length leaves `remainder` when divided by 4.
+fn with_remainder(spec: &LowpassSpec, remainder: usize) -> Result<Vec<f64>, DesignError> {
+    let taps = odd(spec)?;
+    if taps.len() % 4 == remainder { Ok(taps) } else { design(spec, Length::Exactly(taps.len() + 2)) }
+}
+
+fn design(spec: &LowpassSpec, length: Length) -> Result<Vec<f64>, DesignError> {
+    let lowpass = spec.design(Options { length, ..Options::default() }, &mut |_| ())?;
+    within("a filter's error over its spec", spec.excess(lowpass.errors), 1.0)?;
+    Ok(lowpass.taps)
+}

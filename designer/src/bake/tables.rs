@@ -1,0 +1,54 @@
+//! The two interpolation tables, sized from Smith and Gossett's bound.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use resinc_engine::Quality;
+use resinc_engine::bank::Table;
+
+use super::budget::Budget;
+use crate::DesignError;
+use crate::error::within;
+use crate::kernel::{Kernel, KernelSpec};
+use crate::table::polynomial_bound;
+
+const MAX_TAPS: usize = 64;
+
+pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, DesignError> {
+    let budget = Budget::of(quality);
+    let order = match quality {
+        Quality::Fast => 1,
+        Quality::High => 2,
+        _ => 3,
+    };
+    let short = KernelSpec { flat_error: budget.glide_ripple, ..budget.short_kernel() };
+
+    // Rows are whole vectors. All taps share one fraction, so a read errs as the signal's own
+    // polynomial would, and Bernstein's inequality bounds the derivatives of a half-filled band.
+    let narrow = narrowest(&KernelSpec { flat: 0.17, ..short }, 8)?;
+    let narrow = tabulate(&narrow, order, (TAU / 4.0).powi(order as i32 + 1), budget.table_error())?;
+
+    // Stretched, each tap has a fraction of its own, and a change of speed sweeps the whole passband.
+    let pass = 0.26 * budget.passband;
+    let wide = narrowest(&KernelSpec { flat: pass, pass, stop: 0.72, ..short }, 2)?;
+    let wide = tabulate(&wide, order, wide.derivative_bound(order + 1), budget.table_error())?;
+    Ok([("narrow".into(), narrow), ("wide".into(), wide)].into())
+}
+
+fn narrowest(spec: &KernelSpec, step: usize) -> Result<Kernel, DesignError> {
+    let widths = (step..=MAX_TAPS).step_by(step).map(|taps| taps as f64);
+    spec.narrowest(widths).ok_or(DesignError::TooLong { taps: MAX_TAPS + step, limit: MAX_TAPS })
+}
+
+/// With the fewest phases that hold the bound for `derivative` under `limit`.
+fn tabulate(kernel: &Kernel, order: usize, derivative: f64, limit: f64) -> Result<Table, DesignError> {
+    let mut phases = 1;
+    while polynomial_bound(order, phases, derivative) > limit {
+        phases *= 2;
+    }
+    let table = Table::from_kernel(kernel.width() as usize, phases, order, |time| kernel.at(time))?;
+    let times = (0..4096).map(|step| (f64::from(step) / 4093.0 - 0.5) * kernel.width());
+    let measured = times.map(|time| (table.at(time) - kernel.at(time)).abs()).fold(0.0, f64::max);
+    within("a table's error", measured, polynomial_bound(order, phases, kernel.derivative_bound(order + 1)))?;
+    Ok(table)
+}
