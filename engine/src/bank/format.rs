@@ -9,13 +9,11 @@
 //! name   = [u8], UTF-8
 //! ```
 
-use super::{Bank, BankError, Masking, Pack, Spec, Stage, Structure, Table, Taps, require};
+use super::{Bank, BankError, Masking, Pack, Spec, Stage, Structure, Table, Taps};
 use crate::Phase;
 
 const MAGIC: &[u8; 8] = b"RESINCBK";
 pub(super) const VERSION: u32 = 1;
-/// Far above any real coefficient, and low enough that no product of them overflows.
-const MAX_COEFFICIENT: f64 = 1e6;
 
 impl Pack {
     /// Reads and checks a `.bank` file.
@@ -167,13 +165,7 @@ impl<'a> Reader<'a> {
     }
 
     fn coefficients(&mut self) -> Result<Taps, BankError> {
-        let taps: Taps =
-            self.block(8)?.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect();
-        require(
-            taps.iter().all(|tap| tap.abs() <= MAX_COEFFICIENT),
-            "a coefficient is not a number within a million of zero",
-        )?;
-        Ok(taps)
+        Ok(self.block(8)?.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect())
     }
 
     fn taps(&mut self) -> Result<Taps, BankError> {

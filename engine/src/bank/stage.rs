@@ -7,6 +7,8 @@ use crate::Phase;
 
 const MAX_FACTOR: u32 = 1 << 16;
 const MAX_LENGTH: usize = 1 << 21;
+/// Far above any real coefficient.
+const MAX_COEFFICIENT: f64 = 1e6;
 
 /// Coefficients for a passband gain of 1. The engine multiplies them by the stage's `up`.
 pub type Taps = Arc<[f64]>;
@@ -137,6 +139,8 @@ impl Masking {
     }
 }
 
-fn validate_taps(taps: &[f64]) -> Result<(), BankError> {
+pub(super) fn validate_taps(taps: &[f64]) -> Result<(), BankError> {
+    let sane = taps.iter().fold(true, |sane, tap| sane & (tap.abs() <= MAX_COEFFICIENT));
+    require(sane, "a coefficient is not a number within a million of zero")?;
     require((1..=MAX_LENGTH).contains(&taps.len()), "a filter needs 1 to 2097152 taps")
 }

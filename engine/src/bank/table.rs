@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::stage::validate_taps;
 use super::{BankError, Taps, require};
 
 /// A continuous kernel, `taps` samples wide and centred on time 0.
@@ -86,8 +87,16 @@ impl Table {
         (0..=self.order).rev().fold(0.0, |sum, power| sum * fraction + piece[power * self.taps + tap])
     }
 
+    /// The same kernel, `factor` times as wide, which divides its cutoff by `factor`.
+    pub(crate) fn stretched(&self, factor: f64) -> Result<Self, BankError> {
+        let taps = ((self.taps as f64 * factor).ceil() as usize).next_multiple_of(2);
+        let phases = ((self.phases as f64 / factor).ceil() as usize).next_power_of_two();
+        Self::from_kernel(taps, phases, self.order, |time| self.at(time / factor) / factor)
+    }
+
     pub(super) fn validate(&self) -> Result<(), BankError> {
         validate_shape(self.taps, self.phases, self.order)?;
+        validate_taps(&self.rows)?;
         require(self.rows.len() == self.taps * self.phases * (self.order + 1), "a table has the wrong size")
     }
 }

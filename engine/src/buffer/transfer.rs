@@ -1,0 +1,171 @@
+//! Moves frames between the caller's buffers and the engine's queues.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use super::sealed::{Sink, Source, View, ViewMut};
+use crate::float::Float;
+use crate::queue::Queue;
+
+/// Louder input is held here, so that no sum of it overflows.
+const CEILING: f64 = 1e30;
+/// Frames that are transposed at a time, so that many channels stay in the cache.
+const TILE: usize = 16;
+
+/// The door by which samples enter. Behind it, all are finite.
+pub(crate) struct Intake<T> {
+    level: Level,
+    floor: T,
+    ceiling: T,
+    pub(crate) non_finite_samples: u64,
+}
+
+impl<T: Float> Intake<T> {
+    /// For samples that will be filtered.
+    pub(crate) fn guarded() -> Self {
+        Self { level: Level::new(), floor: T::FLOOR, ceiling: T::of(CEILING), non_finite_samples: 0 }
+    }
+
+    /// For samples that are only copied: every finite one stays as it is.
+    pub(crate) fn exact() -> Self {
+        Self { floor: T::ZERO, ceiling: T::of(f64::MAX), ..Self::guarded() }
+    }
+
+    /// Appends `frames` of `source` to `queue`.
+    pub(crate) fn admit(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
+        dispatch!(self.level, _ => self.admit_vectorised(source, frames, queue));
+    }
+
+    #[inline(always)]
+    fn admit_vectorised(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
+        let count = frames.len();
+        match source {
+            Source::Interleaved(View::Single(samples)) => deinterleave(samples, frames, queue),
+            Source::Interleaved(View::Double(samples)) => deinterleave(samples, frames, queue),
+            Source::Planar(planar) => {
+                for (index, lane) in queue.append(count).enumerate() {
+                    match planar.channel(index) {
+                        Some(View::Single(samples)) => copy(&samples[frames.clone()], lane),
+                        Some(View::Double(samples)) => copy(&samples[frames.clone()], lane),
+                        None => lane[..count].fill(T::ZERO),
+                    }
+                }
+            }
+            Source::Silence(_) => queue.append(count).for_each(|lane| lane[..count].fill(T::ZERO)),
+        }
+        for lane in queue.newest(count) {
+            self.clean(lane);
+        }
+    }
+
+    #[inline(always)]
+    fn clean(&mut self, samples: &mut [T]) {
+        let (floor, ceiling, infinity) = (self.floor, self.ceiling, T::of(f64::INFINITY));
+        let mut non_finite = 0_u32;
+        for sample in samples {
+            let size = sample.abs();
+            let finite = size < infinity;
+            non_finite += u32::from(!finite);
+            let held = if *sample > ceiling { ceiling } else { *sample };
+            let held = if held < -ceiling { -ceiling } else { held };
+            *sample = if finite & (size >= floor) { held } else { T::ZERO };
+        }
+        self.non_finite_samples += u64::from(non_finite);
+    }
+}
+
+/// Moves the oldest frames of `queue` to `frames` of `sink`.
+pub(crate) fn deliver<T: Float>(
+    level: Level,
+    queue: &mut Queue<T>,
+    sink: &mut Sink<'_>,
+    frames: Range<usize>,
+) {
+    let count = frames.len();
+    dispatch!(level, _ => deliver_vectorised(queue, sink, frames));
+    queue.consume(count);
+}
+
+#[inline(always)]
+fn deliver_vectorised<T: Float>(queue: &Queue<T>, sink: &mut Sink<'_>, frames: Range<usize>) {
+    match sink {
+        Sink::Interleaved(ViewMut::Single(samples)) => interleave(queue, samples, frames),
+        Sink::Interleaved(ViewMut::Double(samples)) => interleave(queue, samples, frames),
+        Sink::Planar(planar) => {
+            for index in 0..queue.channels() {
+                match planar.channel(index) {
+                    Some(ViewMut::Single(samples)) => copy(queue.lane(index), &mut samples[frames.clone()]),
+                    Some(ViewMut::Double(samples)) => copy(queue.lane(index), &mut samples[frames.clone()]),
+                    None => {}
+                }
+            }
+        }
+        Sink::Discard(_) => {}
+    }
+}
+
+#[inline(always)]
+fn cast<From: Float, To: Float>(sample: From) -> To {
+    To::of(sample.widen())
+}
+
+#[inline(always)]
+fn copy<From: Float, To: Float>(from: &[From], to: &mut [To]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = cast(*from);
+    }
+}
+
+#[inline(always)]
+fn deinterleave<From: Float, T: Float>(samples: &[From], frames: Range<usize>, queue: &mut Queue<T>) {
+    let channels = queue.channels();
+    let samples = &samples[frames.start * channels..frames.end * channels];
+    if channels > 2 {
+        for tile in samples.chunks(TILE * channels) {
+            for (channel, lane) in queue.append(tile.len() / channels).enumerate() {
+                for (sample, frame) in lane.iter_mut().zip(tile.chunks_exact(channels)) {
+                    *sample = cast(frame[channel]);
+                }
+            }
+        }
+        return;
+    }
+    let mut lanes = queue.append(frames.len());
+    match (lanes.next(), lanes.next()) {
+        (Some(left), Some(right)) => {
+            for ((left, right), frame) in left.iter_mut().zip(right).zip(samples.as_chunks::<2>().0) {
+                (*left, *right) = (cast(frame[0]), cast(frame[1]));
+            }
+        }
+        (Some(only), None) => copy(samples, only),
+        _ => {}
+    }
+}
+
+#[inline(always)]
+fn interleave<T: Float, To: Float>(queue: &Queue<T>, samples: &mut [To], frames: Range<usize>) {
+    let channels = queue.channels();
+    let samples = &mut samples[frames.start * channels..frames.end * channels];
+    match channels {
+        1 => copy(queue.lane(0), samples),
+        2 => {
+            for ((frame, left), right) in
+                samples.as_chunks_mut().0.iter_mut().zip(queue.lane(0)).zip(queue.lane(1))
+            {
+                *frame = [cast(*left), cast(*right)];
+            }
+        }
+        _ => {
+            for (index, tile) in samples.chunks_mut(TILE * channels).enumerate() {
+                for channel in 0..channels {
+                    for (frame, sample) in
+                        tile.chunks_exact_mut(channels).zip(&queue.lane(channel)[index * TILE..])
+                    {
+                        frame[channel] = cast(*sample);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The converter that users hold.
+
+use std::fmt;
+
+use super::chain::{Chain, Flow};
+use super::plan::Plan;
+use crate::buffer::sealed::{Sink, Source};
+use crate::stages::Alignment;
+use crate::{Input, Output, Progress, Quality, Sample, Setup, SetupError};
+
+/// Converts a whole buffer of interleaved samples.
+///
+/// ```
+/// let song = vec![0.0_f32; 2 * 44_100];
+/// let converted = resinc_engine::convert(&song, 2, 44_100, 48_000, resinc_engine::Quality::Master)?;
+/// assert_eq!(converted.len(), 2 * 48_000);
+/// # Ok::<(), resinc_engine::SetupError>(())
+/// ```
+pub fn convert<S: Sample>(
+    samples: &[S],
+    channels: usize,
+    from_hz: u32,
+    to_hz: u32,
+    quality: Quality,
+) -> Result<Vec<S>, SetupError> {
+    Ok(Setup::new(from_hz, to_hz).channels(channels).quality(quality).converter()?.convert(samples))
+}
+
+/// Converts a stream at one fixed ratio. [`Setup::converter`] builds it.
+///
+/// With linear phase, output frame 0 is input time 0. The output is the same to the bit however
+/// the input is cut into blocks. Only [`Self::convert`] allocates.
+pub struct Converter {
+    chain: Box<dyn Flow>,
+    channels: usize,
+    up: u64,
+    down: u64,
+    delay_frames: f64,
+    /// The frames that a kept delay adds to the length.
+    kept_frames: u64,
+    reach_frames: u64,
+    frames_read: u64,
+    frames_written: u64,
+}
+
+impl Converter {
+    pub(crate) fn new(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
+        let plan = match &setup.bank {
+            Some(bank) => Plan::of_bank(bank),
+            None if up == down => Plan::default(),
+            None => Plan::of_ratio(&setup.baked()?, up, down)?,
+        };
+        let mut alignment = Alignment::default();
+        plan.links.iter().for_each(|link| _ = alignment.pass(link));
+        let reach =
+            plan.links.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + link.span_frames());
+
+        let chain: Box<dyn Flow> = if setup.needs_double_precision() || plan.links.is_empty() {
+            Box::new(Chain::<f64>::new(setup, &plan))
+        } else {
+            Box::new(Chain::<f32>::new(setup, &plan))
+        };
+        Ok(Self {
+            chain,
+            channels: setup.channels,
+            up,
+            down,
+            delay_frames: alignment.delay_frames,
+            kept_frames: if setup.keep_delay { alignment.delay_frames.ceil() as u64 } else { 0 },
+            reach_frames: reach.ceil() as u64,
+            frames_read: 0,
+            frames_written: 0,
+        })
+    }
+
+    /// Converts until the input is used up or the output is full.
+    ///
+    /// With room for [`Self::max_output_frames`], one call reads all of the input.
+    pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
+        self.flow(&input.source(), &mut output.sink(), false)
+    }
+
+    /// Writes what remains after the last input, and returns the frames written. Call it until it
+    /// returns 0, and then [`Self::reset`] before another stream.
+    pub fn finish(&mut self, mut output: impl Output) -> usize {
+        self.flow(&Source::Silence(usize::MAX), &mut output.sink(), true).frames_written
+    }
+
+    /// Converts a whole buffer of interleaved samples, as a stream of its own.
+    pub fn convert<S: Sample>(&mut self, samples: &[S]) -> Vec<S> {
+        self.reset();
+        let frames = self.output_frames((samples.len() / self.channels) as u64) as usize;
+        // The spare frame keeps the output from filling before all of the input is read.
+        let mut output = vec![S::default(); (frames + 1) * self.channels];
+        let written = self.process(samples, &mut output).frames_written;
+        self.finish(&mut output[written * self.channels..]);
+        output.truncate(frames * self.channels);
+        output
+    }
+
+    /// Forgets the stream, as if newly built.
+    pub fn reset(&mut self) {
+        self.chain.reset();
+        (self.frames_read, self.frames_written) = (0, 0);
+    }
+
+    /// The length of the whole output for `input_frames` of input: their duration, rounded to the
+    /// nearest frame, and any kept delay, rounded up.
+    pub fn output_frames(&self, input_frames: u64) -> u64 {
+        length(input_frames, self.up, self.down).saturating_add(self.kept_frames)
+    }
+
+    /// Room with which [`Self::process`] reads all of `input_frames`, if earlier calls had such room too.
+    pub fn max_output_frames(&self, input_frames: usize) -> usize {
+        let frames = usize::try_from(length(input_frames as u64, self.up, self.down)).unwrap_or(usize::MAX);
+        frames.saturating_add(self.chain.backlog_frames() + 1)
+    }
+
+    /// The delay of the linear-phase filters, in output frames, fraction included.
+    ///
+    /// On the real-time schedule, it is all the delay there is: an output leaves when the input is
+    /// this far past it. A minimum-phase filter's own short delay depends on frequency. It is not
+    /// counted here, and never trimmed.
+    pub fn delay_frames(&self) -> f64 {
+        self.delay_frames
+    }
+
+    /// The length of the response to one input frame, in input frames.
+    pub fn reach_frames(&self) -> u64 {
+        self.reach_frames
+    }
+
+    /// The NaNs and infinities that were read as silence.
+    pub fn non_finite_samples(&self) -> u64 {
+        self.chain.non_finite_samples()
+    }
+
+    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, finishing: bool) -> Progress {
+        let Self { up, down, kept_frames, frames_read, frames_written, .. } = *self;
+        let owed = |more_read: usize| {
+            let total = length(frames_read + more_read as u64, up, down) + kept_frames;
+            usize::try_from(total.saturating_sub(frames_written)).unwrap_or(usize::MAX)
+        };
+        let room = sink.frames(self.channels);
+        let progress = match finishing {
+            false => self.chain.flow(source, sink, room, &owed),
+            true if room.min(owed(0)) == 0 => Progress::default(),
+            true => Progress {
+                frames_read: 0,
+                ..self.chain.flow(source, sink, room.min(owed(0)), &|_| usize::MAX)
+            },
+        };
+        self.frames_read += progress.frames_read as u64;
+        self.frames_written += progress.frames_written as u64;
+        progress
+    }
+}
+
+fn length(input_frames: u64, up: u64, down: u64) -> u64 {
+    let frames = (2 * u128::from(input_frames) * u128::from(up) + u128::from(down)) / (2 * u128::from(down));
+    frames.try_into().unwrap_or(u64::MAX)
+}
+
+impl fmt::Debug for Converter {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Converter({}/{}, {} channels)", self.up, self.down, self.channels)
+    }
+}

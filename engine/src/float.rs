@@ -1,0 +1,94 @@
+//! The two kinds of arithmetic.
+
+use std::ops::{Deref, DerefMut};
+
+use fearless_simd::SimdFloatElement;
+use rustfft::FftNum;
+
+/// The bytes in a cache line, and in the widest vector.
+const LINE: usize = 64;
+
+/// `f32` or `f64`.
+pub(crate) trait Float: SimdFloatElement + FftNum {
+    const ZERO: Self;
+    /// Quieter input is read as silence, so that no product of it is ever a denormal.
+    const FLOOR: Self;
+    /// The lanes of the widest vector. Every narrower width divides it.
+    const MAX_LANES: usize = LINE / size_of::<Self>();
+
+    fn of(value: f64) -> Self;
+    fn of_integer(value: i32) -> Self;
+    fn widen(self) -> f64;
+}
+
+impl Float for f32 {
+    const ZERO: Self = 0.0;
+    const FLOOR: Self = 1e-18;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn of_integer(value: i32) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self.into()
+    }
+}
+
+impl Float for f64 {
+    const ZERO: Self = 0.0;
+    const FLOOR: Self = 1e-100;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn of_integer(value: i32) -> Self {
+        value.into()
+    }
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self
+    }
+}
+
+/// A slice that starts on a cache line, so that whole vectors load in one step.
+pub(crate) struct Aligned<T> {
+    storage: Vec<T>,
+    start: usize,
+}
+
+impl<T: Copy + Default> Aligned<T> {
+    pub(crate) fn zeros(length: usize) -> Self {
+        let padding = LINE / size_of::<T>();
+        let mut storage = vec![T::default(); length + padding];
+        let start = storage.as_ptr().align_offset(LINE).min(padding);
+        storage.truncate(start + length);
+        Self { storage, start }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..]
+    }
+}

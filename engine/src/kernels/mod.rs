@@ -1,0 +1,61 @@
+//! The inner loops. Each is written once, for any vector width, and chosen at run time.
+//!
+//! An output's terms are summed in one order wherever it falls in a block, which is what makes
+//! the engine's output independent of how its input is cut.
+
+pub(crate) mod paired;
+pub(crate) mod rows;
+
+use fearless_simd::{Simd, SimdBase, SimdFloatElement};
+
+use crate::float::Float;
+
+/// The processor's own vector of `T`.
+pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
+
+/// The vector that starts at `samples[start]`.
+#[inline(always)]
+pub(crate) fn load<T: Float, S: Simd>(simd: S, samples: &[T], start: usize) -> Vector<T, S> {
+    Vector::<T, S>::from_slice(simd, &samples[start..start + Vector::<T, S>::LEN])
+}
+
+/// Writes `vector` from `samples[start]` on.
+#[inline(always)]
+pub(crate) fn store<T: Float, S: Simd>(vector: Vector<T, S>, samples: &mut [T], start: usize) {
+    vector.store_slice(&mut samples[start..start + Vector::<T, S>::LEN]);
+}
+
+/// The sums of neighbouring lanes: those of `low`, then those of `high`.
+#[inline(always)]
+fn add_pairs<T: Float, S: Simd>(low: Vector<T, S>, high: Vector<T, S>) -> Vector<T, S> {
+    let (even, odd) = low.deinterleave(high);
+    even + odd
+}
+
+#[cfg(test)]
+pub(crate) mod testing {
+    use fearless_simd::Level;
+
+    use crate::float::Float;
+
+    /// Every vector width that this processor has.
+    pub(crate) fn levels() -> Vec<Level> {
+        let best = Level::new();
+        let mut levels = vec![best, Level::baseline()];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        levels.extend(
+            [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)].into_iter().flatten(),
+        );
+        levels.shrink_to_fit();
+        levels
+    }
+
+    /// Values from -1 to 1 that `f32` holds exactly.
+    pub(crate) fn noise<T: Float>(length: usize, seed: u64) -> Vec<T> {
+        let next = |state: &u64| {
+            Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407))
+        };
+        let states = std::iter::successors(Some(seed), next).skip(2).take(length);
+        states.map(|state| T::of((state >> 44) as f64 / f64::from(1 << 19) - 1.0)).collect()
+    }
+}

@@ -1,0 +1,94 @@
+//! The frames that wait between two stages.
+
+use crate::float::{Aligned, Float};
+
+/// Frames past the end of a lane that kernels may read and write, so that they need no scalar tail.
+pub(crate) const SLACK: usize = 128;
+
+/// A first-in, first-out buffer with one contiguous lane per channel.
+pub(crate) struct Queue<T> {
+    samples: Aligned<T>,
+    channels: usize,
+    stride: usize,
+    capacity: usize,
+    history: usize,
+    head: usize,
+    tail: usize,
+}
+
+impl<T: Float> Queue<T> {
+    /// Starts with `history` frames of silence, and has room for `room` more.
+    pub(crate) fn new(channels: usize, history: usize, room: usize) -> Self {
+        let capacity = history + room;
+        // An odd number of cache lines keeps many lanes from competing for one cache set.
+        let stride = ((capacity + SLACK).div_ceil(T::MAX_LANES) | 1) * T::MAX_LANES;
+        Self {
+            samples: Aligned::zeros(channels * stride),
+            channels,
+            stride,
+            capacity,
+            history,
+            head: 0,
+            tail: history,
+        }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        (self.head, self.tail) = (0, self.history);
+        self.samples.chunks_exact_mut(self.stride).for_each(|lane| lane[..self.history].fill(T::ZERO));
+    }
+
+    pub(crate) fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The frames that wait, history included.
+    pub(crate) fn len(&self) -> usize {
+        self.tail - self.head
+    }
+
+    /// The frames that still fit.
+    pub(crate) fn room(&self) -> usize {
+        self.capacity - self.len()
+    }
+
+    /// One channel's waiting frames, then at least [`SLACK`] finite samples of no meaning.
+    #[inline(always)]
+    pub(crate) fn lane(&self, channel: usize) -> &[T] {
+        &self.samples[channel * self.stride..][self.head..self.stride]
+    }
+
+    /// Drops the oldest `frames` frames.
+    pub(crate) fn consume(&mut self, frames: usize) {
+        self.head += frames.min(self.len());
+        if self.head == self.tail {
+            (self.head, self.tail) = (0, 0);
+        }
+    }
+
+    /// Adds `frames` frames, at most [`Self::room`], and gives each channel's lane from the first
+    /// of them on, to be filled. [`SLACK`] more samples may be overwritten.
+    #[inline(always)]
+    pub(crate) fn append(&mut self, frames: usize) -> impl Iterator<Item = &mut [T]> {
+        if self.tail + frames > self.capacity {
+            self.move_to_front();
+        }
+        let (start, stride) = (self.tail, self.stride);
+        self.tail += frames;
+        self.samples.chunks_mut(stride).map(move |lane| &mut lane[start..])
+    }
+
+    /// Each channel's newest `frames` frames.
+    #[inline(always)]
+    pub(crate) fn newest(&mut self, frames: usize) -> impl Iterator<Item = &mut [T]> {
+        let newest = self.tail - frames..self.tail;
+        self.samples.chunks_mut(self.stride).map(move |lane| &mut lane[newest.clone()])
+    }
+
+    fn move_to_front(&mut self) {
+        for lane in self.samples.chunks_exact_mut(self.stride) {
+            lane.copy_within(self.head..self.tail, 0);
+        }
+        (self.head, self.tail) = (0, self.len());
+    }
+}

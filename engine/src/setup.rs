@@ -1,0 +1,173 @@
+//! The one way in: say what is wanted, then build it.
+
+use std::ops::RangeInclusive;
+
+use crate::baked::Baked;
+use crate::bank::{Bank, lowest_terms};
+use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, RATES_HZ};
+use crate::{Converter, Phase, Quality, SetupError, Tape, Varispeed};
+
+/// When a [`Converter`] does its work. Both schedules apply the same response.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// FFT blocks: the least work per frame, in bursts of thousands of frames. For files.
+    #[default]
+    Throughput,
+    /// Direct filters: each output leaves as soon as its inputs have arrived, and every call
+    /// costs about the same. For audio callbacks.
+    RealTime,
+}
+
+/// Describes a conversion, and builds a [`Converter`], a [`Varispeed`] or a [`Tape`] for it.
+///
+/// Building allocates, so do it off the audio thread.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Setup {
+    pub(crate) from_hz: u32,
+    pub(crate) to_hz: u32,
+    pub(crate) channels: usize,
+    pub(crate) quality: Quality,
+    pub(crate) phase: Phase,
+    pub(crate) schedule: Schedule,
+    pub(crate) keep_delay: bool,
+    pub(crate) bank: Option<Bank>,
+    speed: (u32, u32),
+}
+
+impl Setup {
+    /// One channel from `from_hz` to `to_hz`, at [`Quality::High`] with linear phase.
+    ///
+    /// Rates are 100 Hz to 24.576 MHz, and at most 4096 times each other.
+    pub fn new(from_hz: u32, to_hz: u32) -> Self {
+        Self {
+            from_hz,
+            to_hz,
+            channels: 1,
+            quality: Quality::default(),
+            phase: Phase::default(),
+            schedule: Schedule::default(),
+            keep_delay: false,
+            bank: None,
+            speed: (1, 1),
+        }
+    }
+
+    /// Runs a bank of your own, in 64-bit arithmetic. It sets the rates, quality and phase.
+    pub fn from_bank(bank: Bank) -> Self {
+        let setup = Self::new(bank.input_rate_hz, bank.output_rate_hz);
+        Self { bank: Some(bank), ..setup }
+    }
+
+    /// The samples in a frame, 1 to 256.
+    pub fn channels(self, channels: usize) -> Self {
+        Self { channels, ..self }
+    }
+
+    /// Higher qualities cost time and delay.
+    pub fn quality(self, quality: Quality) -> Self {
+        Self { quality, ..self }
+    }
+
+    /// Minimum phase trades the shape of waveforms for delay.
+    pub fn phase(self, phase: Phase) -> Self {
+        Self { phase, ..self }
+    }
+
+    /// A [`Converter`]'s schedule. Streams and tapes always run in real time.
+    pub fn schedule(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// Makes a [`Converter`] play at exactly `numerator / denominator` times the speed, up to 16.
+    /// Pitch follows speed.
+    pub fn speed(self, numerator: u32, denominator: u32) -> Self {
+        Self { speed: (numerator, denominator), ..self }
+    }
+
+    /// Makes a [`Converter`] leave its delay in the output, instead of trimming it from the start.
+    ///
+    /// On the real-time schedule, output then keeps pace with input from the first frame, late by
+    /// exactly [`Converter::delay_frames`].
+    pub fn keep_delay(self, keep_delay: bool) -> Self {
+        Self { keep_delay, ..self }
+    }
+
+    /// A converter for one fixed ratio.
+    pub fn converter(&self) -> Result<Converter, SetupError> {
+        self.check()?;
+        let (numerator, denominator) = self.speed;
+        check_speed(f64::from(numerator) / f64::from(denominator))?;
+        if self.bank.is_some() && numerator != denominator {
+            return Err(SetupError::BankSpeed);
+        }
+        let frames = |rate_hz: u32, factor: u32| u64::from(rate_hz) * u64::from(factor);
+        let (up, down) = lowest_terms(frames(self.to_hz, denominator), frames(self.from_hz, numerator));
+        check_ratio(up as f64 / down as f64)?;
+        Converter::new(self, up, down)
+    }
+
+    /// A stream whose speed may move within `speeds`, a range within 0 to 16. At speed 1 it
+    /// converts between the two rates.
+    ///
+    /// Ask for no more than you need. A range that only ever raises the rate, or lowers it and
+    /// spans at most 8 %, needs one sharp filter. Any other needs two, and so twice the delay.
+    pub fn varispeed(&self, speeds: RangeInclusive<f64>) -> Result<Varispeed, SetupError> {
+        let (lowest, highest) = (*speeds.start(), *speeds.end());
+        if !(0.0 <= lowest && lowest <= highest && 0.0 < highest && highest <= MAX_SPEED) {
+            return Err(SetupError::SpeedRange(lowest, highest));
+        }
+        self.check_variable(highest)?;
+        Varispeed::new(self, speeds)
+    }
+
+    /// A rolling recording of the last `capacity_frames` frames, for heads that play it at up to
+    /// `max_speed`, at most 16, forwards or backwards.
+    pub fn tape(&self, capacity_frames: usize, max_speed: f64) -> Result<Tape, SetupError> {
+        check_speed(max_speed)?;
+        self.check_variable(max_speed)?;
+        Tape::for_any_direction(self, capacity_frames, max_speed)
+    }
+
+    pub(crate) fn baked(&self) -> Result<Baked, SetupError> {
+        Ok(Baked::read(self.quality, self.phase)?)
+    }
+
+    pub(crate) fn needs_double_precision(&self) -> bool {
+        self.bank.is_some() || self.quality >= Quality::Master
+    }
+
+    /// Input frames per output frame, at speed 1.
+    pub(crate) fn step(&self) -> f64 {
+        f64::from(self.from_hz) / f64::from(self.to_hz)
+    }
+
+    fn check(&self) -> Result<(), SetupError> {
+        if let Some(rate_hz) =
+            [self.from_hz, self.to_hz].into_iter().find(|rate_hz| !RATES_HZ.contains(rate_hz))
+        {
+            return Err(SetupError::Rate(rate_hz));
+        }
+        if !CHANNELS.contains(&self.channels) {
+            return Err(SetupError::Channels(self.channels));
+        }
+        Ok(self.bank.as_ref().map_or(Ok(()), Bank::validate)?)
+    }
+
+    fn check_variable(&self, max_speed: f64) -> Result<(), SetupError> {
+        self.check()?;
+        if self.bank.is_some() {
+            return Err(SetupError::BankSpeed);
+        }
+        check_ratio(1.0 / (self.step() * max_speed.max(1.0)))
+    }
+}
+
+fn check_speed(speed: f64) -> Result<(), SetupError> {
+    if 0.0 < speed && speed <= MAX_SPEED { Ok(()) } else { Err(SetupError::Speed(speed)) }
+}
+
+fn check_ratio(ratio: f64) -> Result<(), SetupError> {
+    if ratio.max(1.0 / ratio) <= MAX_RATIO.into() { Ok(()) } else { Err(SetupError::Ratio(ratio)) }
+}

@@ -1,0 +1,43 @@
+//! Where a stage's next output lies in its input, in whole numbers so that it never drifts.
+
+use crate::float::Float;
+use crate::queue::Queue;
+
+/// Counts in ticks: `up` to an input frame, `down` to an output frame.
+pub(super) struct Clock {
+    pub(super) up: u64,
+    pub(super) down: u64,
+    advance: u64,
+    /// The frames between the head of the queue and the next output's oldest input.
+    pub(super) frame: usize,
+    /// The ticks by which the next output follows its newest input.
+    pub(super) phase: u64,
+}
+
+impl Clock {
+    pub(super) fn new(up: u64, down: u64, advance: u64) -> Self {
+        Self { up, down, advance, frame: (advance / up) as usize, phase: advance % up }
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new(self.up, self.down, self.advance);
+    }
+
+    /// The outputs whose `width` inputs are all among the `waiting` frames.
+    pub(super) fn ready(&self, waiting: usize, width: usize) -> usize {
+        let frames = (waiting + 1).saturating_sub(self.frame + width);
+        let ticks = (frames as u128 * u128::from(self.up)).saturating_sub(self.phase.into());
+        ticks.div_ceil(self.down.into()) as usize
+    }
+
+    /// Moves on by `outputs`, and consumes the input that has been passed.
+    pub(super) fn pass<T: Float>(&mut self, outputs: usize, input: &mut Queue<T>) {
+        let ticks = u128::from(self.phase) + outputs as u128 * u128::from(self.down);
+        let frames = ticks / u128::from(self.up);
+        self.phase = (ticks - frames * u128::from(self.up)) as u64;
+        self.frame += frames as usize;
+        let passed = self.frame.min(input.len());
+        input.consume(passed);
+        self.frame -= passed;
+    }
+}

@@ -1,0 +1,88 @@
+//! A stage before it is built, and the alignment of a cascade of them.
+
+use super::Stage;
+use super::interpolator::Interpolator;
+use super::octave::{Doubler, Halver};
+use super::polyphase::Polyphase;
+use crate::Phase;
+use crate::bank::{self, Table};
+use crate::float::Float;
+
+/// One step of a plan.
+pub(crate) enum Link {
+    Designed(bank::Stage),
+    Table { up: u64, down: u64, table: Table },
+}
+
+impl Link {
+    /// L and M.
+    pub(crate) fn factors(&self) -> (u64, u64) {
+        match self {
+            Self::Designed(stage) => (stage.up.into(), stage.down.into()),
+            Self::Table { up, down, .. } => (*up, *down),
+        }
+    }
+
+    pub(crate) fn ratio(&self) -> f64 {
+        let (up, down) = self.factors();
+        up as f64 / down as f64
+    }
+
+    /// The length of the impulse response, in input frames.
+    pub(crate) fn span_frames(&self) -> f64 {
+        match self {
+            Self::Designed(stage) => stage.length() as f64 / f64::from(stage.up),
+            Self::Table { table, .. } => table.taps() as f64,
+        }
+    }
+
+    /// The delay, as whole input frames and further ticks at L times the input rate.
+    fn centre(&self) -> (u64, f64) {
+        match self {
+            Self::Designed(stage) if stage.phase == Phase::Linear => (0, (stage.length() - 1) as f64 / 2.0),
+            Self::Designed(_) => (0, 0.0),
+            Self::Table { table, .. } => (table.taps() as u64 / 2, 0.0),
+        }
+    }
+
+    pub(crate) fn build<T: Float>(&self, advance: u64) -> Box<dyn Stage<T>> {
+        match self {
+            Self::Table { up, down, table } => Box::new(Interpolator::new(*up, *down, table, advance)),
+            Self::Designed(stage) => {
+                let taps = stage.impulse_response();
+                match (stage.up as usize, stage.down as usize) {
+                    (2, 1) => Box::new(Doubler::new(&taps)),
+                    (1, 2) => Box::new(Halver::new(&taps, advance)),
+                    (up, down) => Box::new(Polyphase::new(up, down, &taps, advance)),
+                }
+            }
+        }
+    }
+}
+
+/// How late a signal is after the links passed so far, in frames at its rate there.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Alignment {
+    /// With each link advanced as [`Self::pass`] says: the frames to drop.
+    pub(crate) whole_frames: u64,
+    /// What those advances leave. Only filters of even length leave anything.
+    leftover_frames: f64,
+    /// With no link advanced.
+    pub(crate) delay_frames: f64,
+}
+
+impl Alignment {
+    /// Adds a link's delay, and gives the advance that makes the total a whole number of frames.
+    pub(crate) fn pass(&mut self, link: &Link) -> u64 {
+        let ((up, down), (frames, ticks)) = (link.factors(), link.centre());
+        self.delay_frames = (self.delay_frames + frames as f64) * link.ratio() + ticks / down as f64;
+
+        let ticks = ticks + self.leftover_frames * up as f64;
+        // Halves that add up to a whole tick must not be lost to rounding.
+        let whole_ticks = (ticks + 1e-9).floor();
+        let shift = u128::from(up) * u128::from(self.whole_frames + frames) + whole_ticks as u128;
+        self.leftover_frames = (ticks - whole_ticks).max(0.0) / down as f64;
+        self.whole_frames = (shift / u128::from(down)) as u64;
+        (shift % u128::from(down)) as u64
+    }
+}

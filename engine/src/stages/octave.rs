@@ -1,0 +1,72 @@
+//! Stages that double or halve the rate.
+
+use fearless_simd::Level;
+
+use super::{CHUNK, Shape, Stage};
+use crate::float::{Aligned, Float};
+use crate::kernels::paired::Pairs;
+use crate::queue::{Queue, SLACK};
+
+/// Writes two frames for each that it reads.
+pub(super) struct Doubler<T> {
+    level: Level,
+    pairs: Pairs<T>,
+    scratch: Aligned<T>,
+}
+
+impl<T: Float> Doubler<T> {
+    pub(super) fn new(taps: &[f64]) -> Self {
+        let pair = |pair: &[f64]| [2.0 * pair[0], 2.0 * pair.get(1).unwrap_or(&0.0)];
+        let pairs = Pairs::new(&taps.chunks(2).rev().map(pair).collect::<Vec<_>>());
+        let scratch = Aligned::zeros(2 * (CHUNK + pairs.count()) + SLACK);
+        Self { level: Level::new(), pairs, scratch }
+    }
+}
+
+impl<T: Float> Stage<T> for Doubler<T> {
+    fn shape(&self) -> Shape {
+        Shape { batch_out: 2, ..Shape::direct(self.pairs.count() - 1) }
+    }
+
+    fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
+        while let frames @ 1.. = (input.len() + 1 - self.pairs.count()).min(output.room() / 2).min(CHUNK) {
+            for (channel, lane) in output.append(2 * frames).enumerate() {
+                self.pairs.interpolate(self.level, input.lane(channel), &mut self.scratch, lane, frames);
+            }
+            input.consume(frames);
+        }
+    }
+
+    fn reset(&mut self) {}
+}
+
+/// Writes one frame for every two that it reads.
+pub(super) struct Halver<T> {
+    level: Level,
+    pairs: Pairs<T>,
+    advance: usize,
+}
+
+impl<T: Float> Halver<T> {
+    pub(super) fn new(taps: &[f64], advance: u64) -> Self {
+        let pair = |pair: &[f64]| [*pair.get(1).unwrap_or(&0.0), pair[0]];
+        let pairs = Pairs::new(&taps.chunks(2).rev().map(pair).collect::<Vec<_>>());
+        Self { level: Level::new(), pairs, advance: advance as usize }
+    }
+}
+
+impl<T: Float> Stage<T> for Halver<T> {
+    fn shape(&self) -> Shape {
+        Shape { batch_in: 2, ..Shape::direct(2 * self.pairs.count() - 1 - self.advance) }
+    }
+
+    fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
+        let frames = (input.len() / 2 + 1 - self.pairs.count()).min(output.room());
+        for (channel, lane) in output.append(frames).enumerate() {
+            self.pairs.decimate(self.level, input.lane(channel), lane, frames);
+        }
+        input.consume(2 * frames);
+    }
+
+    fn reset(&mut self) {}
+}

@@ -1,0 +1,71 @@
+//! Which baked parts a range of speeds needs.
+
+use crate::bank::Table;
+use crate::stages::Link;
+use crate::{Setup, SetupError};
+
+/// A step is input frames per output frame. Up to this one, the aliases of reading the first
+/// level at twice the output rate all fall where the sharp filter removes them. Each further
+/// level doubles it.
+pub(super) const LEVEL_STEP: f64 = 3.0;
+/// From this share of a level's highest step on, the next level is flat enough to take over.
+pub(super) const CROSSFADE_FROM: f64 = 0.9;
+/// How early the glide filter's stopband starts, as a share of its transition band.
+const GLIDE_MARGIN: f64 = 0.03;
+/// What the wide table has to spare at each edge.
+const WIDE_MARGIN: f64 = 0.04;
+/// Past this step, a stretched table costs more than the levels that it saves.
+const MAX_STRETCHED_STEP: f64 = 8.0;
+
+pub(super) struct Design {
+    /// Each makes a level from the one before. With none, the only level is the input itself.
+    pub(super) levels: Vec<Link>,
+    pub(super) table: Table,
+    /// Halves the rate of what a head reads. With none, heads read at the output rate.
+    pub(super) after_head: Option<Link>,
+}
+
+impl Design {
+    /// Serves every step up to `max_step`, in either direction.
+    pub(super) fn general(setup: &Setup, max_step: f64) -> Result<Self, SetupError> {
+        let baked = setup.baked()?;
+        let mut levels = vec![Link::Designed(baked.glide()?.clone())];
+        for _ in 0..highest_level(max_step) {
+            levels.push(Link::Designed(baked.octave()?.transposed()));
+        }
+        let after_head = Some(Link::Designed(baked.glide()?.transposed()));
+        Ok(Self { levels, table: baked.narrow()?.clone(), after_head })
+    }
+
+    /// Leaves out a sharp filter if the steps allow it.
+    pub(super) fn for_steps(setup: &Setup, min_step: f64, max_step: f64) -> Result<Self, SetupError> {
+        let general = Self::general(setup, max_step)?;
+        let margin = GLIDE_MARGIN * (1.0 - setup.quality.passband());
+        if max_step <= 1.0 + margin {
+            return Ok(Self { after_head: None, ..general });
+        }
+        // The images of a falling rate lie above the output's band, so one filter removes them too.
+        let stretch = max_step / 2.0 * (1.0 - WIDE_MARGIN);
+        if min_step >= 1.0 - margin
+            && max_step <= MAX_STRETCHED_STEP
+            && stretch <= min_step / 2.0 * (1.0 + WIDE_MARGIN)
+        {
+            return Ok(Self {
+                levels: Vec::new(),
+                table: setup.baked()?.wide()?.stretched(stretch)?,
+                ..general
+            });
+        }
+        Ok(general)
+    }
+}
+
+/// The last level that is heard at `step`.
+pub(super) fn highest_level(step: f64) -> usize {
+    (0..u32::BITS as usize).find(|level| step <= CROSSFADE_FROM * top_step(*level)).unwrap_or(0)
+}
+
+/// The highest step that `level` serves.
+pub(super) fn top_step(level: usize) -> f64 {
+    LEVEL_STEP * (1_u64 << level) as f64
+}

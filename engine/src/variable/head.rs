@@ -1,0 +1,166 @@
+//! A read head that moves over a tape.
+
+use std::fmt;
+use std::ops::{Range, RangeInclusive};
+
+use super::motion::{Motion, Path};
+use super::pickup::Pickup;
+use super::{Precision, Tape, either};
+use crate::Output;
+use crate::buffer::sealed::Sink;
+use crate::stages::{Alignment, CHUNK};
+
+/// The output frames that a head plays at a time, at up to two ticks each.
+pub(super) const RUN_FRAMES: usize = CHUNK / 2;
+
+/// Plays a [`Tape`] at any speed, through zero and backwards, without aliasing. [`Tape::head`] makes it.
+///
+/// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
+/// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
+pub struct Head {
+    pickup: Precision<Pickup<f32>, Pickup<f64>>,
+    pub(super) motion: Motion,
+    pub(super) path: Path,
+    channels: usize,
+    /// The reads for each output frame.
+    pub(super) ticks_per_frame: usize,
+    /// The input frames of a tick at speed 1.
+    frames_per_tick: f64,
+    speeds: RangeInclusive<f64>,
+    delay_frames: usize,
+}
+
+impl Head {
+    pub(super) fn new(tape: &Tape) -> Self {
+        let filter = tape.after_head.as_ref();
+        let mut alignment = Alignment::default();
+        let ticks_per_frame = filter.map_or(1, |link| {
+            alignment.pass(link);
+            2
+        });
+        let mut head = Self {
+            pickup: match tape.reel {
+                Precision::Single(_) => Precision::Single(Pickup::new(tape.channels, filter)),
+                Precision::Double(_) => Precision::Double(Pickup::new(tape.channels, filter)),
+            },
+            motion: Motion::default(),
+            path: Path { base: 0, offsets: vec![0; CHUNK + 1] },
+            channels: tape.channels,
+            ticks_per_frame,
+            frames_per_tick: tape.step / ticks_per_frame as f64,
+            speeds: tape.speeds.clone(),
+            delay_frames: alignment.whole_frames as usize,
+        };
+        head.reset();
+        head
+    }
+
+    /// Returns to frame 0 and speed 1, and forgets what was played.
+    pub fn reset(&mut self) {
+        either!(&mut self.pickup, pickup => pickup.reset());
+        self.motion = Motion::default();
+        self.set_speed(1.0);
+    }
+
+    /// Jumps to `position`, a tape frame with its fraction. Crossfade two heads to hide the jump.
+    pub fn seek(&mut self, position: f64) {
+        if !position.is_nan() {
+            self.motion.seek(position);
+        }
+    }
+
+    /// The tape frame, with its fraction, that is read next.
+    pub fn position(&self) -> f64 {
+        self.motion.position()
+    }
+
+    /// Changes the speed at once.
+    pub fn set_speed(&mut self, speed: f64) {
+        self.ramp_speed(speed, 0);
+    }
+
+    /// Changes the speed evenly over `frames` output frames. The position is its exact integral.
+    pub fn ramp_speed(&mut self, speed: f64, frames: usize) {
+        if !speed.is_nan() {
+            let ticks = frames.min(u32::MAX as usize) as u64 * self.ticks_per_frame as u64;
+            self.motion.ramp(self.tick_at(speed), ticks);
+        }
+    }
+
+    /// The speed at this instant.
+    pub fn speed(&self) -> f64 {
+        self.motion.frames_per_tick() / self.frames_per_tick
+    }
+
+    /// The output frames between reading a place on the tape and writing it. Minimum phase has none.
+    pub fn delay_frames(&self) -> usize {
+        self.delay_frames
+    }
+
+    /// Fills `output`.
+    pub fn play(&mut self, tape: &Tape, mut output: impl Output) {
+        let sink = &mut output.sink();
+        for run in runs(sink.frames(self.channels)) {
+            self.play_run(tape, sink, run);
+        }
+    }
+
+    /// Fills `output` at speeds of your own, and keeps the last of them.
+    ///
+    /// `speed_at` is asked for the mean speed of each half frame, at 0.25, 0.75, 1.25 and so on,
+    /// in output frames from the start of this call.
+    pub fn play_with(&mut self, tape: &Tape, mut output: impl Output, mut speed_at: impl FnMut(f64) -> f64) {
+        self.play_along(tape, &mut output.sink(), &mut speed_at);
+    }
+
+    fn play_along(&mut self, tape: &Tape, sink: &mut Sink<'_>, speed_at: &mut dyn FnMut(f64) -> f64) {
+        let mut distances = [0.0; CHUNK];
+        let mut last = self.motion.frames_per_tick();
+        for run in runs(sink.frames(self.channels)) {
+            let distances = &mut distances[..run.len() * self.ticks_per_frame];
+            for (tick, distance) in distances.iter_mut().enumerate() {
+                let speed = speed_at(run.start as f64 + (tick as f64 + 0.5) / self.ticks_per_frame as f64);
+                if !speed.is_nan() {
+                    last = self.tick_at(speed);
+                }
+                *distance = last;
+            }
+            self.motion.trace_along(distances, tape.origin, &mut self.path);
+            self.read_path(tape, sink, run);
+        }
+    }
+
+    /// Plays at most [`RUN_FRAMES`].
+    pub(super) fn play_run(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
+        self.motion.trace(frames.len() * self.ticks_per_frame, tape.origin, &mut self.path);
+        self.read_path(tape, sink, frames);
+    }
+
+    fn read_path(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
+        let (path, ticks) = (&self.path, frames.len() * self.ticks_per_frame);
+        match (&mut self.pickup, &tape.reel) {
+            (Precision::Single(pickup), Precision::Single(reel)) => {
+                pickup.play(Some(reel), path, ticks, sink, frames)
+            }
+            (Precision::Double(pickup), Precision::Double(reel)) => {
+                pickup.play(Some(reel), path, ticks, sink, frames)
+            }
+            (pickup, _) => either!(pickup, pickup => pickup.play(None, path, ticks, sink, frames)),
+        }
+    }
+
+    fn tick_at(&self, speed: f64) -> f64 {
+        speed.max(*self.speeds.start()).min(*self.speeds.end()) * self.frames_per_tick
+    }
+}
+
+/// Cuts `frames` into runs.
+pub(super) fn runs(frames: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..frames).step_by(RUN_FRAMES).map(move |start| start..frames.min(start + RUN_FRAMES))
+}
+
+impl fmt::Debug for Head {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Head(at frame {}, speed {})", self.position(), self.speed())
+    }
+}

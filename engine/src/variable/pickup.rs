@@ -1,0 +1,130 @@
+//! A head's signal path, in one precision: table reads along a path, then the sharp filter.
+
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use super::design::{CROSSFADE_FROM, highest_level, top_step};
+use super::motion::{OFFSET_BITS, Path};
+use super::reel::Reel;
+use crate::buffer::deliver;
+use crate::buffer::sealed::Sink;
+use crate::float::Float;
+use crate::kernels::rows::Reads;
+use crate::queue::{Queue, SLACK};
+use crate::stages::{self, Alignment, CHUNK, Link, Stage};
+
+pub(super) struct Pickup<T> {
+    level: Level,
+    reads: Reads<T>,
+    filter: Option<Box<dyn Stage<T>>>,
+    queues: Vec<Queue<T>>,
+    weights: Vec<T>,
+    unweighted: Vec<T>,
+}
+
+impl<T: Float> Pickup<T> {
+    pub(super) fn new(channels: usize, after_head: Option<&Link>) -> Self {
+        let filter = after_head.map(|link| link.build(Alignment::default().pass(link)));
+        Self {
+            level: Level::new(),
+            reads: Reads::new(CHUNK),
+            queues: stages::queues(channels, filter.as_slice()),
+            filter,
+            weights: vec![T::ZERO; CHUNK],
+            unweighted: vec![T::ZERO; CHUNK + SLACK],
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.filter.iter_mut().for_each(|filter| filter.reset());
+        self.queues.iter_mut().for_each(Queue::reset);
+    }
+
+    /// Reads the first `ticks` times of `path`, and writes what they make to `frames` of `sink`.
+    pub(super) fn play(
+        &mut self,
+        reel: Option<&Reel<T>>,
+        path: &Path,
+        ticks: usize,
+        sink: &mut Sink<'_>,
+        frames: Range<usize>,
+    ) {
+        match reel.filter(|reel| reel.channels() == self.queues[0].channels()) {
+            Some(reel) => self.read(reel, path.base, &path.offsets[..=ticks]),
+            None => self.append_silence(ticks),
+        }
+        if let (Some(filter), [input, output]) = (&mut self.filter, &mut self.queues[..]) {
+            filter.run(input, output);
+        }
+        let last = self.queues.len() - 1;
+        deliver(self.level, &mut self.queues[last], sink, frames);
+    }
+
+    fn append_silence(&mut self, ticks: usize) {
+        self.queues[0].append(ticks).for_each(|lane| lane[..ticks].fill(T::ZERO));
+    }
+
+    fn read(&mut self, reel: &Reel<T>, base: i64, offsets: &[i64]) {
+        let ticks = offsets.len() - 1;
+        let last = reel.levels.len() - 1;
+        let (low, high) = if last == 0 { (0, 0) } else { dispatch!(self.level, _ => levels_heard(offsets)) };
+        let (low, high) = (low.min(last), high.min(last));
+        if low < high {
+            self.append_silence(ticks);
+        }
+        for index in low..=high {
+            let octave = &reel.levels[index];
+            dispatch!(self.level, _ => reel.aim(octave, base, &offsets[..ticks], &mut self.reads));
+            let read = |channel: usize, output: &mut [T]| {
+                reel.lookup.rows.apply(
+                    self.level,
+                    self.reads.first(ticks),
+                    octave.ring.lane(channel),
+                    output,
+                );
+            };
+            if low == high {
+                self.queues[0].append(ticks).enumerate().for_each(|(channel, lane)| read(channel, lane));
+                return;
+            }
+            for (weight, pair) in self.weights.iter_mut().zip(offsets.windows(2)) {
+                *weight = T::of(share(index, last, step(pair[1].abs_diff(pair[0]))));
+            }
+            for (channel, lane) in self.queues[0].newest(ticks).enumerate() {
+                read(channel, &mut self.unweighted);
+                for ((sum, sample), weight) in lane.iter_mut().zip(&self.unweighted).zip(&self.weights) {
+                    *sum += *sample * *weight;
+                }
+            }
+        }
+    }
+}
+
+/// Input frames per output frame, from the distance of one of its two ticks.
+fn step(distance: u64) -> f64 {
+    distance as f64 * (2.0 / (1_u64 << OFFSET_BITS) as f64)
+}
+
+/// The first and last level with a share in any tick.
+#[inline(always)]
+fn levels_heard(offsets: &[i64]) -> (usize, usize) {
+    let (mut shortest, mut longest) = (u64::MAX, 0);
+    for (from, to) in offsets.iter().zip(&offsets[1..]) {
+        (shortest, longest) = (shortest.min(to.abs_diff(*from)), longest.max(to.abs_diff(*from)));
+    }
+    let high = highest_level(step(longest));
+    ((0..high).find(|level| step(shortest) < top_step(*level)).unwrap_or(high), high)
+}
+
+/// How much of `level` is heard at `step`. Levels differ only above the output's band, but a
+/// sudden switch would spread that difference into it.
+fn share(level: usize, last: usize, step: f64) -> f64 {
+    let left = |level: usize| {
+        let way = ((step - CROSSFADE_FROM * top_step(level)) / ((1.0 - CROSSFADE_FROM) * top_step(level)))
+            .clamp(0.0, 1.0);
+        if step >= top_step(level) { 1.0 } else { way * way * (3.0 - 2.0 * way) }
+    };
+    let entered = level.checked_sub(1).map_or(1.0, left);
+    if level == last { entered } else { entered - left(level) }
+}

@@ -1,0 +1,76 @@
+//! The newest samples of one level, readable as whole windows.
+
+use crate::float::Float;
+
+/// Each lane is the ring, then its first window again, then a window of silence.
+pub(super) struct Ring<T> {
+    samples: Vec<T>,
+    capacity: usize,
+    width: usize,
+    /// The frames written, counting a window of silence before the first.
+    written: i64,
+    /// Where the next frame goes.
+    cursor: usize,
+}
+
+impl<T: Float> Ring<T> {
+    pub(super) fn new(channels: usize, frames: usize, width: usize) -> Self {
+        let capacity = frames + 2 * width;
+        let mut samples = Vec::with_capacity(channels * (capacity + 2 * width));
+        // Writing every page now spares the audio thread the page faults.
+        samples.resize(samples.capacity(), std::hint::black_box(T::ZERO));
+        Self { samples, capacity, width, written: width as i64, cursor: width }
+    }
+
+    fn stride(&self) -> usize {
+        self.capacity + 2 * self.width
+    }
+
+    pub(super) fn clear(&mut self) {
+        let (stride, width) = (self.stride(), self.width);
+        self.samples.chunks_exact_mut(stride).for_each(|lane| lane[..width].fill(T::ZERO));
+        (self.written, self.cursor) = (width as i64, width);
+    }
+
+    pub(super) fn lane(&self, channel: usize) -> &[T] {
+        &self.samples[channel * self.stride()..][..self.stride()]
+    }
+
+    /// Adds `frames` frames, given channel by channel.
+    pub(super) fn write<'a>(&mut self, frames: usize, channels: impl Iterator<Item = &'a mut [T]>) {
+        let (stride, capacity, width) = (self.stride(), self.capacity, self.width);
+        let mut end = self.cursor;
+        for (lane, channel) in self.samples.chunks_mut(stride).zip(channels) {
+            let mut rest = &channel[..frames];
+            end = self.cursor;
+            while !rest.is_empty() {
+                let (run, later) = rest.split_at(rest.len().min(capacity - end));
+                lane[end..end + run.len()].copy_from_slice(run);
+                if end < width {
+                    lane.copy_within(..width, capacity);
+                }
+                end = if end + run.len() == capacity { 0 } else { end + run.len() };
+                rest = later;
+            }
+        }
+        self.cursor = end;
+        self.written += frames as i64;
+    }
+
+    /// Gives the start, in a lane, of the window whose newest frame is `base` plus its argument.
+    /// A window that is not wholly in the ring is the silent one.
+    #[inline(always)]
+    pub(super) fn windows(&self, base: i64) -> impl Fn(i64) -> u32 {
+        let held = self.written.min(self.capacity as i64);
+        let oldest_slot = if held < self.capacity as i64 { 0 } else { self.cursor as u32 };
+        // The silence before the first frame makes up for the window's width.
+        let offset = base + 1 - (self.written - held);
+        let last = (held - self.width as i64) as u64;
+        let (capacity, silent) = (self.capacity as u32, (self.capacity + self.width) as u32);
+        move |frame| {
+            let age = (frame + offset) as u64;
+            let slot = (age as u32).wrapping_add(oldest_slot);
+            if age <= last { slot.min(slot.wrapping_sub(capacity)) } else { silent }
+        }
+    }
+}

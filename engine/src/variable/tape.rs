@@ -1,0 +1,131 @@
+//! The recording that heads play.
+
+use std::fmt;
+use std::ops::{Range, RangeInclusive};
+
+use super::design::Design;
+use super::motion::MAX_FRAME;
+use super::reel::Reel;
+use super::{Head, Precision, either};
+use crate::buffer::sealed::Source;
+use crate::limits::MAX_TAPE_SAMPLES;
+use crate::stages::Link;
+use crate::{Input, Setup, SetupError};
+
+/// A rolling recording that any number of [`Head`]s can play at once. [`Setup::tape`] builds it.
+///
+/// It takes two to four times the memory of its samples. What is not on it reads as silence.
+pub struct Tape {
+    pub(super) reel: Precision<Reel<f32>, Reel<f64>>,
+    pub(super) after_head: Option<Link>,
+    pub(super) channels: usize,
+    /// Input frames per output frame, at speed 1.
+    pub(super) step: f64,
+    pub(super) speeds: RangeInclusive<f64>,
+    /// The number of the first frame recorded.
+    pub(super) origin: i64,
+    end: i64,
+    /// The silence after which every filter has rung out.
+    tail_frames: usize,
+}
+
+impl Tape {
+    pub(crate) fn for_any_direction(
+        setup: &Setup,
+        capacity_frames: usize,
+        max_speed: f64,
+    ) -> Result<Self, SetupError> {
+        Self::new(
+            setup,
+            Design::general(setup, max_speed * setup.step())?,
+            capacity_frames,
+            -max_speed..=max_speed,
+        )
+    }
+
+    pub(super) fn new(
+        setup: &Setup,
+        design: Design,
+        capacity_frames: usize,
+        speeds: RangeInclusive<f64>,
+    ) -> Result<Self, SetupError> {
+        let behind = |frames: f64, link: &Link| frames / link.ratio() + link.span_frames();
+        let tail_frames =
+            design.levels.iter().rev().fold(2.0 * design.table.taps() as f64, behind).ceil() as usize;
+        // The filters ring before the first frame and after the last.
+        let frames = capacity_frames.saturating_add(2 * tail_frames);
+        let samples = (frames as u64).saturating_mul(setup.channels as u64);
+        if samples > MAX_TAPE_SAMPLES {
+            return Err(SetupError::TapeLength(samples));
+        }
+        let reel = if setup.needs_double_precision() {
+            Precision::Double(Reel::new(&design, setup.channels, frames))
+        } else {
+            Precision::Single(Reel::new(&design, setup.channels, frames))
+        };
+        Ok(Self {
+            reel,
+            after_head: design.after_head,
+            channels: setup.channels,
+            step: setup.step(),
+            speeds,
+            origin: 0,
+            end: 0,
+            tail_frames,
+        })
+    }
+
+    /// A new head at frame 0, with speed 1 or the nearest allowed. This allocates.
+    pub fn head(&self) -> Head {
+        Head::new(self)
+    }
+
+    /// Adds all of `input` to the end. Frames older than the capacity roll off.
+    pub fn record(&mut self, input: impl Input) {
+        let source = input.source();
+        self.record_from(&source, 0..source.frames(self.channels));
+    }
+
+    /// Records enough silence that heads can play to the end of what came before it.
+    pub fn finish(&mut self) {
+        self.record_from(&Source::Silence(self.tail_frames), 0..self.tail_frames);
+    }
+
+    /// Empties the tape, and gives the next frame recorded the number `frame`.
+    pub fn restart_at(&mut self, frame: i64) {
+        either!(&mut self.reel, reel => {
+            reel.clear();
+            reel.intake.non_finite_samples = 0;
+        });
+        self.origin = frame.clamp(-MAX_FRAME, MAX_FRAME);
+        self.end = self.origin;
+    }
+
+    /// The number of the next frame to be recorded.
+    pub fn end(&self) -> i64 {
+        self.end
+    }
+
+    /// How far a head at `speed` must stay behind [`Self::end`], in input frames.
+    pub fn lookahead_frames(&self, speed: f64) -> usize {
+        // A hair more than the speed, since the register rounds it.
+        let step = speed.abs().min(*self.speeds.end()) * self.step * (1.0 + 1e-9);
+        either!(&self.reel, reel => reel.lookahead_frames(step))
+    }
+
+    /// The NaNs and infinities that were recorded as silence since the last restart.
+    pub fn non_finite_samples(&self) -> u64 {
+        either!(&self.reel, reel => reel.intake.non_finite_samples)
+    }
+
+    pub(super) fn record_from(&mut self, source: &Source<'_>, frames: Range<usize>) {
+        self.end += frames.len() as i64;
+        either!(&mut self.reel, reel => reel.record(source, frames));
+    }
+}
+
+impl fmt::Debug for Tape {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Tape(to frame {}, {} channels)", self.end, self.channels)
+    }
+}

@@ -1,0 +1,194 @@
+//! A stream whose ratio changes while it runs.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::design::Design;
+use super::head::{RUN_FRAMES, runs};
+use super::motion::OFFSET_BITS;
+use super::{Head, Tape};
+use crate::buffer::sealed::{Sink, Source};
+use crate::{Input, Output, Progress, Setup, SetupError};
+
+/// The fraction bits of the trail's positions, whose whole frames wrap.
+const TRAIL_BITS: u32 = 32;
+
+/// Converts a stream at a speed that may change with every frame. [`Setup::varispeed`] builds it.
+///
+/// Push input and take what comes, or pull a block of output: [`Self::process`] does both. Output
+/// frame 0 is input time 0. Speeds outside the range are held at its ends, and a NaN changes
+/// nothing. No method allocates.
+#[derive(Debug)]
+pub struct Varispeed {
+    tape: Tape,
+    head: Head,
+    lookahead_frames: i64,
+    /// Where the head was for each frame that is still inside its filter, as a ring.
+    trail: Vec<i64>,
+    oldest: usize,
+    started: bool,
+    /// The length of the input, once it has ended.
+    input_frames: Option<i64>,
+}
+
+impl Varispeed {
+    pub(crate) fn new(setup: &Setup, speeds: RangeInclusive<f64>) -> Result<Self, SetupError> {
+        let (max_speed, max_step) = (*speeds.end(), speeds.end() * setup.step());
+        let design = Design::for_steps(setup, speeds.start() * setup.step(), max_step)?;
+        let filter_frames = design.after_head.as_ref().map_or(0.0, |link| link.span_frames() / 2.0);
+        let capacity_frames = ((RUN_FRAMES as f64 + filter_frames) * max_step).ceil() as usize + 2;
+        let tape = Tape::new(setup, design, capacity_frames, speeds)?;
+        let head = tape.head();
+        let (lookahead_frames, trail) =
+            (tape.lookahead_frames(max_speed) as i64, vec![0; head.delay_frames()]);
+        Ok(Self { tape, head, lookahead_frames, trail, oldest: 0, started: false, input_frames: None })
+    }
+
+    /// Changes the speed at once, [`Self::reaction_frames`] from now.
+    pub fn set_speed(&mut self, speed: f64) {
+        self.head.set_speed(speed);
+    }
+
+    /// Changes the speed evenly over `frames` output frames, starting [`Self::reaction_frames`] from now.
+    pub fn ramp_speed(&mut self, speed: f64, frames: usize) {
+        self.head.ramp_speed(speed, frames);
+    }
+
+    /// The speed from which the next change starts.
+    pub fn speed(&self) -> f64 {
+        self.head.speed()
+    }
+
+    /// The output frames whose speed is already settled, because they are inside a filter.
+    ///
+    /// It is 0 before the first output, with minimum phase, and if the rate only ever rises.
+    pub fn reaction_frames(&self) -> usize {
+        if self.started { self.trail.len() } else { 0 }
+    }
+
+    /// Converts until the input is used up or the output is full. It reads no more than the output needs.
+    pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
+        let sink = &mut output.sink();
+        self.flow(&input.source(), sink, 0..sink.frames(self.tape.channels))
+    }
+
+    /// The input frames that the next `output_frames` will read, if the speed is not changed again.
+    pub fn input_needed(&self, output_frames: usize) -> usize {
+        if output_frames == 0 {
+            return 0;
+        }
+        let frames =
+            output_frames.min(u32::MAX as usize) as u64 + (self.trail.len() - self.reaction_frames()) as u64;
+        let last_read = self.head.motion.after(frames * self.head.ticks_per_frame as u64 - 1);
+        (last_read.frame() + 1 + self.lookahead_frames - self.tape.end()).max(0) as usize
+    }
+
+    /// The input frame, with its fraction, of the next output frame.
+    pub fn position(&self) -> f64 {
+        self.position_from(0)
+    }
+
+    /// The input frames read so far, less [`Self::position`]: the stream's exact delay.
+    pub fn buffered_frames(&self) -> f64 {
+        -self.position_from(self.tape.end())
+    }
+
+    /// Writes what remains after the last input, and returns the frames written. Call it until it
+    /// returns 0, and then [`Self::reset`] before another stream. At speed 0 the stream ends where it stands.
+    pub fn finish(&mut self, mut output: impl Output) -> usize {
+        self.drain(&mut output.sink())
+    }
+
+    /// Forgets the stream and returns to speed 1, as if newly built.
+    pub fn reset(&mut self) {
+        self.tape.restart_at(0);
+        self.head.reset();
+        (self.started, self.input_frames) = (false, None);
+    }
+
+    /// The NaNs and infinities that were read as silence.
+    pub fn non_finite_samples(&self) -> u64 {
+        self.tape.non_finite_samples()
+    }
+
+    fn drain(&mut self, sink: &mut Sink<'_>) -> usize {
+        let end = *self.input_frames.get_or_insert(self.tape.end());
+        let room = sink.frames(self.tape.channels);
+        for frame in 0..room {
+            // The last frame is the one whose middle is still inside, as for a fixed ratio.
+            let half_step = self.head.motion.frames_per_tick() * self.head.ticks_per_frame as f64 / 2.0;
+            let stopped = self.head.motion.is_still() && self.trail_frames() == 0.0;
+            if stopped || self.position_from(end) + half_step > 1e-7 {
+                return frame;
+            }
+            self.flow(&Source::Silence(usize::MAX), sink, frame..frame + 1);
+        }
+        room
+    }
+
+    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: Range<usize>) -> Progress {
+        let available = source.frames(self.tape.channels);
+        let (mut read, mut next) = (0, room.start);
+        while next < room.end {
+            let wanted = (room.end - next).min(RUN_FRAMES);
+            let needed = self.input_needed(wanted);
+            let taken = needed.min(available - read);
+            self.tape.record_from(source, read..read + taken);
+            read += taken;
+
+            let frames = if taken == needed { wanted } else { self.playable_below(wanted) };
+            if frames > 0 {
+                self.start();
+                self.play(sink, next..next + frames);
+                next += frames;
+            }
+            if frames < wanted {
+                break;
+            }
+        }
+        Progress { frames_read: read, frames_written: next - room.start }
+    }
+
+    /// The most frames that need no more input, given that `too_many` do.
+    fn playable_below(&self, mut too_many: usize) -> usize {
+        let mut playable = 0;
+        while playable + 1 < too_many {
+            let middle = playable.midpoint(too_many);
+            if self.input_needed(middle) == 0 { playable = middle } else { too_many = middle }
+        }
+        playable
+    }
+
+    /// Fills the head's filter with the time around 0, so that no delay reaches the output.
+    fn start(&mut self) {
+        if !std::mem::replace(&mut self.started, true) {
+            let (from_zero, delay) = (self.head.motion, self.trail.len());
+            for motion in [from_zero.run_up((delay * self.head.ticks_per_frame) as u64), from_zero] {
+                self.head.motion = motion;
+                runs(delay).for_each(|run| self.play(&mut Sink::Discard(delay), run));
+            }
+        }
+    }
+
+    fn play(&mut self, sink: &mut Sink<'_>, frames: Range<usize>) {
+        let count = frames.len();
+        self.head.play_run(&self.tape, sink, frames);
+        let (path, length) = (&self.head.path, self.trail.len());
+        for frame in count.saturating_sub(length)..count {
+            let offset = path.offsets[frame * self.head.ticks_per_frame];
+            self.trail[self.oldest] =
+                (path.base << TRAIL_BITS).wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
+            self.oldest = if self.oldest + 1 == length { 0 } else { self.oldest + 1 };
+        }
+    }
+
+    /// How far the head is past the next output frame, in input frames.
+    fn trail_frames(&self) -> f64 {
+        let behind = self.trail.get(self.oldest).filter(|_| self.started);
+        let distance = behind.map_or(0, |behind| self.head.motion.wrapped(TRAIL_BITS).wrapping_sub(*behind));
+        distance as f64 / (1_u64 << TRAIL_BITS) as f64
+    }
+
+    fn position_from(&self, frame: i64) -> f64 {
+        self.head.motion.position_from(frame) - self.trail_frames()
+    }
+}

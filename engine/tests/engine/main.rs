@@ -1,0 +1,10 @@
+//! The engine, as its users see it.
+
+mod allocation;
+mod banks;
+mod errors;
+mod head;
+mod promises;
+mod quality;
+mod signals;
+mod varispeed;

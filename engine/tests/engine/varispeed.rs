@@ -1,0 +1,140 @@
+//! Streams whose ratio changes.
+
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+use proptest::prelude::*;
+use resinc_engine::{Phase, Quality, Setup, Varispeed};
+
+use crate::signals::*;
+
+/// One of each design: rising, falling, nearly equal, and wide.
+const CASES: [(u32, u32, RangeInclusive<f64>); 6] = [
+    (44_100, 48_000, 0.5..=1.05),
+    (48_000, 44_100, 0.97..=1.03),
+    (192_000, 44_100, 0.99..=1.01),
+    (48_000, 48_000, 0.9975..=1.0025),
+    (48_000, 48_000, 0.25..=16.0),
+    (192_000, 8_000, 0.9..=1.1),
+];
+
+fn push(stream: &mut Varispeed, mut input: &[f64], block: usize, room: usize) -> Vec<f64> {
+    let (mut output, mut room) = (Vec::new(), vec![0.0; room]);
+    while !input.is_empty() {
+        let progress = stream.process(&input[..block.min(input.len())], &mut room);
+        input = &input[progress.frames_read..];
+        output.extend(&room[..progress.frames_written]);
+    }
+    while let written @ 1.. = stream.finish(&mut room) {
+        output.extend(&room[..written]);
+    }
+    output
+}
+
+#[test]
+fn a_ramp_in_blocks_of_1_equals_the_ramp_in_blocks_of_512() {
+    let input = noise(30_000, 1);
+    for (from_hz, to_hz, speeds) in CASES {
+        let mut stream = Setup::new(from_hz, to_hz).varispeed(speeds.clone()).unwrap();
+        let [single, large, pulled] = [(1, 64), (512, 512), (usize::MAX, 1)].map(|(block, room)| {
+            stream.reset();
+            stream.set_speed(*speeds.start());
+            stream.ramp_speed(*speeds.end(), 1000);
+            bits(&push(&mut stream, &input, block, room))
+        });
+        assert!(single.len() > 1000 && single == large && single == pulled, "{from_hz} -> {to_hz}");
+    }
+}
+
+#[test]
+fn a_steady_stream_has_the_fixed_length_and_meets_the_table() {
+    for (from_hz, to_hz, speeds) in CASES {
+        for &quality in Quality::ALL {
+            let mut stream = Setup::new(from_hz, to_hz).quality(quality).varispeed(speeds.clone()).unwrap();
+            let nyquist_hz = f64::from(from_hz.min(to_hz)) / 2.0;
+            let settled = if quality == Quality::Ultra { 7000 } else { 1000 };
+            let frames = (2 * settled + 1000) * from_hz as usize / to_hz as usize;
+            for fraction in [0.1, quality.passband(), 0.999, 1.001, 2.7] {
+                let hertz = (fraction * nyquist_hz) as u32;
+                if 2 * hertz >= from_hz {
+                    continue;
+                }
+                stream.reset();
+                let output = push(&mut stream, &tone(hertz, frames, from_hz), 999, 999);
+                assert_eq!(
+                    output.len(),
+                    (2 * frames * to_hz as usize + from_hz as usize) / (2 * from_hz as usize)
+                );
+                let window = &output[settled..settled + 900];
+                let fit = fit(window, |frame| phase(hertz, settled + frame, to_hz));
+                let case = format!("{from_hz} -> {to_hz} {speeds:?} {quality} at {hertz} Hz");
+                let residual_db =
+                    if fraction < 1.0 { fit.residual_db } else { level_db(window.iter().copied()) };
+                assert!(residual_db <= quality.residual_db(), "{case}: residual {residual_db} dB");
+                if fraction <= quality.passband() {
+                    assert!(fit.gain_db.abs() <= quality.ripple_db(), "{case}: gain {} dB", fit.gain_db);
+                    assert!(fit.radians.abs() < 1e-5, "{case}: phase {}", fit.radians);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_pull_reads_what_was_stated_and_the_position_is_what_is_heard() {
+    const HERTZ: u32 = 200;
+    for (from_hz, to_hz, speeds) in CASES {
+        let mut stream = Setup::new(from_hz, to_hz).varispeed(speeds.clone()).unwrap();
+        let input = tone(HERTZ, 400_000, from_hz);
+        let (mut read, mut output) = (0, [0.0; 128]);
+        for block in 0..60 {
+            stream.ramp_speed(if block % 20 < 10 { speeds.end().min(2.0) } else { *speeds.start() }, 1000);
+            let (position, needed) = (stream.position(), stream.input_needed(128));
+            assert!((stream.buffered_frames() - (read as f64 - position)).abs() < 1e-6);
+            let progress = stream.process(&input[read..], &mut output);
+            assert_eq!((progress.frames_read, progress.frames_written), (needed, 128));
+            read += needed;
+            let expected = (TAU * f64::from(HERTZ) * position / f64::from(from_hz)).sin();
+            assert!(block < 3 || (output[0] - expected).abs() < 2e-5, "{from_hz} -> {to_hz}, block {block}");
+        }
+    }
+}
+
+#[test]
+fn a_drifting_clock_needs_one_filter_of_delay() {
+    for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 48_000), (48_000, 44_100), (96_000, 48_000)] {
+        let mut stream = Setup::new(from_hz, to_hz).varispeed(0.9975..=1.0025).unwrap();
+        stream.process(&[0.0_f32; 4000], &mut [0.0_f32; 8000]);
+        let delay_ms = 1000.0 * stream.buffered_frames() / f64::from(from_hz);
+        assert!(delay_ms < 2.6, "{from_hz} -> {to_hz}: {delay_ms} ms");
+    }
+}
+
+#[test]
+fn a_stream_at_rest_ends() {
+    let mut stream = Setup::new(48_000, 48_000).varispeed(0.0..=2.0).unwrap();
+    stream.ramp_speed(0.0, 100);
+    assert_eq!(stream.process(&[0.5_f32; 1000], &mut [0.0_f32; 500]).frames_written, 500);
+    assert!((stream.position() - 50.0).abs() < 1e-6);
+    assert_eq!(stream.finish(&mut [0.0_f32; 500]), 0);
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn no_speed_panics_or_poisons(
+        (from_hz, to_hz, speeds) in prop::sample::select(&CASES[..]),
+        phase in prop::sample::select(Phase::ALL),
+        changes in prop::collection::vec((prop::num::f64::ANY, prop_oneof![0_usize..300, Just(usize::MAX)]), 1..8),
+    ) {
+        let mut stream = Setup::new(from_hz, to_hz).phase(phase).varispeed(speeds.clone()).unwrap();
+        let (input, mut output) = (vec![0.5_f32; 100_000], [0.0_f32; 700]);
+        for (speed, frames) in changes.into_iter().chain([(f64::NAN, 0), (1.0, 0)]) {
+            stream.ramp_speed(speed, frames);
+            prop_assert_eq!(stream.process(&input, &mut output).frames_written, 700);
+            prop_assert!((speeds.start() - 1e-9..=speeds.end() + 1e-9).contains(&stream.speed()));
+        }
+        prop_assert!(output[600..].iter().all(|sample| (sample - 0.5).abs() < 1e-4));
+    }
+}
