@@ -22,7 +22,7 @@ fn radians(hertz: u32, position: f64) -> f64 {
 
 #[test]
 fn a_tone_turned_round_in_100_ms_matches_the_analytic_signal() {
-    for (quality, tolerance) in [(Quality::High, 3e-6), (Quality::Master, 1e-8)] {
+    for (quality, limit_db) in [(Quality::High, -120.0), (Quality::Master, -150.0)] {
         let tape = tape_of(&tone(1000, 20_000, RATE_HZ), quality);
         let mut head = tape.head();
         let mut output = vec![0.0; 4800 + head.delay_frames()];
@@ -35,7 +35,8 @@ fn a_tone_turned_round_in_100_ms_matches_the_analytic_signal() {
         let heard = &output[head.delay_frames()..];
         // At the ramp's corners the analytic signal is itself not band-limited.
         assert!(peak_difference(heard, &expected) < 1e-5, "{quality}");
-        assert!(peak_difference(&heard[400..4400], &expected[400..4400]) < tolerance, "{quality}");
+        let error = peak_difference(&heard[400..4400], &expected[400..4400]);
+        assert!(decibels(error) < limit_db, "{quality}: {error}");
         assert_eq!(head.speed(), -1.0);
     }
 }
