@@ -9,3 +9,6 @@ pub static BANKS: [&[u8]; 4] = [
     include_bytes!("../banks/master.bank"),
     include_bytes!("../banks/ultra.bank"),
 ];
+mod product;
+
+pub use product::{ICON_PNG, PRESETS_JSON};
