@@ -15,6 +15,7 @@
 #![doc(hidden)]
 
 pub mod cli;
+pub mod convert;
 pub mod formats;
 pub mod text;
 pub mod units;

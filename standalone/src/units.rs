@@ -65,7 +65,7 @@ impl Speed {
     }
 
     /// `top / bottom` itself if it fits, or else the last convergent of its continued fraction that does.
-    fn closest(mut top: u128, mut bottom: u128) -> Self {
+    pub(crate) fn closest(mut top: u128, mut bottom: u128) -> Self {
         let (mut previous, mut current) = ((0, 1), (1, 0));
         while let Some(term) = top.checked_div(bottom) {
             let next = (term * current.0 + previous.0, term * current.1 + previous.1);

@@ -16,6 +16,9 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
         let _ = flag::register_usize(signal, LAST_SIGNAL.clone(), signal as usize);
         let _ = flag::register(signal, cancelled.clone());
     }
+    // Passing a limit on file size then fails the write, as a full disk does, and does not end the process.
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     cancelled
 });
 

@@ -1,7 +1,9 @@
 //! The command line. Each subcommand is a file with its `Args` and a `run(Args) -> Outcome`.
 
+mod convert;
 mod interrupt;
 mod packaging;
+mod values;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -29,6 +31,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Convert(Box<convert::Args>),
     #[command(hide = true)]
     Completions(packaging::CompletionsArgs),
     #[command(hide = true)]
@@ -38,6 +41,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Convert(args) => convert::run(*args),
             Self::Completions(args) => packaging::completions(args),
             Self::Man(args) => packaging::man(args),
         }

@@ -1,0 +1,116 @@
+//! `resinc convert`.
+
+mod args;
+mod lines;
+mod progress;
+
+use std::io::{self, IsTerminal};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use self::args::Args;
+use self::progress::Progress;
+use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
+use crate::convert::{self, Action, Error, Event, Job, PIPE, Plan};
+use crate::text::json_line;
+
+pub fn run(args: Args) -> Outcome {
+    let plan = Plan::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
+    let report = Report::new(&args, &plan);
+    if args.dry_run {
+        plan.jobs().iter().for_each(|job| report.planned(job));
+        return report.conclude("to convert");
+    }
+    let first = &plan.jobs()[0];
+    if first.input.as_os_str() == PIPE && io::stdin().is_terminal() {
+        return Err(Failure::Usage("standard input is a terminal: pipe audio in, or name a file".into()));
+    }
+    if plan.uses_stdout() && io::stdout().is_terminal() {
+        return Err(Failure::Usage(
+            "standard output is a terminal: redirect it, or name a file with -o".into(),
+        ));
+    }
+
+    // With nothing to tidy, Ctrl-C is left to end the process, which works even if the pipe is stuck.
+    let cancel = if plan.makes_files() { cancel_flag() } else { Arc::default() };
+    let progress = Progress::new(plan.jobs(), !args.quiet);
+    plan.run(&cancel, &|event| match event {
+        Event::Progress { job, fraction } => progress.advance(job, fraction),
+        Event::Finished { job, outcome } => {
+            progress.finish(job, || report.finished(&plan.jobs()[job], &outcome))
+        }
+    });
+    drop(progress);
+    let conclusion = report.conclude("converted");
+    if cancel.load(Ordering::Relaxed) { Err(Failure::Interrupted) } else { conclusion }
+}
+
+/// Prints what became of each file, and keeps count.
+struct Report {
+    json: bool,
+    quiet: bool,
+    /// Results go to standard output, unless the audio does.
+    print: fn(&str),
+    files: usize,
+    converted: AtomicUsize,
+    skipped: AtomicUsize,
+    failed: AtomicUsize,
+    cancelled: AtomicUsize,
+}
+
+impl Report {
+    fn new(args: &Args, plan: &Plan) -> Self {
+        let [converted, skipped, failed, cancelled] = Default::default();
+        let print = if plan.uses_stdout() && !args.dry_run { eprint_line } else { print_line };
+        let files = plan.jobs().len();
+        Self { json: args.json, quiet: args.quiet, print, files, converted, skipped, failed, cancelled }
+    }
+
+    fn planned(&self, job: &Job) {
+        match &job.action {
+            Action::Skip => self.finished(job, &convert::Outcome::Skipped),
+            Action::Fail(error) => self.finished(job, &convert::Outcome::Failed(error.clone())),
+            Action::Convert => {
+                self.converted.fetch_add(1, Ordering::Relaxed);
+                (self.print)(&if self.json {
+                    json_line(&lines::json(job, None))
+                } else {
+                    lines::planned(job)
+                });
+            }
+        }
+    }
+
+    fn finished(&self, job: &Job, outcome: &convert::Outcome) {
+        let (count, result, problems) = match outcome {
+            convert::Outcome::Converted(summary) => {
+                let warnings = summary.warnings.iter().map(|warning| lines::problem("warning", job, warning));
+                (&self.converted, Some(lines::converted(job, summary)), warnings.collect())
+            }
+            convert::Outcome::Skipped => (&self.skipped, Some(lines::skipped(job)), Vec::new()),
+            convert::Outcome::Failed(Error::Cancelled) => (&self.cancelled, None, Vec::new()),
+            convert::Outcome::Failed(Error::Failed(cause)) => {
+                (&self.failed, None, vec![lines::problem("error", job, cause)])
+            }
+        };
+        count.fetch_add(1, Ordering::Relaxed);
+        if self.json {
+            (self.print)(&json_line(&lines::json(job, Some(outcome))));
+        } else if let Some(result) = result.filter(|_| !self.quiet) {
+            (self.print)(&result);
+        }
+        problems.iter().for_each(|problem| eprint_line(problem));
+    }
+
+    fn conclude(self, converted_label: &str) -> Outcome {
+        let counts = [self.converted, self.skipped, self.failed, self.cancelled].map(AtomicUsize::into_inner);
+        let [.., failed, cancelled] = counts;
+        if (self.files > 1 || cancelled > 0) && !self.quiet && !self.json {
+            let labelled = counts.into_iter().zip([converted_label, "skipped", "failed", "cancelled"]);
+            let parts =
+                labelled.filter(|(count, _)| *count > 0).map(|(count, label)| format!("{count} {label}"));
+            (self.print)(&parts.collect::<Vec<_>>().join(", "));
+        }
+        if failed > 0 { Err(Failure::Reported) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,206 @@
+//! Dithers, rounds and clamps.
+
+use super::shaping::{self, TAPS};
+use super::vectorised;
+use crate::convert::Dither;
+
+/// Adding this leaves a number's nearest integer in the low bits of the sum, on any processor's vectors.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+/// Far beyond any format's range, and well within [`ROUNDER`]'s.
+const MAX_STEPS: f64 = (1_u64 << 40) as f64;
+
+pub struct Quantizer {
+    channels: usize,
+    rate_hz: u32,
+    /// The number of the next sample in the stream.
+    position: u64,
+    shaper: Option<Shaper>,
+}
+
+impl Quantizer {
+    pub fn new(channels: usize, rate_hz: u32) -> Self {
+        Self { channels, rate_hz, position: 0, shaper: None }
+    }
+
+    /// Fills `integers` from whole frames of `samples`, and returns how many were clamped.
+    pub fn run(&mut self, samples: &[f64], bits: u32, dither: Dither, integers: &mut [i32]) -> u64 {
+        let grid = Grid { full_scale: 2_f64.powi(bits as i32 - 1) };
+        // Only the low bits: the noise still differs after they wrap, because the samples do.
+        let first = self.position as u32;
+        self.position += samples.len() as u64;
+        match dither {
+            Dither::None => grid.round(samples, integers, |_, _| 0.0),
+            Dither::Tpdf => grid.round(
+                samples,
+                integers,
+                #[inline(always)]
+                |index, steps| triangular_noise(first.wrapping_add(index), steps),
+            ),
+            Dither::Shaped => (self.shaper.get_or_insert_with(|| Shaper::new(self.channels, self.rate_hz)))
+                .run(grid, first, samples, integers),
+        }
+    }
+}
+
+/// The integers of one bit depth.
+#[derive(Clone, Copy)]
+struct Grid {
+    full_scale: f64,
+}
+
+impl Grid {
+    #[inline(always)]
+    fn round(self, samples: &[f64], integers: &mut [i32], noise: impl Fn(u32, f64) -> f64) -> u64 {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut clipped = 0;
+                for (index, (integer, sample)) in integers.iter_mut().zip(samples).enumerate() {
+                    let steps = sample * self.full_scale;
+                    let is_clipped;
+                    (*integer, is_clipped) = self.clamp(nearest(steps + noise(index as u32, steps)));
+                    clipped += u64::from(is_clipped);
+                }
+                clipped
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn clamp(self, whole_steps: f64) -> (i32, bool) {
+        let held = limit(whole_steps, -self.full_scale, self.full_scale - 1.0);
+        ((held + ROUNDER).to_bits() as i32, held != whole_steps)
+    }
+}
+
+#[inline(always)]
+fn nearest(steps: f64) -> f64 {
+    (steps + ROUNDER) - ROUNDER
+}
+
+/// Like `clamp`, but NaN gives `lowest`, which lets it be two instructions.
+#[inline(always)]
+fn limit(value: f64, lowest: f64, highest: f64) -> f64 {
+    let value = if value > lowest { value } else { lowest };
+    if value < highest { value } else { highest }
+}
+
+/// Noise between -1 and 1, the sum of two uniform numbers.
+///
+/// It is a hash of the sample's number, so it repeats from run to run, differs between channels and
+/// needs no state. The sample's value is mixed in so that stems, when summed, do not share their noise.
+#[inline(always)]
+fn triangular_noise(number: u32, steps: f64) -> f64 {
+    let bits = scramble(scramble(number) ^ (steps + ROUNDER).to_bits() as u32);
+    f64::from((bits & 0xFFFF) as i32 - (bits >> 16) as i32) / 65_536.0
+}
+
+/// Chris Wellons's `lowbias32` integer hash.
+#[inline(always)]
+fn scramble(mut bits: u32) -> u32 {
+    bits = (bits ^ (bits >> 16)).wrapping_mul(0x7FEB_352D);
+    bits = (bits ^ (bits >> 15)).wrapping_mul(0x846C_A68B);
+    bits ^ (bits >> 16)
+}
+
+/// Feeds each channel's error, dither included, back through the shaping filter.
+struct Shaper {
+    taps: [f64; TAPS],
+    /// For each channel, the corrections that its errors so far will make to its next samples.
+    corrections: Vec<[f64; TAPS]>,
+}
+
+impl Shaper {
+    fn new(channels: usize, rate_hz: u32) -> Self {
+        Self { taps: shaping::filter(rate_hz), corrections: vec![[0.0; TAPS]; channels] }
+    }
+
+    fn run(&mut self, grid: Grid, first: u32, samples: &[f64], integers: &mut [i32]) -> u64 {
+        let (channels, taps) = (self.corrections.len(), self.taps);
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut clipped = 0;
+                for (channel, kept) in self.corrections.iter_mut().enumerate() {
+                    let mut corrections = *kept;
+                    for index in (channel..samples.len()).step_by(channels) {
+                        let steps = limit(samples[index] * grid.full_scale, -MAX_STEPS, MAX_STEPS);
+                        let wanted = steps + corrections[0];
+                        let rounded =
+                            nearest(wanted + triangular_noise(first.wrapping_add(index as u32), steps));
+                        // Taken before clamping, the error stays small, so clipping cannot upset the filter.
+                        let error = rounded - wanted;
+                        corrections = std::array::from_fn(|tap| {
+                            corrections.get(tap + 1).unwrap_or(&0.0) + taps[tap] * error
+                        });
+                        let is_clipped;
+                        (integers[index], is_clipped) = grid.clamp(rounded);
+                        clipped += u64::from(is_clipped);
+                    }
+                    *kept = corrections;
+                }
+                clipped
+            },
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn errors(steps: &[f64], dither: Dither, block_samples: usize) -> Vec<f64> {
+        let samples: Vec<_> = steps.iter().map(|steps| steps / 32_768.0).collect();
+        let (mut quantizer, mut integers) = (Quantizer::new(2, 44_100), vec![0; samples.len()]);
+        for (samples, integers) in samples.chunks(block_samples).zip(integers.chunks_mut(block_samples)) {
+            quantizer.run(samples, 16, dither, integers);
+        }
+        integers.iter().zip(steps).map(|(&integer, steps)| f64::from(integer) - steps).collect()
+    }
+
+    fn mean_product(left: &[f64], right: &[f64]) -> f64 {
+        left.iter().zip(right).map(|(left, right)| left * right).sum::<f64>() / right.len() as f64
+    }
+
+    #[test]
+    fn tpdf_error_is_white_and_alike_at_every_level() {
+        for level in [0.0, 0.25, 0.5, -1000.9] {
+            let errors = errors(&vec![level; 100_000], Dither::Tpdf, 4096);
+            assert!((errors.iter().sum::<f64>() / 1e5).abs() < 0.006, "biased at {level}");
+            assert!((mean_product(&errors, &errors) - 0.25).abs() < 0.006, "modulated at {level}");
+            // An odd lag compares the channels.
+            assert!((1..8).all(|lag| mean_product(&errors, &errors[lag..]).abs() < 0.004));
+        }
+    }
+
+    #[test]
+    fn different_signals_get_unrelated_noise() {
+        let [first, second] = [3.0, 4.0].map(|level| errors(&vec![level; 100_000], Dither::Tpdf, 4096));
+        assert!(mean_product(&first, &second).abs() < 0.004);
+    }
+
+    #[test]
+    fn blocks_make_no_difference() {
+        let steps: Vec<_> = (0..2000).map(|index| 900.0 * f64::from(index).sin()).collect();
+        for dither in [Dither::Tpdf, Dither::Shaped] {
+            assert_eq!(errors(&steps, dither, 2), errors(&steps, dither, 2000));
+        }
+    }
+
+    #[test]
+    fn overs_are_held_and_counted() {
+        for bits in [8, 16, 24, 32] {
+            let (lowest, highest) = (i32::MIN >> (32 - bits), i32::MAX >> (32 - bits));
+            let mut integers = [0; 6];
+            let samples = [1.0, -1.0, 1.5, -1e300, f64::INFINITY, 0.5];
+            assert_eq!(Quantizer::new(1, 48_000).run(&samples, bits, Dither::None, &mut integers), 4);
+            assert_eq!(integers, [highest, lowest, highest, lowest, highest, highest / 2 + 1]);
+        }
+    }
+
+    #[test]
+    fn shaping_recovers_from_clipping_at_once() {
+        let steps = [vec![1e300; 100], vec![0.0; 1000]].concat();
+        assert!(errors(&steps, Dither::Shaped, 64)[100..].iter().all(|error| error.abs() < 40.0));
+    }
+}

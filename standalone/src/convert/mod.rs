@@ -1,0 +1,34 @@
+//! Converts files. Nothing here prints or parses arguments, so the command line and the window share it.
+//!
+//! [`Options`] and a list of inputs make a [`Plan`]; [`Plan::run`] does the work and reports [`Event`]s.
+//!
+//! | module | job |
+//! |---|---|
+//! | `options`, `command_line` | what the user asks for, and the command that says the same |
+//! | `recipe` | the options with their files loaded, and what they make of one input |
+//! | `plan` | inputs to jobs: folders, output names, collisions |
+//! | `batch` | jobs shared between threads |
+//! | `render` | one file or gapless album, from its input to its output |
+//! | `input`, `output` | files and pipes; an output gets its name only when it is whole |
+//! | `stream` | the signal path: decoding and resampling, block by block |
+//! | `curve` | speed curves and their files |
+//! | `mastering` | true peak, dither and rounding |
+//! | `report` | progress, summaries and errors |
+
+mod batch;
+mod command_line;
+mod curve;
+mod input;
+mod mastering;
+mod options;
+mod output;
+mod plan;
+mod recipe;
+mod render;
+mod report;
+mod stream;
+
+pub use command_line::{arguments, command_line};
+pub use options::{Dither, Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
+pub use plan::{Action, Job, Plan};
+pub use report::{Error, Event, Outcome, PlanError, Summary};

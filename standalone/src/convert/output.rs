@@ -1,0 +1,95 @@
+//! Writes under a temporary name, so that a file under its final name is always whole.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use super::input::is_pipe;
+use super::report::{Error, Result};
+use super::{Existing, PIPE};
+use crate::formats::{Metadata, OutputSpec, Writer};
+use crate::text::printable_path;
+
+/// How the name of an unfinished file ends. Only a kill or a crash leaves one behind.
+pub const PARTIAL_SUFFIX: &str = ".resinc-part";
+
+/// Whether writing to `path` would replace something.
+pub fn is_taken(path: &Path) -> bool {
+    path.symlink_metadata().is_ok() && !is_pipe(path)
+}
+
+pub fn taken(path: &Path) -> Error {
+    Error::new(format!("{} exists: --force replaces it, --skip-existing keeps it", printable_path(path)))
+}
+
+pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
+    Error::new(format!("cannot write {}: {cause}", printable_path(path)))
+}
+
+/// An output that does not have its name yet. Dropping it removes what was written.
+pub struct Staged {
+    target: PathBuf,
+    /// A pipe has none.
+    temporary: Option<TempPath>,
+}
+
+impl Staged {
+    pub fn create(path: &Path, spec: OutputSpec, metadata: &Metadata) -> Result<(Self, Writer)> {
+        let create = || {
+            let mut staged = Self { target: path.into(), temporary: None };
+            let writer = if path.as_os_str() == PIPE {
+                Writer::to_pipe(Box::new(io::stdout()), spec, metadata)
+            } else if is_pipe(path) {
+                Writer::to_file(File::options().write(true).open(path)?, spec, metadata)
+            } else {
+                Writer::to_file(staged.create_temporary()?, spec, metadata)
+            };
+            writer.map(|writer| (staged, writer))
+        };
+        create().map_err(|error| cannot_write(path, error))
+    }
+
+    fn create_temporary(&mut self) -> io::Result<File> {
+        if self.target.is_symlink() {
+            // The link stays, and the file behind it is replaced.
+            self.target = self.target.canonicalize()?;
+        }
+        let folder = self.target.parent().unwrap_or(Path::new(""));
+        if !folder.is_dir() {
+            fs::create_dir_all(folder)?;
+        }
+        // Made as any new file is, and not private to its owner as temporary files are.
+        let mut builder = tempfile::Builder::new();
+        let made = builder.prefix("").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
+        let (file, temporary) = made?.into_parts();
+        self.temporary = Some(temporary);
+        if let Ok(earlier) = self.target.metadata() {
+            // Some file systems have no permissions to set.
+            let _ = file.set_permissions(earlier.permissions());
+        }
+        Ok(file)
+    }
+
+    /// Gives the file its name. Returns false if it is skipped because another process was first.
+    pub fn commit(self, existing: Existing) -> Result<bool> {
+        let Some(temporary) = self.temporary else { return Ok(true) };
+        let renamed = match existing {
+            Existing::Replace => temporary.persist(&self.target),
+            Existing::Refuse | Existing::Skip => {
+                temporary.persist_noclobber(&self.target).or_else(|refusal| {
+                    // FAT and some network file systems cannot test and rename in one step.
+                    if is_taken(&self.target) { Err(refusal) } else { refusal.path.persist(&self.target) }
+                })
+            }
+        };
+        match (renamed, existing) {
+            (Ok(()), _) => Ok(true),
+            (Err(_), Existing::Skip) if is_taken(&self.target) => Ok(false),
+            (Err(_), Existing::Refuse) if is_taken(&self.target) => Err(taken(&self.target)),
+            (Err(refusal), _) => Err(cannot_write(&self.target, refusal.error)),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Finds outputs that would land on an input or on each other.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Component, Path, PathBuf};
+
+use super::Job;
+use crate::convert::{Options, PIPE, PlanError};
+use crate::text::printable_path;
+
+/// Drops each job that `may_drop` and whose input is another's output, as after an earlier run.
+pub fn drop_earlier_outputs(jobs: &mut Vec<Job>, may_drop: impl Fn(usize) -> bool) {
+    let outputs: HashSet<_> = jobs.iter().map(|job| job.output.clone()).collect();
+    let mut indices = 0..;
+    jobs.retain(|job| !(indices.next().is_some_and(&may_drop) && outputs.contains(&job.input)));
+}
+
+pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
+    let inputs = jobs.iter().map(|job| &job.input).chain(&options.bank).chain(&options.speed_curve);
+    let inputs: HashSet<_> = inputs.filter_map(|input| file_read_as(input)).collect();
+    let mut makers = HashMap::new();
+    // An input that cannot be read makes nothing.
+    let writing = jobs.iter().filter(|job| job.formats.is_some() || job.action == super::Action::Convert);
+    for job in writing.filter(|job| job.output.as_os_str() != PIPE) {
+        let (output, name) = (identity(&job.output), printable_path(&job.output));
+        if inputs.contains(&output) {
+            return Err(PlanError::new(format!("{name} is an input, and an input is never overwritten")));
+        }
+        if let Some(other) = makers.insert(output, &job.input) {
+            let (first, second) = (printable_path(other), printable_path(&job.input));
+            return Err(PlanError::new(format!("{first} and {second} would both be written to {name}")));
+        }
+    }
+    Ok(())
+}
+
+fn file_read_as(input: &Path) -> Option<PathBuf> {
+    let path = if cfg!(unix) && input.as_os_str() == PIPE { Path::new("/dev/stdin") } else { input };
+    path.is_file().then(|| identity(path))
+}
+
+/// One spelling for all the paths that lead to a file, whether or not it exists yet.
+fn identity(path: &Path) -> PathBuf {
+    let resolved = resolve(path);
+    let ignores_case = cfg!(any(windows, target_os = "macos"));
+    match resolved.to_str() {
+        Some(text) if ignores_case => text.to_lowercase().into(),
+        _ => resolved,
+    }
+}
+
+fn resolve(path: &Path) -> PathBuf {
+    let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
+    path.canonicalize().unwrap_or_else(|_| {
+        let mut components = path.components();
+        let joined = match components.next_back() {
+            Some(Component::Normal(name)) => resolve(components.as_path()).join(name),
+            Some(Component::ParentDir) => resolve(components.as_path()).parent().unwrap_or(path).into(),
+            _ => path.into(),
+        };
+        // `new/../link` leads somewhere only once `new` is out of the way.
+        if path.components().any(|component| component == Component::ParentDir) {
+            joined.canonicalize().unwrap_or(joined)
+        } else {
+            joined
+        }
+    })
+}

@@ -1,0 +1,141 @@
+//! The options with their files loaded, and what they make of one input.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use resinc_engine::bank::Bank;
+use resinc_engine::{Schedule, Setup};
+
+use super::curve::Curve;
+use super::report::{Error, PlanError, Result};
+use super::{Dither, OnClip, Options};
+use crate::formats::{Info, OutputContainer, OutputSpec, SampleFormat, Timing};
+use crate::text::printable_path;
+use crate::units::Speed;
+
+/// The largest bank or curve file. Anything larger was named by mistake.
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
+pub struct Recipe {
+    pub options: Options,
+    pub curve: Option<Curve>,
+    bank: Option<Bank>,
+}
+
+impl Recipe {
+    pub fn new(options: &Options) -> Result<Self, PlanError> {
+        options.check()?;
+        let curve = options.speed_curve.as_deref().map(|path| load(path, Curve::parse)).transpose()?;
+        let bank = options.bank.as_deref().map(|path| load(path, Bank::from_bytes)).transpose()?;
+        if let (Some(Bank { output_rate_hz, .. }), Some(rate_hz)) = (&bank, options.rate_hz)
+            && *output_rate_hz != rate_hz
+        {
+            let cause =
+                format!("the bank converts to {output_rate_hz} Hz, not {rate_hz} Hz: leave out --rate");
+            return Err(PlanError::new(cause));
+        }
+        Ok(Self { options: options.clone(), curve, bank })
+    }
+
+    /// The output's rate, unless it is the input's.
+    pub fn rate_hz(&self) -> Option<u32> {
+        self.bank.as_ref().map(|bank| bank.output_rate_hz).or(self.options.rate_hz)
+    }
+
+    /// Whether each input is read more than once.
+    pub fn rereads(&self) -> bool {
+        self.options.on_clip == OnClip::Lower || self.options.looped
+    }
+
+    /// What `input` becomes, if it is converted alone.
+    pub fn output_spec(&self, input: &Info, container: OutputContainer) -> Result<OutputSpec> {
+        if let Some(bank) = self.bank.as_ref().filter(|bank| bank.input_rate_hz != input.rate_hz) {
+            let (found, needed) = (input.rate_hz, bank.input_rate_hz);
+            return Err(Error::new(format!(
+                "its rate is {found} Hz, and the bank converts from {needed} Hz"
+            )));
+        }
+        let format = match self.options.sample_format {
+            Some(format) => format,
+            None if container.holds(input.format) || self.options.relabel => input.format,
+            None => SampleFormat::I24,
+        };
+        let rate_hz = self.rate_hz().unwrap_or(input.rate_hz);
+        let frames = input.frames.map(|frames| self.output_frames(input.rate_hz, frames));
+        let spec = OutputSpec { container, format, rate_hz, channels: input.channels, frames };
+        spec.check().map_err(Error::new)?;
+        Ok(spec)
+    }
+
+    /// The exact length that `input_frames` become.
+    pub fn output_frames(&self, from_hz: u32, input_frames: u64) -> u64 {
+        if self.options.relabel {
+            return input_frames;
+        }
+        if let Some(curve) = &self.curve {
+            return curve.output_frames(input_frames, from_hz, self.rate_hz().unwrap_or(from_hz));
+        }
+        let (up, down) = self.ratio(from_hz);
+        let frames =
+            (2 * u128::from(input_frames) * u128::from(up) + u128::from(down)) / (2 * u128::from(down));
+        let least = u64::from(self.options.looped && input_frames > 0);
+        u64::try_from(frames).unwrap_or(u64::MAX).max(least)
+    }
+
+    /// Output frames over input frames.
+    fn ratio(&self, from_hz: u32) -> (u64, u64) {
+        let Speed { numerator, denominator } = self.options.speed;
+        let to_hz = self.rate_hz().unwrap_or(from_hz);
+        (u64::from(to_hz) * u64::from(denominator), u64::from(from_hz) * u64::from(numerator))
+    }
+
+    /// How positions in the input's metadata move.
+    pub fn timing(&self, input: &Info) -> Timing {
+        let (output_frames, input_frames) = self.ratio(input.rate_hz);
+        match input.frames {
+            _ if self.options.relabel => Timing::Relabelled,
+            _ if self.curve.is_some() => Timing::Curve,
+            _ if self.options.speed != Speed::NORMAL => Timing::Scaled { output_frames, input_frames },
+            Some(frames @ 1..) if self.options.looped => {
+                Timing::Looped { output_frames: self.output_frames(input.rate_hz, frames) }
+            }
+            _ => Timing::Resampled,
+        }
+    }
+
+    /// The engine's set-up, all but the speed.
+    pub fn setup(&self, input: &Info) -> Setup {
+        let options = &self.options;
+        let setup = match &self.bank {
+            Some(bank) => Setup::from_bank(bank.clone()),
+            None => Setup::new(input.rate_hz, options.rate_hz.unwrap_or(input.rate_hz))
+                .quality(options.quality)
+                .phase(options.phase),
+        };
+        let schedule = if options.realtime { Schedule::RealTime } else { Schedule::Throughput };
+        setup.channels(input.channels).schedule(schedule)
+    }
+
+    /// No dither goes on floats, nor on samples that the output holds exactly.
+    pub fn dither(&self, input: &Info, output: &OutputSpec, gain_db: f64) -> Dither {
+        let (up, down) = self.ratio(input.rate_hz);
+        let is_copied = self.options.relabel || (up == down && self.curve.is_none() && self.bank.is_none());
+        let fits = !input.format.is_float() && input.format.bits() <= output.format.bits();
+        if output.format.is_float() || (is_copied && fits && gain_db == 0.0) {
+            return Dither::None;
+        }
+        self.options.dither.unwrap_or(if output.format.bits() <= 24 { Dither::Tpdf } else { Dither::None })
+    }
+}
+
+fn load<T, E: Display>(path: &Path, parse: fn(&[u8]) -> Result<T, E>) -> Result<T, PlanError> {
+    let refuse = |cause: &dyn Display| PlanError::new(format!("{}: {cause}", printable_path(path)));
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| refuse(&error))? as u64 > MAX_FILE_BYTES {
+        return Err(refuse(&format!("it is over the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    parse(&bytes).map_err(|error| refuse(&error))
+}

@@ -1,0 +1,116 @@
+//! Resampling at a fixed ratio. Tracks pass through one converter, and are cut apart again after it.
+
+use std::collections::VecDeque;
+
+use resinc_engine::Converter;
+
+use super::{Block, Link, Stream, TrackEnd, block_frames};
+use crate::convert::recipe::Recipe;
+use crate::convert::report::{Error, Result};
+use crate::formats::Info;
+use crate::units::Speed;
+
+/// The converters that one thread used last for one recipe. A short file takes less time than building one.
+#[derive(Default)]
+pub struct Converters(Vec<((u32, usize, Speed), Converter)>);
+
+impl Converters {
+    const MOST: usize = 4;
+
+    pub(super) fn get(&mut self, recipe: &Recipe, input: &Info, speed: Speed) -> Result<&mut Converter> {
+        let key = (input.rate_hz, input.channels, speed);
+        let converter = match self.0.iter().position(|(kept, _)| *kept == key) {
+            Some(index) => {
+                let (_, mut converter) = self.0.remove(index);
+                converter.reset();
+                converter
+            }
+            None => recipe
+                .setup(input)
+                .speed(speed.numerator, speed.denominator)
+                .converter()
+                .map_err(Error::new)?,
+        };
+        self.0.truncate(Self::MOST - 1);
+        self.0.insert(0, (key, converter));
+        Ok(&mut self.0[0].1)
+    }
+}
+
+pub struct Resampled<'a> {
+    source: Link<'a>,
+    converter: &'a mut Converter,
+    channels: usize,
+    input: Block,
+    used_samples: usize,
+    input_frames: u64,
+    input_is_over: bool,
+    output_frames: u64,
+    /// The tracks that have all been read, each with the output frame that it ends before.
+    ends: VecDeque<(u64, TrackEnd)>,
+}
+
+impl<'a> Resampled<'a> {
+    pub fn new(source: Link<'a>, converter: &'a mut Converter, channels: usize) -> Self {
+        Self {
+            source,
+            converter,
+            channels,
+            input: Block::default(),
+            used_samples: 0,
+            input_frames: 0,
+            input_is_over: false,
+            output_frames: 0,
+            ends: VecDeque::new(),
+        }
+    }
+
+    fn pull(&mut self) -> Result<()> {
+        self.source.read(&mut self.input)?;
+        self.used_samples = 0;
+        self.input_frames += (self.input.samples.len() / self.channels) as u64;
+        if let Some(end) = self.input.end.take() {
+            self.input_is_over = end.is_last;
+            self.ends.push_back((self.converter.output_frames(self.input_frames), end));
+        }
+        Ok(())
+    }
+
+    fn frames_left_in_track(&self) -> u64 {
+        self.ends.front().map_or(u64::MAX, |(end_frame, _)| end_frame.saturating_sub(self.output_frames))
+    }
+}
+
+impl Stream for Resampled<'_> {
+    fn read(&mut self, block: &mut Block) -> Result<()> {
+        let (channels, mut frames) = (self.channels, 0);
+        loop {
+            let room = self.frames_left_in_track().min((block_frames(channels) - frames) as u64) as usize;
+            if room == 0 {
+                break;
+            }
+            let input = &self.input.samples[self.used_samples..];
+            if input.is_empty() && !self.input_is_over {
+                self.pull()?;
+                continue;
+            }
+            block.samples.resize((frames + room) * channels, 0.0);
+            let output = &mut block.samples[frames * channels..];
+            let written = if input.is_empty() {
+                let written = self.converter.finish(output);
+                assert!(written > 0, "a converter gives every frame that it promises");
+                written
+            } else {
+                let progress = self.converter.process(input, output);
+                self.used_samples += progress.frames_read * channels;
+                progress.frames_written
+            };
+            frames += written;
+            self.output_frames += written as u64;
+        }
+        block.samples.truncate(frames * channels);
+        block.end =
+            if self.frames_left_in_track() == 0 { self.ends.pop_front().map(|(_, end)| end) } else { None };
+        Ok(())
+    }
+}
