@@ -35,8 +35,8 @@ fn a_tone_turned_round_in_100_ms_matches_the_analytic_signal() {
         let heard = &output[head.delay_frames()..];
         // At the ramp's corners the analytic signal is itself not band-limited.
         assert!(peak_difference(heard, &expected) < 1e-5, "{quality}");
-        let error = peak_difference(&heard[400..4400], &expected[400..4400]);
-        assert!(decibels(error) < limit_db, "{quality}: {error}");
+        let error_db = level_db((400..4400).map(|frame| heard[frame] - expected[frame]));
+        assert!(error_db < limit_db, "{quality}: {error_db} dB");
         assert_eq!(head.speed(), -1.0);
     }
 }
