@@ -113,6 +113,12 @@ pub(super) trait Put {
         self.put(&value.to_be_bytes())
     }
 
+    /// A field of `width` bytes: `bytes` cut to fit, or filled out with zeros.
+    fn padded(&mut self, bytes: &[u8], width: usize) -> &mut Self {
+        let kept = bytes.len().min(width);
+        self.put(&bytes[..kept]).put(&vec![0; width - kept])
+    }
+
     /// A whole RIFF or IFF chunk, padded to an even length.
     fn chunk(&mut self, order: Order, id: &[u8; 4], body: &[u8]) -> &mut Self {
         match order {

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
+use super::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS, OutputContainer};
 use crate::text::printable;
 
 /// The result of reading or writing a file.
@@ -62,6 +62,10 @@ pub(super) struct Warnings(pub Vec<Warning>);
 
 impl Warnings {
     const MOST: usize = 32;
+
+    pub fn cannot_carry(&mut self, container: OutputContainer, what: &str) {
+        self.add(format!("dropped {what}, which {container} cannot carry"));
+    }
 
     pub fn add(&mut self, message: impl AsRef<str>) {
         let warning = match self.0.len() {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use resinc_engine::limits::{CHANNELS, RATES_HZ};
 
-use super::error::{Result, unsupported};
+use super::error::{Result, Warnings, unsupported};
 
 /// The kind of file, as its content shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,4 +193,14 @@ pub(super) fn check_limits(rate_hz: u32, channels: usize) -> Result<()> {
         return Err(unsupported(format!("a rate of {rate_hz} Hz is outside the range {least} to {most} Hz")));
     }
     Ok(())
+}
+
+/// Rounds the rate of a container that stores a float, such as an old Macintosh's 22254.545 Hz.
+pub(super) fn whole_rate_hz(exact_hz: f64, warnings: &mut Warnings) -> Result<u32> {
+    let rate_hz = exact_hz.round() as u32;
+    check_limits(rate_hz, 1)?;
+    if (exact_hz - f64::from(rate_hz)).abs() > 1e-3 {
+        warnings.add(format!("its rate of {exact_hz:.3} Hz is taken as {rate_hz} Hz"));
+    }
+    Ok(rate_hz)
 }

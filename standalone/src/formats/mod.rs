@@ -8,17 +8,27 @@
 //! | `source`, `sink` | a file or a pipe, behind one type each |
 //! | `chunks`, `bytes` | the walk through a chunked file, and the fields inside a chunk |
 //! | `pcm` | uncompressed samples to and from numbers |
-//! | `wav` | the containers |
+//! | `wav`, `aiff`, `caf`, `flac` | the containers that we parse |
+//! | `id3`, `speakers` | the tags and channel layouts that several of them share |
+//! | `compressed` | ALAC, Vorbis and MP3, through Symphonia |
+//! | `guard` | a panic in another crate's codec, made an error |
 
+mod aiff;
 mod bytes;
+mod caf;
 mod chunks;
+mod compressed;
 mod error;
+mod flac;
+mod guard;
+mod id3;
 mod info;
 pub mod metadata;
 mod pcm;
 mod reader;
 mod sink;
 mod source;
+mod speakers;
 mod wav;
 mod writer;
 

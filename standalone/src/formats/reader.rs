@@ -4,11 +4,12 @@ use std::io::{Read, Seek};
 use std::path::Path;
 
 use super::bytes::Order;
-use super::chunks::Extent;
-use super::error::{Error, Result, Warning, Warnings, unsupported};
+use super::chunks::{Budget, Extent};
+use super::error::{Result, Warning, Warnings, unsupported};
+use super::metadata::tolerate;
 use super::pcm::{self, Encoding, Layout};
 use super::source::Source;
-use super::{Container, Info, Metadata, RawLayout, wav};
+use super::{Container, Info, Metadata, RawLayout, aiff, caf, compressed, flac, id3, wav};
 
 /// A codec's side of a [`Reader`].
 pub(super) trait Decoder: Send {
@@ -132,12 +133,24 @@ fn open_raw(source: Source, raw: RawLayout, warnings: &mut Warnings) -> Result<O
 }
 
 fn open_by_content(mut source: Source, warnings: &mut Warnings) -> Result<Opened> {
+    let (mut metadata, mut budget) = (Metadata::default(), Budget::default());
+    while let Some(size) = id3::tag_bytes(source.peek(10)?) {
+        budget.spend(size)?;
+        tolerate(id3::parse(&source.take_bytes(size)?, &mut metadata, warnings), "the ID3 tag", warnings)?;
+    }
+    let has_id3 = source.position() > 0;
     let start = source.peek(12)?;
     let word = |at: usize| start.get(at..at + 4).unwrap_or_default();
     match (word(0), word(4), word(8)) {
         (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", _, b"WAVE") | (b"riff", b"\x2E\x91\xCF\x11", _) => {
-            wav::open(source, warnings)
+            wav::open(source, metadata, warnings)
         }
-        _ => Err(Error::UnknownFormat),
+        (b"FORM", _, b"AIFF" | b"AIFC") => aiff::open(source, metadata, warnings),
+        (b"caff", ..) => caf::open(source, metadata, warnings),
+        (b"fLaC", ..) => flac::open(source, metadata, warnings),
+        (b"OggS", ..) => compressed::open(source, Container::Ogg, metadata, warnings),
+        (_, b"ftyp", _) => compressed::open(source, Container::Mp4, metadata, warnings),
+        _ if start.is_empty() && !has_id3 => Err(unsupported("it is empty, without even a header")),
+        _ => compressed::open_mp3(source, metadata, warnings),
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(super) trait ReadSeek: Read + Seek + Send {}
 impl<T: Read + Seek + Send> ReadSeek for T {}
@@ -145,5 +146,51 @@ impl Read for Source {
         };
         self.position += read as u64;
         Ok(read)
+    }
+}
+
+/// A [`Source`] lent to another crate's decoder, which never gives it back. Positions count from
+/// where it stood when it was lent.
+#[derive(Clone)]
+pub(super) struct SharedSource {
+    source: Arc<Mutex<Source>>,
+    start: u64,
+}
+
+impl SharedSource {
+    pub fn new(source: Source) -> Self {
+        Self { start: source.position(), source: Arc::new(Mutex::new(source)) }
+    }
+
+    /// The bytes from the start to the end, unless this is a pipe.
+    pub fn length(&self) -> Option<u64> {
+        match self.lock().input {
+            Input::File { length, .. } => Some(length.saturating_sub(self.start)),
+            Input::Pipe(_) => None,
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Source> {
+        self.source.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Read for SharedSource {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.lock().read(buffer)
+    }
+}
+
+impl Seek for SharedSource {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => (self.lock().position - self.start).checked_add_signed(step),
+            SeekFrom::End(step) => self.length().and_then(|length| length.checked_add_signed(step)),
+        };
+        let position =
+            offset.and_then(|offset| offset.checked_add(self.start)).ok_or(io::ErrorKind::InvalidInput)?;
+        self.lock().seek_to(position)?;
+        Ok(position - self.start)
     }
 }

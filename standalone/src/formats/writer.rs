@@ -4,12 +4,14 @@ use std::fmt;
 use std::fs::File;
 use std::io::Write;
 
-use super::bytes::Order;
+use super::aiff::{self, AiffEnvelope};
 use super::error::{Result, Warning, Warnings, unsupported};
+use super::flac::{self, FlacEncoder};
 use super::info::check_limits;
-use super::pcm::{self, Encoding, PIECE_BYTES};
+use super::pcm::{self, Envelope, PcmEncoder};
 use super::sink::Sink;
-use super::{Metadata, SampleFormat, wav};
+use super::wav::WavEnvelope;
+use super::{Metadata, SampleFormat};
 
 /// The kinds of file that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,9 +76,8 @@ impl OutputSpec {
         check_limits(self.rate_hz, self.channels)?;
         match self.container {
             OutputContainer::Wav | OutputContainer::Raw => Ok(()),
-            OutputContainer::Aiff | OutputContainer::Flac => {
-                Err(unsupported("this container cannot be written"))
-            }
+            OutputContainer::Aiff => aiff::check(self, self.frames.unwrap_or(0)),
+            OutputContainer::Flac => flac::check(self),
         }
     }
 
@@ -85,58 +86,9 @@ impl OutputSpec {
     }
 }
 
-/// The bytes around uncompressed samples.
-pub(super) trait Envelope: Send {
-    /// What comes before the samples: equally long for any number of frames, known or not.
-    fn header(&self, frames: Option<u64>) -> Result<Vec<u8>>;
-
-    /// The chunks that come after them.
-    fn trailer(&self) -> &[u8];
-}
-
-struct PcmEncoder {
-    envelope: Option<Box<dyn Envelope>>,
-    encoding: Encoding,
-    order: Order,
-    piece: Vec<u8>,
-}
-
-impl PcmEncoder {
-    fn write<S>(
-        &mut self,
-        samples: &[S],
-        pack: fn(Encoding, Order, &[S], &mut [u8]),
-        sink: &mut Sink,
-    ) -> Result<()> {
-        let sample_bytes = self.encoding.bytes();
-        for samples in samples.chunks(PIECE_BYTES / sample_bytes) {
-            let bytes = samples.len() * sample_bytes;
-            if self.piece.len() < bytes {
-                self.piece.resize(bytes, 0);
-            }
-            pack(self.encoding, self.order, samples, &mut self.piece[..bytes]);
-            sink.write_all(&self.piece[..bytes])?;
-        }
-        Ok(())
-    }
-
-    fn finish(self, spec: &OutputSpec, frames: u64, sink: &mut Sink) -> Result<()> {
-        let Some(envelope) = self.envelope else { return Ok(()) };
-        let length_is_stated = !sink.is_pipe() || spec.frames == Some(frames);
-        // Where the length is not stated, a reader would take a pad byte for a sample.
-        if length_is_stated && spec.audio_bytes(frames) % 2 == 1 {
-            sink.write_all(&[0])?;
-        }
-        sink.write_all(envelope.trailer())?;
-        if !sink.is_pipe() && spec.frames != Some(frames) {
-            sink.rewrite_start(&envelope.header(Some(frames))?)?;
-        }
-        Ok(())
-    }
-}
-
 enum Encoder {
     Pcm(PcmEncoder),
+    Flac(Box<FlacEncoder>),
 }
 
 /// An audio file or stream, open for writing. It is whole only after [`finish`](Self::finish).
@@ -167,19 +119,22 @@ impl Writer {
         let mut warnings = Warnings::default();
         let envelope: Option<Box<dyn Envelope>> = match spec.container {
             OutputContainer::Wav => {
-                Some(Box::new(wav::WavEnvelope::new(spec, metadata, sink.is_pipe(), &mut warnings)))
+                Some(Box::new(WavEnvelope::new(spec, metadata, sink.is_pipe(), &mut warnings)))
             }
-            _ => None,
+            OutputContainer::Aiff => {
+                Some(Box::new(AiffEnvelope::new(spec, metadata, sink.is_pipe(), &mut warnings)))
+            }
+            OutputContainer::Flac | OutputContainer::Raw => None,
         };
-        if let Some(envelope) = &envelope {
-            sink.write_all(&envelope.header(spec.frames)?)?;
+        if spec.container == OutputContainer::Raw && *metadata != Metadata::default() {
+            warnings.cannot_carry(spec.container, "all metadata");
         }
-        let encoder = Encoder::Pcm(PcmEncoder {
-            envelope,
-            encoding: Encoding::of(spec.format),
-            order: Order::Little,
-            piece: Vec::new(),
-        });
+        let encoder = match spec.container {
+            OutputContainer::Flac => {
+                Encoder::Flac(Box::new(FlacEncoder::new(spec, metadata, &mut sink, &mut warnings)?))
+            }
+            _ => Encoder::Pcm(PcmEncoder::new(&spec, envelope, &mut sink)?),
+        };
         Ok(Self { spec, sink, encoder, written_samples: 0, warnings })
     }
 
@@ -189,6 +144,7 @@ impl Writer {
         self.count(samples.len(), false)?;
         match &mut self.encoder {
             Encoder::Pcm(encoder) => encoder.write(samples, pcm::pack_integers, &mut self.sink),
+            Encoder::Flac(encoder) => encoder.write(samples, &mut self.sink),
         }
     }
 
@@ -197,6 +153,7 @@ impl Writer {
         self.count(samples.len(), true)?;
         match &mut self.encoder {
             Encoder::Pcm(encoder) => encoder.write(samples, pcm::pack_floats, &mut self.sink),
+            Encoder::Flac(_) => Err(unsupported("FLAC cannot hold float samples")),
         }
     }
 
@@ -208,7 +165,7 @@ impl Writer {
             )));
         }
         self.written_samples += samples as u64;
-        Ok(())
+        OutputSpec { frames: Some(self.written_samples / self.spec.channels as u64), ..self.spec }.check()
     }
 
     /// Completes the file. The warnings name the metadata that its container could not carry.
@@ -219,6 +176,7 @@ impl Writer {
         let frames = self.written_samples / self.spec.channels as u64;
         match self.encoder {
             Encoder::Pcm(encoder) => encoder.finish(&self.spec, frames, &mut self.sink)?,
+            Encoder::Flac(encoder) => encoder.finish(frames, &mut self.sink, &mut self.warnings)?,
         }
         self.sink.flush()?;
         let states_length = self.sink.is_pipe() && self.spec.container != OutputContainer::Raw;

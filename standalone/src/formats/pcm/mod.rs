@@ -1,8 +1,10 @@
 //! Uncompressed audio, in whatever container.
 
+mod encode;
 mod pack;
 mod unpack;
 
+pub(super) use encode::{Envelope, PcmEncoder};
 pub(super) use pack::{pack_floats, pack_integers};
 pub(super) use unpack::Encoding;
 

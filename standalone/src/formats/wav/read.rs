@@ -1,6 +1,6 @@
 //! Finds a WAV file's samples, whatever its sizes claim.
 
-use super::format;
+use super::{WavMetadata, format};
 use crate::formats::bytes::{Fields, Order};
 use crate::formats::chunks::{self, Header, Style, Visitor};
 use crate::formats::error::{Result, Warnings, damaged};
@@ -15,10 +15,15 @@ struct WavVisitor {
     layout: Option<Layout>,
     /// The size of the audio according to `ds64`.
     long_audio_bytes: Option<u64>,
+    parser: WavMetadata,
     metadata: Metadata,
 }
 
-pub(in crate::formats) fn open(mut source: Source, warnings: &mut Warnings) -> Result<Opened> {
+pub(in crate::formats) fn open(
+    mut source: Source,
+    metadata: Metadata,
+    warnings: &mut Warnings,
+) -> Result<Opened> {
     let (container, order) = match source.peek(4)? {
         b"riff" => (Container::W64, Order::Little),
         b"RIFF" => (Container::Wav, Order::Little),
@@ -30,19 +35,25 @@ pub(in crate::formats) fn open(mut source: Source, warnings: &mut Warnings) -> R
         if container == Container::W64 { (Style::W64, 40) } else { (Style::Iff(order), 12) };
     source.skip(outer_bytes)?;
 
-    let mut visitor =
-        WavVisitor { container, order, layout: None, long_audio_bytes: None, metadata: Metadata::default() };
+    let mut visitor = WavVisitor {
+        container,
+        order,
+        layout: None,
+        long_audio_bytes: None,
+        parser: WavMetadata::default(),
+        metadata,
+    };
     let extent = chunks::walk(&mut source, style, b"data", &mut visitor, warnings)?;
     let layout = visitor.layout.ok_or_else(|| damaged("no `fmt` chunk describes its audio"))?;
+    visitor.parser.finish(&mut visitor.metadata);
     pcm::open(source, (container, Some(style)), layout, extent, visitor.metadata, warnings)
 }
 
 impl Visitor for WavVisitor {
     fn audio(&mut self, header: Header, source: &mut Source) -> Result<Option<u64>> {
-        let is_long = self.container == Container::W64;
         let (size, is_long) = match self.long_audio_bytes {
             Some(size) if header.size == u64::from(u32::MAX) => (size, true),
-            _ => (header.size, is_long),
+            _ => (header.size, self.container == Container::W64),
         };
         Ok(match size {
             0 => chunks::empty_or_unfinished(source)?,
@@ -53,7 +64,7 @@ impl Visitor for WavVisitor {
         })
     }
 
-    fn chunk(&mut self, id: [u8; 4], body: Vec<u8>, _warnings: &mut Warnings) -> Result<()> {
+    fn chunk(&mut self, id: [u8; 4], body: Vec<u8>, warnings: &mut Warnings) -> Result<()> {
         match &id {
             b"fmt " if self.layout.is_none() => {
                 self.layout = Some(format::parse(&body, self.order, &mut self.metadata)?)
@@ -63,7 +74,7 @@ impl Visitor for WavVisitor {
                 let (_outer_bytes, audio_bytes) = (fields.u64()?, fields.u64()?);
                 self.long_audio_bytes = Some(audio_bytes);
             }
-            _ => {}
+            _ => self.parser.parse(id, &body, self.order, &mut self.metadata, warnings)?,
         }
         Ok(())
     }

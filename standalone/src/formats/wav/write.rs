@@ -1,10 +1,11 @@
 //! The bytes before and after a WAV file's samples.
 
 use super::format;
+use super::metadata::{leading_chunks, trailing_chunks};
 use crate::formats::bytes::Order::Little;
 use crate::formats::bytes::Put;
 use crate::formats::error::{Result, Warnings, unsupported};
-use crate::formats::writer::Envelope;
+use crate::formats::pcm::Envelope;
 use crate::formats::{Metadata, OutputSpec};
 
 /// The size of a `ds64` chunk's body. A `JUNK` chunk keeps its place until a file outgrows 32 bits (EBU Tech 3306).
@@ -19,8 +20,11 @@ pub(in crate::formats) struct WavEnvelope {
 }
 
 impl WavEnvelope {
-    pub fn new(spec: OutputSpec, metadata: &Metadata, is_pipe: bool, _warnings: &mut Warnings) -> Self {
-        let (leading, trailing) = (Vec::new(), Vec::new());
+    pub fn new(spec: OutputSpec, metadata: &Metadata, is_pipe: bool, warnings: &mut Warnings) -> Self {
+        let (mut leading, mut trailing) = (leading_chunks(metadata), trailing_chunks(metadata, warnings));
+        if is_pipe {
+            leading.append(&mut trailing);
+        }
         // Short files keep the classic 44-byte header, which some programs assume.
         let has_room_for_ds64 = spec.frames.map_or(!is_pipe, |frames| spec.audio_bytes(frames) > 1 << 30);
         Self { spec, format: format::body(&spec, metadata), leading, trailing, has_room_for_ds64 }

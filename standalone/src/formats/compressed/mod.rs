@@ -1,0 +1,106 @@
+//! ALAC, Vorbis and MP3, through Symphonia.
+
+mod decode;
+mod mp3;
+mod tags;
+
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use symphonia::core::errors::Error as SymphoniaError;
+use symphonia::core::formats::{FormatOptions, FormatReader};
+use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::default::formats::{CafReader, IsoMp4Reader, MpaReader, OggReader};
+
+use self::decode::PacketDecoder;
+pub(super) use self::mp3::open_mp3;
+use super::error::{Error, Result, Warnings, damaged, unsupported};
+use super::guard::guarded;
+use super::reader::Opened;
+use super::source::{SharedSource, Source};
+use super::{Container, MAX_METADATA_BYTES, Metadata};
+
+/// `metadata` is what our own parsers found.
+pub(super) fn open(
+    source: Source,
+    container: Container,
+    mut metadata: Metadata,
+    warnings: &mut Warnings,
+) -> Result<Opened> {
+    let source = SharedSource::new(source);
+    let mut demuxer = demuxer(source.clone(), container)?;
+    if container != Container::Caf {
+        tags::collect(demuxer.as_mut(), &mut metadata, warnings)?;
+    }
+    let (decoder, channel_mask) = PacketDecoder::new(source, container, demuxer)?;
+    metadata.channel_mask = channel_mask.or(metadata.channel_mask);
+    Ok(Opened { info: decoder.info().clone(), metadata, decoder: Box::new(decoder) })
+}
+
+/// Opens the container at which `source` stands.
+fn demuxer(source: SharedSource, container: Container) -> Result<Box<dyn FormatReader>> {
+    // Given a length, Symphonia guesses an MP3's duration from its first frames, and cuts the audio there.
+    let length = source.length().filter(|_| container != Container::Mp3);
+    let allowance = Arc::new(AtomicU64::new(MAX_METADATA_BYTES));
+    let stream = MediaSourceStream::new(
+        Box::new(Media { source, length, allowance: allowance.clone() }),
+        Default::default(),
+    );
+    let options = FormatOptions::default();
+    let opened = guarded(|| -> Result<Box<dyn FormatReader>, SymphoniaError> {
+        Ok(match container {
+            Container::Caf => Box::new(CafReader::try_new(stream, options)?),
+            Container::Mp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
+            Container::Ogg => Box::new(OggReader::try_new(stream, options)?),
+            _ => Box::new(MpaReader::try_new(stream, options)?),
+        })
+    })?;
+    if allowance.swap(u64::MAX, Relaxed) == 0 {
+        return Err(Error::TooMuchMetadata);
+    }
+    opened.map_err(explain)
+}
+
+fn explain(error: SymphoniaError) -> Error {
+    match error {
+        SymphoniaError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            damaged("it ends too soon")
+        }
+        SymphoniaError::IoError(error) => error.into(),
+        SymphoniaError::Unsupported(feature) => unsupported(format!("damaged or not supported ({feature})")),
+        SymphoniaError::DecodeError(cause) => damaged(cause),
+        error => damaged(error.to_string()),
+    }
+}
+
+struct Media {
+    source: SharedSource,
+    length: Option<u64>,
+    /// The bytes that may still be read. It holds Symphonia's headers to our limit on metadata.
+    allowance: Arc<AtomicU64>,
+}
+
+impl Read for Media {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.source.by_ref().take(self.allowance.load(Relaxed)).read(buffer)?;
+        self.allowance.fetch_sub(read as u64, Relaxed);
+        Ok(read)
+    }
+}
+
+impl Seek for Media {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.source.seek(to)
+    }
+}
+
+impl MediaSource for Media {
+    fn is_seekable(&self) -> bool {
+        self.source.length().is_some()
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        self.length
+    }
+}

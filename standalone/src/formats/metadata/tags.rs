@@ -1,0 +1,190 @@
+//! Tags and pictures, and the names that each container gives to the same tag.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::{ChunkHome, Metadata, Text};
+use crate::formats::bytes::push_limited;
+use crate::formats::error::Result;
+
+/// One value of one tag.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tag {
+    /// Its name as a Vorbis comment, such as `TITLE`, or else the name that the file used.
+    /// It may hold control characters.
+    pub name: String,
+    /// Its value.
+    pub value: Text,
+    pub(in crate::formats) origin: TagOrigin,
+}
+
+/// Where a tag was found, so that it goes back to the same place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::formats) enum TagOrigin {
+    /// A WAV `INFO` entry or an AIFF text chunk.
+    Chunk(Dialect, [u8; 4]),
+    Id3 {
+        frame: [u8; 4],
+        language: [u8; 3],
+    },
+    Elsewhere,
+}
+
+/// An image, with the fields of FLAC's picture block. Sizes are 0 where the file does not state them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Picture {
+    /// What it shows, as ID3 numbers it: 3 is the front cover.
+    pub kind: u32,
+    /// Such as `image/png`.
+    pub media_type: Text,
+    /// A caption.
+    pub description: Text,
+    /// Width, height, bits a pixel, and colours in the palette.
+    pub shape: [u32; 4],
+    /// The image file.
+    pub data: Arc<[u8]>,
+}
+
+/// A family of four-letter tag names. The number is its column in [`NAMES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::formats) enum Dialect {
+    Id3 = 1,
+    Info = 2,
+    Aiff = 3,
+    Mp4 = 4,
+}
+
+/// Vorbis comment, ID3 frame, WAV `INFO` entry, AIFF chunk, MP4 atom. For writing, the first match counts.
+const NAMES: &[[&str; 5]] = &[
+    ["TITLE", "TIT2", "INAM", "NAME", "©nam"],
+    ["ARTIST", "TPE1", "IART", "AUTH", "©ART"],
+    ["ALBUM", "TALB", "IPRD", "", "©alb"],
+    ["ALBUMARTIST", "TPE2", "", "", "aART"],
+    ["COMMENT", "COMM", "ICMT", "ANNO", "©cmt"],
+    ["COPYRIGHT", "TCOP", "ICOP", "(c) ", "cprt"],
+    ["DATE", "TDRC", "ICRD", "", "©day"],
+    ["DATE", "TYER", "", "", ""],
+    ["GENRE", "TCON", "IGNR", "", "©gen"],
+    ["TRACKNUMBER", "TRCK", "ITRK", "", "trkn"],
+    ["TRACKNUMBER", "", "IPRT", "", ""],
+    ["DISCNUMBER", "TPOS", "", "", "disk"],
+    ["COMPOSER", "TCOM", "IMUS", "", "©wrt"],
+    ["CONDUCTOR", "TPE3", "", "", "©con"],
+    ["REMIXER", "TPE4", "", "", ""],
+    ["LYRICIST", "TEXT", "", "", ""],
+    ["LYRICS", "USLT", "", "", "©lyr"],
+    ["GROUPING", "TIT1", "", "", "©grp"],
+    ["SUBTITLE", "TIT3", "", "", ""],
+    ["BPM", "TBPM", "", "", "tmpo"],
+    ["INITIALKEY", "TKEY", "", "", ""],
+    ["ISRC", "TSRC", "", "", "©isr"],
+    ["LABEL", "TPUB", "", "", "©lab"],
+    ["LANGUAGE", "TLAN", "ILNG", "", ""],
+    ["MEDIA", "TMED", "IMED", "", ""],
+    ["MOOD", "TMOO", "", "", ""],
+    ["COMPILATION", "TCMP", "", "", "cpil"],
+    ["ORIGINALDATE", "TDOR", "", "", ""],
+    ["ALBUMSORT", "TSOA", "", "", "soal"],
+    ["ARTISTSORT", "TSOP", "", "", "soar"],
+    ["TITLESORT", "TSOT", "", "", "sonm"],
+    ["ALBUMARTISTSORT", "TSO2", "", "", "soaa"],
+    ["ENCODER", "TSSE", "ISFT", "", "©too"],
+    ["ENCODEDBY", "TENC", "ITCH", "", "©enc"],
+    ["ENGINEER", "", "IENG", "", ""],
+    ["KEYWORDS", "", "IKEY", "", ""],
+    ["SUBJECT", "", "ISBJ", "", ""],
+    ["SOURCE", "", "ISRC", "", ""],
+    ["DESCRIPTION", "", "", "", "desc"],
+];
+
+impl Dialect {
+    /// The common name of the tag that this dialect calls `id`.
+    pub fn name_of(self, id: &str) -> &str {
+        NAMES.iter().find(|row| !id.is_empty() && row[self as usize] == id).map_or(id, |row| row[0])
+    }
+
+    /// What this dialect calls the tag with the common name `name`.
+    pub fn id_of(self, name: &str) -> Option<[u8; 4]> {
+        let row = NAMES.iter().find(|row| row[0].eq_ignore_ascii_case(name))?;
+        row[self as usize].as_bytes().try_into().ok()
+    }
+}
+
+impl Tag {
+    /// A tag under its name as a Vorbis comment.
+    pub fn new(name: impl Into<String>, value: impl Into<Text>) -> Self {
+        Self { name: name.into(), value: value.into(), origin: TagOrigin::Elsewhere }
+    }
+
+    pub(in crate::formats) fn is(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
+    fn id_in(&self, dialect: Dialect) -> Option<[u8; 4]> {
+        match self.origin {
+            TagOrigin::Chunk(origin, id) if origin == dialect => Some(id),
+            _ => None,
+        }
+    }
+}
+
+/// The tags of a WAV or AIFF file, which has text chunks for the common ones and an ID3 tag for the rest.
+pub(in crate::formats) struct SplitTags<'a> {
+    pub chunks: Vec<([u8; 4], &'a Text)>,
+    pub id3: Vec<&'a Tag>,
+}
+
+impl Metadata {
+    /// Takes a WAV `INFO` entry or an AIFF text chunk.
+    pub(in crate::formats) fn add_tag_chunk(
+        &mut self,
+        dialect: Dialect,
+        id: [u8; 4],
+        body: &[u8],
+    ) -> Result<()> {
+        let name = dialect.name_of(&String::from_utf8_lossy(&id)).into();
+        push_limited(
+            &mut self.tags,
+            Tag { name, value: Text::from_field(body), origin: TagOrigin::Chunk(dialect, id) },
+        )
+    }
+
+    /// The tags without the repeats of a file that stores them in two places.
+    pub fn distinct_tags(&self) -> Vec<&Tag> {
+        distinct(self.tags.iter())
+    }
+
+    pub(in crate::formats) fn split_tags(&self, dialect: Dialect) -> SplitTags<'_> {
+        let mut chunks: Vec<_> =
+            self.tags.iter().filter_map(|tag| Some((tag.id_in(dialect)?, &tag.value))).collect();
+        let others = distinct(self.tags.iter().filter(|tag| tag.id_in(dialect).is_none()));
+        let mut needs_id3 =
+            !chunks.is_empty() || !self.pictures.is_empty() || self.chunks_of(ChunkHome::Id3).count() > 0;
+        if chunks.is_empty() {
+            for tag in &others {
+                let free_id =
+                    dialect.id_of(&tag.name).filter(|id| chunks.iter().all(|(taken, _)| taken != id));
+                chunks.extend(free_id.map(|id| (id, &tag.value)));
+                // Text chunks name no encoding, so only ASCII is safe in them alone.
+                needs_id3 |= free_id.is_none()
+                    || !tag.value.bytes().is_ascii()
+                    || matches!(tag.origin, TagOrigin::Id3 { .. });
+            }
+        }
+        SplitTags { chunks, id3: if needs_id3 { others } else { Vec::new() } }
+    }
+}
+
+fn distinct<'a>(tags: impl Iterator<Item = &'a Tag>) -> Vec<&'a Tag> {
+    let mut seen = HashSet::new();
+    tags.filter(|tag| {
+        let language = match tag.origin {
+            TagOrigin::Id3 { language, .. } if !matches!(&language, b"XXX" | b"eng" | b"\0\0\0") => {
+                Some(language)
+            }
+            _ => None,
+        };
+        seen.insert((tag.name.to_ascii_uppercase(), tag.value.decoded(), language))
+    })
+    .collect()
+}
