@@ -54,12 +54,12 @@ impl<T: Float> Chain<T> {
             let mut advance = |link: &Link| if setup.keep_delay { 0 } else { alignment.pass(link) };
             if let Some((run, blocks)) = fourier.clone().filter(|(run, _)| run.start == index) {
                 let links = &plan.links[run.clone()];
-                let direct = links.iter().map(|link| (link.build(advance(link)), link.ratio())).collect();
+                let direct = links.iter().map(|link| (link.build(advance(link), 1), link.ratio())).collect();
                 let response = Chain::impulse_response(direct, response_frames(links));
                 stages.push((Box::new(Fourier::new(blocks, &response)) as _, ratio(links)));
                 index = run.end;
             } else {
-                stages.push((link.build(advance(link)), link.ratio()));
+                stages.push((link.build(advance(link), setup.channels), link.ratio()));
                 index += 1;
             }
         }

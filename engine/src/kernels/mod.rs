@@ -5,6 +5,7 @@
 
 pub(crate) mod paired;
 pub(crate) mod rows;
+pub(crate) mod terms;
 
 use fearless_simd::{Simd, SimdBase, SimdFloatElement};
 

@@ -1,11 +1,14 @@
 //! A stage before it is built, and the alignment of a cascade of them.
 
 use super::Stage;
+use super::folded::folded;
 use super::interpolator::Interpolator;
+use super::masking::Masking;
 use super::octave::{Doubler, Halver};
 use super::polyphase::Polyphase;
+use super::sparse::Sparse;
 use crate::Phase;
-use crate::bank::{self, Table};
+use crate::bank::{self, Structure, Table};
 use crate::float::Float;
 
 /// One step of a plan.
@@ -45,18 +48,30 @@ impl Link {
         }
     }
 
-    pub(crate) fn build<T: Float>(&self, advance: u64) -> Box<dyn Stage<T>> {
-        match self {
-            Self::Table { up, down, table } => Box::new(Interpolator::new(*up, *down, table, advance)),
-            Self::Designed(stage) => {
-                let taps = stage.impulse_response();
-                match (stage.up as usize, stage.down as usize) {
-                    (2, 1) => Box::new(Doubler::new(&taps)),
-                    (1, 2) => Box::new(Halver::new(&taps, advance)),
-                    (up, down) => Box::new(Polyphase::new(up, down, &taps, advance)),
-                }
+    pub(crate) fn build<T: Float>(&self, advance: u64, channels: usize) -> Box<dyn Stage<T>> {
+        let stage = match self {
+            Self::Table { up, down, table } => {
+                return Box::new(Interpolator::new(*up, *down, table, advance));
             }
+            Self::Designed(stage) => stage,
+        };
+        let (up, down) = (stage.up as usize, stage.down as usize);
+        match &stage.structure {
+            Structure::Polyphase(taps) => direct(up, down, taps, advance),
+            Structure::Folded(taps) => Box::new(folded(up, down, taps, advance)),
+            Structure::Sparse(taps) => Box::new(Sparse::new(up, down, taps, advance)),
+            Structure::Masking(filters) => Box::new(Masking::new(up, down, filters, advance, channels)),
         }
+    }
+}
+
+/// The fastest stage that multiplies by every tap.
+pub(super) fn direct<T: Float>(up: usize, down: usize, taps: &[f64], advance: u64) -> Box<dyn Stage<T>> {
+    match (up, down) {
+        (1, 1) => Box::new(Sparse::new(1, 1, taps, advance)),
+        (2, 1) => Box::new(Doubler::new(taps)),
+        (1, 2) => Box::new(Halver::new(taps, advance)),
+        _ => Box::new(Polyphase::new(up, down, taps, advance)),
     }
 }
 

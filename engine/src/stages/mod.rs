@@ -4,11 +4,14 @@
 //! `y[m] = Σ h[m·M + advance - k·L] · x[k]`. The advance, below M, lets a cascade land on whole frames.
 
 mod clock;
+mod folded;
 mod fourier;
 mod interpolator;
 mod link;
+mod masking;
 mod octave;
 mod polyphase;
+mod sparse;
 
 pub(crate) use fourier::{Blocks, Fourier};
 pub(crate) use link::{Alignment, Link};

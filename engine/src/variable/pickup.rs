@@ -25,7 +25,7 @@ pub(super) struct Pickup<T> {
 
 impl<T: Float> Pickup<T> {
     pub(super) fn new(channels: usize, after_head: Option<&Link>) -> Self {
-        let filter = after_head.map(|link| link.build(Alignment::default().pass(link)));
+        let filter = after_head.map(|link| link.build(Alignment::default().pass(link), channels));
         Self {
             level: Level::new(),
             reads: Reads::new(CHUNK),

@@ -65,8 +65,12 @@ impl<T: Float> Reel<T> {
     pub(super) fn new(design: &Design, channels: usize, capacity_frames: usize) -> Self {
         let lookup = Lookup::new(&design.table);
         let timings = Timing::of(design);
-        let stages: Vec<_> =
-            design.levels.iter().zip(&timings).map(|(link, (_, advance))| link.build(*advance)).collect();
+        let stages: Vec<_> = design
+            .levels
+            .iter()
+            .zip(&timings)
+            .map(|(link, (_, advance))| link.build(*advance, channels))
+            .collect();
         let octave = |&(timing, _): &(Timing, u64)| {
             let frames = (capacity_frames as f64 * timing.rate()).ceil() as usize;
             Octave { ring: Ring::new(channels, frames, lookup.rows.width()), timing }

@@ -6,13 +6,13 @@ use resinc_engine::{Schedule, Setup, SetupError};
 
 use crate::signals::*;
 
-fn bank(stages: Vec<Stage>) -> Bank {
+pub fn bank(stages: Vec<Stage>) -> Bank {
     let rate = |factor: fn(&Stage) -> u32| 100 * stages.iter().map(factor).product::<u32>();
     let spec = Spec { pass_hz: 10.0, stop_hz: 1e9, pass_error: 0.1, stop_error: 0.1 };
     Bank { input_rate_hz: rate(|stage| stage.down), output_rate_hz: rate(|stage| stage.up), spec, stages }
 }
 
-fn stuff_convolve_discard(input: Vec<f64>, stage: &Stage) -> Vec<f64> {
+pub fn stuff_convolve_discard(input: Vec<f64>, stage: &Stage) -> Vec<f64> {
     let (up, taps) = (stage.up as usize, stage.impulse_response());
     let mut filtered = vec![0.0; input.len() * up + taps.len()];
     for (frame, sample) in input.iter().enumerate() {

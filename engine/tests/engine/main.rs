@@ -7,4 +7,5 @@ mod head;
 mod promises;
 mod quality;
 mod signals;
+mod structures;
 mod varispeed;
