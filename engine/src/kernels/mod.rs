@@ -20,6 +20,16 @@ pub(crate) fn load<T: Float, S: Simd>(simd: S, samples: &[T], start: usize) -> V
     Vector::<T, S>::from_slice(simd, &samples[start..start + Vector::<T, S>::LEN])
 }
 
+/// Like [`load`], for loops so tight that a bounds check would show.
+///
+/// # Safety
+/// A whole vector must fit in `samples` from `start` on.
+#[inline(always)]
+unsafe fn load_unchecked<T: Float, S: Simd>(simd: S, samples: &[T], start: usize) -> Vector<T, S> {
+    // SAFETY: the caller's promise.
+    Vector::<T, S>::from_slice(simd, unsafe { samples.get_unchecked(start..start + Vector::<T, S>::LEN) })
+}
+
 /// Writes `vector` from `samples[start]` on.
 #[inline(always)]
 pub(crate) fn store<T: Float, S: Simd>(vector: Vector<T, S>, samples: &mut [T], start: usize) {

@@ -6,7 +6,7 @@
 
 use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
 
-use super::{Vector, add_pairs, load, store};
+use super::{Vector, add_pairs, load, load_unchecked, store};
 use crate::float::{Aligned, Float};
 
 /// The bytes that every processor can broadcast straight from memory.
@@ -88,27 +88,29 @@ impl<T: Float> Pairs<T> {
     ) -> [[Vector<T, S>; TILE]; HALVES] {
         let lanes = Vector::<T, S>::LEN;
         let (half, stride) = (self.count / 2, lanes / 2);
-        let blocks = &*self.blocks;
+        let span = 2 * (half - 1) + TILE * lanes;
+        let inputs = firsts.map(|first| &input[2 * first..][..span]);
+        let blocks = firsts.map(|first| &self.blocks[first * Self::BLOCK..][..half * Self::BLOCK]);
         let mut sums = [[Vector::<T, S>::splat(simd, T::ZERO); TILE]; HALVES];
         let mut windows = sums;
         for residue in 0..stride.min(half) {
             for way in 0..HALVES {
-                let input = &input[2 * (firsts[way] + residue)..][..TILE * lanes];
                 for (slot, vector) in windows[way][1..].iter_mut().enumerate() {
-                    *vector = load(simd, input, slot * lanes);
+                    // SAFETY: `residue < half` and `slot < TILE`, so the vector ends within `span`.
+                    *vector = unsafe { load_unchecked(simd, inputs[way], 2 * residue + slot * lanes) };
                 }
             }
             let mut tap = residue;
             while tap < half {
                 for way in 0..HALVES {
-                    let pair = firsts[way] + tap;
-                    let block = SimdBase::from_slice(simd, &blocks[pair * Self::BLOCK..][..Self::BLOCK]);
-                    let weights = Vector::<T, S>::block_splat(block);
-                    for slot in 1..TILE {
-                        windows[way][slot - 1] = windows[way][slot];
-                    }
-                    windows[way][TILE - 1] = load(simd, input, 2 * pair + (TILE - 1) * lanes);
+                    // SAFETY: `tap < half`, so the block is in its half and the vector ends within `span`.
+                    let (block, newest) = unsafe {
+                        let block = blocks[way].get_unchecked(tap * Self::BLOCK..(tap + 1) * Self::BLOCK);
+                        (block, load_unchecked(simd, inputs[way], 2 * tap + (TILE - 1) * lanes))
+                    };
+                    let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
                     for slot in 0..TILE {
+                        windows[way][slot] = if slot + 1 < TILE { windows[way][slot + 1] } else { newest };
                         sums[way][slot] = windows[way][slot].mul_add(weights, sums[way][slot]);
                     }
                 }

@@ -2,14 +2,18 @@
 //!
 //! A vector's worth of outputs is summed at once, so the horizontal sums cost one step each.
 
-use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
+use std::hint::black_box;
 
-use super::{Vector, add_pairs, store};
+use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch, u32x16};
+
+use super::{Vector, add_pairs, load_unchecked, store};
 use crate::bank::Table;
 use crate::float::{Aligned, Float};
 
 /// The lanes of the widest vector of any type.
 const BATCH: usize = 16;
+/// The outputs that are summed side by side: as many as have registers for their addresses.
+const GROUP: usize = 4;
 
 /// Where each output looks: the three fields of Smith and Gossett's time register.
 pub(crate) struct Reads<T> {
@@ -75,10 +79,25 @@ impl<T: Float> Rows<T> {
     /// The output needs slack.
     pub(crate) fn apply(&self, level: Level, reads: Window<'_, T>, input: &[T], output: &mut [T]) {
         match self.terms {
-            1 => dispatch!(level, simd => self.sum::<_, 1>(simd, reads, input, output)),
-            2 => dispatch!(level, simd => self.sum::<_, 2>(simd, reads, input, output)),
-            3 => dispatch!(level, simd => self.sum::<_, 3>(simd, reads, input, output)),
-            _ => dispatch!(level, simd => self.sum::<_, 4>(simd, reads, input, output)),
+            1 => self.apply_terms::<1>(level, reads, input, output),
+            2 => self.apply_terms::<2>(level, reads, input, output),
+            3 => self.apply_terms::<3>(level, reads, input, output),
+            _ => self.apply_terms::<4>(level, reads, input, output),
+        }
+    }
+
+    fn apply_terms<const TERMS: usize>(
+        &self,
+        level: Level,
+        reads: Window<'_, T>,
+        input: &[T],
+        output: &mut [T],
+    ) {
+        // The commonest width gets a copy of the loop in which it is a constant.
+        if self.width == BATCH {
+            dispatch!(level, simd => self.sum::<_, TERMS>(simd, BATCH, reads, input, output));
+        } else {
+            dispatch!(level, simd => self.sum::<_, TERMS>(simd, self.width, reads, input, output));
         }
     }
 
@@ -86,58 +105,71 @@ impl<T: Float> Rows<T> {
     fn sum<S: Simd, const TERMS: usize>(
         &self,
         simd: S,
+        width: usize,
         window: Window<'_, T>,
         input: &[T],
         output: &mut [T],
     ) {
         let lanes = Vector::<T, S>::LEN;
-        let (coefficients, width) = (&*self.coefficients, self.width);
+        let group = lanes.min(GROUP);
+        let coefficients = &*self.coefficients;
         let Window { reads, first, count, origin } = window;
+        let limit = |length: usize, needed: usize| {
+            Some(u32::try_from(length.checked_sub(needed)?).unwrap_or(u32::MAX))
+        };
         let (Some(last_start), Some(last_piece)) =
-            (input.len().checked_sub(width), coefficients.len().checked_sub(TERMS * width))
+            (limit(input.len(), width), limit(coefficients.len(), TERMS * width))
         else {
             return;
         };
-        let limits = [last_start, last_piece].map(|limit| u32::try_from(limit).unwrap_or(u32::MAX));
 
         for done in (0..count).step_by(lanes) {
-            let batch = first + done..first + done + lanes;
+            let batch = first + done..first + done + BATCH;
             let fractions = &reads.fractions[batch.clone()];
             // Reads past `count` only fill the batch and may point anywhere, so all are clamped.
-            let (mut starts, mut pieces) = ([0; BATCH], [0; BATCH]);
-            for (lane, (start, piece)) in
-                reads.starts[batch.clone()].iter().zip(&reads.pieces[batch]).enumerate()
-            {
-                starts[lane] = start.wrapping_sub(origin).min(limits[0]);
-                pieces[lane] = (*piece).min(limits[1]);
-            }
+            let starts =
+                (u32x16::from_slice(simd, &reads.starts[batch.clone()]) - origin).min(last_start).to_array();
+            let pieces = u32x16::from_slice(simd, &reads.pieces[batch]).min(last_piece).to_array();
             // From memory an index costs one load; left in a vector it costs several shuffles.
-            let (starts, pieces) = std::hint::black_box((&starts, &pieces));
+            let (starts, pieces) = (black_box(&starts), black_box(&pieces));
 
             let mut sums = [Vector::<T, S>::splat(simd, T::ZERO); BATCH];
-            for tap in (0..width).step_by(lanes) {
-                for lane in 0..lanes {
-                    let (start, piece) = (starts[lane] as usize + tap, pieces[lane] as usize + tap);
-                    // SAFETY: `lanes` divides `width`, so `tap + lanes <= width`, and the clamps
-                    // leave `width` samples after each start and `TERMS * width` after each piece.
-                    unsafe {
-                        let mut weights = load_unchecked(simd, coefficients, piece + (TERMS - 1) * width);
-                        for term in (0..TERMS - 1).rev() {
-                            let row = load_unchecked(simd, coefficients, piece + term * width);
-                            weights = weights.mul_add(fractions[lane], row);
+            for index in 0..lanes / group {
+                let mut dots = [Vector::<T, S>::splat(simd, T::ZERO); GROUP];
+                let mut tap = 0;
+                while tap < width {
+                    for (member, dot) in dots[..group].iter_mut().enumerate() {
+                        let lane = index * group + member;
+                        let (start, piece) = (starts[lane] as usize + tap, pieces[lane] as usize + tap);
+                        // SAFETY: `lanes` divides `width`, so `tap + lanes <= width`, and the clamps
+                        // leave `width` samples after each start and `TERMS * width` after each piece.
+                        unsafe {
+                            let mut weights = load_unchecked(simd, coefficients, piece + (TERMS - 1) * width);
+                            for term in (0..TERMS - 1).rev() {
+                                let row = load_unchecked(simd, coefficients, piece + term * width);
+                                weights = weights.mul_add(fractions[lane], row);
+                            }
+                            *dot = load_unchecked(simd, input, start).mul_add(weights, *dot);
                         }
-                        sums[lane] = load_unchecked(simd, input, start).mul_add(weights, sums[lane]);
                     }
+                    tap += lanes;
                 }
+                sums[index] = merge::<T, S>(&mut dots[..group]);
             }
-            for halving in 1..=lanes.ilog2() {
-                for lane in 0..lanes >> halving {
-                    sums[lane] = add_pairs::<T, S>(sums[2 * lane], sums[2 * lane + 1]);
-                }
-            }
-            store::<T, S>(sums[0], output, done);
+            store::<T, S>(merge::<T, S>(&mut sums[..lanes / group]), output, done);
         }
     }
+}
+
+/// Packs a power of two of vectors into one, adding neighbouring lanes to make room.
+#[inline(always)]
+fn merge<T: Float, S: Simd>(vectors: &mut [Vector<T, S>]) -> Vector<T, S> {
+    for halving in 0..vectors.len().ilog2() {
+        for index in 0..vectors.len() >> (halving + 1) {
+            vectors[index] = add_pairs::<T, S>(vectors[2 * index], vectors[2 * index + 1]);
+        }
+    }
+    vectors[0]
 }
 
 /// A run of reads.
@@ -154,14 +186,6 @@ impl<T> Reads<T> {
     pub(crate) fn first(&self, count: usize) -> Window<'_, T> {
         Window { reads: self, first: 0, count, origin: 0 }
     }
-}
-
-/// # Safety
-/// A whole vector must fit in `samples` from `start` on.
-#[inline(always)]
-unsafe fn load_unchecked<T: Float, S: Simd>(simd: S, samples: &[T], start: usize) -> Vector<T, S> {
-    // SAFETY: the caller's promise.
-    Vector::<T, S>::from_slice(simd, unsafe { samples.get_unchecked(start..start + Vector::<T, S>::LEN) })
 }
 
 #[cfg(test)]
