@@ -30,6 +30,7 @@ pub const BUILD_BENCH: &[&str] = &[
 pub const BENCH: &[&str] = &[
     "ffmpeg", // with its soxr resampler
     "sox",    // `rate -v`
+    "time",   // peak memory
 ];
 
 /// Debian packages that the tests run or load.

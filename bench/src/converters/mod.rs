@@ -1,0 +1,166 @@
+//! Resinc and its rivals behind one interface.
+
+mod resinc;
+mod rubato;
+mod samplerate;
+mod soxr;
+
+use std::fmt;
+
+use anyhow::{Context, Result};
+use resinc_engine::{Quality, Schedule};
+
+use crate::driver::{Driver, Feeder};
+use crate::job::{Job, Way};
+
+pub use samplerate::Sinc;
+pub use soxr::Recipe;
+
+/// The versions of the C libraries that were linked.
+pub fn library_versions() -> [String; 2] {
+    [soxr::version(), samplerate::version()]
+}
+
+/// A sample type that every converter takes.
+pub trait Float: resinc_engine::Sample + ::rubato::Sample + Into<f64> {
+    const SMALLEST_NORMAL: f64;
+
+    fn nearest(value: f64) -> Self;
+}
+
+impl Float for f32 {
+    const SMALLEST_NORMAL: f64 = f32::MIN_POSITIVE as f64;
+
+    fn nearest(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Float for f64 {
+    const SMALLEST_NORMAL: f64 = f64::MIN_POSITIVE;
+
+    fn nearest(value: f64) -> Self {
+        value
+    }
+}
+
+/// A streaming converter. A buffer is one vector per channel, or a single interleaved one.
+pub trait Resampler<S> {
+    /// Takes a whole block, and returns the frames written.
+    fn process(&mut self, input: &[Vec<S>], output: &mut [Vec<S>]) -> usize;
+
+    /// Steps to a speed within the job's range.
+    fn set_speed(&mut self, _speed: f64) {
+        unreachable!("this converter's ratio is fixed");
+    }
+}
+
+/// A converter with its settings. Each gets samples of the width that it computes in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Contestant {
+    Resinc(Quality, Schedule),
+    ResincVarispeed(Quality),
+    Soxr(Recipe),
+    RubatoFft32,
+    RubatoFft64,
+    RubatoSinc,
+    Samplerate(Sinc),
+}
+
+impl Contestant {
+    pub fn project(self) -> &'static str {
+        match self {
+            Self::Resinc(..) | Self::ResincVarispeed(_) => "Resinc",
+            Self::Soxr(_) => "libsoxr",
+            Self::RubatoFft32 | Self::RubatoFft64 | Self::RubatoSinc => "rubato",
+            Self::Samplerate(_) => "libsamplerate",
+        }
+    }
+
+    pub fn setting(self) -> String {
+        match self {
+            Self::Resinc(quality, Schedule::RealTime) => format!("{quality}, real-time"),
+            Self::Resinc(quality, _) => quality.to_string(),
+            Self::ResincVarispeed(quality) => format!("{quality}, varispeed"),
+            Self::Soxr(recipe) => recipe.name().into(),
+            Self::RubatoFft32 => "Fft f32".into(),
+            Self::RubatoFft64 => "Fft f64".into(),
+            Self::RubatoSinc => "Async sinc f32".into(),
+            Self::Samplerate(sinc) => format!("{sinc:?}").to_lowercase(),
+        }
+    }
+
+    /// Builds the converter, ready to be fed.
+    pub fn start(self, job: Job, way: Way) -> Result<Box<dyn Driver>> {
+        self.build(job, way).with_context(|| format!("{self} refuses {} kHz", job.pair))
+    }
+
+    fn build(self, job: Job, way: Way) -> Result<Box<dyn Driver>> {
+        fn feed<S: Float>(job: Job, way: Way, resampler: impl Resampler<S> + 'static) -> Box<dyn Driver> {
+            Box::new(Feeder::new(resampler, job, way))
+        }
+        Ok(match self {
+            Self::Resinc(quality, schedule) => match resinc::Fixed::new(job, quality, schedule)? {
+                fixed if quality >= Quality::Master => feed::<f64>(job, way, fixed),
+                fixed => feed::<f32>(job, way, fixed),
+            },
+            Self::ResincVarispeed(quality) => match resinc::Variable::new(job, quality)? {
+                variable if quality >= Quality::Master => feed::<f64>(job, way, variable),
+                variable => feed::<f32>(job, way, variable),
+            },
+            Self::Soxr(recipe) if recipe.is_double() => {
+                feed(job, way, soxr::Soxr::<f64>::new(job, way, recipe)?)
+            }
+            Self::Soxr(recipe) => feed(job, way, soxr::Soxr::<f32>::new(job, way, recipe)?),
+            Self::RubatoFft32 => feed::<f32>(job, way, rubato::fft::<f32>(job, way)?),
+            Self::RubatoFft64 => feed::<f64>(job, way, rubato::fft::<f64>(job, way)?),
+            Self::RubatoSinc => feed::<f32>(job, way, rubato::sinc(job, way)?),
+            Self::Samplerate(sinc) => feed(job, way, samplerate::Samplerate::new(job, way, sinc)?),
+        })
+    }
+}
+
+impl fmt::Display for Contestant {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {}", self.project(), self.setting())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::driver::Signal;
+    use crate::job::{Motion, Pair};
+
+    /// A converter that dropped input or left output behind would seem faster or slower than it is.
+    #[test]
+    fn every_converter_gives_the_frames_that_its_input_is_worth() -> Result<()> {
+        let cases = [
+            (Contestant::Resinc(Quality::High, Schedule::Throughput), Motion::Fixed),
+            (Contestant::Resinc(Quality::Master, Schedule::RealTime), Motion::Fixed),
+            (Contestant::ResincVarispeed(Quality::High), Motion::Wide),
+            (Contestant::Soxr(Recipe::Hq), Motion::Fixed),
+            (Contestant::Soxr(Recipe::VhqSharp), Motion::Fixed),
+            (Contestant::Soxr(Recipe::VariableRate), Motion::Wide),
+            (Contestant::RubatoFft32, Motion::Fixed),
+            (Contestant::RubatoSinc, Motion::Wide),
+        ];
+        for (contestant, motion) in cases {
+            let job = Job { pair: Pair::new(96_000, 8_000), channels: 2, motion };
+            for way in Way::all(&[256], job.channels) {
+                let mut driver = contestant.start(job, way)?;
+                let blocks = driver.load(Signal::Noise);
+                let passes = if motion == Motion::Fixed { 24 } else { 2 };
+                driver.pass();
+                let frames: usize = (0..passes).map(|_| driver.pass()).sum();
+                let worth = |block| 256.0 / job.pair.step() / motion.speed_at(block as f64 / blocks as f64);
+                let expected = f64::from(passes) * (0..blocks).map(worth).sum::<f64>();
+                assert!(
+                    (frames as f64 / expected - 1.0).abs() < 0.1,
+                    "{contestant}, {way}: {frames} of {expected}"
+                );
+            }
+        }
+        Ok(())
+    }
+}
