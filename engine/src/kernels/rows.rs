@@ -127,11 +127,10 @@ impl<T: Float> Rows<T> {
             let batch = first + done..first + done + BATCH;
             let fractions = &reads.fractions[batch.clone()];
             // Reads past `count` only fill the batch and may point anywhere, so all are clamped.
-            let starts =
-                (u32x16::from_slice(simd, &reads.starts[batch.clone()]) - origin).min(last_start).to_array();
-            let pieces = u32x16::from_slice(simd, &reads.pieces[batch]).min(last_piece).to_array();
+            let starts = (u32x16::from_slice(simd, &reads.starts[batch.clone()]) - origin).min(last_start);
+            let pieces = u32x16::from_slice(simd, &reads.pieces[batch]).min(last_piece);
             // From memory an index costs one load; left in a vector it costs several shuffles.
-            let (starts, pieces) = (black_box(&starts), black_box(&pieces));
+            let (starts, pieces) = (black_box(starts.as_array()), black_box(pieces.as_array()));
 
             let mut sums = [Vector::<T, S>::splat(simd, T::ZERO); BATCH];
             for index in 0..lanes / group {
