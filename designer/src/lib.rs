@@ -4,6 +4,7 @@
 //! - [`response`]: what a filter or a whole cascade does to each frequency.
 
 pub mod bake;
+pub mod cascade;
 mod error;
 mod kernel;
 pub mod lowpass;

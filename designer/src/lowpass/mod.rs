@@ -122,4 +122,14 @@ impl LowpassSpec {
             self.kaiser_estimate()
         }
     }
+
+    /// The length that `method` is expected to need, if it can make one so long.
+    pub fn estimate_by(&self, method: Method) -> Option<usize> {
+        let (estimate, limit) = match method {
+            Method::Automatic => (self.estimate(), MAX_TAPS),
+            Method::Equiripple => (self.equiripple_estimate(), equiripple::MAX_TAPS),
+            Method::Kaiser => (self.kaiser_estimate(), MAX_TAPS),
+        };
+        (estimate <= limit).then_some(estimate)
+    }
 }

@@ -37,14 +37,24 @@ impl LowpassSpec {
         require(rate_hz > 0.0, "rate", rate_hz, "above 0 Hz")?;
         require((1e-9..=1e9).contains(&gain), "gain", gain, "from 1e-9 to 1e9")?;
         let nyquist_hz = rate_hz / 2.0;
-        let below_nyquist = format!("above 0 and below half the rate, {nyquist_hz} Hz");
+        let below_nyquist = format_args!("above 0 and below half the rate, {nyquist_hz} Hz");
         require(pass_hz > 0.0 && pass_hz < nyquist_hz, "pass edge", pass_hz, below_nyquist)?;
-        let above_pass = format!("above the pass edge, {pass_hz} Hz, and at most {nyquist_hz} Hz");
+        let above_pass = format_args!("above the pass edge, {pass_hz} Hz, and at most {nyquist_hz} Hz");
         require(stop_hz > pass_hz && stop_hz <= nyquist_hz, "stop edge", stop_hz, above_pass)?;
-        let errors = MIN_ERROR * gain..=gain / 2.0;
-        let range = format!("from {:e} to {}", errors.start(), errors.end());
-        require(errors.contains(&pass_error), "passband error", pass_error, &range)?;
-        require(errors.contains(&stop_error), "stopband error", stop_error, &range)
+        let (least, most) = (MIN_ERROR * gain, gain / 2.0);
+        let range = format_args!("from {least:e} to {most}");
+        require((least..=most).contains(&pass_error), "passband error", pass_error, range)?;
+        require((least..=most).contains(&stop_error), "stopband error", stop_error, range)
+    }
+
+    /// The same filter, scaled to a gain of 1.
+    pub fn at_unity_gain(&self) -> Self {
+        Self {
+            pass_error: self.pass_error / self.gain,
+            stop_error: self.stop_error / self.gain,
+            gain: 1.0,
+            ..*self
+        }
     }
 
     /// The width of the transition band in cycles per sample.

@@ -1,3 +1,5 @@
 //! The designer, tested against the published figures.
 
+mod cascade;
 mod lowpass;
+mod table;

@@ -1,0 +1,173 @@
+//! Each stage's band edges and share of the errors.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{CascadeSpec, Cost, ErrorRule, StopEdges};
+use crate::DesignError;
+use crate::lowpass::LowpassSpec;
+
+/// One stage's change of rate, written `L/M`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Factor {
+    /// The interpolation factor, L.
+    pub up: u32,
+    /// The decimation factor, M.
+    pub down: u32,
+}
+
+/// Which end of a cascade has the sharp filter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharp {
+    /// The first stage. The rest remove the images of what it leaves.
+    First,
+    /// The last stage. The rest keep aliases out of what it passes.
+    Last,
+}
+
+/// One stage's place in a cascade, and what its filter must meet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StageSpec {
+    /// Its change of rate.
+    pub factor: Factor,
+    /// Its filter, which runs at `factor.up` times its input rate.
+    pub lowpass: LowpassSpec,
+    /// Whether it has the cascade's own band edges.
+    pub is_sharp: bool,
+    /// The rate that the whole cascade writes, in whose frames delay is counted.
+    pub final_rate_hz: f64,
+}
+
+impl Factor {
+    /// No change of rate: a plain filter.
+    pub const ONE: Self = Self { up: 1, down: 1 };
+
+    /// The same ratio with no common factor.
+    pub fn reduced(self) -> Self {
+        let (mut divisor, mut rest) = (self.up, self.down);
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        Self { up: self.up / divisor.max(1), down: self.down / divisor.max(1) }
+    }
+
+    pub(super) fn applied_to(self, rate_hz: f64) -> f64 {
+        rate_hz * f64::from(self.up) / f64::from(self.down)
+    }
+}
+
+impl fmt::Display for Factor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&format!("{}/{}", self.up, self.down))
+    }
+}
+
+impl FromStr for Factor {
+    type Err = DesignError;
+
+    fn from_str(text: &str) -> Result<Self, DesignError> {
+        let (up, down) = text.split_once(['/', ':']).unwrap_or((text, "1"));
+        match (up.trim().parse(), down.trim().parse()) {
+            (Ok(up), Ok(down)) => Ok(Self { up, down }),
+            _ => Err(DesignError::NoPlan(format!("{text:?} is not a stage such as 2/1 or 20/147"))),
+        }
+    }
+}
+
+impl StageSpec {
+    /// The rate that the stage reads.
+    pub fn input_rate_hz(&self) -> f64 {
+        self.lowpass.rate_hz / f64::from(self.factor.up)
+    }
+
+    /// The rate that the stage writes.
+    pub fn output_rate_hz(&self) -> f64 {
+        self.lowpass.rate_hz / f64::from(self.factor.down)
+    }
+
+    /// The cost of so many operations per output sample, with an impulse response of `length`.
+    pub fn cost(&self, multiplications: f64, additions: f64, storage: usize, length: usize) -> Cost {
+        Cost {
+            multiplications: multiplications * self.output_rate_hz(),
+            additions: additions * self.output_rate_hz(),
+            storage,
+            delay_frames: (length as f64 - 1.0) / 2.0 * self.final_rate_hz / self.lowpass.rate_hz,
+        }
+    }
+
+    /// Hagerty's count for a polyphase filter of `length`. With one phase, mirrored taps share a product.
+    pub fn polyphase_cost(&self, length: usize) -> Cost {
+        let per_output = length as f64 / f64::from(self.factor.up);
+        let multiplications = if self.factor.up == 1 { length.div_ceil(2) as f64 } else { per_output };
+        self.cost(multiplications, (per_output - 1.0).max(0.0), length, length)
+    }
+}
+
+impl CascadeSpec {
+    /// The stages of these `factors`, unless one of them could not keep the band clean.
+    pub(super) fn lay_out(&self, factors: &[Factor], sharp: Sharp) -> Option<Vec<StageSpec>> {
+        let sharp_index = if sharp == Sharp::First { 0 } else { factors.len() - 1 };
+        let mut rate_hz = f64::from(self.from_hz);
+        let stage = |(index, &factor): (usize, &Factor)| {
+            let stage = self.stage(rate_hz, factor, sharp, index == sharp_index, factors);
+            rate_hz = factor.applied_to(rate_hz);
+            stage
+        };
+        factors.iter().enumerate().map(stage).collect()
+    }
+
+    /// The stage that applies `factor` to `input_hz`, sharing the errors among `factors`.
+    pub(super) fn stage(
+        &self,
+        input_hz: f64,
+        factor: Factor,
+        sharp: Sharp,
+        is_sharp: bool,
+        factors: &[Factor],
+    ) -> Option<StageSpec> {
+        let (rate_hz, output_hz) = (input_hz * f64::from(factor.up), factor.applied_to(input_hz));
+        let facing_sharp_hz = if sharp == Sharp::First { input_hz } else { output_hz };
+        let latest_hz = facing_sharp_hz - self.stop_hz;
+        let stop_hz = match self.stop_edges {
+            _ if is_sharp => self.stop_hz,
+            StopEdges::Latest if latest_hz < rate_hz / 2.0 => latest_hz,
+            _ => (input_hz.min(output_hz) - self.stop_hz).min(rate_hz / 2.0),
+        };
+
+        let (stages, gains) = (factors.len() as f64, factors.iter().map(|factor| f64::from(factor.up)));
+        let (gain, pass_share, stop_share) = match self.errors {
+            ErrorRule::Relative => (1.0, stages, 1.0),
+            ErrorRule::PowerSum => (1.0, stages, (stages * f64::from(factor.up)).sqrt()),
+            ErrorRule::Absolute => {
+                let whole: f64 = gains.clone().product();
+                (factor.up.into(), gains.map(|gain| whole / gain).sum(), 1.0)
+            }
+        };
+        let (pass_error, stop_error) = (self.pass_error / pass_share, self.stop_error / stop_share);
+        let lowpass = LowpassSpec { rate_hz, pass_hz: self.pass_hz, stop_hz, pass_error, stop_error, gain };
+        let holds_band = output_hz >= self.least_rate_hz();
+        let stage = StageSpec { factor, lowpass, is_sharp, final_rate_hz: self.to_hz.into() };
+        (holds_band && lowpass.validate().is_ok()).then_some(stage)
+    }
+
+    /// A rate below this, between two stages, would fold the band onto itself.
+    pub(super) fn least_rate_hz(&self) -> f64 {
+        self.lower_rate_hz().min(2.0 * self.stop_hz) * (1.0 - 1e-12)
+    }
+}
+
+/// Hagerty's test (66d) of whether an extra lowpass saves taps after a last decimation by `down`.
+///
+/// It is approximate, so the planner costs both ways instead.
+pub fn extra_lowpass_pays(spec: &CascadeSpec, down: u32) -> bool {
+    let down = f64::from(down);
+    down > 1.0 && ((2.0 * down - 1.0) * spec.stop_hz - spec.pass_hz) / (down - 1.0) < f64::from(spec.to_hz)
+}
+
+/// Hagerty's test (123) of whether a sharp first stage of factor `up` stores less than an extra lowpass.
+pub fn sharp_first_is_smaller(spec: &CascadeSpec, up: u32) -> bool {
+    let from_hz = f64::from(spec.from_hz);
+    let transitions = (spec.stop_hz - spec.pass_hz) / (from_hz - spec.stop_hz - spec.pass_hz);
+    1.0 - f64::from(spec.to_hz) / (f64::from(up) * from_hz) < transitions
+}

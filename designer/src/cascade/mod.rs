@@ -1,0 +1,212 @@
+//! Hagerty's multistage planner, for any pair of rates.
+//!
+//! One stage, the sharp one, has the band edges that were asked for. The others only keep images
+//! and aliases out of that band, so they are short. The planner searches the ways to factor the
+//! ratio and to order the factors, weighs each by its estimated cost, and designs the cheapest.
+//!
+//! ```
+//! use resinc_designer::cascade::{CascadeSpec, Planner};
+//!
+//! let planner = Planner::new(CascadeSpec::new(44_100, 48_000, 20_000.0, 22_000.0, 1e-2, 1e-6));
+//! let design = planner.design(&planner.plans()?[0], &mut |_, _| ())?;
+//! assert!(design.errors.stop <= 1e-6);
+//! let file = design.bank.to_bytes();
+//! # Ok::<(), resinc_designer::DesignError>(())
+//! ```
+
+mod cost;
+mod layout;
+mod search;
+mod spec;
+mod structure;
+
+pub use cost::{Cost, Weights};
+pub use layout::{Factor, Sharp, StageSpec, extra_lowpass_pays, sharp_first_is_smaller};
+use resinc_engine::bank::Bank;
+pub use spec::{CascadeSpec, ErrorRule, StopEdges};
+pub use structure::StructureKind;
+
+use crate::DesignError;
+use crate::error::within;
+use crate::lowpass::{Length, MAX_TAPS, Method, Options, Trial};
+use crate::response::{CascadeErrors, CascadeResponse};
+
+const TIGHTENINGS: usize = 4;
+
+/// The factorings that the search looks at.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Factorings {
+    /// All, in every order, with those that double the rate and halve it again.
+    #[default]
+    Any,
+    /// Hagerty's: whole factors only, or else all the decimation in the last stage.
+    Hagerty,
+    /// These stages and no others. A 1/1 stage at either end is the extra lowpass.
+    Forced(Vec<Factor>),
+}
+
+/// A spec, and how to choose among the cascades that meet it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Planner {
+    /// What the cascade must meet.
+    pub spec: CascadeSpec,
+    /// What each kind of cost counts for.
+    pub weights: Weights,
+    /// The factorings to look at.
+    pub factorings: Factorings,
+    /// Where the sharp filter goes. `None` tries both ends.
+    pub sharp: Option<Sharp>,
+    /// Whether the sharp filter is a 1/1 stage of its own. `None` tries both.
+    pub extra_lowpass: Option<bool>,
+    /// The structure of every stage that it can compute. `None` takes the cheapest.
+    pub structure: Option<StructureKind>,
+    /// The most coefficients that one stage may be estimated to store.
+    pub max_taps: usize,
+    /// How the filters are designed.
+    pub method: Method,
+    /// Keeps every length odd, so that each stage delays by whole samples. On by default.
+    pub odd_lengths: bool,
+}
+
+/// One stage of a plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PlannedStage {
+    /// Its factors, rates and filter spec.
+    pub spec: StageSpec,
+    /// How it is computed.
+    pub structure: StructureKind,
+    /// What it costs.
+    pub cost: Cost,
+}
+
+/// A cascade that would meet the spec.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The stages, in the signal's order.
+    pub stages: Vec<PlannedStage>,
+    /// Which end has the sharp filter.
+    pub sharp: Sharp,
+    /// The stages' costs together.
+    pub cost: Cost,
+    /// That cost under the planner's weights.
+    pub score: f64,
+}
+
+/// A plan, designed and measured.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// What the engine runs.
+    pub bank: Bank,
+    /// The plan, with true costs in place of the estimates.
+    pub plan: Plan,
+    /// The whole cascade's errors, relative to a gain of 1.
+    pub errors: CascadeErrors,
+}
+
+impl Planner {
+    /// A planner that tries everything, with the default weights.
+    pub fn new(spec: CascadeSpec) -> Self {
+        Self {
+            spec,
+            weights: Weights::default(),
+            factorings: Factorings::default(),
+            sharp: None,
+            extra_lowpass: None,
+            structure: None,
+            max_taps: MAX_TAPS,
+            method: Method::default(),
+            odd_lengths: true,
+        }
+    }
+
+    /// The winner and its runners-up by estimated cost, cheapest first. Never empty.
+    pub fn plans(&self) -> Result<Vec<Plan>, DesignError> {
+        self.plans_priced(&|spec| self.cheapest_structure(spec))
+    }
+
+    /// Designs `plan`, and measures the whole against the spec.
+    ///
+    /// `progress` hears of each length tried, with the index of its stage.
+    pub fn design(&self, plan: &Plan, progress: &mut dyn FnMut(usize, Trial)) -> Result<Design, DesignError> {
+        let mut plan = plan.clone();
+        let mut tightenings = 0;
+        loop {
+            let design = self.design_once(&plan, progress)?;
+            let (limits, errors) = (design.bank.spec, design.errors);
+            let stop = if self.spec.errors == ErrorRule::PowerSum { errors.residual } else { errors.stop };
+            let verdict = within("the cascade's passband error", errors.pass, limits.pass_error).and(within(
+                "the cascade's stopband",
+                stop,
+                limits.stop_error,
+            ));
+            if verdict.is_ok() || tightenings == TIGHTENINGS {
+                return verdict.map(|()| design);
+            }
+            // One stage's ripple lifts another's stopband, and two images can land together.
+            tightenings += 1;
+            let scale = |measured: f64, limit: f64| {
+                if measured > limit { (0.9 * limit / measured).max(0.25) } else { 1.0 }
+            };
+            for stage in &mut plan.stages {
+                stage.spec.lowpass.pass_error *= scale(errors.pass, limits.pass_error);
+                stage.spec.lowpass.stop_error *= scale(stop, limits.stop_error);
+            }
+        }
+    }
+
+    fn design_once(
+        &self,
+        plan: &Plan,
+        progress: &mut dyn FnMut(usize, Trial),
+    ) -> Result<Design, DesignError> {
+        let length = if self.odd_lengths { Length::Odd } else { Length::Shortest };
+        let options = Options { method: self.method, length };
+        let (mut stages, mut costed) = (Vec::new(), Vec::new());
+        for (index, planned) in plan.stages.iter().enumerate() {
+            let (stage, cost) =
+                planned.structure.design(&planned.spec, options, &mut |trial| progress(index, trial))?;
+            stages.push(stage);
+            costed.push(PlannedStage { cost, ..*planned });
+        }
+        let spec = self.spec.at_unity_gain(&plan.factors());
+        let bank = Bank { input_rate_hz: self.spec.from_hz, output_rate_hz: self.spec.to_hz, spec, stages };
+        let errors = CascadeResponse::new(&bank)?.errors();
+        Ok(Design { bank, plan: self.total(costed, plan.sharp), errors })
+    }
+
+    /// A forced structure gives way to polyphase in a stage that it cannot compute.
+    fn cheapest_structure(&self, spec: &StageSpec) -> Option<PlannedStage> {
+        let estimate = |structure: StructureKind| {
+            let cost = structure.estimate(spec, self.method, &self.weights)?;
+            (cost.storage <= self.max_taps).then_some(PlannedStage { spec: *spec, structure, cost })
+        };
+        if let Some(forced) = self.structure {
+            return estimate(forced).or_else(|| estimate(StructureKind::Polyphase));
+        }
+        let stages = StructureKind::ALL.iter().copied().filter_map(estimate);
+        stages.min_by(|a, b| self.weights.score(&a.cost).total_cmp(&self.weights.score(&b.cost)))
+    }
+
+    fn total(&self, stages: Vec<PlannedStage>, sharp: Sharp) -> Plan {
+        let cost = stages.iter().map(|stage| stage.cost).sum();
+        Plan { stages, sharp, cost, score: self.weights.score(&cost) }
+    }
+}
+
+impl Plan {
+    /// Each stage's factors.
+    pub fn factors(&self) -> Vec<Factor> {
+        self.stages.iter().map(|stage| stage.spec.factor).collect()
+    }
+
+    /// Whether the sharp filter is a 1/1 stage beside those that change the rate.
+    pub fn has_extra_lowpass(&self) -> bool {
+        let is_extra = |stage: &PlannedStage| stage.spec.is_sharp && stage.spec.factor == Factor::ONE;
+        self.stages.len() > 1 && self.stages.iter().any(is_extra)
+    }
+}
