@@ -17,5 +17,6 @@
 pub mod cli;
 pub mod convert;
 pub mod formats;
+pub mod live;
 pub mod text;
 pub mod units;

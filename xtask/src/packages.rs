@@ -35,8 +35,11 @@ pub const BENCH: &[&str] = &[
 
 /// Debian packages that the tests run or load.
 pub const TEST: &[&str] = &[
-    "libatomic1", // pedalboard
-    "sox",        // an independent converter and file reader
+    "libasound2-plugins", // takes ALSA to the private server
+    "pulseaudio",         // a private sound server
+    "pulseaudio-utils",   // controls and records it
+    "libatomic1",         // pedalboard
+    "sox",                // an independent converter and file reader
 ];
 
 /// Debian packages without which there is no virtual environment for the Python packages.

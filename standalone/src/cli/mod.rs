@@ -1,8 +1,12 @@
 //! The command line. Each subcommand is a file with its `Args` and a `run(Args) -> Outcome`.
 
+mod bridge;
 mod convert;
+mod devices;
 mod interrupt;
+mod live;
 mod packaging;
+mod play;
 mod values;
 
 use std::io::Write;
@@ -32,6 +36,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Convert(Box<convert::Args>),
+    Play(play::Args),
+    Bridge(bridge::Args),
+    Devices(devices::Args),
     #[command(hide = true)]
     Completions(packaging::CompletionsArgs),
     #[command(hide = true)]
@@ -42,6 +49,9 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Self::Convert(args) => convert::run(*args),
+            Self::Play(args) => play::run(args),
+            Self::Bridge(args) => bridge::run(args),
+            Self::Devices(args) => devices::run(args),
             Self::Completions(args) => packaging::completions(args),
             Self::Man(args) => packaging::man(args),
         }

@@ -1,0 +1,170 @@
+//! `resinc play`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use crossterm::terminal;
+
+use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, await_stop, level, outcome, parse_seconds};
+use super::{Outcome, cancel_flag};
+use crate::live::{Player, PlayerOptions, PlayerStatus, State};
+use crate::text::printable_path;
+use crate::units::parse_signed_speed;
+
+const KEYS: &str = "space pause  arrows seek, speed  [ ] fine  r reverse  1 normal  q quit";
+const SEEK_S: f64 = 5.0;
+/// Where the keys start from speed 0, which no interval leads away from.
+const SLOWEST: f64 = 1.0 / 64.0;
+
+const EXAMPLES: &str = "\
+Examples:
+  resinc play song.flac
+  resinc play solo.wav --speed 0.5 --start 42 --to headphones
+  resinc play break.wav --speed +3st --loop
+  resinc play cymbal.wav --speed -1
+
+Keys:
+  space        pause or go on      up, down     a semitone faster or slower
+  left, right  seek 5 seconds      ], [         ten cents faster or slower
+  home         to the beginning    r            reverse
+  q            quit                1            normal speed";
+
+/// Play a file at any speed, forwards or backwards
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The file to play
+    file: PathBuf,
+    /// An id from `resinc devices`, or a part of an id or name that fits only one
+    #[arg(long, value_name = "DEVICE", default_value = "default")]
+    to: String,
+    /// Such as 1.5, 25/24, -3st or +12ct; -1 plays backwards from the end
+    #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = parse_signed_speed)]
+    speed: f64,
+    /// Begin at this time in the file
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    start: Option<Duration>,
+    /// Join the end to the beginning, and play until stopped
+    #[arg(long = "loop")]
+    looping: bool,
+    #[command(flatten)]
+    sound: SoundArgs,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let cancelled = cancel_flag();
+    let player = Player::start(PlayerOptions {
+        path: args.file.clone(),
+        to: args.to,
+        speed: args.speed,
+        start_s: args.start.map(|start| start.as_secs_f64()),
+        looping: args.looping,
+        quality: args.sound.quality,
+        phase: args.sound.phase,
+        buffer_frames: args.sound.buffer,
+        map: args.sound.map.unwrap_or_default(),
+    });
+    let (mut line, mut stopwatch) = (StatusLine::new(true), Stopwatch::default());
+    let (mut is_announced, mut keyboard) = (false, None);
+    while !cancelled.load(Relaxed) {
+        let status = player.status();
+        let elapsed = stopwatch.elapsed(status.output.is_some());
+        if status.state.is_over() || elapsed.zip(args.sound.duration).is_some_and(|(now, end)| now >= end) {
+            break;
+        }
+        if let (false, State::Running, Some(output)) = (is_announced, &status.state, &status.output) {
+            line.say([format!(
+                "playing {} on {} ({} Hz)",
+                printable_path(&args.file),
+                output.id,
+                output.format.rate_hz
+            )]);
+            (is_announced, keyboard) = (true, Keyboard::open());
+            line.say(keyboard.as_ref().map(|_| KEYS.to_owned()));
+        }
+        line.say(player.take_notices());
+        line.draw(|| summary(&status));
+        match keyboard.as_ref().and_then(Keyboard::pressed) {
+            Some(key) if is_quit(key) => break,
+            Some(key) => obey(key.code, &player, &status),
+            None => thread::sleep(TICK),
+        }
+    }
+    drop(keyboard);
+    player.stop();
+    await_stop(|| player.status().state);
+    line.say(player.take_notices());
+    line.clear();
+    outcome(&player.status().state)
+}
+
+/// The terminal, passing on each key as it is pressed, until this is dropped.
+struct Keyboard;
+
+impl Keyboard {
+    fn open() -> Option<Self> {
+        let is_interactive = std::io::stdin().is_terminal() && std::io::stderr().is_terminal();
+        (is_interactive && terminal::enable_raw_mode().is_ok()).then(|| Self)
+    }
+
+    fn pressed(&self) -> Option<KeyEvent> {
+        match event::poll(Duration::ZERO).ok()?.then(event::read)? {
+            Ok(Event::Key(key)) if key.kind != KeyEventKind::Release => Some(key),
+            _ => None,
+        }
+    }
+}
+
+impl Drop for Keyboard {
+    fn drop(&mut self) {
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+fn is_quit(key: KeyEvent) -> bool {
+    matches!(key.code, KeyCode::Char('q') | KeyCode::Esc)
+        || (key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL))
+}
+
+fn obey(key: KeyCode, player: &Player, status: &PlayerStatus) {
+    let transpose = |semitones: f64| {
+        player
+            .set_speed((status.speed.abs() * (semitones / 12.0).exp2()).max(SLOWEST).copysign(status.speed));
+    };
+    match key {
+        KeyCode::Char(' ') => player.set_paused(!status.is_paused),
+        KeyCode::Left => player.seek(status.position_s - SEEK_S),
+        KeyCode::Right => player.seek(status.position_s + SEEK_S),
+        KeyCode::Home => player.seek(0.0),
+        KeyCode::Up | KeyCode::Char('+' | '=') => transpose(1.0),
+        KeyCode::Down | KeyCode::Char('-') => transpose(-1.0),
+        KeyCode::Char(']') => transpose(0.1),
+        KeyCode::Char('[') => transpose(-0.1),
+        KeyCode::Char('r') => player.set_speed(-status.speed),
+        KeyCode::Char('1') => player.set_speed(1.0),
+        _ => {}
+    }
+}
+
+fn summary(status: &PlayerStatus) -> String {
+    let (State::Running, Some(output)) = (&status.state, &status.output) else {
+        return status.state.name().to_owned();
+    };
+    let clock =
+        |seconds: f64| format!("{}:{:04.1}", seconds as u64 / 60, (seconds % 60.0 * 10.0).floor() / 10.0);
+    let semitones = 12.0 * status.speed.abs().log2();
+    format!(
+        "{} / {}  speed {:.3}{}  {} dB  dropouts {}{}",
+        clock(status.position_s),
+        status.length_s.map_or("?".to_owned(), clock),
+        status.speed,
+        if semitones.is_finite() { format!(" ({semitones:+.1} st)") } else { String::new() },
+        level(output.peak),
+        status.underruns,
+        if status.is_paused { "  paused" } else { "" },
+    )
+}

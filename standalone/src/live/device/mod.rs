@@ -1,0 +1,225 @@
+//! Finds sound devices and runs their streams.
+//!
+//! | module | job |
+//! |---|---|
+//! | `hosts` | ALSA, JACK, Core Audio and WASAPI, through cpal |
+//! | `pulse` | PulseAudio and PipeWire |
+//! | `stream` | an open stream, on a thread of its own because any call to a device may hang |
+//! | `callback` | what every callback does: conversion, levels, the last fade |
+//! | `samples` | the devices' sample formats |
+
+mod callback;
+mod hosts;
+#[cfg(target_os = "linux")]
+mod pulse;
+mod samples;
+mod stream;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use cpal::SampleFormat;
+
+pub(super) use self::stream::Stream;
+use super::buffering::Buffering;
+use super::{Endpoint, Error};
+
+/// How long a host may take to list its devices.
+const PATIENCE: Duration = Duration::from_secs(8);
+const USUAL_RATES_HZ: [u32; 11] =
+    [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000, 384_000];
+
+/// Whether a device records or plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    /// It records.
+    Input,
+    /// It plays.
+    Output,
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(if *self == Self::Input { "input" } else { "output" })
+    }
+}
+
+/// The shape of a device's audio.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Format {
+    /// Frames a second, nominally.
+    pub rate_hz: u32,
+    /// Samples in a frame.
+    pub channels: usize,
+    /// Shown as `f32`, `i16` and so on.
+    #[serde(serialize_with = "as_text")]
+    pub sample_format: SampleFormat,
+}
+
+fn as_text<S: serde::Serializer>(format: &SampleFormat, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(format)
+}
+
+/// One way in which a device can be opened.
+#[derive(Clone, Debug, PartialEq)]
+struct Mode {
+    channels: usize,
+    sample_format: SampleFormat,
+    rates_hz: RangeInclusive<u32>,
+    buffer_frames: RangeInclusive<u32>,
+}
+
+/// One direction of a sound device.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Device {
+    /// The host, a colon, and the host's name for the device, such as `pulseaudio:mic`. It outlasts a restart.
+    pub id: String,
+    /// A name for people. It may hold any character.
+    pub name: String,
+    /// Whether it records or plays.
+    pub direction: Direction,
+    /// Whether it is its host's default.
+    pub is_default: bool,
+    /// Its own format. A device that another program holds does not tell.
+    pub format: Option<Format>,
+    modes: Vec<Mode>,
+    /// The id of the output that this input records.
+    monitor_of: Option<String>,
+}
+
+/// Every usable device, the preferred host's first. This asks each device, so a window should call it
+/// from another thread. A host that does not answer within a few seconds is left out.
+pub fn list_devices() -> Vec<Device> {
+    ask_hosts(None)
+}
+
+/// Lists every device, or only the one with an id.
+fn ask_hosts(id: Option<&str>) -> Vec<Device> {
+    fn ask(list: impl FnOnce() -> Vec<Device> + Send + 'static) -> mpsc::Receiver<Vec<Device>> {
+        let (sender, receiver) = mpsc::channel();
+        std::thread::spawn(move || sender.send(list()));
+        receiver
+    }
+    let asks = |host: &str| id.is_none_or(|id| host_of(id).eq_ignore_ascii_case(host));
+    let mut answers = Vec::new();
+    #[cfg(target_os = "linux")]
+    if asks(pulse::HOST) {
+        answers.push(ask(|| pulse::list().unwrap_or_default()));
+    }
+    for host in hosts::available().into_iter().filter(|host| asks(host.name())) {
+        let id = id.map(str::to_owned);
+        answers.push(ask(move || hosts::list(host, id.as_deref())));
+    }
+    let deadline = Instant::now() + PATIENCE;
+    let wait =
+        |answer: mpsc::Receiver<_>| answer.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+    answers
+        .into_iter()
+        .flat_map(wait)
+        .flatten()
+        .filter(|device| id.is_none_or(|id| device.id == id))
+        .collect()
+}
+
+fn host_of(id: &str) -> &str {
+    id.split_once(':').map_or("", |(host, _)| host)
+}
+
+impl Device {
+    /// The device with exactly this id, if it is there.
+    pub(super) fn with_id(id: &str, direction: Direction) -> Option<Self> {
+        ask_hosts(Some(id)).into_iter().find(|device| device.direction == direction)
+    }
+
+    /// The device that a user means by an id, a part of an id or name, or `default`.
+    pub(super) fn find(wanted: &str, direction: Direction) -> Result<Self, Error> {
+        Self::with_id(wanted, direction).map_or_else(|| choose(list_devices(), wanted, direction), Ok)
+    }
+
+    /// Such as `alsa` or `pulseaudio`.
+    pub fn host(&self) -> &str {
+        host_of(&self.id)
+    }
+
+    /// The usual rates that it accepts. A sound server accepts them all, and converts all but its own.
+    pub fn rates_hz(&self) -> Vec<u32> {
+        let own_hz = self.format.map(|format| format.rate_hz);
+        let accepts = |rate_hz: &u32| self.modes.iter().any(|mode| mode.rates_hz.contains(rate_hz));
+        let mut rates_hz: Vec<_> = USUAL_RATES_HZ.into_iter().filter(accepts).chain(own_hz).collect();
+        rates_hz.sort_unstable();
+        rates_hz.dedup();
+        rates_hz
+    }
+
+    pub(super) fn records(&self, output: &Self) -> bool {
+        self.monitor_of.as_ref() == Some(&output.id)
+    }
+
+    /// The nearest to its own format that has the rate and, if it can, the channels.
+    pub(super) fn configure(
+        &self,
+        rate_hz: Option<u32>,
+        least_channels: usize,
+        buffering: Buffering,
+    ) -> Result<Endpoint, Error> {
+        let own = self.format.ok_or_else(|| Error::device(&self.id, "another program is using it"))?;
+        let rate_hz = rate_hz.unwrap_or(own.rate_hz);
+        let distance = |mode: &&Mode| {
+            (
+                least_channels.saturating_sub(mode.channels),
+                mode.channels.abs_diff(own.channels),
+                mode.sample_format != own.sample_format,
+                u32::MAX - mode.sample_format.bits_per_sample(),
+            )
+        };
+        let Some(mode) =
+            self.modes.iter().filter(|mode| mode.rates_hz.contains(&rate_hz)).min_by_key(distance)
+        else {
+            let rates: Vec<_> = self.rates_hz().iter().map(u32::to_string).collect();
+            return Err(Error::device(
+                &self.id,
+                format!("it runs at {} Hz, not {rate_hz}", rates.join(", ")),
+            ));
+        };
+        Ok(Endpoint {
+            id: self.id.clone(),
+            format: Format { rate_hz, channels: mode.channels, sample_format: mode.sample_format },
+            buffer_frames: buffering
+                .frames(rate_hz)
+                .max(*mode.buffer_frames.start())
+                .min(*mode.buffer_frames.end()),
+            peak: 0.0,
+        })
+    }
+}
+
+/// A whole name beats a part of one, so that every device can be picked.
+fn choose(mut choices: Vec<Device>, wanted: &str, direction: Direction) -> Result<Device, Error> {
+    choices.retain(|device| device.direction == direction);
+    let Some(first) = choices.first() else { return Err(Error::NoDevices(direction)) };
+    let text = wanted.to_lowercase();
+    if text == "default" {
+        return Ok(choices.iter().find(|device| device.is_default).unwrap_or(first).clone());
+    }
+    let matching = |test: &dyn Fn(String) -> bool| -> Vec<Device> {
+        let matches = |device: &&Device| {
+            let own_name = &device.id[device.host().len() + 1..];
+            [&device.id, own_name, &device.name].iter().any(|name| test(name.to_lowercase()))
+        };
+        choices.iter().filter(matches).cloned().collect()
+    };
+    let mut matches = matching(&|name| name == text);
+    if matches.is_empty() && !text.is_empty() {
+        matches = matching(&|name| name.contains(&text));
+    }
+    let wanted = wanted.to_owned();
+    match matches.len() {
+        0 => Err(Error::NoMatch { direction, wanted, choices }),
+        1 => Ok(matches.remove(0)),
+        _ => Err(Error::Ambiguous { direction, wanted, choices: matches }),
+    }
+}

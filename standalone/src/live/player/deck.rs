@@ -1,0 +1,223 @@
+//! The engine's tape and head over a window of a track, with a transport's controls.
+
+use resinc_engine::limits::MAX_SPEED;
+use resinc_engine::{Head, Setup, SetupError, Tape};
+
+use super::track::Track;
+use crate::formats::Result;
+use crate::live::channel_map::Routing;
+use crate::live::fader::Fader;
+
+/// The most that one call renders.
+pub const BLOCK_FRAMES: usize = 256;
+const READ_FRAMES: usize = 2048;
+/// A file reads only forwards, so playing backwards refills this much at a time.
+const WINDOW_S: f64 = 0.5;
+const GLIDE_S: f64 = 0.15;
+
+pub struct Deck {
+    tape: Tape,
+    head: Head,
+    routing: Routing,
+    fader: Fader,
+    /// File frames per output frame, at speed 1.
+    step: f64,
+    /// How far from the head one block can read, at any speed.
+    reach_frames: i64,
+    window_frames: i64,
+    /// The first frame recorded since the tape was emptied.
+    first_frame: i64,
+    glide_frames: usize,
+    speed: f64,
+    file_samples: Vec<f64>,
+    lane_samples: Vec<f32>,
+}
+
+impl Deck {
+    /// `setup` converts from `file_hz` to `device_hz`. The head is at frame 0, and its first sound is not faded.
+    pub fn new(
+        setup: Setup,
+        file_hz: u32,
+        device_hz: u32,
+        routing: Routing,
+        speed: f64,
+    ) -> Result<Self, SetupError> {
+        let setup = setup.channels(routing.lanes());
+        let step = f64::from(file_hz) / f64::from(device_hz);
+        // Twice the filter's length ahead also clears the ringing where a recording starts.
+        let filter_frames = 2 * setup.tape(1, MAX_SPEED)?.lookahead_frames(MAX_SPEED);
+        let reach_frames = filter_frames + (MAX_SPEED * step * BLOCK_FRAMES as f64) as usize + 2;
+        let window_frames = reach_frames.max((WINDOW_S * f64::from(file_hz)) as usize);
+        let mut tape = setup.tape(window_frames + 2 * reach_frames, MAX_SPEED)?;
+        let first_frame = -(reach_frames as i64);
+        tape.restart_at(first_frame);
+        let mut head = tape.head();
+        head.set_speed(speed);
+        Ok(Self {
+            tape,
+            head,
+            fader: Fader::new(routing.lanes(), device_hz).open(),
+            step,
+            reach_frames: reach_frames as i64,
+            window_frames: window_frames as i64,
+            first_frame,
+            glide_frames: (GLIDE_S * f64::from(device_hz)) as usize,
+            speed,
+            file_samples: vec![0.0; READ_FRAMES * routing.source_channels()],
+            lane_samples: Vec::with_capacity(READ_FRAMES * routing.lanes()),
+            routing,
+        })
+    }
+
+    pub fn lanes(&self) -> usize {
+        self.routing.lanes()
+    }
+
+    /// The track's frame that was rendered this many output frames ago, at the present speed.
+    pub fn position(&self, frames_ago: usize) -> f64 {
+        self.head.position() - (frames_ago + self.head.delay_frames()) as f64 * self.step * self.head.speed()
+    }
+
+    pub fn glide_to(&mut self, speed: f64) {
+        if std::mem::replace(&mut self.speed, speed) != speed {
+            self.head.ramp_speed(speed, self.glide_frames);
+        }
+    }
+
+    /// Crossfades to a frame of the track, which is read afresh.
+    pub fn seek(&mut self, track: &mut Track, frame: f64) -> Result<()> {
+        self.fader.cut();
+        self.first_frame = i64::MAX;
+        self.head.set_speed(self.speed);
+        // A run-up flushes the old place out of the head's filter.
+        let delay_frames = self.head.delay_frames();
+        let blocks = (2 * delay_frames).div_ceil(BLOCK_FRAMES).max(2);
+        self.head.seek(frame - (blocks * BLOCK_FRAMES - delay_frames) as f64 * self.step * self.speed);
+        let mut discarded = vec![0.0; BLOCK_FRAMES * self.lanes()];
+        (0..blocks).try_for_each(|_| self.play(track, &mut discarded))
+    }
+
+    /// Whether the head has left the file, and the filters have rung out.
+    pub fn has_run_out(&self, track: &Track) -> bool {
+        let (position, tail_frames) = (self.position(0), self.tape.lookahead_frames(self.speed) as f64);
+        let length_frames = track.length_frames().map_or(f64::INFINITY, |frames| frames as f64);
+        let is_outside =
+            if self.speed < 0.0 { position < -tail_frames } else { position > length_frames + tail_frames };
+        is_outside && !track.looping || length_frames == 0.0
+    }
+
+    /// Renders up to [`BLOCK_FRAMES`]. A stopped head would hold one value, so speed 0 fades out as a pause does.
+    pub fn render(&mut self, track: &mut Track, block: &mut [f32], is_paused: bool) -> Result<()> {
+        let is_silent = is_paused || (self.speed == 0.0 && self.head.speed() == 0.0);
+        if !is_silent {
+            self.play(track, block)?;
+        }
+        self.fader.apply(block, if is_silent { 0 } else { BLOCK_FRAMES });
+        Ok(())
+    }
+
+    fn play(&mut self, track: &mut Track, block: &mut [f32]) -> Result<()> {
+        let position = self.head.position().floor() as i64;
+        let (low, high) = (position - self.reach_frames, position + self.reach_frames);
+        let oldest = self.first_frame.max(self.tape.end() - self.window_frames - 2 * self.reach_frames);
+        if low < oldest {
+            self.first_frame = if self.head.speed() < 0.0 { low - self.window_frames } else { low };
+            self.tape.restart_at(self.first_frame);
+        }
+        while self.tape.end() < high {
+            let frames = READ_FRAMES.min((high - self.tape.end()) as usize);
+            let samples = &mut self.file_samples[..frames * self.routing.source_channels()];
+            track.read(self.tape.end(), samples)?;
+            self.lane_samples.clear();
+            self.lane_samples.extend(self.routing.apply(samples));
+            self.tape.record(&self.lane_samples);
+        }
+        self.head.play(&self.tape, block);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+    use std::io::Cursor;
+
+    use super::*;
+    use crate::formats::Reader;
+    use crate::live::ChannelMap;
+
+    const FILE_FRAMES: usize = 88_200;
+
+    /// A whole number of cycles fits the file, so that it loops.
+    fn signal(frame: f64) -> f64 {
+        0.5 * (TAU * 200.5 * frame / 44_100.0).sin()
+    }
+
+    fn load(speed: f64, looping: bool) -> (Deck, Track) {
+        let mut file = Cursor::new(Vec::new());
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: 44_100,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::new(&mut file, spec).unwrap();
+        (0..FILE_FRAMES).for_each(|frame| writer.write_sample(signal(frame as f64) as f32).unwrap());
+        writer.finalize().unwrap();
+        file.set_position(0);
+        let mut track = Track::new(Reader::from_seekable(file).unwrap());
+        track.looping = looping;
+        let routing = ChannelMap::default().route(1, 1).unwrap();
+        (Deck::new(Setup::new(44_100, 48_000), 44_100, 48_000, routing, speed).unwrap(), track)
+    }
+
+    fn render(deck: &mut Deck, track: &mut Track, blocks: usize, is_paused: bool) -> Vec<f32> {
+        let mut output = vec![0.0; blocks * BLOCK_FRAMES];
+        output.chunks_mut(BLOCK_FRAMES).for_each(|block| deck.render(track, block, is_paused).unwrap());
+        output
+    }
+
+    #[test]
+    fn any_speed_plays_seamlessly_across_refills_and_loops() {
+        for speed in [1.0, -1.0, 0.37, -5.3, 16.0, -16.0] {
+            let (mut deck, mut track) = load(speed, true);
+            deck.seek(&mut track, 1000.0).unwrap();
+            let output = render(&mut deck, &mut track, 200, false);
+            for (frame, &sample) in output.iter().enumerate().skip(480) {
+                let expected = signal(1000.0 + frame as f64 * speed * 44_100.0 / 48_000.0);
+                assert!((f64::from(sample) - expected).abs() < 1e-4, "speed {speed}, frame {frame}");
+            }
+        }
+    }
+
+    #[test]
+    fn it_runs_out_just_after_either_end() {
+        for (speed, start) in [(4.0, 0), (-4.0, FILE_FRAMES)] {
+            let (mut deck, mut track) = load(speed, false);
+            deck.seek(&mut track, start as f64).unwrap();
+            render(&mut deck, &mut track, 24_000 / BLOCK_FRAMES, false);
+            assert!(!deck.has_run_out(&track));
+            render(&mut deck, &mut track, 2, false);
+            assert!(deck.has_run_out(&track));
+        }
+    }
+
+    #[test]
+    fn no_control_makes_a_click() {
+        let (mut deck, mut track) = load(1.0, true);
+        let mut output = render(&mut deck, &mut track, 10, false);
+        for speed in [2.0, -2.0, 0.0, 1.0] {
+            deck.glide_to(speed);
+            output.extend(render(&mut deck, &mut track, 40, false));
+            assert_eq!(speed == 0.0, output[output.len() - 1] == 0.0);
+        }
+        deck.seek(&mut track, 30_055.0).unwrap();
+        output.extend(render(&mut deck, &mut track, 10, false));
+        let position = deck.position(0);
+        output.extend(render(&mut deck, &mut track, 10, true));
+        assert_eq!((deck.position(0), output[output.len() - 1]), (position, 0.0));
+        output.extend(render(&mut deck, &mut track, 10, false));
+        let steepest = (2.0 * 0.5 * TAU * 200.5 / 48_000.0) as f32;
+        assert!(output.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 1.01 * steepest));
+    }
+}

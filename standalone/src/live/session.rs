@@ -1,0 +1,182 @@
+//! The thread behind a handle: it opens the devices, watches them, and waits for one that vanishes.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::device::Stream;
+use super::{Device, Direction, Error, State};
+
+const TICK: Duration = Duration::from_millis(10);
+const RETRY_EVERY: Duration = Duration::from_millis(500);
+const MOST_NOTICES: usize = 64;
+
+/// What a job wants next.
+pub enum Next {
+    /// Nothing yet: it is not passing sound.
+    Settle,
+    Run,
+    /// Open the devices again, with other settings.
+    Reopen,
+    Finish,
+}
+
+/// The bridge or the player, as the session's thread sees it.
+pub trait Job {
+    type Status;
+
+    /// Starts one stream on each device.
+    fn open(&mut self, devices: &[Device], board: &Board<Self::Status>) -> Result<Vec<Stream>, Error>;
+
+    /// Called every few milliseconds while the streams are open.
+    fn tend(&mut self, streams: &[Stream], board: &Board<Self::Status>) -> Result<Next, Error>;
+}
+
+/// What a handle and its thread share. No callback touches it.
+#[derive(Default)]
+pub struct Board<S> {
+    status: Mutex<S>,
+    state: Mutex<State>,
+    notices: Mutex<Vec<String>>,
+    must_stop: AtomicBool,
+}
+
+/// Nothing behind these locks can be left half-written by a panic.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<S> Board<S> {
+    pub fn status(&self) -> MutexGuard<'_, S> {
+        lock(&self.status)
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    pub fn notify(&self, notice: String) {
+        let mut notices = lock(&self.notices);
+        if notices.len() == MOST_NOTICES {
+            notices.remove(0);
+        }
+        notices.push(notice);
+    }
+
+    pub fn take_notices(&self) -> Vec<String> {
+        std::mem::take(&mut lock(&self.notices))
+    }
+
+    pub fn stop(&self) {
+        self.must_stop.store(true, Relaxed);
+    }
+}
+
+/// Starts a thread that makes a job, finds the devices that the user named, and runs the job on them.
+pub fn spawn<J: Job<Status: Default + Send + 'static>>(
+    wanted: Vec<(String, Direction)>,
+    make_job: impl FnOnce() -> Result<J, Error> + Send + 'static,
+) -> Arc<Board<J::Status>> {
+    let board = Arc::new(Board::default());
+    let handle = board.clone();
+    thread::spawn(move || {
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let job = make_job()?;
+            let devices = wanted.iter().map(|(wanted, direction)| Device::find(wanted, *direction));
+            Session { job, devices: devices.collect::<Result<_, _>>()?, board: &board, has_run: false }.run()
+        }));
+        *board.state() =
+            outcome.unwrap_or(Err(Error::Panicked)).map_or_else(State::Failed, |()| State::Stopped);
+    });
+    handle
+}
+
+struct Session<'a, J: Job> {
+    job: J,
+    devices: Vec<Device>,
+    board: &'a Board<J::Status>,
+    /// Until the devices have worked once, a failure is an error and not something to wait out.
+    has_run: bool,
+}
+
+impl<J: Job> Session<'_, J> {
+    fn run(mut self) -> Result<(), Error> {
+        while !self.must_stop() {
+            let outcome = self.job.open(&self.devices, self.board).and_then(|mut streams| {
+                let outcome = self.watch(&mut streams);
+                Stream::close_all(streams);
+                outcome
+            });
+            match outcome {
+                Ok(Next::Reopen) => {}
+                Ok(_) => break,
+                Err(Error::Device { id, .. }) if self.has_run => self.wait_for_devices(&id),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    fn watch(&mut self, streams: &mut [Stream]) -> Result<Next, Error> {
+        while !self.must_stop() {
+            streams.iter_mut().try_for_each(Stream::check)?;
+            if let Some(silent) = streams.iter().find(|stream| stream.is_silent()) {
+                // It may only be slow to begin, but a stream that has stopped is worth opening afresh.
+                self.has_run = true;
+                if silent.has_started() {
+                    return Err(Error::device(silent.id(), "it has stopped"));
+                }
+                self.announce_loss(silent.id());
+            }
+            match self.job.tend(streams, self.board)? {
+                Next::Settle if *self.board.state() == State::Running => {
+                    *self.board.state() = State::Recovering
+                }
+                Next::Run if streams.iter().all(Stream::has_started) => self.announce_running(),
+                Next::Settle | Next::Run => {}
+                next => return Ok(next),
+            }
+            thread::sleep(TICK);
+        }
+        Ok(Next::Finish)
+    }
+
+    fn announce_running(&mut self) {
+        self.has_run = true;
+        if let State::Waiting(id) = std::mem::replace(&mut *self.board.state(), State::Running) {
+            self.board.notify(format!("{id} is back; resuming"));
+        }
+    }
+
+    fn announce_loss(&self, id: &str) {
+        if !matches!(
+            std::mem::replace(&mut *self.board.state(), State::Waiting(id.to_owned())),
+            State::Waiting(_)
+        ) {
+            self.board.notify(format!("lost {id}; waiting for it to return"));
+        }
+    }
+
+    /// Waits for the very same devices: a stand-in might feed the input. Their formats may have changed.
+    fn wait_for_devices(&mut self, lost_id: &str) {
+        self.announce_loss(lost_id);
+        let mut last_try = Instant::now();
+        while !self.must_stop() {
+            thread::sleep(TICK);
+            if last_try.elapsed() >= RETRY_EVERY {
+                let find = |device: &Device| Device::with_id(&device.id, device.direction);
+                if let Some(devices) = self.devices.iter().map(find).collect() {
+                    self.devices = devices;
+                    return;
+                }
+                last_try = Instant::now();
+            }
+        }
+    }
+
+    fn must_stop(&self) -> bool {
+        self.board.must_stop.load(Relaxed)
+    }
+}
