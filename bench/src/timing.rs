@@ -75,15 +75,29 @@ pub fn take_turns(runners: &mut [Runner], effort: Effort) -> Vec<Speed> {
     runners.iter_mut().for_each(|runner| runner.speed.msps = 0.0);
     for _ in 0..effort.turns {
         for runner in &mut *runners {
-            let (start, mut frames) = (Instant::now(), 0);
+            let (start, start_busy_s, mut frames) = (Instant::now(), busy_seconds(), 0);
             while start.elapsed() < effort.turn {
                 frames += runner.driver.pass();
             }
-            let msps = (frames * runner.channels) as f64 / start.elapsed().as_secs_f64() / 1e6;
+            let msps = (frames * runner.channels) as f64 / (busy_seconds() - start_busy_s) / 1e6;
             runner.speed.msps = runner.speed.msps.max(msps);
         }
     }
     runners.iter().map(|runner| runner.speed).collect()
+}
+
+/// The time for which this thread has had a core, so that other programs' turns are not counted.
+#[cfg(unix)]
+fn busy_seconds() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
+}
+
+/// The wall clock, as the thread's own is too coarse here.
+#[cfg(not(unix))]
+fn busy_seconds() -> f64 {
+    static START: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
+    START.elapsed().as_secs_f64()
 }
 
 /// The value that this fraction of the values do not exceed.
