@@ -3,6 +3,7 @@
 mod bridge;
 mod convert;
 mod devices;
+mod info;
 mod interrupt;
 mod live;
 mod packaging;
@@ -39,6 +40,7 @@ enum Command {
     Play(play::Args),
     Bridge(bridge::Args),
     Devices(devices::Args),
+    Info(info::Args),
     #[command(hide = true)]
     Completions(packaging::CompletionsArgs),
     #[command(hide = true)]
@@ -52,6 +54,7 @@ impl Command {
             Self::Play(args) => play::run(args),
             Self::Bridge(args) => bridge::run(args),
             Self::Devices(args) => devices::run(args),
+            Self::Info(args) => info::run(args),
             Self::Completions(args) => packaging::completions(args),
             Self::Man(args) => packaging::man(args),
         }

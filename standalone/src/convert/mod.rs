@@ -29,6 +29,7 @@ mod report;
 mod stream;
 
 pub use command_line::{arguments, command_line};
+pub(crate) use mastering::{Ends, TruePeak};
 pub use options::{Dither, Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
 pub use plan::{Action, Job, Plan};
 pub use report::{Error, Event, Outcome, PlanError, Summary};

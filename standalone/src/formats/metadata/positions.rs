@@ -173,11 +173,13 @@ pub struct CueIndex {
     pub offset_frames: u64,
 }
 
-impl CueTrack {
-    /// Where the music starts, after any pregap. The lead-out has none.
-    pub fn music_frame(&self) -> Option<u64> {
-        let index = self.indices.iter().find(|index| index.number == 1).or(self.indices.first())?;
-        Some(self.frame.saturating_add(index.offset_frames))
+impl CueSheet {
+    /// Each track but the lead-out, with the frame at which its music starts, after any pregap.
+    pub fn starts(&self) -> impl Iterator<Item = (&CueTrack, u64)> {
+        self.tracks.iter().filter_map(|track| {
+            let index = track.indices.iter().find(|index| index.number == 1).or(track.indices.first())?;
+            Some((track, track.frame.saturating_add(index.offset_frames)))
+        })
     }
 }
 
@@ -191,14 +193,9 @@ impl Metadata {
         let Some(sheet) = &self.cue_sheet else { return Cow::Borrowed(&self.markers) };
         warnings.add(format!("{container} cannot carry a cue sheet: its tracks became markers"));
         let last_id = self.markers.iter().map(|marker| marker.id).max().unwrap_or(0);
-        let tracks = sheet.tracks.iter().zip(1..).filter_map(|(track, count)| {
+        let tracks = sheet.starts().zip(1..).map(|((track, frame), count)| {
             let label = format!("Track {:02}", track.number).into();
-            Some(Marker {
-                id: last_id.wrapping_add(count),
-                frame: track.music_frame()?,
-                label,
-                ..Marker::default()
-            })
+            Marker { id: last_id.wrapping_add(count), frame, label, ..Marker::default() }
         });
         self.markers.iter().cloned().chain(tracks).collect()
     }
