@@ -5,10 +5,16 @@
 
 pub mod bake;
 pub mod cascade;
+pub mod cli;
 mod error;
+pub mod export;
 mod kernel;
 pub mod lowpass;
+pub mod quantize;
+pub mod report;
 pub mod response;
+pub mod simulate;
+pub mod structures;
 pub mod table;
 
 pub use error::DesignError;

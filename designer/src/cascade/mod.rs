@@ -169,7 +169,9 @@ impl Planner {
         let (mut stages, mut costed) = (Vec::new(), Vec::new());
         for (index, planned) in plan.stages.iter().enumerate() {
             let (stage, cost) =
-                planned.structure.design(&planned.spec, options, &mut |trial| progress(index, trial))?;
+                planned
+                    .structure
+                    .design(&planned.spec, options, &self.weights, &mut |trial| progress(index, trial))?;
             stages.push(stage);
             costed.push(PlannedStage { cost, ..*planned });
         }

@@ -1,0 +1,92 @@
+//! Finding a bank, and writing results.
+
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use resinc_engine::bank::{Bank, Pack};
+use resinc_engine::{Phase, Quality};
+
+use super::{Outcome, values};
+use crate::bake::RATES_HZ;
+
+/// More than any bank's file holds.
+const MAX_BYTES: u64 = 1 << 30;
+
+#[derive(clap::Args)]
+pub(super) struct BankArg {
+    /// A .bank file, or a baked bank such as high:44100:48000 or master:96k:48k:minimum
+    bank: PathBuf,
+}
+
+impl BankArg {
+    pub fn load(&self) -> Outcome<Bank> {
+        let name = self.bank.to_string_lossy();
+        let quality = name.split_once(':').and_then(|(quality, rest)| Some((quality.parse().ok()?, rest)));
+        let bank = match quality {
+            Some((quality, rest)) if !self.bank.exists() => baked(quality, rest),
+            _ => read(&self.bank),
+        };
+        bank.map_err(|error| format!("{:?}: {error}", self.bank).into())
+    }
+
+    /// The file's name without its folder and extension, or the baked bank's name.
+    pub fn name(&self) -> String {
+        let stem = self.bank.file_stem().filter(|_| self.bank.exists());
+        stem.unwrap_or(self.bank.as_os_str()).to_string_lossy().into()
+    }
+
+    /// Like [`write`], but never over the bank itself.
+    pub fn write(&self, path: &Path, bytes: &[u8]) -> Outcome<()> {
+        if fs::canonicalize(path)
+            .is_ok_and(|path| fs::canonicalize(&self.bank).is_ok_and(|bank| bank == path))
+        {
+            return Err(format!("{path:?} is the bank being read: choose another name").into());
+        }
+        write(path, bytes)
+    }
+}
+
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Outcome<()> {
+    fs::write(path, bytes).map_err(|error| format!("cannot write {path:?}: {error}").into())
+}
+
+/// Fails now, and not after a long design, if `path` cannot be a file.
+pub(super) fn check_destination(path: &Path) -> Outcome<()> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(format!("cannot write {path:?}: there is no folder {folder:?}").into()),
+        None if path.is_dir() => Err(format!("cannot write {path:?}: it is a folder").into()),
+        None => Ok(()),
+    }
+}
+
+fn read(path: &Path) -> Outcome<Bank> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    Ok(Bank::from_bytes(&bytes)?)
+}
+
+/// A baked bank serves every pair of rates in its ratio, with its edges scaled.
+fn baked(quality: Quality, rates_and_phase: &str) -> Outcome<Bank> {
+    let (from, to, phase) = match rates_and_phase.split(':').collect::<Vec<_>>()[..] {
+        [from, to] => (from, to, Phase::Linear),
+        [from, to, phase] => (from, to, phase.parse()?),
+        _ => return Err("a baked bank is named like high:44100:48000".into()),
+    };
+    let (from_hz, to_hz) = (values::rate(from)?, values::rate(to)?);
+    let product = |left: u32, right: u32| u64::from(left) * u64::from(right);
+    let mut bank = (Pack::from_bytes(resinc_assets::BANKS[quality as usize])?.banks.into_iter())
+        .find(|bank| {
+            bank.phase() == phase
+                && product(bank.input_rate_hz, to_hz) == product(bank.output_rate_hz, from_hz)
+        })
+        .ok_or(format!(
+            "banks are baked for the ratios between {RATES_HZ:?} Hz; `cascade --quality` designs any other"
+        ))?;
+    let scale = f64::from(from_hz) / f64::from(bank.input_rate_hz);
+    bank.spec.pass_hz *= scale;
+    bank.spec.stop_hz = bank.spec.stop_hz * f64::from(from_hz) / f64::from(bank.input_rate_hz);
+    (bank.input_rate_hz, bank.output_rate_hz) = (from_hz, to_hz);
+    bank.validate()?;
+    Ok(bank)
+}

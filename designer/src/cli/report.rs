@@ -1,0 +1,39 @@
+//! `resinc-design report`.
+
+use std::path::PathBuf;
+
+use super::Outcome;
+use super::files::{BankArg, check_destination};
+use super::progress::Progress;
+use crate::report::{Table, html};
+use crate::response::CascadeResponse;
+
+const EXAMPLES: &str = "\
+Examples:
+  resinc-design report cd-to-dat.bank -o report.html
+  resinc-design report master:96000:44100";
+
+/// Show a bank's plan, costs and measured response, and plot them on one web page
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    bank: BankArg,
+    /// Write the page here. Without it, the tables alone are printed
+    #[arg(short, long, value_name = "FILE.html")]
+    output: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(&self) -> Outcome {
+        let bank = self.bank.load()?;
+        let _progress = Progress::start("measuring");
+        let Some(path) = &self.output else {
+            let errors = CascadeResponse::new(&bank)?.errors();
+            return Ok(format!("{}\n{}", Table::plan(&bank), Table::spec(&bank.spec, errors)));
+        };
+        check_destination(path)?;
+        self.bank.write(path, html(&bank, &self.bank.name())?.as_bytes())?;
+        Ok(format!("Saved {path:?}.\n"))
+    }
+}

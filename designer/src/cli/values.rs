@@ -1,0 +1,82 @@
+//! Frequencies, errors and choices, as users type them.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::lowpass::Method;
+use crate::response::{amplitude, ripple_error};
+
+/// Reads `20000`, `20k` or `20kHz`.
+pub(super) fn hertz(text: &str) -> Result<f64, String> {
+    let text = text.trim().to_ascii_lowercase();
+    let number = text.strip_suffix("hz").unwrap_or(&text);
+    // As an exponent, the thousand scales 44.1 without rounding.
+    let number =
+        number.strip_suffix('k').map_or(number.into(), |thousands| format!("{}e3", thousands.trim()));
+    let parsed = number.trim().parse().ok().filter(|hertz: &f64| hertz.is_finite() && *hertz > 0.0);
+    parsed.ok_or("write a frequency above 0, like 20000, 20k or 22.05k".into())
+}
+
+/// Reads a sample rate, which is a whole number of hertz.
+pub(super) fn rate(text: &str) -> Result<u32, String> {
+    let hertz = hertz(text)?;
+    let whole = f64::from(hertz as u32) == hertz;
+    whole
+        .then_some(hertz as u32)
+        .ok_or("a rate is a whole number of hertz up to 24576000, like 44100 or 44.1k".into())
+}
+
+/// A band's error, as a plain number or in decibels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum BandError {
+    Absolute(f64),
+    OfGain(f64),
+}
+
+impl BandError {
+    /// `0.01dB` is the ripple either way, and `-60dB` the error's own level.
+    pub fn pass(text: &str) -> Result<Self, String> {
+        Self::read(text, ripple_error)
+    }
+
+    /// `120dB` and `-120dB` are the same.
+    pub fn stop(text: &str) -> Result<Self, String> {
+        Self::read(text, |attenuation| amplitude(-attenuation))
+    }
+
+    pub fn at_gain(self, gain: f64) -> f64 {
+        match self {
+            Self::Absolute(error) => error,
+            Self::OfGain(share) => share * gain,
+        }
+    }
+
+    fn read(text: &str, positive: fn(f64) -> f64) -> Result<Self, String> {
+        let text = text.trim().to_ascii_lowercase();
+        let error = match text.strip_suffix("db").map(|number| number.trim().parse::<f64>()) {
+            Some(Ok(db)) => Self::OfGain(if db < 0.0 { amplitude(db) } else { positive(db) }),
+            _ => Self::Absolute(text.parse().unwrap_or(f64::NAN)),
+        };
+        let usable = error.at_gain(1.0).is_finite() && error.at_gain(1.0) > 0.0;
+        usable
+            .then_some(error)
+            .ok_or("write an error above 0 like 1e-6, or decibels like 0.01dB or -120dB".into())
+    }
+}
+
+/// A parser that takes one of these names, and lists them in the help.
+pub(super) fn choice<T: Copy + Send + Sync + 'static>(
+    choices: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let choices = choices.to_vec();
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).try_map(move |name| {
+        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown")
+    })
+}
+
+pub(super) const METHODS: &[(&str, Method)] =
+    &[("auto", Method::Automatic), ("equiripple", Method::Equiripple), ("kaiser", Method::Kaiser)];
+
+/// The name under which `choices` lists `value`.
+pub(super) fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: T) -> &'static str {
+    choices.iter().find(|choice| choice.1 == value).map_or("", |choice| choice.0)
+}

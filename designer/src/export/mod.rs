@@ -1,0 +1,117 @@
+//! A bank's coefficients as text that other programs read.
+//!
+//! Coefficients carry each stage's gain, so a stage is exactly: stuff zeros, convolve, discard.
+
+mod source;
+
+use resinc_engine::bank::{Bank, Stage, Structure};
+use serde_json::{Value, json};
+
+use crate::quantize::{Word, filters};
+use crate::structures::structure_name;
+
+const JSON_VERSION: u32 = 1;
+
+/// How each coefficient is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Number {
+    /// With the digits that give back the very same double.
+    #[default]
+    F64,
+    /// Rounded to single precision.
+    F32,
+    /// As an integer, to be divided by a power of two that is written with it.
+    Fixed(Word),
+}
+
+/// One filter's coefficients, spelt as literals that C, Rust, JSON and CSV all read.
+struct Listing {
+    name: &'static str,
+    literals: Vec<String>,
+    fraction_bits: Option<i32>,
+}
+
+/// One row per coefficient, under a header.
+pub fn csv(bank: &Bank, number: Number) -> String {
+    let mut text = String::from("stage,up,down,structure,stretch,filter,index,fraction_bits,value\n");
+    for (stage, position) in bank.stages.iter().zip(1..) {
+        let stretch = stretch(stage).map_or(String::new(), |stretch| stretch.to_string());
+        let head = format!("{position},{},{},{},{stretch}", stage.up, stage.down, structure_name(stage));
+        for Listing { name, literals, fraction_bits } in listings(stage, number) {
+            let fraction_bits = fraction_bits.map_or(String::new(), |bits| bits.to_string());
+            for (index, literal) in literals.iter().enumerate() {
+                text += &format!("{head},{name},{index},{fraction_bits},{literal}\n");
+            }
+        }
+    }
+    text
+}
+
+/// One object with the rates, the spec and the stages.
+pub fn json(bank: &Bank, number: Number) -> String {
+    let stage = |stage: &Stage| {
+        let filter = |Listing { name, literals, fraction_bits }| {
+            let coefficients: Vec<Value> =
+                literals.iter().map(|text| text.parse().unwrap_or_default()).collect();
+            json!({ "name": name, "fraction_bits": fraction_bits, "coefficients": coefficients })
+        };
+        json!({
+            "up": stage.up,
+            "down": stage.down,
+            "phase": stage.phase.name(),
+            "structure": structure_name(stage),
+            "stretch": stretch(stage),
+            "filters": listings(stage, number).into_iter().map(filter).collect::<Value>(),
+        })
+    };
+    let document = json!({
+        "version": JSON_VERSION,
+        "input_rate_hz": bank.input_rate_hz,
+        "output_rate_hz": bank.output_rate_hz,
+        "spec": {
+            "pass_hz": bank.spec.pass_hz,
+            "stop_hz": bank.spec.stop_hz,
+            "pass_error": bank.spec.pass_error,
+            "stop_error": bank.spec.stop_error,
+        },
+        "bits": match number {
+            Number::Fixed(word) => Some(word.bits()),
+            _ => None,
+        },
+        "stages": bank.stages.iter().map(stage).collect::<Value>(),
+    });
+    format!("{document:#}\n")
+}
+
+/// A header for C99 and C++. Its identifiers start with `name`, made fit to be one.
+pub fn c_header(bank: &Bank, number: Number, name: &str) -> String {
+    source::write(source::Language::C, bank, number, name)
+}
+
+/// Constants for a Rust module. Their identifiers start with `name`, made fit to be one.
+pub fn rust(bank: &Bank, number: Number, name: &str) -> String {
+    source::write(source::Language::Rust, bank, number, name)
+}
+
+fn stretch(stage: &Stage) -> Option<u32> {
+    match &stage.structure {
+        Structure::Masking(masking) => Some(masking.stretch),
+        _ => None,
+    }
+}
+
+fn listings(stage: &Stage, number: Number) -> Vec<Listing> {
+    let listing = |name, taps: &[f64]| {
+        let (literals, fraction_bits) = match number {
+            Number::F64 => (taps.iter().map(|tap| format!("{tap:e}")).collect(), None),
+            Number::F32 => (taps.iter().map(|&tap| format!("{:e}", tap as f32)).collect(), None),
+            Number::Fixed(word) => {
+                let fixed = word.fix(taps);
+                (fixed.integers.iter().map(i64::to_string).collect(), Some(fixed.fraction_bits))
+            }
+        };
+        Listing { name, literals, fraction_bits }
+    };
+    filters(stage).iter().map(|filter| listing(filter.name, &filter.taps)).collect()
+}

@@ -1,0 +1,126 @@
+//! Fixed-point words, and a stage's filters as hardware would store them.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use resinc_engine::bank::{Masking, Stage, Structure, Taps};
+
+/// A two's-complement word length. It counts the sign, so its step is `2^-(bits - 1)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Word(u32);
+
+/// A word length is not a number within [`Word::BITS`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a word of {0:?} bits is outside {min} to {max}", min = Word::BITS.start(), max = Word::BITS.end())]
+pub struct WordError(String);
+
+/// Coefficients as integers, each to be divided by `2^fraction_bits`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fixed {
+    /// The stored words.
+    pub integers: Vec<i64>,
+    /// One less than the word's length, unless a coefficient of 1 or more needs room.
+    pub fraction_bits: i32,
+}
+
+/// One list of coefficients in a stage.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Filter {
+    pub name: &'static str,
+    /// The part of the stage's gain that this filter carries.
+    pub gain: f64,
+    /// The coefficients, with that gain.
+    pub taps: Vec<f64>,
+}
+
+impl Word {
+    /// The lengths allowed. A double holds every such word exactly.
+    pub const BITS: RangeInclusive<u32> = 2..=53;
+
+    /// A word of `bits`, sign included.
+    pub fn new(bits: u32) -> Result<Self, WordError> {
+        if Self::BITS.contains(&bits) { Ok(Self(bits)) } else { Err(WordError(bits.to_string())) }
+    }
+
+    /// The length, sign included.
+    pub fn bits(self) -> u32 {
+        self.0
+    }
+
+    /// The distance between neighbouring values, Q, for a full scale of 1.
+    pub fn step(self) -> f64 {
+        2_f64.powi(1 - self.0 as i32)
+    }
+
+    /// The nearest multiple of the step. Nothing is clipped.
+    pub fn round(self, sample: f64) -> f64 {
+        (sample / self.step()).round() * self.step()
+    }
+
+    /// Rounds coefficients, giving up as many fraction bits as keep the largest from overflowing.
+    pub fn fix(self, taps: &[f64]) -> Fixed {
+        let largest = taps.iter().fold(0.0, |largest: f64, tap| largest.max(tap.abs()));
+        let mut fraction_bits = self.0 as i32 - 1;
+        while (largest * 2_f64.powi(fraction_bits)).round() * self.step() >= 1.0 {
+            fraction_bits -= 1;
+        }
+        let scale = 2_f64.powi(fraction_bits);
+        Fixed { integers: taps.iter().map(|tap| (tap * scale).round() as i64).collect(), fraction_bits }
+    }
+
+    /// The stage with its coefficients rounded. Its structure, symmetry and zeros are kept.
+    pub fn round_stage(self, stage: &Stage) -> Stage {
+        let rounded: Vec<Taps> = filters(stage)
+            .iter()
+            .map(|filter| {
+                let fixed = self.fix(&filter.taps);
+                fixed.integers.iter().map(|&word| word as f64 * fixed.step() / filter.gain).collect()
+            })
+            .collect();
+        let filter = |index: usize| rounded.get(index).cloned().unwrap_or_default();
+        let structure = match &stage.structure {
+            Structure::Folded(_) => Structure::Folded(filter(0)),
+            Structure::Sparse(_) => Structure::Sparse(filter(0)),
+            Structure::Masking(masking) => Structure::Masking(Masking {
+                stretch: masking.stretch,
+                prototype: filter(0),
+                mask: filter(1),
+                complement_mask: filter(2),
+            }),
+            _ => Structure::Polyphase(filter(0)),
+        };
+        Stage { structure, ..stage.clone() }
+    }
+}
+
+impl FromStr for Word {
+    type Err = WordError;
+
+    fn from_str(bits: &str) -> Result<Self, WordError> {
+        bits.parse().map_or_else(|_| Err(WordError(bits.into())), Self::new)
+    }
+}
+
+impl Fixed {
+    /// The value of the integer 1.
+    pub fn step(&self) -> f64 {
+        2_f64.powi(-self.fraction_bits)
+    }
+}
+
+/// The stage's filters, scaled so that running them needs no further gain.
+pub(crate) fn filters(stage: &Stage) -> Vec<Filter> {
+    let filter =
+        |name, gain, taps: &[f64]| Filter { name, gain, taps: taps.iter().map(|tap| tap * gain).collect() };
+    let gain = f64::from(stage.up);
+    let mut filters = match &stage.structure {
+        Structure::Masking(masking) => vec![
+            filter("prototype", 1.0, &masking.prototype),
+            filter("mask", gain, &masking.mask),
+            filter("complement_mask", gain, &masking.complement_mask),
+        ],
+        _ => vec![filter("taps", gain, &stage.impulse_response())],
+    };
+    filters.retain(|filter| !filter.taps.is_empty());
+    filters
+}

@@ -1,0 +1,63 @@
+//! A sweep through the engine, drawn as a spectrogram. Any line but the sweep's own is a fault.
+
+use std::f64::consts::TAU;
+
+use plotters::style::colors::colormaps::ViridisRGB;
+use resinc_engine::Converter;
+
+use super::plot::{Axis, Plot};
+use crate::simulate::{Analyzer, Window};
+
+const COLUMNS: usize = 360;
+const FFT_FRAMES: usize = 512;
+const OUTPUT_FRAMES: f64 = 65_536.0;
+/// Bounds the work when the input's rate is far above the output's.
+const MAX_INPUT_FRAMES: f64 = 8_388_608.0;
+const SHADES: u8 = 63;
+
+/// Sweeps from 0 Hz to the input's Nyquist frequency. The darkest shade is `floor_db`.
+pub(super) fn sweep(title: &str, converter: &mut Converter, rates_hz: [f64; 2], floor_db: f64) -> Plot {
+    let ratio = rates_hz[1] / rates_hz[0];
+    let sweep_frames = (OUTPUT_FRAMES / ratio).clamp(16_384.0, MAX_INPUT_FRAMES) as i64;
+    // The sweep starts early and ends late, so that no window sees it switch on or off.
+    let margin = converter.reach_frames() as i64 + (FFT_FRAMES as f64 / ratio) as i64 + 1;
+    let period = 4 * sweep_frames;
+    let input: Vec<f64> = (-margin..sweep_frames + margin)
+        .map(|frame| (TAU * (frame * frame % period) as f64 / period as f64).cos())
+        .collect();
+    let output = converter.convert(&input);
+
+    let analyzer = Analyzer::new(Window::Kaiser, FFT_FRAMES);
+    let rows = FFT_FRAMES / 2 + 1;
+    let mut shades = vec![0; rows * COLUMNS];
+    for column in 0..COLUMNS {
+        let centre = (margin as f64 + (column as f64 + 0.5) / COLUMNS as f64 * sweep_frames as f64) * ratio;
+        let frames = &output[centre as usize - FFT_FRAMES / 2..][..FFT_FRAMES];
+        for (row, level_db) in analyzer.levels_db(frames).iter().rev().enumerate() {
+            shades[row * COLUMNS + column] = ((1.0 - level_db / floor_db).min(1.0) * f64::from(SHADES)) as u8;
+        }
+    }
+    let key: Vec<u8> = (0..=SHADES).rev().collect();
+    let nyquist_khz = rates_hz.map(|rate_hz| rate_hz / 2000.0);
+    Plot::new(
+        title,
+        Axis::new("Input tone (kHz)", 0.0..nyquist_khz[0]),
+        Axis::new("Output frequency (kHz)", 0.0..nyquist_khz[1]),
+    )
+    .picture(png(&shades, COLUMNS), png(&key, 1), Axis::new("Level (dB)", floor_db..0.0))
+}
+
+fn png(shades: &[u8], columns: usize) -> Vec<u8> {
+    let colour = |shade| ViridisRGB::get_color(f64::from(shade) / f64::from(SHADES));
+    let palette: Vec<u8> =
+        (0..=SHADES).map(colour).flat_map(|colour| [colour.0, colour.1, colour.2]).collect();
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, columns as u32, (shades.len() / columns) as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette);
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(shades))
+        .expect("the shades fill the picture, and writing to memory cannot fail");
+    bytes
+}
