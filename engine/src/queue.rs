@@ -3,7 +3,7 @@
 use crate::float::{Aligned, Float};
 
 /// Frames past the end of a lane that kernels may read and write, so that they need no scalar tail.
-pub(crate) const SLACK: usize = 128;
+pub(crate) const SLACK: usize = 144;
 
 /// A first-in, first-out buffer with one contiguous lane per channel.
 pub(crate) struct Queue<T> {
@@ -76,6 +76,12 @@ impl<T: Float> Queue<T> {
         let (start, stride) = (self.tail, self.stride);
         self.tail += frames;
         self.samples.chunks_mut(stride).map(move |lane| &mut lane[start..])
+    }
+
+    /// The newest `frames` frames of `channel`.
+    #[inline(always)]
+    pub(crate) fn newest_of(&mut self, channel: usize, frames: usize) -> &mut [T] {
+        &mut self.samples[channel * self.stride..][self.tail - frames..self.tail]
     }
 
     /// Each channel's newest `frames` frames.

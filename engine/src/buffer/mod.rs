@@ -1,5 +1,7 @@
 //! The caller's samples: `f32` or `f64`, interleaved or planar.
 
+mod layout;
+pub(crate) mod sealed;
 mod transfer;
 
 use sealed::{Channels, ChannelsMut, Sink, Source, View, ViewMut};
@@ -84,5 +86,3 @@ impl<Channel: sealed::SamplesMut> ChannelsMut for sealed::Planar<&mut [Channel]>
         self.0.get_mut(index).map(|channel| sealed::Sample::view_mut(channel.samples_mut()))
     }
 }
-
-pub(crate) mod sealed;

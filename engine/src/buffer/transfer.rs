@@ -2,16 +2,15 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
+use super::layout::{copy, deinterleave, interleave};
 use super::sealed::{Sink, Source, View, ViewMut};
 use crate::float::Float;
 use crate::queue::Queue;
 
 /// Louder input is held here, so that no sum of it overflows.
 const CEILING: f64 = 1e30;
-/// Frames that are transposed at a time, so that many channels stay in the cache.
-const TILE: usize = 16;
 
 /// The door by which samples enter. Behind it, all are finite.
 pub(crate) struct Intake<T> {
@@ -34,15 +33,21 @@ impl<T: Float> Intake<T> {
 
     /// Appends `frames` of `source` to `queue`.
     pub(crate) fn admit(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
-        dispatch!(self.level, _ => self.admit_vectorised(source, frames, queue));
+        dispatch!(self.level, simd => self.admit_vectorised(simd, source, frames, queue));
     }
 
     #[inline(always)]
-    fn admit_vectorised(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
+    fn admit_vectorised(
+        &mut self,
+        simd: impl Simd,
+        source: &Source<'_>,
+        frames: Range<usize>,
+        queue: &mut Queue<T>,
+    ) {
         let count = frames.len();
         match source {
-            Source::Interleaved(View::Single(samples)) => deinterleave(samples, frames, queue),
-            Source::Interleaved(View::Double(samples)) => deinterleave(samples, frames, queue),
+            Source::Interleaved(View::Single(samples)) => deinterleave(simd, samples, frames, queue),
+            Source::Interleaved(View::Double(samples)) => deinterleave(simd, samples, frames, queue),
             Source::Planar(planar) => {
                 for (index, lane) in queue.append(count).enumerate() {
                     match planar.channel(index) {
@@ -83,15 +88,20 @@ pub(crate) fn deliver<T: Float>(
     frames: Range<usize>,
 ) {
     let count = frames.len();
-    dispatch!(level, _ => deliver_vectorised(queue, sink, frames));
+    dispatch!(level, simd => deliver_vectorised(simd, queue, sink, frames));
     queue.consume(count);
 }
 
 #[inline(always)]
-fn deliver_vectorised<T: Float>(queue: &Queue<T>, sink: &mut Sink<'_>, frames: Range<usize>) {
+fn deliver_vectorised<T: Float>(
+    simd: impl Simd,
+    queue: &Queue<T>,
+    sink: &mut Sink<'_>,
+    frames: Range<usize>,
+) {
     match sink {
-        Sink::Interleaved(ViewMut::Single(samples)) => interleave(queue, samples, frames),
-        Sink::Interleaved(ViewMut::Double(samples)) => interleave(queue, samples, frames),
+        Sink::Interleaved(ViewMut::Single(samples)) => interleave(simd, queue, samples, frames),
+        Sink::Interleaved(ViewMut::Double(samples)) => interleave(simd, queue, samples, frames),
         Sink::Planar(planar) => {
             for index in 0..queue.channels() {
                 match planar.channel(index) {
@@ -102,70 +112,5 @@ fn deliver_vectorised<T: Float>(queue: &Queue<T>, sink: &mut Sink<'_>, frames: R
             }
         }
         Sink::Discard(_) => {}
-    }
-}
-
-#[inline(always)]
-fn cast<From: Float, To: Float>(sample: From) -> To {
-    To::of(sample.widen())
-}
-
-#[inline(always)]
-fn copy<From: Float, To: Float>(from: &[From], to: &mut [To]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = cast(*from);
-    }
-}
-
-#[inline(always)]
-fn deinterleave<From: Float, T: Float>(samples: &[From], frames: Range<usize>, queue: &mut Queue<T>) {
-    let channels = queue.channels();
-    let samples = &samples[frames.start * channels..frames.end * channels];
-    if channels > 2 {
-        for tile in samples.chunks(TILE * channels) {
-            for (channel, lane) in queue.append(tile.len() / channels).enumerate() {
-                for (sample, frame) in lane.iter_mut().zip(tile.chunks_exact(channels)) {
-                    *sample = cast(frame[channel]);
-                }
-            }
-        }
-        return;
-    }
-    let mut lanes = queue.append(frames.len());
-    match (lanes.next(), lanes.next()) {
-        (Some(left), Some(right)) => {
-            for ((left, right), frame) in left.iter_mut().zip(right).zip(samples.as_chunks::<2>().0) {
-                (*left, *right) = (cast(frame[0]), cast(frame[1]));
-            }
-        }
-        (Some(only), None) => copy(samples, only),
-        _ => {}
-    }
-}
-
-#[inline(always)]
-fn interleave<T: Float, To: Float>(queue: &Queue<T>, samples: &mut [To], frames: Range<usize>) {
-    let channels = queue.channels();
-    let samples = &mut samples[frames.start * channels..frames.end * channels];
-    match channels {
-        1 => copy(queue.lane(0), samples),
-        2 => {
-            for ((frame, left), right) in
-                samples.as_chunks_mut().0.iter_mut().zip(queue.lane(0)).zip(queue.lane(1))
-            {
-                *frame = [cast(*left), cast(*right)];
-            }
-        }
-        _ => {
-            for (index, tile) in samples.chunks_mut(TILE * channels).enumerate() {
-                for channel in 0..channels {
-                    for (frame, sample) in
-                        tile.chunks_exact_mut(channels).zip(&queue.lane(channel)[index * TILE..])
-                    {
-                        frame[channel] = cast(*sample);
-                    }
-                }
-            }
-        }
     }
 }

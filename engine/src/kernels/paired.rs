@@ -1,8 +1,9 @@
 //! The FIR kernel of 2x stages, vectorised across outputs.
 //!
 //! Even lanes run one polyphase branch and odd lanes the other:
-//! `sum[j] = Σ pair[k][j % 2] · input[j + 2k]`. Fed with doubled samples, that is an interpolator.
-//! With neighbouring sums added, it is a decimator.
+//! `sum[j] = Σ taps[2k + j % 2] · input[j + 2k]`. Fed with doubled samples, that is an interpolator.
+//! With neighbouring sums added, it is a decimator. Symmetric taps are folded: the two samples that
+//! share a tap are added first, which many processors do beside their multiplications.
 
 use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
 
@@ -12,31 +13,41 @@ use crate::float::{Aligned, Float};
 /// The bytes that every processor can broadcast straight from memory.
 const BLOCK_BYTES: usize = 16;
 
-/// A filter's taps in pairs, oldest first, each pair repeated to fill a block.
+/// A filter's taps in pairs, each pair repeated to fill a block.
 pub(crate) struct Pairs<T> {
     blocks: Aligned<T>,
+    /// The pairs that are multiplied: an even number.
     count: usize,
+    length: usize,
+    folded: bool,
 }
 
 impl<T: Float> Pairs<T> {
     const BLOCK: usize = BLOCK_BYTES / size_of::<T>();
 
-    /// Zeros are put before `pairs` if their count is odd.
-    pub(crate) fn new(pairs: &[[f64; 2]]) -> Self {
-        let count = pairs.len().next_multiple_of(2);
-        let mut blocks = Aligned::zeros(count * Self::BLOCK);
-        for (block, pair) in blocks.rchunks_exact_mut(Self::BLOCK).zip(pairs.iter().rev()) {
+    /// The first of `taps` weighs the oldest sample.
+    pub(crate) fn new(mut taps: Vec<f64>) -> Self {
+        let length = taps.len();
+        let folded = length >= 8 && length % 2 == 1 && taps.iter().eq(taps.iter().rev());
+        if folded {
+            taps.truncate(length / 2 + 1);
+            // The middle sample is its own mirror image.
+            taps[length / 2] /= 2.0;
+        }
+        taps.resize(taps.len().next_multiple_of(4), 0.0);
+        let mut blocks = Aligned::zeros(taps.len() / 2 * Self::BLOCK);
+        for (block, pair) in blocks.chunks_exact_mut(Self::BLOCK).zip(taps.chunks(2)) {
             block.iter_mut().zip(pair.iter().cycle()).for_each(|(lane, tap)| *lane = T::of(*tap));
         }
-        Self { blocks, count }
+        Self { blocks, count: taps.len() / 2, length, folded }
     }
 
-    pub(crate) fn count(&self) -> usize {
-        self.count
+    pub(crate) fn length(&self) -> usize {
+        self.length
     }
 
-    /// Writes `2 * frames` samples, reading `frames + count - 1`. Both slices need slack, and
-    /// `scratch` must hold twice what is read.
+    /// Writes `2 * frames` samples, reading `frames + length / 2`, for an odd length. `scratch` must
+    /// hold twice what is read. All three slices need slack.
     pub(crate) fn interpolate(
         &self,
         level: Level,
@@ -45,76 +56,124 @@ impl<T: Float> Pairs<T> {
         output: &mut [T],
         frames: usize,
     ) {
-        dispatch!(level, simd => {
-            double(simd, input, scratch, frames + self.count - 1);
-            self.filter::<_, false>(simd, scratch, output, 2 * frames);
-        });
+        dispatch!(level, simd => double(simd, input, scratch, frames + self.length / 2));
+        self.run::<false>(level, &scratch[1..], output, 2 * frames);
     }
 
-    /// Writes `frames` samples, reading `2 * (frames + count - 1)`. Both slices need slack.
+    /// Writes `frames` samples, reading `2 * (frames - 1) + length`. Both slices need slack.
     pub(crate) fn decimate(&self, level: Level, input: &[T], output: &mut [T], frames: usize) {
-        dispatch!(level, simd => self.filter::<_, true>(simd, input, output, 2 * frames));
+        self.run::<true>(level, input, output, 2 * frames);
     }
 
-    /// Eight sums in flight hide the latency of a multiply-add. The taps are summed in two halves,
-    /// so that a short tile can reach eight by running both at once.
-    #[inline(always)]
-    fn filter<S: Simd, const DECIMATE: bool>(&self, simd: S, input: &[T], output: &mut [T], sums: usize) {
-        let lanes = Vector::<T, S>::LEN;
-        let half = self.count / 2;
-        let mut start = 0;
-        while start + 4 * lanes < sums {
-            let [early] = self.tile::<S, 8, 1>(simd, &input[start..], [0]);
-            let [late] = self.tile::<S, 8, 1>(simd, &input[start..], [half]);
-            write::<T, S, 8, DECIMATE>(early, late, output, start);
-            start += 8 * lanes;
-        }
-        if start < sums {
-            let [early, late] = self.tile::<S, 4, 2>(simd, &input[start..], [0, half]);
-            write::<T, S, 4, DECIMATE>(early, late, output, start);
+    fn run<const DECIMATE: bool>(&self, level: Level, input: &[T], output: &mut [T], sums: usize) {
+        if self.folded {
+            dispatch!(level, simd => self.filter::<_, true, DECIMATE>(simd, input, output, sums));
+        } else {
+            dispatch!(level, simd => self.filter::<_, false, DECIMATE>(simd, input, output, sums));
         }
     }
 
-    /// Sums half the taps from each of `firsts` on, for `TILE` vectors of outputs.
-    ///
-    /// Taps a whole vector apart see the same input vectors shifted by one, so those stay in
-    /// registers and each step loads only one.
+    /// Eight sums in flight hide the latency of a multiply-add. With 32 registers, the pairs are
+    /// summed in two interleaved sets, so that a short tile can reach eight by running both at once.
     #[inline(always)]
-    fn tile<S: Simd, const TILE: usize, const HALVES: usize>(
+    fn filter<S: Simd, const FOLDED: bool, const DECIMATE: bool>(
         &self,
         simd: S,
         input: &[T],
-        firsts: [usize; HALVES],
-    ) -> [[Vector<T, S>; TILE]; HALVES] {
+        output: &mut [T],
+        sums: usize,
+    ) {
         let lanes = Vector::<T, S>::LEN;
-        let (half, stride) = (self.count / 2, lanes / 2);
-        let span = 2 * (half - 1) + TILE * lanes;
-        let inputs = firsts.map(|first| &input[2 * first..][..span]);
-        let blocks = firsts.map(|first| &self.blocks[first * Self::BLOCK..][..half * Self::BLOCK]);
-        let mut sums = [[Vector::<T, S>::splat(simd, T::ZERO); TILE]; HALVES];
-        let mut windows = sums;
-        for residue in 0..stride.min(half) {
-            for way in 0..HALVES {
-                for (slot, vector) in windows[way][1..].iter_mut().enumerate() {
-                    // SAFETY: `residue < half` and `slot < TILE`, so the vector ends within `span`.
-                    *vector = unsafe { load_unchecked(simd, inputs[way], 2 * residue + slot * lanes) };
+        let mut start = 0;
+        while start < sums {
+            let input = &input[start..];
+            let vectors = if lanes < T::MAX_LANES {
+                if FOLDED && cfg!(not(target_arch = "aarch64")) {
+                    let [sums] = self.tile::<S, FOLDED, 4, 1>(simd, input, [0], 1);
+                    write::<T, S, DECIMATE>(&sums, output, start)
+                } else {
+                    let [sums] = self.tile::<S, FOLDED, 8, 1>(simd, input, [0], 1);
+                    write::<T, S, DECIMATE>(&sums, output, start)
                 }
-            }
-            let mut tap = residue;
-            while tap < half {
-                for way in 0..HALVES {
-                    // SAFETY: `tap < half`, so the block is in its half and the vector ends within `span`.
-                    let (block, newest) = unsafe {
-                        let block = blocks[way].get_unchecked(tap * Self::BLOCK..(tap + 1) * Self::BLOCK);
-                        (block, load_unchecked(simd, inputs[way], 2 * tap + (TILE - 1) * lanes))
-                    };
-                    let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
-                    for slot in 0..TILE {
-                        windows[way][slot] = if slot + 1 < TILE { windows[way][slot + 1] } else { newest };
-                        sums[way][slot] = windows[way][slot].mul_add(weights, sums[way][slot]);
+            } else if start + 4 * lanes < sums {
+                let [even] = self.tile::<S, FOLDED, 8, 1>(simd, input, [0], 2);
+                let [odd] = self.tile::<S, FOLDED, 8, 1>(simd, input, [1], 2);
+                write::<T, S, DECIMATE>(&add::<T, S, 8>(even, odd), output, start)
+            } else {
+                let [even, odd] = self.tile::<S, FOLDED, 4, 2>(simd, input, [0, 1], 2);
+                write::<T, S, DECIMATE>(&add::<T, S, 4>(even, odd), output, start)
+            };
+            start += vectors * lanes;
+        }
+    }
+
+    /// For each of `firsts`, sums every `sets`th pair from that one on, for `TILE` vectors of outputs.
+    ///
+    /// Pairs a whole vector apart see the same input vectors shifted by one, so those stay in
+    /// registers and each step loads only one.
+    #[inline(always)]
+    fn tile<S: Simd, const FOLDED: bool, const TILE: usize, const WAYS: usize>(
+        &self,
+        simd: S,
+        input: &[T],
+        firsts: [usize; WAYS],
+        sets: usize,
+    ) -> [[Vector<T, S>; TILE]; WAYS] {
+        let lanes = Vector::<T, S>::LEN;
+        let (count, stride) = (self.count, lanes / 2);
+        let last_offset = if FOLDED { self.length - 2 } else { 2 * (count - 1) };
+        assert!(
+            2 * (count - 1) <= last_offset
+                && firsts.iter().all(|first| *first < sets)
+                && sets <= stride.min(2)
+        );
+        let (input, blocks) = (&input[..last_offset + TILE * lanes], &self.blocks[..count * Self::BLOCK]);
+        // Mirrored, the two samples of a pair change places.
+        let swap = <Vector<T, S> as SimdBase<S>>::ByteVector::from_fn(simd, |byte| {
+            ((byte % BLOCK_BYTES) ^ size_of::<T>()) as u8
+        });
+
+        let mut sums = [[Vector::<T, S>::splat(simd, T::ZERO); TILE]; WAYS];
+        let (mut older, mut newer) = (sums, sums);
+        let mut residue = 0;
+        // SAFETY: `count` is even, so every `pair` is below it. Then `2 * pair <= last_offset`, and
+        // with `slot < TILE` each vector lies in `input` and each block in `blocks`.
+        unsafe {
+            while residue < stride.min(count) {
+                for way in 0..WAYS {
+                    let pair = residue + firsts[way];
+                    for slot in 1..TILE {
+                        older[way][slot] = load_unchecked(simd, input, 2 * pair + (slot - 1) * lanes);
+                        if FOLDED {
+                            let mirrored = load_unchecked(simd, input, last_offset - 2 * pair + slot * lanes);
+                            newer[way][slot - 1] = mirrored.swizzle_dyn_within_blocks(swap);
+                        }
                     }
                 }
-                tap += stride;
+                let mut step = residue;
+                while step < count {
+                    for way in 0..WAYS {
+                        let pair = step + firsts[way];
+                        let block = blocks.get_unchecked(pair * Self::BLOCK..(pair + 1) * Self::BLOCK);
+                        let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
+                        for slot in 1..TILE {
+                            older[way][slot - 1] = older[way][slot];
+                            newer[way][TILE - slot] = newer[way][TILE - slot - 1];
+                        }
+                        older[way][TILE - 1] = load_unchecked(simd, input, 2 * pair + (TILE - 1) * lanes);
+                        if FOLDED {
+                            newer[way][0] = load_unchecked(simd, input, last_offset - 2 * pair)
+                                .swizzle_dyn_within_blocks(swap);
+                        }
+                        for slot in 0..TILE {
+                            let samples =
+                                if FOLDED { older[way][slot] + newer[way][slot] } else { older[way][slot] };
+                            sums[way][slot] = samples.mul_add(weights, sums[way][slot]);
+                        }
+                    }
+                    step += stride;
+                }
+                residue += sets;
             }
         }
         sums
@@ -133,22 +192,33 @@ fn double<T: Float, S: Simd>(simd: S, input: &[T], doubled: &mut [T], frames: us
 }
 
 #[inline(always)]
-fn write<T: Float, S: Simd, const TILE: usize, const DECIMATE: bool>(
-    early: [Vector<T, S>; TILE],
-    late: [Vector<T, S>; TILE],
+fn add<T: Float, S: Simd, const TILE: usize>(
+    mut sums: [Vector<T, S>; TILE],
+    others: [Vector<T, S>; TILE],
+) -> [Vector<T, S>; TILE] {
+    for slot in 0..TILE {
+        sums[slot] += others[slot];
+    }
+    sums
+}
+
+/// Stores the tile whose first sum is number `start`, and gives its vectors.
+#[inline(always)]
+fn write<T: Float, S: Simd, const DECIMATE: bool>(
+    sums: &[Vector<T, S>],
     output: &mut [T],
     start: usize,
-) {
+) -> usize {
     let lanes = Vector::<T, S>::LEN;
-    for pair in 0..TILE / 2 {
-        let (low, high) = (early[2 * pair] + late[2 * pair], early[2 * pair + 1] + late[2 * pair + 1]);
+    for (index, &[low, high]) in sums.as_chunks().0.iter().enumerate() {
         if DECIMATE {
-            store::<T, S>(add_pairs::<T, S>(low, high), output, start / 2 + pair * lanes);
+            store::<T, S>(add_pairs::<T, S>(low, high), output, start / 2 + index * lanes);
         } else {
-            store::<T, S>(low, output, start + 2 * pair * lanes);
-            store::<T, S>(high, output, start + (2 * pair + 1) * lanes);
+            store::<T, S>(low, output, start + 2 * index * lanes);
+            store::<T, S>(high, output, start + (2 * index + 1) * lanes);
         }
     }
+    sums.len()
 }
 
 #[cfg(test)]
@@ -157,31 +227,35 @@ mod tests {
     use crate::kernels::testing::{levels, noise};
     use crate::queue::SLACK;
 
-    fn check<T: Float>(tolerance: f64) {
-        for (count, frames) in [(2, 1), (4, 33), (18, 64), (152, 97), (38, 200)] {
-            let taps = noise::<f64>(2 * count, 1);
-            let pairs = Pairs::<T>::new(taps.as_chunks().0);
-            let input = noise::<T>(2 * (frames + count) + SLACK, 2);
-            for level in levels() {
-                let (mut output, mut scratch) = (input.clone(), input.clone());
-                pairs.interpolate(level, &input, &mut scratch, &mut output, frames);
-                for (index, sample) in output[..2 * frames].iter().enumerate() {
-                    let plain: f64 =
-                        (0..count).map(|k| taps[2 * k + index % 2] * input[index / 2 + k].widen()).sum();
-                    assert!((sample.widen() - plain).abs() < tolerance, "{level:?} up {count} at {index}");
-                }
-                pairs.decimate(level, &input, &mut output, frames);
-                for (index, sample) in output[..frames].iter().enumerate() {
-                    let plain: f64 = (0..2 * count).map(|k| taps[k] * input[2 * index + k].widen()).sum();
-                    assert!((sample.widen() - plain).abs() < tolerance, "{level:?} down {count} at {index}");
-                }
+    fn check<T: Float>(taps: &[f64], frames: usize, tolerance: f64) {
+        let (pairs, length) = (Pairs::<T>::new(taps.to_vec()), taps.len());
+        let input = noise::<T>(2 * frames + length + SLACK, 2);
+        for level in levels() {
+            let (mut output, mut scratch) = (input.clone(), input.clone());
+            pairs.interpolate(level, &input, &mut scratch, &mut output, frames);
+            for (index, sample) in output[..2 * frames].iter().enumerate() {
+                let meeting = (index % 2..length).step_by(2);
+                let plain: f64 =
+                    meeting.map(|tap| taps[tap] * input[index / 2 + tap.div_ceil(2)].widen()).sum();
+                assert!((sample.widen() - plain).abs() < tolerance, "{level:?} up {length} at {index}");
+            }
+            pairs.decimate(level, &input, &mut output, frames);
+            for (index, sample) in output[..frames].iter().enumerate() {
+                let plain: f64 = (0..length).map(|tap| taps[tap] * input[2 * index + tap].widen()).sum();
+                assert!((sample.widen() - plain).abs() < tolerance, "{level:?} down {length} at {index}");
             }
         }
     }
 
     #[test]
     fn every_width_matches_the_scalar_sum() {
-        check::<f32>(2e-5);
-        check::<f64>(1e-13);
+        for (length, frames) in [(1, 1), (7, 33), (9, 5), (11, 64), (13, 65), (35, 200), (307, 97)] {
+            let uneven = noise::<f64>(length, 1);
+            let symmetric: Vec<f64> = (0..length).map(|tap| uneven[tap.min(length - 1 - tap)]).collect();
+            for taps in [uneven, symmetric] {
+                check::<f32>(&taps, frames, 2e-5);
+                check::<f64>(&taps, frames, 1e-13);
+            }
+        }
     }
 }

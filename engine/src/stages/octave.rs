@@ -16,20 +16,20 @@ pub(super) struct Doubler<T> {
 
 impl<T: Float> Doubler<T> {
     pub(super) fn new(taps: &[f64]) -> Self {
-        let pair = |pair: &[f64]| [2.0 * pair[0], 2.0 * pair.get(1).unwrap_or(&0.0)];
-        let pairs = Pairs::new(&taps.chunks(2).rev().map(pair).collect::<Vec<_>>());
-        let scratch = Aligned::zeros(2 * (CHUNK + pairs.count()) + SLACK);
+        let to_odd_length = taps.len().is_multiple_of(2).then_some(0.0);
+        let pairs = Pairs::new(taps.iter().map(|tap| 2.0 * tap).chain(to_odd_length).rev().collect());
+        let scratch = Aligned::zeros(2 * CHUNK + pairs.length() + SLACK);
         Self { level: Level::new(), pairs, scratch }
     }
 }
 
 impl<T: Float> Stage<T> for Doubler<T> {
     fn shape(&self) -> Shape {
-        Shape { batch_out: 2, ..Shape::direct(self.pairs.count() - 1) }
+        Shape { batch_out: 2, ..Shape::direct(self.pairs.length() / 2) }
     }
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
-        while let frames @ 1.. = (input.len() + 1 - self.pairs.count()).min(output.room() / 2).min(CHUNK) {
+        while let frames @ 1.. = (input.len() - self.pairs.length() / 2).min(output.room() / 2).min(CHUNK) {
             for (channel, lane) in output.append(2 * frames).enumerate() {
                 self.pairs.interpolate(self.level, input.lane(channel), &mut self.scratch, lane, frames);
             }
@@ -49,19 +49,20 @@ pub(super) struct Halver<T> {
 
 impl<T: Float> Halver<T> {
     pub(super) fn new(taps: &[f64], advance: u64) -> Self {
-        let pair = |pair: &[f64]| [*pair.get(1).unwrap_or(&0.0), pair[0]];
-        let pairs = Pairs::new(&taps.chunks(2).rev().map(pair).collect::<Vec<_>>());
+        // Two taps at least, so that no output passes input that has not arrived.
+        let to_two_taps = (taps.len() < 2).then_some(0.0);
+        let pairs = Pairs::new(taps.iter().copied().chain(to_two_taps).rev().collect());
         Self { level: Level::new(), pairs, advance: advance as usize }
     }
 }
 
 impl<T: Float> Stage<T> for Halver<T> {
     fn shape(&self) -> Shape {
-        Shape { batch_in: 2, ..Shape::direct(2 * self.pairs.count() - 1 - self.advance) }
+        Shape { batch_in: 2, ..Shape::direct(self.pairs.length() - 1 - self.advance) }
     }
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
-        let frames = (input.len() / 2 + 1 - self.pairs.count()).min(output.room());
+        let frames = ((input.len() + 2 - self.pairs.length()) / 2).min(output.room());
         for (channel, lane) in output.append(frames).enumerate() {
             self.pairs.decimate(self.level, input.lane(channel), lane, frames);
         }
