@@ -1,4 +1,4 @@
-//! Turns interleaved frames into lanes and back, changing their type on the way.
+//! Turns the caller's frames into lanes and back, changing their type on the way.
 
 use std::ops::Range;
 
@@ -16,12 +16,61 @@ fn cast<From: Float, To: Float>(sample: From) -> To {
     To::of(sample.widen())
 }
 
-/// Copies as far as the shorter slice.
 #[inline(always)]
-pub(super) fn copy<From: Float, To: Float>(from: &[From], to: &mut [To]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = cast(*from);
+fn load_cast<T: Float, S: Simd, From: Float>(simd: S, samples: &[From], start: usize) -> Vector<T, S> {
+    let mut vector = Vector::<T, S>::splat(simd, T::ZERO);
+    for (lane, sample) in vector.as_mut_slice().iter_mut().zip(&samples[start..start + Vector::<T, S>::LEN]) {
+        *lane = cast(*sample);
     }
+    vector
+}
+
+#[inline(always)]
+fn store_cast<T: Float, S: Simd, To: Float>(vector: Vector<T, S>, samples: &mut [To], start: usize) {
+    for (sample, lane) in samples[start..start + Vector::<T, S>::LEN].iter_mut().zip(vector.as_slice()) {
+        *sample = cast(*lane);
+    }
+}
+
+/// Calls `step` with the starts of vectors that cover `frames`, and gives the frames covered: all,
+/// or none if one vector is too long. The last overlaps the one before, since a scalar tail would
+/// cost a short block dearly.
+#[inline(always)]
+fn cover(frames: usize, lanes: usize, mut step: impl FnMut(usize)) -> usize {
+    let Some(last) = frames.checked_sub(lanes) else { return 0 };
+    let mut start = 0;
+    while start < last {
+        step(start);
+        start += lanes;
+    }
+    step(last);
+    frames
+}
+
+/// Copies all of `samples` to the start of `lane`.
+#[inline(always)]
+pub(super) fn fill_lane<S: Simd, From: Float, T: Float>(simd: S, samples: &[From], lane: &mut [T]) {
+    let lane = &mut lane[..samples.len()];
+    let done = cover(
+        samples.len(),
+        Vector::<T, S>::LEN,
+        #[inline(always)]
+        |start| store::<T, S>(load_cast::<T, S, _>(simd, samples, start), lane, start),
+    );
+    lane[done..].iter_mut().zip(&samples[done..]).for_each(|(to, from)| *to = cast(*from));
+}
+
+/// Fills `samples` from the start of `lane`.
+#[inline(always)]
+pub(super) fn copy_lane<S: Simd, T: Float, To: Float>(simd: S, lane: &[T], samples: &mut [To]) {
+    let lane = &lane[..samples.len()];
+    let done = cover(
+        lane.len(),
+        Vector::<T, S>::LEN,
+        #[inline(always)]
+        |start| store_cast::<T, S, _>(load(simd, lane, start), samples, start),
+    );
+    samples[done..].iter_mut().zip(&lane[done..]).for_each(|(to, from)| *to = cast(*from));
 }
 
 /// Appends `frames` of `samples` to `queue`.
@@ -32,37 +81,44 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
     frames: Range<usize>,
     queue: &mut Queue<T>,
 ) {
-    let (channels, count) = (queue.channels(), frames.len());
+    let (channels, count, side) = (queue.channels(), frames.len(), Vector::<T, S>::LEN);
     let samples = &samples[frames.start * channels..frames.end * channels];
-    {
-        let mut lanes = queue.append(count);
-        match (lanes.next(), lanes.next(), channels) {
-            (Some(only), _, 1) => return copy(samples, only),
-            (Some(left), Some(right), 2) => {
-                for ((left, right), frame) in left.iter_mut().zip(right).zip(samples.as_chunks::<2>().0) {
-                    (*left, *right) = (cast(frame[0]), cast(frame[1]));
+    let mut lanes = queue.append(count);
+    let first_two = (lanes.next(), lanes.next());
+    drop(lanes);
+    let done = match (first_two, channels) {
+        ((Some(only), _), 1) => return fill_lane(simd, samples, only),
+        ((Some(left), Some(right)), 2) => cover(
+            count,
+            side,
+            #[inline(always)]
+            |frame| {
+                let early = load_cast::<T, S, _>(simd, samples, 2 * frame);
+                let (even, odd) = early.deinterleave(load_cast::<T, S, _>(simd, samples, 2 * frame + side));
+                store::<T, S>(even, left, frame);
+                store::<T, S>(odd, right, frame);
+            },
+        ),
+        _ => cover(
+            squared_frames(count, channels, side),
+            side,
+            #[inline(always)]
+            |frame| {
+                for channel in (0..channels).step_by(side) {
+                    let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
+                    for (row, vector) in square[..side].iter_mut().enumerate() {
+                        *vector = load_cast::<T, S, _>(simd, samples, (frame + row) * channels + channel);
+                    }
+                    for (lane, vector) in (channel..channels).zip(&transpose::<T, S>(square)[..side]) {
+                        store::<T, S>(*vector, queue.newest_of(lane, count), frame);
+                    }
                 }
-                return;
-            }
-            _ => {}
-        }
-    }
-    let side = Vector::<T, S>::LEN;
-    let squared = squared_frames(count, channels, side);
-    for frame in (0..squared).step_by(side) {
-        for channel in (0..channels).step_by(side) {
-            let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
-            for (row, vector) in square[..side].iter_mut().enumerate() {
-                copy(&samples[(frame + row) * channels + channel..][..side], vector.as_mut_slice());
-            }
-            for (lane, vector) in (channel..channels).zip(&transpose::<T, S>(square)[..side]) {
-                store::<T, S>(*vector, queue.newest_of(lane, count), frame);
-            }
-        }
-    }
-    for (channel, lane) in queue.newest(count - squared).enumerate() {
-        for (sample, frame) in lane.iter_mut().zip(samples[squared * channels..].chunks(channels)) {
-            *sample = cast(frame[channel]);
+            },
+        ),
+    };
+    for frame in done..count {
+        for (channel, sample) in samples[frame * channels..][..channels].iter().enumerate() {
+            queue.newest_of(channel, count)[frame] = cast(*sample);
         }
     }
 }
@@ -75,47 +131,53 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
     samples: &mut [To],
     frames: Range<usize>,
 ) {
-    let channels = queue.channels();
+    let (channels, count, side) = (queue.channels(), frames.len(), Vector::<T, S>::LEN);
     let samples = &mut samples[frames.start * channels..frames.end * channels];
-    if channels == 1 {
-        return copy(queue.lane(0), samples);
-    }
-    if channels == 2 {
-        for ((frame, left), right) in
-            samples.as_chunks_mut().0.iter_mut().zip(queue.lane(0)).zip(queue.lane(1))
-        {
-            *frame = [cast(*left), cast(*right)];
+    let done = match channels {
+        1 => return copy_lane(simd, queue.lane(0), samples),
+        2 => {
+            let (left, right) = (queue.lane(0), queue.lane(1));
+            cover(
+                count,
+                side,
+                #[inline(always)]
+                |frame| {
+                    let (early, late) = load(simd, left, frame).interleave(load(simd, right, frame));
+                    store_cast::<T, S, _>(early, samples, 2 * frame);
+                    store_cast::<T, S, _>(late, samples, 2 * frame + side);
+                },
+            )
         }
-        return;
-    }
-    let side = Vector::<T, S>::LEN;
-    let squared = squared_frames(frames.len(), channels, side);
-    for frame in (0..squared).step_by(side) {
-        // A square past the last channel spills into the next frame, so it goes first.
-        for channel in (0..channels).step_by(side).rev() {
-            let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
-            for (row, vector) in square[..side].iter_mut().enumerate() {
-                *vector = load(simd, queue.lane((channel + row).min(channels - 1)), frame);
-            }
-            for (row, vector) in transpose::<T, S>(square)[..side].iter().enumerate() {
-                copy(vector.as_slice(), &mut samples[(frame + row) * channels + channel..][..side]);
-            }
-        }
-    }
-    for channel in 0..channels {
-        for (frame, sample) in
-            samples[squared * channels..].chunks_mut(channels).zip(&queue.lane(channel)[squared..])
-        {
-            frame[channel] = cast(*sample);
+        _ => cover(
+            squared_frames(count, channels, side),
+            side,
+            #[inline(always)]
+            |frame| {
+                // A square past the last channel spills into the next frame, so it goes first.
+                for channel in (0..channels).step_by(side).rev() {
+                    let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
+                    for (row, vector) in square[..side].iter_mut().enumerate() {
+                        *vector = load(simd, queue.lane((channel + row).min(channels - 1)), frame);
+                    }
+                    for (row, vector) in transpose::<T, S>(square)[..side].iter().enumerate() {
+                        store_cast::<T, S, _>(*vector, samples, (frame + row) * channels + channel);
+                    }
+                }
+            },
+        ),
+    };
+    for frame in done..count {
+        for (channel, sample) in samples[frame * channels..][..channels].iter_mut().enumerate() {
+            *sample = cast(queue.lane(channel)[frame]);
         }
     }
 }
 
-/// The frames that whole squares cover without reaching past the last sample.
+/// The frames that squares can cover without reaching past the last sample.
 #[inline(always)]
 fn squared_frames(frames: usize, channels: usize, side: usize) -> usize {
     let spill = channels.next_multiple_of(side) - channels;
-    frames.saturating_sub(spill.div_ceil(channels)) / side * side
+    frames.saturating_sub(spill.div_ceil(channels))
 }
 
 /// Perfect shuffles, one for each bit of the side.

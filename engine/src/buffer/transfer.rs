@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd, SimdBase, SimdMask, dispatch};
 
-use super::layout::{copy, deinterleave, interleave};
+use super::layout::{copy_lane, deinterleave, fill_lane, interleave};
 use super::sealed::{Sink, Source, View, ViewMut};
 use crate::float::Float;
+use crate::kernels::{Vector, load};
 use crate::queue::Queue;
 
 /// Louder input is held here, so that no sum of it overflows.
@@ -51,8 +52,8 @@ impl<T: Float> Intake<T> {
             Source::Planar(planar) => {
                 for (index, lane) in queue.append(count).enumerate() {
                     match planar.channel(index) {
-                        Some(View::Single(samples)) => copy(&samples[frames.clone()], lane),
-                        Some(View::Double(samples)) => copy(&samples[frames.clone()], lane),
+                        Some(View::Single(samples)) => fill_lane(simd, &samples[frames.clone()], lane),
+                        Some(View::Double(samples)) => fill_lane(simd, &samples[frames.clone()], lane),
                         None => lane[..count].fill(T::ZERO),
                     }
                 }
@@ -60,8 +61,28 @@ impl<T: Float> Intake<T> {
             Source::Silence(_) => queue.append(count).for_each(|lane| lane[..count].fill(T::ZERO)),
         }
         for lane in queue.newest(count) {
-            self.clean(lane);
+            if self.needs_cleaning(simd, lane) {
+                self.clean(lane);
+            }
         }
+    }
+
+    /// Ordinary audio passes this quick look, and is not written again.
+    #[inline(always)]
+    fn needs_cleaning<S: Simd>(&self, simd: S, samples: &[T]) -> bool {
+        let lanes = Vector::<T, S>::LEN;
+        let Some(last) = samples.len().checked_sub(lanes) else { return true };
+        let mut all = self.ordinary(load(simd, samples, last));
+        for vector in samples.chunks_exact(lanes) {
+            all &= self.ordinary(load(simd, vector, 0));
+        }
+        !all.all_true()
+    }
+
+    #[inline(always)]
+    fn ordinary<S: Simd, V: SimdBase<S, Element = T>>(&self, samples: V) -> V::Mask {
+        let size = samples.abs();
+        size.simd_lt(self.ceiling) & (size.simd_ge(self.floor) | size.simd_eq(T::ZERO))
     }
 
     #[inline(always)]
@@ -105,8 +126,12 @@ fn deliver_vectorised<T: Float>(
         Sink::Planar(planar) => {
             for index in 0..queue.channels() {
                 match planar.channel(index) {
-                    Some(ViewMut::Single(samples)) => copy(queue.lane(index), &mut samples[frames.clone()]),
-                    Some(ViewMut::Double(samples)) => copy(queue.lane(index), &mut samples[frames.clone()]),
+                    Some(ViewMut::Single(samples)) => {
+                        copy_lane(simd, queue.lane(index), &mut samples[frames.clone()])
+                    }
+                    Some(ViewMut::Double(samples)) => {
+                        copy_lane(simd, queue.lane(index), &mut samples[frames.clone()])
+                    }
                     None => {}
                 }
             }

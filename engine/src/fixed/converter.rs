@@ -5,7 +5,7 @@ use std::fmt;
 use super::chain::{Chain, Flow};
 use super::plan::Plan;
 use crate::buffer::sealed::{Sink, Source};
-use crate::stages::Alignment;
+use crate::stages::{Alignment, divide};
 use crate::{Input, Output, Progress, Quality, Sample, Setup, SetupError};
 
 /// Converts a whole buffer of interleaved samples.
@@ -157,7 +157,7 @@ impl Converter {
 }
 
 fn length(input_frames: u64, up: u64, down: u64) -> u64 {
-    let frames = (2 * u128::from(input_frames) * u128::from(up) + u128::from(down)) / (2 * u128::from(down));
+    let frames = divide(u128::from(input_frames) * u128::from(2 * up) + u128::from(down), 2 * down);
     frames.try_into().unwrap_or(u64::MAX)
 }
 

@@ -27,17 +27,22 @@ impl Clock {
     pub(super) fn ready(&self, waiting: usize, width: usize) -> usize {
         let frames = (waiting + 1).saturating_sub(self.frame + width);
         let ticks = (frames as u128 * u128::from(self.up)).saturating_sub(self.phase.into());
-        ticks.div_ceil(self.down.into()) as usize
+        divide(ticks + u128::from(self.down - 1), self.down) as usize
     }
 
     /// Moves on by `outputs`, and consumes the input that has been passed.
     pub(super) fn pass<T: Float>(&mut self, outputs: usize, input: &mut Queue<T>) {
         let ticks = u128::from(self.phase) + outputs as u128 * u128::from(self.down);
-        let frames = ticks / u128::from(self.up);
+        let frames = divide(ticks, self.up);
         self.phase = (ticks - frames * u128::from(self.up)) as u64;
         self.frame += frames as usize;
         let passed = self.frame.min(input.len());
         input.consume(passed);
         self.frame -= passed;
     }
+}
+
+/// Takes the processor's own division whenever the numbers allow.
+pub(crate) fn divide(ticks: u128, divisor: u64) -> u128 {
+    u64::try_from(ticks).map_or_else(|_| ticks / u128::from(divisor), |ticks| (ticks / divisor).into())
 }

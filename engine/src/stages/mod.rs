@@ -13,6 +13,7 @@ mod octave;
 mod polyphase;
 mod sparse;
 
+pub(crate) use clock::divide;
 pub(crate) use fourier::{Blocks, Fourier};
 pub(crate) use link::{Alignment, Link};
 

@@ -1,5 +1,6 @@
 //! Which baked parts a range of speeds needs.
 
+use crate::baked::Baked;
 use crate::bank::Table;
 use crate::stages::Link;
 use crate::{Setup, SetupError};
@@ -27,8 +28,7 @@ pub(super) struct Design {
 
 impl Design {
     /// Serves every step up to `max_step`, in either direction.
-    pub(super) fn general(setup: &Setup, max_step: f64) -> Result<Self, SetupError> {
-        let baked = setup.baked()?;
+    pub(super) fn general(baked: &Baked, max_step: f64) -> Result<Self, SetupError> {
         let mut levels = vec![Link::Designed(baked.glide()?.clone())];
         for _ in 0..highest_level(max_step) {
             levels.push(Link::Designed(baked.octave()?.transposed()));
@@ -39,8 +39,14 @@ impl Design {
 
     /// Leaves out a sharp filter if the steps allow it.
     pub(super) fn for_steps(setup: &Setup, min_step: f64, max_step: f64) -> Result<Self, SetupError> {
-        let general = Self::general(setup, max_step)?;
+        let baked = setup.baked()?;
+        let general = Self::general(&baked, max_step)?;
         let margin = GLIDE_MARGIN * (1.0 - setup.quality.passband());
+        if max_step <= 1.0 {
+            // Ahead of the head, a tone does not move over the ripples, so the shorter filter does.
+            let levels = vec![Link::Designed(baked.sharp()?.clone())];
+            return Ok(Self { levels, after_head: None, ..general });
+        }
         if max_step <= 1.0 + margin {
             return Ok(Self { after_head: None, ..general });
         }
@@ -50,11 +56,7 @@ impl Design {
             && max_step <= MAX_STRETCHED_STEP
             && stretch <= min_step / 2.0 * (1.0 + WIDE_MARGIN)
         {
-            return Ok(Self {
-                levels: Vec::new(),
-                table: setup.baked()?.wide()?.stretched(stretch)?,
-                ..general
-            });
+            return Ok(Self { levels: Vec::new(), table: baked.wide()?.stretched(stretch)?, ..general });
         }
         Ok(general)
     }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
+use fearless_simd::{Level, dispatch};
+
 use super::motion::{Motion, Path};
 use super::pickup::Pickup;
 use super::{Precision, Tape, either};
@@ -18,6 +20,7 @@ pub(super) const RUN_FRAMES: usize = CHUNK / 2;
 /// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
 /// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
 pub struct Head {
+    level: Level,
     pickup: Precision<Pickup<f32>, Pickup<f64>>,
     pub(super) motion: Motion,
     pub(super) path: Path,
@@ -39,6 +42,7 @@ impl Head {
             2
         });
         let mut head = Self {
+            level: Level::new(),
             pickup: match tape.reel {
                 Precision::Single(_) => Precision::Single(Pickup::new(tape.channels, filter)),
                 Precision::Double(_) => Precision::Double(Pickup::new(tape.channels, filter)),
@@ -132,7 +136,8 @@ impl Head {
 
     /// Plays at most [`RUN_FRAMES`].
     pub(super) fn play_run(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
-        self.motion.trace(frames.len() * self.ticks_per_frame, tape.origin, &mut self.path);
+        let ticks = frames.len() * self.ticks_per_frame;
+        dispatch!(self.level, _ => self.motion.trace(ticks, tape.origin, &mut self.path));
         self.read_path(tape, sink, frames);
     }
 

@@ -47,6 +47,21 @@ fn offset(position: i128) -> i64 {
     (position >> (BITS - OFFSET_BITS)) as i64
 }
 
+/// The offsets of `position + n·velocity + n(n - 1)/2·acceleration`. The bits below an offset are
+/// summed apart, so that the loop is exact in 64-bit vectors.
+#[inline(always)]
+fn parabola(offsets: &mut [i64], terms: [i128; 3]) {
+    const LOW_BITS: u32 = BITS - OFFSET_BITS;
+    let (high, low) = (terms.map(offset), terms.map(|term| i64::from(term as u32 & ((1 << LOW_BITS) - 1))));
+    for (tick, slot) in (0..offsets.len() as u32).zip(offsets) {
+        let (line, curve) = (i64::from(tick), i64::from(tick.wrapping_mul(tick.wrapping_sub(1)) / 2));
+        let sum = |[start, slope, bend]: [i64; 3]| {
+            start.wrapping_add(line.wrapping_mul(slope)).wrapping_add(curve.wrapping_mul(bend))
+        };
+        *slot = sum(high).wrapping_add(sum(low) >> LOW_BITS);
+    }
+}
+
 impl Motion {
     pub(super) fn position(&self) -> f64 {
         self.position_from(0)
@@ -124,19 +139,16 @@ impl Motion {
     }
 
     /// Moves on by `ticks`, and writes the way to `path`.
+    #[inline(always)]
     pub(super) fn trace(&mut self, ticks: usize, origin: i64, path: &mut Path) {
-        let mut position = path.start(self.position, origin);
-        let (ramp, steady) = path.offsets[..=ticks].split_at_mut(self.ramp_ticks.min(ticks as u64) as usize);
-        let mut velocity = self.velocity;
-        for slot in ramp {
-            *slot = offset(position);
-            position += velocity;
-            velocity += self.acceleration;
+        let mut local = Self { position: path.start(self.position, origin), ..*self };
+        let ramp_ticks = self.ramp_ticks.min(ticks as u64);
+        let (ramp, steady) = path.offsets[..=ticks].split_at_mut(ramp_ticks as usize);
+        if ramp_ticks > 0 {
+            parabola(ramp, [local.position, local.velocity, local.acceleration]);
+            local = local.after(ramp_ticks);
         }
-        for slot in steady {
-            *slot = offset(position);
-            position += self.final_velocity;
-        }
+        parabola(steady, [local.position, local.final_velocity, 0]);
         *self = self.after(ticks as u64);
     }
 

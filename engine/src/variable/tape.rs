@@ -37,7 +37,7 @@ impl Tape {
     ) -> Result<Self, SetupError> {
         Self::new(
             setup,
-            Design::general(setup, max_speed * setup.step())?,
+            Design::general(&setup.baked()?, max_speed * setup.step())?,
             capacity_frames,
             -max_speed..=max_speed,
         )

@@ -149,13 +149,19 @@ impl Varispeed {
     }
 
     /// The most frames that need no more input, given that `too_many` do.
-    fn playable_below(&self, mut too_many: usize) -> usize {
-        let mut playable = 0;
-        while playable + 1 < too_many {
-            let middle = playable.midpoint(too_many);
-            if self.input_needed(middle) == 0 { playable = middle } else { too_many = middle }
+    fn playable_below(&self, too_many: usize) -> usize {
+        let step = self.head.motion.frames_per_tick() * self.head.ticks_per_frame as f64;
+        let short_frames = self.input_needed(too_many) as f64 / step;
+        // At a steady speed the guess is right to within a frame or two.
+        let guess = too_many.saturating_sub(short_frames as usize);
+        let mut probes = [guess, guess.saturating_sub(1), guess + 1].into_iter();
+        let mut bounds = 0..too_many;
+        while bounds.len() > 1 {
+            let inside = probes.find(|probe| bounds.start < *probe && *probe < bounds.end);
+            let probe = inside.unwrap_or(bounds.start.midpoint(bounds.end));
+            if self.input_needed(probe) == 0 { bounds.start = probe } else { bounds.end = probe }
         }
-        playable
+        bounds.start
     }
 
     /// Fills the head's filter with the time around 0, so that no delay reaches the output.
@@ -173,12 +179,16 @@ impl Varispeed {
         let count = frames.len();
         self.head.play_run(&self.tape, sink, frames);
         let (path, length) = (&self.head.path, self.trail.len());
-        for frame in count.saturating_sub(length)..count {
-            let offset = path.offsets[frame * self.head.ticks_per_frame];
-            self.trail[self.oldest] =
-                (path.base << TRAIL_BITS).wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
-            self.oldest = if self.oldest + 1 == length { 0 } else { self.oldest + 1 };
+        let fresh = count.min(length);
+        // Only a head with a filter has a trail, and it takes two ticks for a frame.
+        let frames = &path.offsets.as_chunks::<2>().0[count - fresh..count];
+        let (until_wrap, wrapped) = frames.split_at(fresh.min(length - self.oldest));
+        for (slot, frames) in [(self.oldest, until_wrap), (0, wrapped)] {
+            for (position, [offset, _]) in self.trail[slot..].iter_mut().zip(frames) {
+                *position = (path.base << TRAIL_BITS).wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
+            }
         }
+        self.oldest = (self.oldest + fresh).checked_rem(length).unwrap_or(0);
     }
 
     /// How far the head is past the next output frame, in input frames.

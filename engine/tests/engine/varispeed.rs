@@ -8,6 +8,9 @@ use resinc_engine::{Phase, Quality, Setup, Varispeed};
 
 use crate::signals::*;
 
+/// The passband error of `high`.
+const RIPPLE: f64 = 1.15e-4;
+
 /// One of each design: rising, falling, nearly equal, and wide.
 const CASES: [(u32, u32, RangeInclusive<f64>); 6] = [
     (44_100, 48_000, 0.5..=1.05),
@@ -82,7 +85,7 @@ fn a_steady_stream_has_the_fixed_length_and_meets_the_table() {
 
 #[test]
 fn a_pull_reads_what_was_stated_and_the_position_is_what_is_heard() {
-    const HERTZ: u32 = 200;
+    const HERTZ: u32 = 1500;
     for (from_hz, to_hz, speeds) in CASES {
         let mut stream = Setup::new(from_hz, to_hz).varispeed(speeds.clone()).unwrap();
         let input = tone(HERTZ, 400_000, from_hz);
@@ -95,7 +98,10 @@ fn a_pull_reads_what_was_stated_and_the_position_is_what_is_heard() {
             assert_eq!((progress.frames_read, progress.frames_written), (needed, 128));
             read += needed;
             let expected = (TAU * f64::from(HERTZ) * position / f64::from(from_hz)).sin();
-            assert!(block < 3 || (output[0] - expected).abs() < 2e-5, "{from_hz} -> {to_hz}, block {block}");
+            assert!(
+                block < 3 || (output[0] - expected).abs() < RIPPLE,
+                "{from_hz} -> {to_hz}, block {block}"
+            );
         }
     }
 }
@@ -135,6 +141,6 @@ proptest! {
             prop_assert_eq!(stream.process(&input, &mut output).frames_written, 700);
             prop_assert!((speeds.start() - 1e-9..=speeds.end() + 1e-9).contains(&stream.speed()));
         }
-        prop_assert!(output[600..].iter().all(|sample| (sample - 0.5).abs() < 1e-4));
+        prop_assert!(output[600..].iter().all(|sample| f64::from(sample - 0.5).abs() < 0.5 * RIPPLE));
     }
 }
