@@ -1,44 +1,60 @@
-//! Writes the engine's packs into `assets/banks`.
+//! Designs and measures the engine's packs, and writes them into `assets/banks`.
+//!
+//! Nothing is written unless every bank meets its spec.
 
-use resinc_designer::response::{CascadeResponse, decibels};
+use std::error::Error;
+use std::path::Path;
+use std::process::ExitCode;
+
+use resinc_designer::bake::{Figures, bake};
+use resinc_designer::response::decibels;
 use resinc_engine::Quality;
+use resinc_engine::bank::Pack;
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> ExitCode {
+    bake_all()
+        .inspect_err(|error| eprintln!("error: {error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn bake_all() -> Result<(), Box<dyn Error>> {
+    let mut files = Vec::new();
     for &quality in Quality::ALL {
-        let t = std::time::Instant::now();
-        let pack = match resinc_designer::bake::bake(quality) {
-            Ok(p) => p,
-            Err(e) => {
-                println!("{quality} {e}");
-                continue;
-            }
-        };
-        println!("{quality} {:?}", t.elapsed());
-        for (name, stage) in &pack.stages {
-            println!("{name} {}", stage.length());
-        }
-        for (name, table) in &pack.tables {
-            println!("{name} {} {}", table.taps(), table.phases());
-        }
-        for bank in &pack.banks {
-            let response = CascadeResponse::new(bank)?;
-            let errors = response.errors();
-            let plan: Vec<_> = bank.stages.iter().map(|s| (s.up, s.down, s.length())).collect();
-            println!(
-                "{} {} {} {plan:?} {:.2} {:.1} {:.3}",
-                bank.input_rate_hz,
-                bank.output_rate_hz,
-                bank.phase(),
-                errors.pass / bank.spec.pass_error,
-                decibels(errors.residual),
-                response.delay_seconds(1e3) * 1e3
-            );
-        }
-        println!("{quality} {:?}", t.elapsed());
-        std::fs::write(
-            format!("{}/../assets/banks/{quality}.bank", env!("CARGO_MANIFEST_DIR")),
-            pack.to_bytes(),
-        )?;
+        let (pack, figures) = bake(quality)?;
+        describe(quality, &pack, &figures);
+        files.push((format!("{quality}.bank"), pack.to_bytes()));
+    }
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/banks");
+    for (name, bytes) in files {
+        std::fs::write(folder.join(&name), &bytes)
+            .map_err(|error| format!("cannot write {name}: {error}"))?;
+        println!("wrote assets/banks/{name}, {} kB", bytes.len() / 1000);
     }
     Ok(())
+}
+
+fn describe(quality: Quality, pack: &Pack, figures: &[Figures]) {
+    println!("{quality:<24}{:<28} ripple dB  residual dB  played dB  delay ms", "stages (taps)");
+    for (bank, figures) in pack.banks.iter().zip(figures) {
+        let stages =
+            bank.stages.iter().map(|stage| format!("{}/{} ({})", stage.up, stage.down, stage.length()));
+        println!(
+            "{} -> {} {:<9}{:<28}{:>10.7}{:>13.1}{:>11.1}{:>10.3}",
+            bank.input_rate_hz,
+            bank.output_rate_hz,
+            bank.phase(),
+            stages.collect::<Vec<_>>().join(" "),
+            decibels(1.0 + figures.pass_error),
+            decibels(figures.residual),
+            decibels(figures.played_residual),
+            figures.delay_ms,
+        );
+    }
+    for (name, stage) in &pack.stages {
+        println!("{name:<24}{} taps", stage.length());
+    }
+    for (name, table) in &pack.tables {
+        println!("{name:<24}{} taps, {} phases, order {}", table.taps(), table.phases(), table.order());
+    }
+    println!();
 }

@@ -2,6 +2,10 @@
 //!
 //! - [`lowpass`]: one filter from a spec in hertz, equiripple or Kaiser, as short as can be.
 //! - [`response`]: what a filter or a whole cascade does to each frequency.
+//! - [`cascade`]: Hagerty's planner, which factors a ratio into stages and designs the cheapest plan.
+//! - [`table`]: Smith and Gossett's error bounds and sizing rule.
+//! - `kernel`: short continuous kernels for the engine's tables and its stages of many phases.
+//! - [`bake`]: the packs that the engine carries.
 
 pub mod bake;
 pub mod cascade;

@@ -39,6 +39,11 @@ impl WordLengths {
         let entries = self.entries_per_crossing() as f64;
         step(self.entry_bits) + step(self.fraction_bits + 1) * SINC_SLOPE / entries + linear_bound(entries)
     }
+
+    /// The time register's smallest step, in zero crossings.
+    fn tick(&self) -> f64 {
+        step(self.index_bits + self.fraction_bits)
+    }
 }
 
 /// The paper's bound on linear interpolation between `entries` per zero crossing (11).
@@ -102,11 +107,8 @@ impl WingTable {
 
     /// The lookup at `crossings` from the centre, rounded to the time register's precision.
     pub fn at(&self, crossings: f64) -> f64 {
-        let WordLengths { index_bits, fraction_bits, .. } = self.words;
-        let register = (crossings.abs() / step(index_bits + fraction_bits)).round() as u64;
-        let index = (register >> fraction_bits) as usize;
-        let fraction = (register % (1 << fraction_bits)) as f64 * step(fraction_bits);
-        self.entries.get(index).map_or(0.0, |entry| entry + fraction * self.differences[index])
+        let tick = self.words.tick();
+        self.interpolated((crossings / tick).round() * tick)
     }
 
     /// The largest error of [`Self::at`] at a million evenly spread places.
@@ -123,7 +125,7 @@ impl WingTable {
     /// Returns each output's time in input frames, as the register holds it, and its value.
     pub fn resample(&self, input: &[f64], ratio: f64) -> Result<Vec<(f64, f64)>, DesignError> {
         require((1.0 / 4096.0..=4096.0).contains(&ratio), "ratio", ratio, "1/4096 to 4096")?;
-        let tick = step(self.words.index_bits + self.words.fraction_bits);
+        let tick = self.words.tick();
         let increment = (1.0 / ratio / tick).round().max(1.0) * tick;
         let scale = ratio.min(1.0);
         let reach = f64::from(self.zero_crossings) / scale;
@@ -131,12 +133,21 @@ impl WingTable {
             let near = (time - reach).ceil() as usize..input.len().min((time + reach) as usize + 1);
             (
                 time,
-                scale * near.map(|frame| input[frame] * self.at((frame as f64 - time) * scale)).sum::<f64>(),
+                scale
+                    * near
+                        .map(|frame| input[frame] * self.interpolated((frame as f64 - time) * scale))
+                        .sum::<f64>(),
             )
         };
         Ok((0..(input.len() as f64 / increment) as usize)
             .map(|frame| output(frame as f64 * increment))
             .collect())
+    }
+
+    fn interpolated(&self, crossings: f64) -> f64 {
+        let position = crossings.abs() / step(self.words.index_bits);
+        let index = position as usize;
+        self.entries.get(index).map_or(0.0, |entry| entry + position.fract() * self.differences[index])
     }
 
     fn exact(&self, crossings: f64) -> f64 {

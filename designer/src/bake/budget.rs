@@ -4,9 +4,9 @@
 //! power, together with the arithmetic's noise.
 
 use resinc_engine::Quality;
-use resinc_engine::bank::Spec;
 
 use crate::kernel::KernelSpec;
+use crate::lowpass::LowpassSpec;
 use crate::response::{amplitude, ripple_error};
 
 #[derive(Clone, Copy, Debug)]
@@ -26,8 +26,9 @@ pub(super) struct Budget {
 impl Budget {
     pub fn of(quality: Quality) -> Self {
         let residual = amplitude(quality.residual_db());
+        // A tone beside the Nyquist frequency beats with its mirror image, up to 3 dB louder.
         // At `high`, the noise of 32-bit arithmetic takes a good share of the residual.
-        let margin_db = if quality == Quality::High { 10.0 } else { 6.0 };
+        let margin_db = if quality == Quality::High { 10.0 } else { 8.0 };
         Self {
             passband: quality.passband(),
             ripple: ripple_error(quality.ripple_db()),
@@ -37,9 +38,16 @@ impl Budget {
         }
     }
 
-    /// The sharp filter spends most of the ripple, since that shortens it.
-    pub fn sharp_ripple(&self) -> f64 {
-        0.75 * self.ripple
+    /// A sharp filter at `up` times the lower rate. It spends most of the ripple, since that shortens it.
+    pub fn sharp(&self, up: u32) -> LowpassSpec {
+        let (nyquist, images) = (0.5 / f64::from(up), f64::from(up - 1));
+        LowpassSpec::new(
+            1.0,
+            self.passband * nyquist,
+            nyquist,
+            0.75 * self.ripple,
+            self.sharp_stop / images.sqrt(),
+        )
     }
 
     pub fn half_band_error(&self) -> f64 {
@@ -62,10 +70,5 @@ impl Budget {
             stop: 0.75,
             stop_error: self.residual / 4.0,
         }
-    }
-
-    pub fn spec(&self, lower_rate_hz: u32) -> Spec {
-        let stop_hz = f64::from(lower_rate_hz) / 2.0;
-        Spec { pass_hz: self.passband * stop_hz, stop_hz, pass_error: self.ripple, stop_error: self.residual }
     }
 }

@@ -9,6 +9,7 @@ use resinc_engine::bank::Stage;
 
 use super::budget::Budget;
 use crate::DesignError;
+use crate::cascade::Factor;
 use crate::error::within;
 use crate::lowpass::{Length, LowpassSpec, Options, minimum_phase};
 
@@ -18,12 +19,10 @@ const MINIMUM_PHASE_RISE: f64 = 1.2;
 const GLIDE_SLACK: f64 = 0.03;
 
 pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignError> {
-    let sharp_spec =
-        LowpassSpec::new(1.0, 0.25 * budget.passband, 0.25, budget.sharp_ripple(), budget.sharp_stop);
-    let sharp = Stage::polyphase(2, 1, odd(&sharp_spec)?);
+    let [sharp, sharp_minimum] = sharp(budget, Factor { up: 2, down: 1 })?;
     let (glide, glide_spec) = glide(budget)?;
     let stages = [
-        ("sharp-minimum", to_minimum_phase(&sharp, &sharp_spec)?),
+        ("sharp-minimum", sharp_minimum),
         ("sharp", sharp),
         ("glide-minimum", to_minimum_phase(&glide, &glide_spec)?),
         ("glide", glide),
@@ -33,12 +32,21 @@ pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignE
     Ok(stages.into_iter().map(|(name, stage)| (name.into(), stage)).collect())
 }
 
+/// The stage that has the quality's band edges, with linear and with minimum phase.
+pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 2], DesignError> {
+    let spec = budget.sharp(factor.up);
+    let linear = Stage::polyphase(factor.up, factor.down, odd(&spec)?);
+    let minimum = to_minimum_phase(&linear, &spec)?;
+    Ok([linear, minimum])
+}
+
 /// The sharp filter for variable ratios, with the spec that it meets over the whole passband.
 fn glide(budget: &Budget) -> Result<(Stage, LowpassSpec), DesignError> {
-    let pass = 0.25 * budget.passband;
+    let sharp = budget.sharp(2);
+    let pass = sharp.pass_hz;
     let stop = 0.25 - GLIDE_SLACK * (0.25 - pass);
     // A wide range of speeds runs two of these, so each gets half the ripple.
-    let whole = LowpassSpec::new(1.0, pass, stop, budget.sharp_ripple() / 2.0, budget.sharp_stop);
+    let whole = LowpassSpec { stop_hz: stop, pass_error: sharp.pass_error / 2.0, ..sharp };
     // The tiny ripple may end early: past its edge the error grows like a Chebyshev polynomial.
     let growth = (whole.pass_error / budget.glide_ripple).acosh();
     let early = (growth / (2.2 * (2.0 / budget.sharp_stop).ln())).powi(2) * (stop - pass);

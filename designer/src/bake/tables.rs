@@ -12,8 +12,6 @@ use crate::error::within;
 use crate::kernel::{Kernel, KernelSpec};
 use crate::table::polynomial_bound;
 
-const MAX_TAPS: usize = 64;
-
 pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, DesignError> {
     let budget = Budget::of(quality);
     let order = match quality {
@@ -25,19 +23,14 @@ pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, Design
 
     // Rows are whole vectors. All taps share one fraction, so a read errs as the signal's own
     // polynomial would, and Bernstein's inequality bounds the derivatives of a half-filled band.
-    let narrow = narrowest(&KernelSpec { flat: 0.17, ..short }, 8)?;
+    let narrow = KernelSpec { flat: 0.17, ..short }.narrowest(8.0)?;
     let narrow = tabulate(&narrow, order, (TAU / 4.0).powi(order as i32 + 1), budget.table_error())?;
 
     // Stretched, each tap has a fraction of its own, and a change of speed sweeps the whole passband.
     let pass = 0.26 * budget.passband;
-    let wide = narrowest(&KernelSpec { flat: pass, pass, stop: 0.72, ..short }, 2)?;
+    let wide = KernelSpec { flat: pass, pass, stop: 0.72, ..short }.narrowest(2.0)?;
     let wide = tabulate(&wide, order, wide.derivative_bound(order + 1), budget.table_error())?;
     Ok([("narrow".into(), narrow), ("wide".into(), wide)].into())
-}
-
-fn narrowest(spec: &KernelSpec, step: usize) -> Result<Kernel, DesignError> {
-    let widths = (step..=MAX_TAPS).step_by(step).map(|taps| taps as f64);
-    spec.narrowest(widths).ok_or(DesignError::TooLong { taps: MAX_TAPS + step, limit: MAX_TAPS })
 }
 
 /// With the fewest phases that hold the bound for `derivative` under `limit`.

@@ -10,6 +10,10 @@ use std::f64::consts::{PI, TAU};
 
 use least_squares::lawson;
 
+use crate::DesignError;
+use crate::lowpass::herrmann_factor;
+
+const MAX_WIDTH: usize = 64;
 /// Cosines per sample of width: enough to shape the sidelobes well past the stop edge.
 const TERMS_PER_SAMPLE: f64 = 1.5;
 /// The fit ends at this frequency. Beyond it the sidelobes fall by 12 dB an octave unaided.
@@ -37,19 +41,20 @@ pub(crate) struct Kernel {
 }
 
 impl KernelSpec {
-    /// The narrowest kernel that meets this spec, among ascending `widths`.
-    pub fn narrowest(&self, widths: impl IntoIterator<Item = f64>) -> Option<Kernel> {
-        let least = 0.85 * self.estimated_width();
-        widths.into_iter().filter(|&width| width >= least).map(|width| self.fit(width)).find(|kernel| {
-            let miss =
-                |(frequency, gain, limit): (f64, f64, f64)| (kernel.gain(frequency) - gain).abs() / limit;
-            self.grid(kernel.width, 64.0).map(miss).all(|miss| miss <= 1.0)
-        })
+    /// The narrowest kernel that meets this spec, with a width that is a multiple of `step`.
+    pub fn narrowest(&self, step: f64) -> Result<Kernel, DesignError> {
+        // Herrmann's estimate in the limit of many phases, less what a narrow passband can save.
+        let least = 0.85 * herrmann_factor(self.pass_error, self.stop_error) / (self.stop - self.pass);
+        let widths = (1..=(MAX_WIDTH as f64 / step) as u32).map(|steps| f64::from(steps) * step);
+        let mut kernels = widths.filter(|&width| width >= least).map(|width| self.fit(width));
+        kernels
+            .find(|kernel| self.is_met_by(kernel))
+            .ok_or(DesignError::TooLong { taps: MAX_WIDTH + 1, limit: MAX_WIDTH })
     }
 
-    /// Herrmann's estimate, in the limit of many phases.
-    pub fn estimated_width(&self) -> f64 {
-        crate::lowpass::herrmann_factor(self.pass_error, self.stop_error) / (self.stop - self.pass)
+    fn is_met_by(&self, kernel: &Kernel) -> bool {
+        self.grid(kernel.width, 64.0)
+            .all(|(frequency, gain, limit)| (kernel.gain(frequency) - gain).abs() <= limit)
     }
 
     fn fit(&self, width: f64) -> Kernel {

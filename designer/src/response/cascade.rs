@@ -174,7 +174,7 @@ impl CascadeResponse {
         Tone {
             gain: if wanted { components[0].norm() } else { 0.0 },
             spur: powers.clone().fold(0.0, f64::max).sqrt(),
-            residual: powers.sum::<f64>().sqrt(),
+            residual: powers.fold(0.0, |sum, power| sum + power).sqrt(),
         }
     }
 }

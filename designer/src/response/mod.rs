@@ -1,9 +1,11 @@
 //! What a filter or a whole cascade does to each frequency.
 
 mod cascade;
+mod played;
 mod spectrum;
 
 pub use cascade::{CascadeErrors, CascadeResponse, Tone};
+pub use played::{PlayedTone, play_tone};
 pub use spectrum::{BandErrors, Spectrum};
 
 /// An amplitude ratio in decibels.

@@ -143,7 +143,7 @@ fn singhs_plans_with_correct_edges() {
 fn the_measurement_catches_singhs_alias() {
     use resinc_designer::lowpass::{Length, LowpassSpec, Options};
     let stage = |(up, down, input_hz, taps): (u32, u32, f64, usize)| {
-        let spec = LowpassSpec::new(input_hz * f64::from(up), 20e3, input_hz - 22_050.0, 1e-2, 1e-4);
+        let spec = LowpassSpec::new(input_hz * f64::from(up), 20e3, input_hz - 22_050.0, 1e-3, 1e-3);
         let options = Options { length: Length::Exactly(taps), ..Options::default() };
         Stage::polyphase(up, down, spec.design(options, &mut |_| ()).unwrap().taps)
     };
@@ -151,11 +151,12 @@ fn the_measurement_catches_singhs_alias() {
     let spec = Spec { pass_hz: 20e3, stop_hz: 22_050.0, pass_error: 1e-2, stop_error: 1e-4 };
     let response =
         CascadeResponse::new(&Bank { input_rate_hz: 96_000, output_rate_hz: 44_100, spec, stages }).unwrap();
-    assert!(decibels(response.tone(30e3).spur) > -3.0 && response.errors().stop > 0.9);
+    assert!(decibels(response.tone(30e3).spur) > -3.0, "{:?}", response.tone(30e3));
+    assert!(response.errors().stop > 0.9);
 }
 
 #[test]
-fn every_plan_offered_meets_its_spec_undoctored() {
+fn every_plan_offered_meets_its_spec() {
     for (from_hz, to_hz, stop_hz) in [
         (44_100, 48_000, 22_050.0),
         (96_000, 44_100, 22_050.0),
@@ -212,7 +213,7 @@ fn impossible_plans_say_why() {
         (forced("0/1"), "lowest terms"),
         (free(44_100, 48_000, 20e3, 30e3), "no alias"),
         (free(44_100, 48_000, 22_049.999, 22_050.0), "widen"),
-        (free(44_100, 65_521, 20e3, 22e3), "prime factor 65521"),
+        (free(44_100, 65_537, 20e3, 22e3), "prime factor 65537"),
         (free(24_575_999, 24_576_000, 20e3, 22e3), "simpler ratio"),
         (free(0, 48_000, 20e3, 22e3), "input rate"),
     ] {

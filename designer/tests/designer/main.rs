@@ -1,5 +1,6 @@
 //! The designer, tested against the published figures.
 
+mod bake;
 mod cascade;
 mod lowpass;
 mod table;

@@ -23,8 +23,9 @@ fn linear_interpolation_errs_by_a_third_of_the_bound() {
 
 #[test]
 fn the_nearest_entry_is_within_its_bound() {
+    // The places measured miss the worst one by up to 1/300 of an entry.
     let error = error(8, 0);
-    assert!((error * 256.0 - 0.6852).abs() < 1e-3 && error < nearest_bound(256.0));
+    assert!((error * 256.0 / 0.6852 - 1.0).abs() < 3e-3 && error < nearest_bound(256.0));
 }
 
 #[test]
@@ -51,7 +52,7 @@ fn the_papers_procedure_reaches_100_db() {
         let settled = &output[100..output.len() - 100];
         let noise = settled.iter().map(|(time, value)| (value - tone(*time)).powi(2)).sum::<f64>();
         let snr_db = -decibels((2.0 * noise / settled.len() as f64).sqrt());
-        assert!((snr_db - expected).abs() < 1.0, "{ratio}: {snr_db}");
+        assert!((snr_db - expected).abs() < 0.6, "{ratio}: {snr_db}");
     }
 }
 

@@ -1,0 +1,56 @@
+//! Holds a bank to its quality, by analysis and by playing tones through the engine.
+
+use resinc_engine::bank::{Bank, Spec};
+use resinc_engine::{Quality, Schedule, Setup};
+
+use crate::DesignError;
+use crate::error::within;
+use crate::response::{CascadeResponse, play_tone};
+
+/// What a bank measured.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Figures {
+    /// The most that the passband strays from 1.
+    pub pass_error: f64,
+    /// The most that a tone leaves besides itself, in exact arithmetic.
+    pub residual: f64,
+    /// The same for a dozen tones played through the engine, on both schedules.
+    pub played_residual: f64,
+    /// The filters' delay at 1 kHz.
+    pub delay_ms: f64,
+}
+
+/// Measures `bank` in the arithmetic of `quality`, and refuses it if it misses its spec.
+pub fn verify(bank: &Bank, quality: Quality) -> Result<Figures, DesignError> {
+    let rates_hz = [bank.input_rate_hz, bank.output_rate_hz];
+    let what = |figure| format!("the {figure} of {quality} {} -> {} Hz", rates_hz[0], rates_hz[1]);
+    let Spec { pass_hz, stop_hz, .. } = bank.spec;
+    let response = CascadeResponse::new(bank)?;
+    let errors = response.errors();
+    let delay_ms = response.delay_seconds(1000.0) * 1000.0;
+    let mut figures =
+        Figures { pass_error: errors.pass, residual: errors.residual, played_residual: 0.0, delay_ms };
+
+    let nyquist_hz = f64::from(bank.input_rate_hz) / 2.0;
+    let tones = [0.01, 0.23, 0.41, 0.67, 0.89, 1.0].map(|share| share * pass_hz).into_iter();
+    let tones = tones.chain([0.9995, 1.0005, 1.03, 1.37, 1.99, 2.06].map(|share| share * stop_hz));
+    for schedule in [Schedule::RealTime, Schedule::Throughput] {
+        let mut converter = Setup::from_bank(bank.clone()).quality(quality).schedule(schedule).converter()?;
+        for hertz in tones.clone().filter(|&hertz| hertz < nyquist_hz) {
+            let tone = play_tone(&mut converter, rates_hz, hertz as u32);
+            figures.played_residual = figures.played_residual.max(tone.residual);
+            if hertz <= pass_hz {
+                figures.pass_error = figures.pass_error.max((tone.gain - 1.0).abs());
+            }
+        }
+    }
+
+    within(what("passband error"), figures.pass_error, bank.spec.pass_error)?;
+    within(what("residual"), figures.residual, bank.spec.stop_error)?;
+    within(what("played residual"), figures.played_residual, bank.spec.stop_error)?;
+    if rates_hz == [44_100, 48_000] {
+        within(what("delay in ms"), delay_ms, quality.max_delay_ms())?;
+    }
+    Ok(figures)
+}
