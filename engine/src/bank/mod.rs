@@ -16,6 +16,9 @@ use crate::Phase;
 use crate::limits::{MAX_RATIO, RATES_HZ};
 
 const MAX_STAGES: usize = 32;
+// These two bound the work that a bank can ask for.
+const MAX_DETOUR: f64 = 256.0;
+const MAX_SPAN_FRAMES: f64 = (1 << 26) as f64;
 
 /// The response that a bank was measured to meet.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,12 +77,19 @@ impl Bank {
             "its spec is not positive",
         )?;
 
+        let [lower_hz, higher_hz] = [rates[0].min(rates[1]), rates[0].max(rates[1])].map(f64::from);
         let (mut up, mut down) = (1_u64, 1_u64);
+        let (mut rate_hz, mut span_seconds) = (f64::from(rates[0]), 0.0);
         for stage in &self.stages {
             stage.validate()?;
             (up, down) = lowest_terms(up * u64::from(stage.up), down * u64::from(stage.down));
             require(up.max(down) <= u32::MAX.into(), "its factors multiply past 32 bits")?;
+            span_seconds += stage.length() as f64 / (rate_hz * f64::from(stage.up));
+            rate_hz = f64::from(rates[0]) * up as f64 / down as f64;
+            let near = lower_hz / MAX_DETOUR <= rate_hz && rate_hz <= higher_hz * MAX_DETOUR;
+            require(near, "a rate between its stages is over 256 times off its own")?;
         }
+        require(span_seconds * higher_hz <= MAX_SPAN_FRAMES, "its response is over 67 million frames long")?;
         require(
             (up, down) == lowest_terms(rates[1].into(), rates[0].into()),
             "its stages do not join its rates",

@@ -13,15 +13,9 @@ use crate::{Schedule, Setup};
 
 /// A chain of either precision.
 pub(super) trait Flow: Send + Sync {
-    /// Moves frames until the source is used up or `room` frames are written. What is written
-    /// never exceeds the `allowance` for the frames read.
-    fn flow(
-        &mut self,
-        source: &Source<'_>,
-        sink: &mut Sink<'_>,
-        room: usize,
-        allowance: &dyn Fn(usize) -> usize,
-    ) -> Progress;
+    /// Moves frames until the source is used up or `room` frames are written. Frames beyond `owed`
+    /// are held back.
+    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: usize, owed: usize) -> Progress;
     fn reset(&mut self);
     fn non_finite_samples(&self) -> u64;
     /// The most output that can come of input which has already been read.
@@ -104,20 +98,14 @@ impl Chain<f64> {
         let mut written = 0;
         for source in [Source::Interleaved(View::Double(&[1.0])), Source::Silence(usize::MAX)] {
             let sink = &mut Sink::Interleaved(ViewMut::Double(&mut response[written..]));
-            written += chain.flow(&source, sink, frames - written, &|_| usize::MAX).frames_written;
+            written += chain.flow(&source, sink, frames - written, usize::MAX).frames_written;
         }
         response
     }
 }
 
 impl<T: Float> Flow for Chain<T> {
-    fn flow(
-        &mut self,
-        source: &Source<'_>,
-        sink: &mut Sink<'_>,
-        room: usize,
-        allowance: &dyn Fn(usize) -> usize,
-    ) -> Progress {
+    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: usize, owed: usize) -> Progress {
         let available = source.frames(self.queues[0].channels());
         let (mut read, mut written) = (0, 0);
         loop {
@@ -131,7 +119,7 @@ impl<T: Float> Flow for Chain<T> {
             let trimmed = (self.trim_frames - self.trimmed_frames).min(last.len() as u64);
             last.consume(trimmed as usize);
             self.trimmed_frames += trimmed;
-            let delivered = last.len().min(room.min(allowance(read)).saturating_sub(written));
+            let delivered = last.len().min(room.min(owed) - written);
             deliver(self.level, last, sink, written..written + delivered);
             written += delivered;
 

@@ -41,6 +41,7 @@ pub struct Converter {
     reach_frames: u64,
     frames_read: u64,
     frames_written: u64,
+    finishing: bool,
 }
 
 impl Converter {
@@ -70,6 +71,7 @@ impl Converter {
             reach_frames: reach.ceil() as u64,
             frames_read: 0,
             frames_written: 0,
+            finishing: false,
         })
     }
 
@@ -77,13 +79,13 @@ impl Converter {
     ///
     /// With room for [`Self::max_output_frames`], one call reads all of the input.
     pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
-        self.flow(&input.source(), &mut output.sink(), false)
+        self.feed(&input.source(), &mut output.sink())
     }
 
     /// Writes what remains after the last input, and returns the frames written. Call it until it
-    /// returns 0, and then [`Self::reset`] before another stream.
+    /// returns 0. Any input after it starts a new stream.
     pub fn finish(&mut self, mut output: impl Output) -> usize {
-        self.flow(&Source::Silence(usize::MAX), &mut output.sink(), true).frames_written
+        self.drain(&mut output.sink())
     }
 
     /// Converts a whole buffer of interleaved samples, as a stream of its own.
@@ -101,7 +103,7 @@ impl Converter {
     /// Forgets the stream, as if newly built.
     pub fn reset(&mut self) {
         self.chain.reset();
-        (self.frames_read, self.frames_written) = (0, 0);
+        (self.frames_read, self.frames_written, self.finishing) = (0, 0, false);
     }
 
     /// The length of the whole output for `input_frames` of input: their duration, rounded to the
@@ -135,24 +137,33 @@ impl Converter {
         self.chain.non_finite_samples()
     }
 
-    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, finishing: bool) -> Progress {
-        let Self { up, down, kept_frames, frames_read, frames_written, .. } = *self;
-        let owed = |more_read: usize| {
-            let total = length(frames_read + more_read as u64, up, down) + kept_frames;
-            usize::try_from(total.saturating_sub(frames_written)).unwrap_or(usize::MAX)
-        };
-        let room = sink.frames(self.channels);
-        let progress = match finishing {
-            false => self.chain.flow(source, sink, room, &owed),
-            true if room.min(owed(0)) == 0 => Progress::default(),
-            true => Progress {
-                frames_read: 0,
-                ..self.chain.flow(source, sink, room.min(owed(0)), &|_| usize::MAX)
-            },
-        };
+    fn feed(&mut self, source: &Source<'_>, sink: &mut Sink<'_>) -> Progress {
+        if self.finishing {
+            self.reset();
+        }
+        // A short filter can answer ahead of the input, past where the stream may turn out to end.
+        let owed = self.owed_frames(source.frames(self.channels));
+        let progress = self.chain.flow(source, sink, sink.frames(self.channels), owed);
         self.frames_read += progress.frames_read as u64;
         self.frames_written += progress.frames_written as u64;
         progress
+    }
+
+    fn drain(&mut self, sink: &mut Sink<'_>) -> usize {
+        self.finishing = true;
+        let room = sink.frames(self.channels).min(self.owed_frames(0));
+        if room == 0 {
+            return 0;
+        }
+        let written = self.chain.flow(&Source::Silence(usize::MAX), sink, room, room).frames_written;
+        self.frames_written += written as u64;
+        written
+    }
+
+    /// The output that remains if the stream ends after `more_frames`.
+    fn owed_frames(&self, more_frames: usize) -> usize {
+        let total = self.output_frames(self.frames_read + more_frames as u64);
+        usize::try_from(total.saturating_sub(self.frames_written)).unwrap_or(usize::MAX)
     }
 }
 

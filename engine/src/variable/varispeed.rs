@@ -67,6 +67,7 @@ impl Varispeed {
 
     /// Converts until the input is used up or the output is full. It reads no more than the output needs.
     pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
+        self.input_frames = None;
         let sink = &mut output.sink();
         self.flow(&input.source(), sink, 0..sink.frames(self.tape.channels))
     }

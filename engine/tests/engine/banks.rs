@@ -104,6 +104,10 @@ fn a_bank_that_cannot_run_is_refused() {
     assert!(refusal(Bank { output_rate_hz: 300, ..good.clone() }).contains("do not join its rates"));
     assert!(refusal(bank(vec![Stage::polyphase(4, 2, [1.0])])).contains("not coprime"));
     assert!(refusal(bank(vec![Stage::polyphase(2, 1, [f64::NAN])])).contains("not a number"));
+    let detour = [Stage::polyphase(1, 300, [1.0]), Stage::polyphase(300, 1, [1.0])];
+    assert!(refusal(bank(detour.into())).contains("between its stages"));
+    let endless = [Stage::polyphase(1, 1, vec![0.0; 20_000]), Stage::polyphase(4096, 1, [1.0])];
+    assert!(refusal(bank(endless.into())).contains("frames long"));
     assert_eq!(Setup::from_bank(good).speed(2, 1).converter().err(), Some(SetupError::BankSpeed));
 }
 

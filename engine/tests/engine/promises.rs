@@ -115,6 +115,16 @@ fn extreme_ratios_have_exact_lengths_and_unity_gain() {
 }
 
 #[test]
+fn input_after_the_end_starts_a_new_stream() {
+    for schedule in SCHEDULES {
+        let mut converter = Setup::new(44_100, 48_000).schedule(schedule).converter().unwrap();
+        let input = noise(9000, 8);
+        let [first, second] = [(); 2].map(|()| stream(&mut converter, 1, &input, &[(9000, 20_000)]));
+        assert_eq!(first, second);
+    }
+}
+
+#[test]
 fn a_fixed_speed_is_exact() {
     let mut converter =
         Setup::new(48_000, 48_000).speed(1001, 1000).quality(Quality::Master).converter().unwrap();
