@@ -42,6 +42,7 @@ impl AiffMetadata {
                 metadata.channel_mask = speakers::mask_of_layout(body);
                 Ok(())
             }
+            _ if !chunks::is_id(&id) => Err(damaged("its name is not text")),
             _ => metadata.keep_chunk(ChunkHome::Aiff, id, body),
         };
         tolerate(result, &format!("the {} chunk", chunks::name(&id)), warnings)

@@ -2,85 +2,24 @@
 
 use std::io::{ErrorKind, Seek};
 
-use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error as SymphoniaError;
-use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
+use super::track::Track;
 use super::{demuxer, explain};
-use crate::formats::error::{Result, Warnings, damaged, unsupported};
+use crate::formats::error::{Result, Warnings, unsupported};
 use crate::formats::guard::guarded;
-use crate::formats::info::check_limits;
+
 use crate::formats::reader::Decoder;
 use crate::formats::source::SharedSource;
-use crate::formats::{Codec, Container, Info, SampleFormat};
+use crate::formats::{Codec, Container, Info};
 
 /// A seek starts this far back, to refill MP3's bit reservoir and the overlap of either lossy codec.
 const RUN_UP_FRAMES: u64 = 32_768;
 /// No codec here has a longer packet.
 const MOST_PACKET_FRAMES: u64 = 65_536;
-
-/// The audio track that is being decoded.
-struct Track {
-    id: u32,
-    codec: Box<dyn AudioDecoder>,
-    info: Info,
-    channel_mask: Option<u32>,
-    /// Whether timestamps count frames, so that they can be sought.
-    counts_frames: bool,
-}
-
-impl Track {
-    fn first_of(demuxer: &dyn FormatReader, container: Container) -> Result<Self> {
-        let no_codec = || {
-            unsupported(format!(
-                "this {container} file's audio is not ALAC, Vorbis or MP3, and is not supported"
-            ))
-        };
-        let track = demuxer.first_track_known_codec(TrackType::Audio).ok_or_else(no_codec)?;
-        let parameters =
-            track.codec_params.as_ref().and_then(|parameters| parameters.audio()).ok_or_else(no_codec)?;
-        let kind = match parameters.codec {
-            CODEC_ID_ALAC => Codec::Alac,
-            CODEC_ID_VORBIS => Codec::Vorbis,
-            CODEC_ID_MP3 => Codec::Mp3,
-            _ => return Err(no_codec()),
-        };
-        let codecs = symphonia::default::get_codecs();
-        let codec = guarded(|| codecs.make_audio_decoder(parameters, &AudioDecoderOptions::default()))?
-            .map_err(explain)?;
-
-        let parameters = codec.codec_params();
-        let (rate_hz, layout) =
-            (parameters.sample_rate.unwrap_or(0), parameters.channels.clone().unwrap_or_default());
-        let channels = layout.count();
-        check_limits(rate_hz, channels)?;
-        let channel_mask = match layout {
-            Channels::Positioned(speakers) if channels > 2 => u32::try_from(speakers.bits()).ok(),
-            _ => None,
-        };
-        let bits = parameters.extra_data.as_deref().filter(|_| kind == Codec::Alac).and_then(alac_bits);
-        let format = bits.map_or(Ok(SampleFormat::F32), SampleFormat::holding)?;
-        let counts_frames =
-            track.time_base.is_none_or(|base| base.numer.get() == 1 && base.denom.get() == rate_hz);
-        // ALAC's CAF headers often count a last packet as full, and a fragmented MP4's count nothing.
-        let frames =
-            track.num_frames.filter(|&frames| counts_frames && frames > 0 && container != Container::Caf);
-        let info = Info { container, codec: kind, format, bits, rate_hz, channels, frames };
-        Ok(Self { id: track.id, codec, info, channel_mask, counts_frames })
-    }
-}
-
-/// The bit depth in ALAC's configuration, which two 12-byte atoms may precede.
-fn alac_bits(mut cookie: &[u8]) -> Option<u32> {
-    while matches!(cookie.get(4..8)?, b"frma" | b"alac") {
-        cookie = cookie.get(12..)?;
-    }
-    cookie.get(5).map(|&bits| bits.into())
-}
 
 pub(super) struct PacketDecoder {
     source: SharedSource,
@@ -158,12 +97,14 @@ impl PacketDecoder {
     }
 
     fn decode(&mut self, mut packet: Packet, warnings: &mut Warnings) -> Result<()> {
-        let Info { channels, rate_hz, codec, frames: stated_frames, .. } = *self.info();
-        // MP3 files joined end to end go on after the first one's stated length.
-        if codec == Codec::Mp3
-            && stated_frames.is_some_and(|frames| packet.pts.get() > frames.saturating_add(2304) as i64)
-        {
-            (packet.dur, packet.trim_end) = (packet.block_dur().min(Duration::from(1152u32)), Duration::ZERO);
+        let Info { channels, codec, frames: stated_frames, .. } = *self.info();
+        if codec == Codec::Mp3 {
+            // Files joined end to end go on after the first one's stated length and padding.
+            if stated_frames.is_some_and(|frames| packet.pts.get() > frames.saturating_add(2304) as i64) {
+                packet.trim_end = Duration::ZERO;
+            }
+            // Symphonia counts the trimmed frames in an MP3 packet's duration, and in no other's.
+            packet.dur = packet.dur.saturating_sub(packet.trim_start).saturating_sub(packet.trim_end);
         }
         let first = packet.pts.get().saturating_add_unsigned(packet.trim_start.get());
         let end = first.saturating_add_unsigned(packet.dur.get());
@@ -178,19 +119,12 @@ impl PacketDecoder {
         }
         self.next_timestamp = Some(end);
 
-        match guarded(|| self.track.codec.decode(&packet))? {
-            Ok(audio) if (audio.spec().channels().count(), audio.spec().rate()) != (channels, rate_hz) => {
-                return Err(damaged("its rate or its channels differ from its header's"));
+        if !self.track.decode(&packet, &mut self.decoded)? {
+            if !in_run_up {
+                warnings.add("damaged: packets that do not decode became silence");
             }
-            Ok(audio) => audio.copy_to_vec_interleaved(&mut self.decoded),
-            Err(error) if codec == Codec::Alac => return Err(explain(error)),
-            // Lossy streams are made to survive damage. Silence keeps the rest in time.
-            Err(_) => {
-                if !in_run_up {
-                    warnings.add("damaged: packets that do not decode became silence");
-                }
-                self.decoded = vec![0.0; packet.dur.get().min(MOST_PACKET_FRAMES) as usize * channels];
-            }
+            // Silence keeps the rest in time.
+            self.decoded = vec![0.0; packet.dur.get().min(MOST_PACKET_FRAMES) as usize * channels];
         }
         let frames = (self.decoded.len() / channels) as u64;
         let end_frame = match self.end_frame {
@@ -236,7 +170,7 @@ impl PacketDecoder {
         };
         (self.end_frame, self.next_timestamp, self.used, self.has_ended) =
             (None, None, self.decoded.len(), false);
-        guarded(|| self.demuxer.seek(SeekMode::Accurate, to).map(|_| self.track.codec.reset()))
+        guarded(|| self.demuxer.seek(SeekMode::Accurate, to).map(|_| self.track.reset()))
             .is_ok_and(|sought| sought.is_ok())
     }
 }
@@ -252,6 +186,10 @@ impl Decoder for PacketDecoder {
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {
+        // A demuxer that has met its end cannot be trusted to come back.
+        if self.has_ended {
+            self.restart()?;
+        }
         if self.origin.is_none() {
             self.refill(&mut Warnings::default())?;
         }

@@ -2,7 +2,9 @@
 
 mod decode;
 mod mp3;
+mod surround;
 mod tags;
+mod track;
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
@@ -15,6 +17,7 @@ use symphonia::default::formats::{CafReader, IsoMp4Reader, MpaReader, OggReader}
 
 use self::decode::PacketDecoder;
 pub(super) use self::mp3::open_mp3;
+use super::bytes::{Fields, Order};
 use super::error::{Error, Result, Warnings, damaged, unsupported};
 use super::guard::guarded;
 use super::reader::Opened;
@@ -39,9 +42,13 @@ pub(super) fn open(
 }
 
 /// Opens the container at which `source` stands.
-fn demuxer(source: SharedSource, container: Container) -> Result<Box<dyn FormatReader>> {
-    // Given a length, Symphonia guesses an MP3's duration from its first frames, and cuts the audio there.
-    let length = source.length().filter(|_| container != Container::Mp3);
+fn demuxer(mut source: SharedSource, container: Container) -> Result<Box<dyn FormatReader>> {
+    let length = match (container, source.length()) {
+        // Given a length, Symphonia guesses an MP3's duration from its first frames, and cuts the audio there.
+        (Container::Mp3, _) => None,
+        (Container::Mp4, Some(length)) => Some(claimed_mp4_length(&mut source, length)?),
+        (_, length) => length,
+    };
     let allowance = Arc::new(AtomicU64::new(MAX_METADATA_BYTES));
     let stream = MediaSourceStream::new(
         Box::new(Media { source, length, allowance: allowance.clone() }),
@@ -60,6 +67,23 @@ fn demuxer(source: SharedSource, container: Container) -> Result<Box<dyn FormatR
         return Err(Error::TooMuchMetadata);
     }
     opened.map_err(explain)
+}
+
+/// Where the audio atom says that the file ends, if it was cut short. Symphonia would skip such an atom.
+fn claimed_mp4_length(source: &mut SharedSource, length: u64) -> Result<u64> {
+    let (mut position, mut atom) = (0u64, [0; 16]);
+    for _ in 0..64 {
+        if position.saturating_add(16) > length {
+            break;
+        }
+        source.seek(SeekFrom::Start(position))?;
+        source.read_exact(&mut atom)?;
+        let mut fields = Fields::new(&atom, Order::Big);
+        let (size, _id, long_size) = (fields.u32()?, fields.bytes(4)?, fields.u64()?);
+        position = position.saturating_add(if size == 1 { long_size } else { size.into() });
+    }
+    source.rewind()?;
+    Ok(if atom[4..8] == *b"mdat" && position < 1 << 40 { position.max(length) } else { length })
 }
 
 fn explain(error: SymphoniaError) -> Error {
@@ -91,7 +115,10 @@ impl Read for Media {
 
 impl Seek for Media {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.source.seek(to)
+        match (to, self.length) {
+            (SeekFrom::End(0), Some(length)) => self.source.seek(SeekFrom::Start(length)),
+            _ => self.source.seek(to),
+        }
     }
 }
 

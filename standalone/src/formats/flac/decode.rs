@@ -38,12 +38,12 @@ impl FlacDecoder {
 
     /// A decoder for the block at which the source stands, which starts with `frame`.
     fn blocks_from(&self, frame: u64) -> Result<Blocks> {
-        let frames = self.stream.frames.map(|frames| frames.saturating_sub(frame));
+        // Told a length, it would refuse a stream that turns out longer or shorter.
         let mut header = MAGIC.to_vec();
         blocks::put_block(
             &mut header,
             blocks::STREAM_INFO | blocks::LAST,
-            &StreamInfo { frames, ..self.stream }.body(),
+            &StreamInfo { frames: None, ..self.stream }.body(),
         );
         let bytes = BufReader::with_capacity(32 << 10, Cursor::new(header).chain(self.source.clone()));
         guarded(|| FlacSampleReader::new(bytes))?.map_err(|error| explain(error, frame))
@@ -79,7 +79,11 @@ impl FlacDecoder {
 
 fn explain(error: flac_codec::Error, frame: u64) -> Error {
     match error {
-        flac_codec::Error::Io(error) if error.raw_os_error().is_some() => error.into(),
+        flac_codec::Error::Io(error)
+            if !matches!(error.kind(), ErrorKind::InvalidData | ErrorKind::InvalidInput) =>
+        {
+            error.into()
+        }
         error => damaged(format!("its audio does not decode after frame {frame} ({error})")),
     }
 }
@@ -92,6 +96,8 @@ impl Decoder for FlacDecoder {
             let decoded = match guarded(|| blocks.fill_buf())? {
                 Ok([]) => break,
                 Ok(decoded) => decoded,
+                // A tag may follow the audio.
+                Err(_) if self.stream.frames == Some(self.next_frame) => break,
                 Err(flac_codec::Error::Io(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                     if self.stream.frames.is_none() {
                         warnings

@@ -85,6 +85,10 @@ impl FlacEncoder {
     ) -> Result<Self> {
         let OutputSpec { rate_hz, channels, frames, .. } = spec;
         let bits = spec.format.bits();
+        if bits == 32 {
+            warnings
+                .add("32-bit FLAC is recent: SoX, libsndfile and older versions of ffmpeg cannot read it");
+        }
         let (sender, writes) = channel();
         let relay = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
         let options = Options::default()

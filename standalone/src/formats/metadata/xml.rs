@@ -19,7 +19,7 @@ fn content(bytes: &[u8], mut from: usize, name: &str) -> Option<Range<usize>> {
         from = find(bytes, name_end, ">")? + 1;
         let is_whole_name = bytes[name_end] == b'>' || bytes[name_end].is_ascii_whitespace();
         if is_whole_name && bytes[from - 2] != b'/' {
-            return Some(from..find(bytes, from, &format!("</{name}"))?);
+            return Some(from..find(bytes, from, &format!("</{name}>"))?);
         }
     }
 }
@@ -123,6 +123,12 @@ mod tests {
         let text = r#"<A/><AB>1</AB><A x="1"> 2 </A><A>n/a</A><B A="3" BA="4"><A>5"#;
         let expected = r#"<A/><AB>1</AB><A x="1">4</A><A>n/a</A><B A="6" BA="4"><A>5"#;
         assert_eq!(edited(text, |xml| xml.map("A", |value: u64| value * 2)), expected);
+    }
+
+    #[test]
+    fn an_element_does_not_end_with_a_child_whose_name_is_longer() {
+        let nested = |xml: &mut Xml| xml.within("A", |inner| inner.map("A_LOW", |_| 2));
+        assert_eq!(edited("<A><A_LOW>1</A_LOW></A>", nested), "<A><A_LOW>2</A_LOW></A>");
     }
 
     #[test]

@@ -1,0 +1,6 @@
+//! CAF, with PCM or ALAC.
+#![no_main]
+
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[b"caff"]) });

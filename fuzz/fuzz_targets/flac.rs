@@ -1,0 +1,6 @@
+//! FLAC's metadata blocks, and seeking.
+#![no_main]
+
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[b"fLaC"]) });

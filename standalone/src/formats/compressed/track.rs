@@ -1,0 +1,105 @@
+//! The audio track of a container, and its codec.
+
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::packet::Packet;
+
+use super::explain;
+use super::surround::SurroundVorbis;
+use crate::formats::error::{Result, damaged, unsupported};
+use crate::formats::guard::guarded;
+use crate::formats::info::check_limits;
+use crate::formats::{Codec, Container, Info, SampleFormat};
+
+pub(super) struct Track {
+    pub id: u32,
+    codec: Box<dyn AudioDecoder>,
+    surround: Option<SurroundVorbis>,
+    pub info: Info,
+    pub channel_mask: Option<u32>,
+    /// Whether timestamps count frames, so that they can be sought.
+    pub counts_frames: bool,
+}
+
+impl Track {
+    pub fn first_of(demuxer: &dyn FormatReader, container: Container) -> Result<Self> {
+        let no_codec = || {
+            unsupported(format!(
+                "this {container} file's audio is not ALAC, Vorbis or MP3, and is not supported"
+            ))
+        };
+        let track = demuxer.first_track_known_codec(TrackType::Audio).ok_or_else(no_codec)?;
+        let parameters =
+            track.codec_params.as_ref().and_then(|parameters| parameters.audio()).ok_or_else(no_codec)?;
+        let kind = match parameters.codec {
+            CODEC_ID_ALAC => Codec::Alac,
+            CODEC_ID_VORBIS => Codec::Vorbis,
+            CODEC_ID_MP3 => Codec::Mp3,
+            _ => return Err(no_codec()),
+        };
+        let codecs = symphonia::default::get_codecs();
+        let codec = guarded(|| codecs.make_audio_decoder(parameters, &AudioDecoderOptions::default()))?
+            .map_err(explain)?;
+
+        let parameters = codec.codec_params();
+        let (rate_hz, layout) =
+            (parameters.sample_rate.unwrap_or(0), parameters.channels.clone().unwrap_or_default());
+        let channels = layout.count();
+        check_limits(rate_hz, channels)?;
+        let channel_mask = match layout {
+            Channels::Positioned(speakers) if channels > 2 => u32::try_from(speakers.bits()).ok(),
+            _ => None,
+        };
+        let bits = parameters.extra_data.as_deref().filter(|_| kind == Codec::Alac).and_then(alac_bits);
+        let format = bits.map_or(Ok(SampleFormat::F32), SampleFormat::holding)?;
+        let counts_frames =
+            track.time_base.is_none_or(|base| base.numer.get() == 1 && base.denom.get() == rate_hz);
+        // ALAC's CAF headers often count a last packet as full, and a fragmented MP4's count nothing.
+        let frames =
+            track.num_frames.filter(|&frames| counts_frames && frames > 0 && container != Container::Caf);
+        let info = Info { container, codec: kind, format, bits, rate_hz, channels, frames };
+        let surround = match parameters.extra_data.as_deref() {
+            Some(headers) if kind == Codec::Vorbis && channels > 2 => Some(
+                guarded(|| SurroundVorbis::new(headers))?
+                    .ok_or_else(|| damaged("its Vorbis headers do not parse"))?,
+            ),
+            _ => None,
+        };
+        Ok(Self { id: track.id, codec, surround, info, channel_mask, counts_frames })
+    }
+
+    /// Replaces `samples` with the packet's, and says whether it could. Only a lossy stream goes on if not.
+    pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f64>) -> Result<bool> {
+        if let Some(surround) = &mut self.surround {
+            return Ok(guarded(|| surround.decode(packet))?.map(|decoded| *samples = decoded).is_some());
+        }
+        match guarded(|| self.codec.decode(packet))? {
+            Ok(audio)
+                if (audio.spec().channels().count(), audio.spec().rate())
+                    != (self.info.channels, self.info.rate_hz) =>
+            {
+                return Err(damaged("its rate or its channels differ from its header's"));
+            }
+            Ok(audio) => audio.copy_to_vec_interleaved(samples),
+            Err(_) if self.info.is_lossy() => return Ok(false),
+            Err(error) => return Err(damaged(format!("a packet does not decode ({error})"))),
+        }
+        Ok(true)
+    }
+
+    /// Forgets the packets so far, after a seek.
+    pub fn reset(&mut self) {
+        self.codec.reset();
+        self.surround.iter_mut().for_each(SurroundVorbis::reset);
+    }
+}
+
+/// The bit depth in ALAC's configuration, which two 12-byte atoms may precede.
+fn alac_bits(mut cookie: &[u8]) -> Option<u32> {
+    while matches!(cookie.get(4..8)?, b"frma" | b"alac") {
+        cookie = cookie.get(12..)?;
+    }
+    cookie.get(5).map(|&bits| bits.into())
+}

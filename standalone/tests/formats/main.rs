@@ -1,0 +1,10 @@
+//! Reading and writing files, judged by SoX, ffmpeg, flac and hound. Every input is made here.
+
+mod damage;
+mod exercise;
+mod fixtures;
+mod info;
+mod metadata;
+mod reading;
+mod tools;
+mod writing;
