@@ -48,13 +48,17 @@ struct Table {
 
 impl Table {
     fn read_line(&mut self, line: &str) -> Result<(), String> {
-        let line = line.split('#').next().unwrap_or_default().trim_matches(is_blank);
-        let fields = split(line);
+        let line = without_comment(line).trim_matches(is_blank);
+        let mut fields = split(line);
         if fields.is_empty() {
             return Ok(());
         }
         if self.rows.is_empty() && is_heading(&fields) {
             return self.read_heading(&fields);
+        }
+        // Further columns may hold notes. A number there could be half of a decimal.
+        if !fields.iter().skip(2).any(|field| starts_as_number(field)) {
+            fields.truncate(2);
         }
         let [first, second] = fields[..] else {
             let is_ambiguous = fields.len() > 2 && !line.contains([';', '\t']);
@@ -78,7 +82,8 @@ impl Table {
 
     /// A header may put the columns the other way round, but may not change their units.
     fn read_heading(&mut self, fields: &[&str]) -> Result<(), String> {
-        let [first, second] = fields else { return Ok(()) };
+        let [first, second, ..] = fields else { return Ok(()) };
+        let fields = [first, second];
         let has_word = |field: &str, words: &[&str]| {
             field
                 .to_lowercase()
@@ -115,14 +120,28 @@ impl Table {
 
 /// Words, with no sign of being a row that has a slip in it.
 fn is_heading(fields: &[&str]) -> bool {
-    let starts_as_number =
-        |field: &&str| field.starts_with(|first: char| first.is_ascii_digit() || first == '.');
     match fields {
         [first, second] => {
-            !(number(first).is_some() || number(second).is_some() || fields.iter().all(starts_as_number))
+            !(number(first).is_some()
+                || number(second).is_some()
+                || fields.iter().all(|field| starts_as_number(field)))
         }
         _ => !fields.iter().any(|field| number(field).is_some()),
     }
+}
+
+fn starts_as_number(field: &str) -> bool {
+    field.trim_start_matches(['+', '-', '.']).starts_with(|first: char| first.is_ascii_digit())
+}
+
+/// A spreadsheet's error, such as `#DIV/0!` or `#N/A`, starts no comment.
+fn without_comment(line: &str) -> &str {
+    let Some((before, comment)) = line.split_once('#') else { return line };
+    let word = comment.split([',', ';', '\t', '"']).next().unwrap_or_default();
+    let is_error = word.starts_with(char::is_uppercase)
+        && !word.contains(char::is_lowercase)
+        && (word.contains('/') || word.ends_with(['!', '?']));
+    if is_error { line } else { before }
 }
 
 fn number(field: &str) -> Option<f64> {
@@ -177,7 +196,7 @@ mod tests {
             "sep=;\nZeit;Tempo;\n0;1;\n;;\n1,5;-0,25;\n",
             "\"0\",\"1\"\n\"1,5\",\"-0,25\"\n",
             "# by hand\n 0   1 # start\n15e-1  -.25\n",
-            "speed, seconds\n+1, 0\n-0.25, 1.5\n",
+            "speed, seconds, note\n+1, 0, verse 2\n-0.25, 1.5,\n",
         ];
         for text in spellings {
             let utf16: Vec<u8> =
@@ -197,6 +216,7 @@ mod tests {
             ("O,1\n1,1", "line 1", "not a number"),
             ("0s,1x\n1,1", "line 1", "not a number"),
             ("0,1\nend,now", "line 2", "not a number"),
+            ("0,1\n#DIV/0!,2", "line 2", "not a number"),
             ("0,1\n1,nan", "line 2", "not a number"),
             ("0,1\n1,", "line 2", "not two values"),
             ("2,1\n1,1", "line 2", "goes back"),

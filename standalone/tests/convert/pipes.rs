@@ -1,0 +1,44 @@
+//! Standard input and output, and raw samples.
+
+use std::fs::File;
+
+use resinc::formats::SampleFormat;
+
+use crate::studio::{Studio, chirps};
+
+fn piped(studio: &Studio, input: &str, arguments: &str) -> Vec<u8> {
+    let output = studio.command(arguments).stdin(File::open(studio.path(input)).unwrap()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+#[test]
+fn a_pipe_gives_what_a_file_gives() {
+    let studio = Studio::new();
+    studio.record_as("in.wav", 44_100, 2, SampleFormat::I24, &chirps(80_000));
+    studio.write("curve.csv", "0,1\n0.5,2");
+    for flags in ["", "--gain 9 --on-clip lower", "--loop", "--speed-curve curve.csv"] {
+        studio.convert(&format!("in.wav -r 48k -o file.wav --force {flags}"));
+        studio.write("pipe.wav", piped(&studio, "in.wav", &format!("- -r 48k --json {flags}")));
+        assert!(studio.samples("pipe.wav") == studio.samples("file.wav"), "{flags}");
+    }
+}
+
+#[test]
+fn raw_samples_go_in_and_out() {
+    let studio = Studio::new();
+    studio.write("in.pcm", [0x12, 0x34, 0xFF, 0xFE]);
+    let raw = piped(&studio, "in.pcm", "- --raw-input 8k,2,s16be --format raw -b 24");
+    assert_eq!(raw, [0, 0x34, 0x12, 0, 0xFE, 0xFF]);
+    studio.convert("in.pcm --raw-input 8k,1,u8");
+    assert_eq!(studio.samples("in.8k.wav"), [-110.0, -76.0, 127.0, 126.0].map(|steps| steps / 128.0));
+}
+
+#[test]
+fn a_pipe_is_alone_and_has_no_name() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &[0.0]);
+    studio.refuses("- in.wav -o out", 2, "only input");
+    studio.refuses("- -o out/", 2, "name the file");
+    studio.refuses("in.wav in.wav -o -", 2, "need a folder");
+}
