@@ -4,8 +4,6 @@ mod quantize;
 mod shaping;
 mod true_peak;
 
-use fearless_simd::{Level, dispatch};
-
 use self::quantize::Quantizer;
 pub use self::true_peak::{Ends, TruePeak};
 use super::Dither;
@@ -80,10 +78,4 @@ pub fn headroom(output: &OutputSpec, dither: Option<Dither>) -> f64 {
     let shaping = (dither == Some(Dither::Shaped)).then(|| shaping::filter(output.rate_hz));
     let steps = 1.5 * (2.0 + shaping.iter().flatten().map(|tap| tap.abs()).sum::<f64>());
     steps / 2_f64.powi(output.format.bits() as i32 - 1)
-}
-
-/// Runs `work`, which must be `#[inline(always)]`, compiled for the widest vectors that this processor has.
-#[inline(always)]
-fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    dispatch!(Level::new(), _ => work())
 }

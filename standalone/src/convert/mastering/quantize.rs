@@ -1,7 +1,8 @@
 //! Dithers, rounds and clamps.
 
+use fearless_simd::{Level, dispatch};
+
 use super::shaping::{self, TAPS};
-use super::vectorised;
 use crate::convert::Dither;
 
 /// Adding this leaves a number's nearest integer in the low bits of the sum, on any processor's vectors.
@@ -28,17 +29,15 @@ impl Quantizer {
         // Only the low bits: the noise still differs after they wrap, because the samples do.
         let first = self.position as u32;
         self.position += samples.len() as u64;
-        match dither {
-            Dither::None => grid.round(samples, integers, |_, _| 0.0),
-            Dither::Tpdf => grid.round(
-                samples,
-                integers,
-                #[inline(always)]
-                |index, steps| triangular_noise(first.wrapping_add(index), steps),
-            ),
-            Dither::Shaped => (self.shaper.get_or_insert_with(|| Shaper::new(self.channels, self.rate_hz)))
-                .run(grid, first, samples, integers),
-        }
+        let (channels, rate_hz) = (self.channels, self.rate_hz);
+        dispatch!(Level::new(), _ => match dither {
+            Dither::None => grid.round::<false>(first, samples, integers),
+            Dither::Tpdf => grid.round::<true>(first, samples, integers),
+            Dither::Shaped => {
+                let shaper = self.shaper.get_or_insert_with(|| Shaper::new(channels, rate_hz));
+                shaper.run(grid, first, samples, integers)
+            }
+        })
     }
 }
 
@@ -50,20 +49,17 @@ struct Grid {
 
 impl Grid {
     #[inline(always)]
-    fn round(self, samples: &[f64], integers: &mut [i32], noise: impl Fn(u32, f64) -> f64) -> u64 {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut clipped = 0;
-                for (index, (integer, sample)) in integers.iter_mut().zip(samples).enumerate() {
-                    let steps = sample * self.full_scale;
-                    let is_clipped;
-                    (*integer, is_clipped) = self.clamp(nearest(steps + noise(index as u32, steps)));
-                    clipped += u64::from(is_clipped);
-                }
-                clipped
-            },
-        )
+    fn round<const DITHERS: bool>(self, first: u32, samples: &[f64], integers: &mut [i32]) -> u64 {
+        let (mut number, mut clipped) = (first, 0_u32);
+        for (integer, sample) in integers.iter_mut().zip(samples) {
+            let steps = sample * self.full_scale;
+            let dithered = if DITHERS { steps + triangular_noise(number, steps) } else { steps };
+            let is_clipped;
+            (*integer, is_clipped) = self.clamp(nearest(dithered));
+            clipped += u32::from(is_clipped);
+            number = number.wrapping_add(1);
+        }
+        clipped.into()
     }
 
     #[inline(always)]
@@ -115,33 +111,27 @@ impl Shaper {
         Self { taps: shaping::filter(rate_hz), corrections: vec![[0.0; TAPS]; channels] }
     }
 
+    #[inline(always)]
     fn run(&mut self, grid: Grid, first: u32, samples: &[f64], integers: &mut [i32]) -> u64 {
         let (channels, taps) = (self.corrections.len(), self.taps);
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut clipped = 0;
-                for (channel, kept) in self.corrections.iter_mut().enumerate() {
-                    let mut corrections = *kept;
-                    for index in (channel..samples.len()).step_by(channels) {
-                        let steps = limit(samples[index] * grid.full_scale, -MAX_STEPS, MAX_STEPS);
-                        let wanted = steps + corrections[0];
-                        let rounded =
-                            nearest(wanted + triangular_noise(first.wrapping_add(index as u32), steps));
-                        // Taken before clamping, the error stays small, so clipping cannot upset the filter.
-                        let error = rounded - wanted;
-                        corrections = std::array::from_fn(|tap| {
-                            corrections.get(tap + 1).unwrap_or(&0.0) + taps[tap] * error
-                        });
-                        let is_clipped;
-                        (integers[index], is_clipped) = grid.clamp(rounded);
-                        clipped += u64::from(is_clipped);
-                    }
-                    *kept = corrections;
-                }
-                clipped
-            },
-        )
+        let mut clipped = 0;
+        for (channel, kept) in self.corrections.iter_mut().enumerate() {
+            let mut corrections = *kept;
+            for index in (channel..samples.len()).step_by(channels) {
+                let steps = limit(samples[index] * grid.full_scale, -MAX_STEPS, MAX_STEPS);
+                let wanted = steps + corrections[0];
+                let rounded = nearest(wanted + triangular_noise(first.wrapping_add(index as u32), steps));
+                // Taken before clamping, the error stays small, so clipping cannot upset the filter.
+                let error = rounded - wanted;
+                corrections =
+                    std::array::from_fn(|tap| corrections.get(tap + 1).unwrap_or(&0.0) + taps[tap] * error);
+                let is_clipped;
+                (integers[index], is_clipped) = grid.clamp(rounded);
+                clipped += u64::from(is_clipped);
+            }
+            *kept = corrections;
+        }
+        clipped
     }
 }
 

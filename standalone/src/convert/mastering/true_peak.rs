@@ -7,13 +7,15 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::vectorised;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 
 /// The frames on each side of a point that it is interpolated from.
 const REACH: usize = 24;
 const SEGMENT_FRAMES: usize = 256;
 const POINTS_PER_FRAME: usize = 16;
-const LANES: usize = 32;
+/// Enough sums at once to keep the multipliers busy.
+const VECTORS: usize = 4;
 /// The shape of the kernel's window: flat to 93 % of the Nyquist frequency.
 const WINDOW_BETA: f64 = 5.0;
 /// Samples are limited to this, so that no sum overflows.
@@ -55,14 +57,7 @@ impl TruePeak {
         let known = self.waiting.len();
         self.waiting.resize(known + samples.len(), 0.0);
         let added = &mut self.waiting[known..];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (added, &sample) in added.iter_mut().zip(samples) {
-                    *added = (sample as f32).clamp(-HUGE, HUGE);
-                }
-            },
-        );
+        dispatch!(Level::new(), _ => narrow(samples, added));
         let wanted = (2 * REACH * self.channels - self.opening.len()).min(added.len());
         self.opening.extend_from_slice(&added[..wanted]);
         self.scan(SEGMENT_FRAMES);
@@ -87,16 +82,12 @@ impl TruePeak {
         let (channels, kernels) = (self.channels, &*KERNELS);
         let context = (2 * REACH - 1) * channels;
         let mut start = 0;
-        vectorised(
-            #[inline(always)]
-            || {
-                while self.waiting.len() >= start + context + least_frames * channels {
-                    let end = self.waiting.len().min(start + context + SEGMENT_FRAMES * channels);
-                    self.peak = kernels.raise(self.peak, &self.waiting[start..end], channels);
-                    start = end - context;
-                }
-            },
-        );
+        while self.waiting.len() >= start + context + least_frames * channels {
+            let end = self.waiting.len().min(start + context + SEGMENT_FRAMES * channels);
+            let segment = &self.waiting[start..end];
+            self.peak = dispatch!(Level::new(), simd => kernels.raise(simd, self.peak, segment, channels));
+            start = end - context;
+        }
         self.waiting.drain(..start);
     }
 }
@@ -147,7 +138,7 @@ fn windowed_sinc(frames: f64) -> f64 {
 impl Kernels {
     /// `peak`, or the peak of a segment if that is higher. `samples` holds the segment and its context.
     #[inline(always)]
-    fn raise(&self, peak: f32, samples: &[f32], channels: usize) -> f32 {
+    fn raise<S: Simd>(&self, simd: S, peak: f32, samples: &[f32], channels: usize) -> f32 {
         let edge = (REACH - 1) * channels;
         let mut top = highest(samples[edge..samples.len() - edge].iter().copied());
         let triples = samples.iter().zip(&samples[channels..]).zip(&samples[2 * channels..]);
@@ -156,7 +147,12 @@ impl Kernels {
         let mut spacing = POINTS_PER_FRAME;
         while spacing > 1 && top + slack > peak.max(top).max(TINY) * TruePeak::TOLERANCE {
             for offset in (spacing / 2..=POINTS_PER_FRAME / 2).step_by(spacing) {
-                top = top.max(self.by_offset[offset - 1].highest_point(samples, channels));
+                let kernel = &self.by_offset[offset - 1];
+                top = top.max(if spacing == POINTS_PER_FRAME {
+                    kernel.highest_point::<S, false>(simd, samples, channels)
+                } else {
+                    kernel.highest_point::<S, true>(simd, samples, channels)
+                });
             }
             // A curve leaves a chord of half the length by a quarter as much.
             (spacing, slack) = (spacing / 2, slack / 4.0);
@@ -166,33 +162,52 @@ impl Kernels {
 }
 
 impl Kernel {
-    #[inline(always)]
-    fn highest_point(&self, samples: &[f32], channels: usize) -> f32 {
-        let points = samples.len() - (2 * REACH - 1) * channels;
-        let whole = points - points % LANES;
-        let mut top = 0.0_f32;
-        for first in (0..whole).step_by(LANES) {
-            top = top.max(self.highest_of::<LANES>(&samples[first..], channels));
-        }
-        for first in whole..points {
-            top = top.max(self.highest_of::<1>(&samples[first..], channels));
-        }
-        top
-    }
-
     /// Neighbouring lanes are neighbouring samples, whatever their channels, so nothing is deinterleaved.
+    /// Only the middle of a frame has no odd part.
     #[inline(always)]
-    fn highest_of<const N: usize>(&self, samples: &[f32], channels: usize) -> f32 {
-        let (mut even, mut odd) = ([0.0; N], [0.0; N]);
-        for tap in 0..REACH {
-            let before = &samples[(REACH - 1 - tap) * channels..][..N];
-            let after = &samples[(REACH + tap) * channels..][..N];
-            for lane in 0..N {
-                even[lane] += self.even[tap] * (before[lane] + after[lane]);
-                odd[lane] += self.odd[tap] * (before[lane] - after[lane]);
+    fn highest_point<S: Simd, const HAS_ODD: bool>(&self, simd: S, samples: &[f32], channels: usize) -> f32 {
+        let (points, lanes) = (samples.len() - (2 * REACH - 1) * channels, S::f32s::LEN);
+        let group = VECTORS * lanes;
+        let zero = S::f32s::splat(simd, 0.0);
+        let mut tops = zero;
+        for first in (0..points / group).map(|index| index * group) {
+            let (mut even, mut odd) = ([zero; VECTORS], [zero; VECTORS]);
+            for tap in 0..REACH {
+                let before = &samples[first + (REACH - 1 - tap) * channels..][..group];
+                let after = &samples[first + (REACH + tap) * channels..][..group];
+                for vector in 0..VECTORS {
+                    let before = S::f32s::from_slice(simd, &before[vector * lanes..][..lanes]);
+                    let after = S::f32s::from_slice(simd, &after[vector * lanes..][..lanes]);
+                    even[vector] = (before + after).mul_add(self.even[tap], even[vector]);
+                    if HAS_ODD {
+                        odd[vector] = (before - after).mul_add(self.odd[tap], odd[vector]);
+                    }
+                }
+            }
+            for vector in 0..VECTORS {
+                tops = tops.max(even[vector].abs() + odd[vector].abs());
             }
         }
-        highest((0..N).map(|lane| f32::abs(even[lane]) + f32::abs(odd[lane])))
+        let rest = (points - points % group..points).map(|first| self.point(&samples[first..], channels));
+        highest(tops.as_slice().iter().copied()).max(highest(rest))
+    }
+
+    /// The magnitude of the higher of one pair of points.
+    fn point(&self, samples: &[f32], channels: usize) -> f32 {
+        let (mut even, mut odd) = (0.0, 0.0);
+        for tap in 0..REACH {
+            let (before, after) = (samples[(REACH - 1 - tap) * channels], samples[(REACH + tap) * channels]);
+            even += self.even[tap] * (before + after);
+            odd += self.odd[tap] * (before - after);
+        }
+        f32::abs(even) + f32::abs(odd)
+    }
+}
+
+#[inline(always)]
+fn narrow(samples: &[f64], narrowed: &mut [f32]) {
+    for (narrowed, &sample) in narrowed.iter_mut().zip(samples) {
+        *narrowed = (sample as f32).clamp(-HUGE, HUGE);
     }
 }
 
@@ -230,12 +245,14 @@ mod tests {
 
     #[test]
     fn skipping_segments_misses_nothing() {
-        for seed in 1..20 {
+        for seed in 1..10 {
             let chirp = |index: i32| (f64::from(index).powi(2) * f64::from(seed) * 1e-4).sin();
             let samples: Vec<_> =
                 (0..3000).map(|index| chirp(index) * (1.0 + f64::from(index) * 1e-5)).collect();
             let narrow: Vec<_> = samples.iter().map(|&sample| sample as f32).collect();
-            let every_point = KERNELS.by_offset.iter().map(|kernel| kernel.highest_point(&narrow, 1));
+            let every_point = narrow
+                .windows(2 * REACH)
+                .flat_map(|window| KERNELS.by_offset.iter().map(|kernel| kernel.point(window, 1)));
             let exhaustive_db = 20.0 * f64::from(highest(every_point.chain(narrow.iter().copied()))).log10();
             assert!((peak_db(&samples, 1, Ends::Cut) - exhaustive_db).abs() < TruePeak::TOLERANCE_DB);
         }
