@@ -29,7 +29,15 @@ impl Progress {
         let template = if samples == [None] { SPINNER } else { BAR };
         bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         bar.set_length(shares.iter().map(|(share, _)| share).sum());
-        Self { bar, shares, finished_jobs: AtomicUsize::new(0) }
+        let progress = Self { bar, shares, finished_jobs: AtomicUsize::new(0) };
+        progress.show_count(0);
+        progress
+    }
+
+    fn show_count(&self, finished_jobs: usize) {
+        if self.shares.len() > 1 {
+            self.bar.set_message(format!("{finished_jobs} of {} files, ", self.shares.len()));
+        }
     }
 
     pub fn advance(&self, job: usize, fraction: Option<f64>) {
@@ -41,10 +49,7 @@ impl Progress {
     /// Counts a job as done, and lets `print` write above the bar, with no other thread between its lines.
     pub fn finish(&self, job: usize, print: impl FnOnce()) {
         self.advance(job, Some(1.0));
-        let finished = self.finished_jobs.fetch_add(1, Ordering::Relaxed) + 1;
-        if self.shares.len() > 1 {
-            self.bar.set_message(format!("{finished} of {} files, ", self.shares.len()));
-        }
+        self.show_count(self.finished_jobs.fetch_add(1, Ordering::Relaxed) + 1);
         self.bar.suspend(print);
     }
 }

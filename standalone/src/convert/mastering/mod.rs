@@ -1,5 +1,6 @@
 //! What happens between the resampler and the file: gain, metering, dither and rounding.
 
+mod oversampling;
 mod quantize;
 mod shaping;
 mod true_peak;

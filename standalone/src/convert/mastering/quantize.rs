@@ -87,7 +87,7 @@ fn limit(value: f64, lowest: f64, highest: f64) -> f64 {
 /// needs no state. The sample's value is mixed in so that stems, when summed, do not share their noise.
 #[inline(always)]
 fn triangular_noise(number: u32, steps: f64) -> f64 {
-    let bits = scramble(scramble(number) ^ (steps + ROUNDER).to_bits() as u32);
+    let bits = scramble(number ^ ((steps + ROUNDER).to_bits() as u32).wrapping_mul(0x9E37_79B9));
     f64::from((bits & 0xFFFF) as i32 - (bits >> 16) as i32) / 65_536.0
 }
 

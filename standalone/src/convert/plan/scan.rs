@@ -64,12 +64,17 @@ fn walk(root: &Path, output_folder: Option<&Path>, raw: Option<RawLayout>) -> im
         let (path, info) = match entry {
             Ok(entry) if entry.file_type().is_file() => (entry.path().to_owned(), sniff(entry.path(), raw)?),
             Ok(_) => return None,
+            Err(error) if error.path().is_some_and(is_dead_link_to_other_file) => return None,
             // A link back to a parent has no I/O error, and holds nothing new.
             Err(error) => (error.path().unwrap_or(root).to_owned(), Err(Error::new(error.io_error()?))),
         };
         let relative = path.strip_prefix(root).unwrap_or(&path).into();
         Some(Found { path, relative, is_from_folder: true, info: info.map(Some) })
     })
+}
+
+fn is_dead_link_to_other_file(path: &Path) -> bool {
+    path.is_symlink() && !path.exists() && !has_extension(path, AUDIO_EXTENSIONS)
 }
 
 /// `None` if the file neither is audio nor claims to be.

@@ -6,7 +6,7 @@ use std::thread::{Builder, Scope};
 use super::{Block, Link, Stream};
 use crate::convert::report::{Error, Result};
 
-const BLOCKS_AHEAD: usize = 4;
+const BLOCKS_AHEAD: usize = 8;
 
 /// Blocks go round between the two threads, so none is allocated or copied on the way.
 pub struct Ahead {
