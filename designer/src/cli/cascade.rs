@@ -37,8 +37,8 @@ const STRUCTURES: &[(&str, StructureKind)] = &[
 const EXAMPLES: &str = "\
 Examples:
   resinc-design cascade --from 44100 --to 48000 --quality high -o cd-to-dat.bank
-  resinc-design cascade --from 44100 --to 48000 --pass 20k --stop 22k --pass-error 1e-2 --stop-error 1e-6 \\
-      --stages 2/1,4/1,20/147 --structure polyphase
+  resinc-design cascade --from 44100 --to 48000 --pass 20k --stop 22k --pass-error 1e-2 \\
+      --stop-error 1e-6 --stages 2/1,4/1,20/147 --structure polyphase
   resinc-design cascade --from 2822400 --to 88200 --quality high --weights mult=1,storage=5000";
 
 /// Find and design the cheapest cascade of stages between two rates

@@ -14,10 +14,10 @@ const EXTREMA_PER_LINE: usize = 8;
 const EXAMPLES: &str = "\
 Examples:
   resinc-design lowpass --rate 48000 --pass 20000 --stop 22000 --pass-error 1e-2 --stop-error 1e-6
-  resinc-design lowpass --rate 96k --pass 20k --stop 28k --pass-error 0.01dB --stop-error 140dB \\
-      --structure half-band --json
-  resinc-design lowpass --rate 768k --pass 23.9k --stop 24.1k --pass-error 0.05dB --stop-error 100dB \\
-      --structure masking";
+  resinc-design lowpass --rate 96k --pass 20k --stop 28k --pass-error 0.01dB \\
+      --stop-error 140dB --structure half-band --json
+  resinc-design lowpass --rate 768k --pass 23.9k --stop 24.1k --pass-error 0.05dB \\
+      --stop-error 100dB --structure masking";
 
 /// Design the shortest lowpass filter that meets a spec
 #[derive(clap::Args)]
@@ -160,7 +160,8 @@ impl Args {
         };
         let plan = plan.ok_or(
             "no K fits: i-fir needs K below rate / (2 * stop edge), and masking a K above that \
-             and below rate / (2 * transition width); try the other structure, or none",
+             and below rate / (2 * transition width), with a million taps at most in the whole response; \
+             widen the transition band, or try another structure",
         )?;
         let masking = plan.design(self.method, false, progress)?;
         let filters = [

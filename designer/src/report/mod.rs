@@ -75,9 +75,8 @@ fn cascade_plots(
             .map(|(spectrum, rate_hz)| spectrum.gain(hertz / rate_hz))
             .product()
     };
-    // Far enough to show the stopband, and not so far that the passband is a sliver or repeats.
-    let top_hz = (filter_rates_hz.iter().fold(0.0, |top: f64, rate_hz| top.max(*rate_hz)) / 2.0)
-        .min(4.0 * spec.stop_hz);
+    // Beyond the higher rate's band a frequency folds before it leaves, which the plot of images shows.
+    let top_hz = (input_hz.max(output_hz) / 2.0).min(4.0 * spec.stop_hz).max(1.1 * spec.stop_hz);
 
     let mut click = vec![0.0; (settling_frames(bank) as f64 * input_hz / output_hz) as usize + 1];
     click[0] = 1.0;

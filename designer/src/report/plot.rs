@@ -109,20 +109,26 @@ impl Plot {
         let page = SVGBackend::with_string(svg, (SIZE.0 * UNITS, SIZE.1 * UNITS)).into_drawing_area();
         page.fill(&WHITE)?;
         let page = page.margin(8 * UNITS, 6 * UNITS, 6 * UNITS, 14 * UNITS).titled(&self.title, font(17))?;
-        let key_width = if self.picture.is_some() { 80 } else { 0 };
+        let key_width = if self.picture.is_some() { 90 } else { 0 };
         let (left, right) = page.split_horizontally((SIZE.0 - 20 - key_width) * UNITS);
         let mut chart = axes(&left, Some(&self.x), &self.y)?;
         let inside =
-            |line: &Line| -> Line { line.iter().map(|&(x, y)| (self.x.clamp(x), self.y.clamp(y))).collect() };
+            |line: &[(f64, f64)]| -> Line { line.iter().map(|&(x, y)| (self.x.clamp(x), self.y.clamp(y))).collect() };
         for (line, colour) in self.curves.iter().zip(CURVES.iter().cycle()) {
-            chart.draw_series(LineSeries::new(inside(line), colour.stroke_width(UNITS + 1)))?;
+            // A curve that has left the axes is not drawn along their edge.
+            let outside = |y: f64| (y - self.y.clamp(y)).signum() * f64::from(y != self.y.clamp(y));
+            for piece in line.chunk_by(|left, right| outside(left.1) * outside(right.1) <= 0.0) {
+                if piece.len() > 1 {
+                    chart.draw_series(LineSeries::new(inside(piece), colour.stroke_width(UNITS + 1)))?;
+                }
+            }
         }
         for line in &self.limits {
             let style = LIMIT.stroke_width(UNITS);
             chart.draw_series(DashedLineSeries::new(inside(line), 7 * UNITS, 4 * UNITS, style))?;
         }
         let Some(Picture { png, key_png, key }) = &self.picture else { return Ok(String::new()) };
-        Ok(image(&chart, png) + &image(&axes(&right, None, key)?, key_png))
+        Ok(image(&chart, png) + &image(&axes(&right.margin(0, 0, 10 * UNITS, 0), None, key)?, key_png))
     }
 }
 

@@ -9,18 +9,19 @@ use super::plot::{Axis, Plot};
 use crate::simulate::{Analyzer, Window};
 
 const COLUMNS: usize = 360;
-const FFT_FRAMES: usize = 512;
-const OUTPUT_FRAMES: f64 = 65_536.0;
-/// Bounds the work when the input's rate is far above the output's.
+const ROWS: usize = 256;
+const FFT_FRAMES: usize = 2048;
+const OUTPUT_FRAMES: f64 = 262_144.0;
+/// Bounds the work when the rates are far apart.
 const MAX_INPUT_FRAMES: f64 = 8_388_608.0;
 const SHADES: u8 = 63;
 
 /// Sweeps from 0 Hz to the input's Nyquist frequency. The darkest shade is `floor_db`.
 pub(super) fn sweep(title: &str, converter: &mut Converter, rates_hz: [f64; 2], floor_db: f64) -> Plot {
     let ratio = rates_hz[1] / rates_hz[0];
-    let sweep_frames = (OUTPUT_FRAMES / ratio).clamp(16_384.0, MAX_INPUT_FRAMES) as i64;
+    let sweep_frames = (OUTPUT_FRAMES / ratio).clamp(1024.0, MAX_INPUT_FRAMES) as i64;
     // The sweep starts early and ends late, so that no window sees it switch on or off.
-    let margin = converter.reach_frames() as i64 + (FFT_FRAMES as f64 / ratio) as i64 + 1;
+    let margin = converter.reach_frames() as i64 + (FFT_FRAMES as f64 / 2.0 / ratio) as i64 + (2.0 / ratio) as i64 + 2;
     let period = 4 * sweep_frames;
     let input: Vec<f64> = (-margin..sweep_frames + margin)
         .map(|frame| (TAU * (frame * frame % period) as f64 / period as f64).cos())
@@ -28,12 +29,12 @@ pub(super) fn sweep(title: &str, converter: &mut Converter, rates_hz: [f64; 2], 
     let output = converter.convert(&input);
 
     let analyzer = Analyzer::new(Window::Kaiser, FFT_FRAMES);
-    let rows = FFT_FRAMES / 2 + 1;
-    let mut shades = vec![0; rows * COLUMNS];
+    let mut shades = vec![0; ROWS * COLUMNS];
     for column in 0..COLUMNS {
         let centre = (margin as f64 + (column as f64 + 0.5) / COLUMNS as f64 * sweep_frames as f64) * ratio;
         let frames = &output[centre as usize - FFT_FRAMES / 2..][..FFT_FRAMES];
-        for (row, level_db) in analyzer.levels_db(frames).iter().rev().enumerate() {
+        for (row, bins) in analyzer.levels_db(frames).chunks_exact(FFT_FRAMES / 2 / ROWS).rev().enumerate() {
+            let level_db = bins.iter().copied().fold(floor_db, f64::max);
             shades[row * COLUMNS + column] = ((1.0 - level_db / floor_db).min(1.0) * f64::from(SHADES)) as u8;
         }
     }

@@ -13,6 +13,9 @@ use crate::error::within;
 use crate::lowpass::{Length, LowpassSpec, Method, Options, Trial};
 
 const MAX_STRETCH: u32 = 4096;
+/// The longest whole response that is measured in seconds, and the most work that finding it may take.
+const MAX_LENGTH: usize = 1 << 20;
+const MAX_PRODUCTS: usize = 1 << 27;
 const TIGHTENINGS: usize = 4;
 
 /// How much of the stopband's error each filter of a masking design may spend.
@@ -108,10 +111,12 @@ impl MaskingPlan {
     }
 
     /// The expected lengths of the prototype, its mask and the complement's mask, unless one is
-    /// beyond the method.
+    /// beyond the method or the whole is too long.
     pub fn estimates(&self, method: Method) -> Option<[usize; 3]> {
         let complement = self.complement_mask.map_or(Some(0), |spec| spec.estimate_by(method))?;
-        Some([self.prototype.estimate_by(method)?, self.mask.estimate_by(method)?, complement])
+        let (prototype, mask) = (self.prototype.estimate_by(method)?, self.mask.estimate_by(method)?);
+        let fits = prototype * self.stretch as usize <= MAX_LENGTH && prototype <= MAX_PRODUCTS / mask.max(complement);
+        fits.then_some([prototype, mask, complement])
     }
 
     /// The prototype as a half-band filter, which it is whenever its edges and errors are even.
@@ -128,6 +133,12 @@ impl MaskingPlan {
         odd: bool,
         progress: &mut dyn FnMut(Trial),
     ) -> Result<Masking, DesignError> {
+        if self.estimates(method).is_none() {
+            return Err(DesignError::NoPlan(format!(
+                "with K = {} the filters are too long: try another K, or widen the transition band",
+                self.stretch
+            )));
+        }
         let (mut plan, mut margin) = (*self, 1.0);
         let mut tightenings = 0;
         loop {
