@@ -11,4 +11,4 @@ pub static BANKS: [&[u8]; 4] = [
 ];
 mod product;
 
-pub use product::{ICON_PNG, PRESETS_JSON};
+pub use product::{ICON_PNG, LADDER_BANK, PRESETS_JSON};

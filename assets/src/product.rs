@@ -1,7 +1,10 @@
-//! What the plugin and the window show.
+//! What only the plugin and the window need.
 
 /// The icon, as a PNG file of 256 by 256 pixels. `icon.svg` is its source.
 pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
 
 /// The plugin's presets, as JSON. Each lists parameter ids with values as a user would type them.
 pub const PRESETS_JSON: &str = include_str!("../presets.json");
+
+/// The tables of the plugin's sweeping Rate, as a `.bank` file. `cargo xtask bake` writes it.
+pub static LADDER_BANK: &[u8] = include_bytes!("../banks/ladder.bank");

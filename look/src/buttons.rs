@@ -33,14 +33,17 @@ pub fn toggle(ui: &mut Ui, text: &str, on: bool, accent: Color32) -> Response {
 /// A row of choices of which one is lit. Returns the one clicked.
 pub fn segmented(ui: &mut Ui, choices: &[&str], selected: usize, accent: Color32) -> Option<usize> {
     let widths: Vec<f32> = choices.iter().map(|choice| text_width(ui, choice)).collect();
-    let (id, row) = ui.allocate_space(vec2(widths.iter().sum(), CONTROL_HEIGHT));
+    let natural_width: f32 = widths.iter().sum();
+    let (id, row) = ui.allocate_space(vec2(natural_width, CONTROL_HEIGHT));
+    // A justified layout gives more room than was asked for.
+    let padding = (row.width() - natural_width) / choices.len() as f32;
     ui.painter().rect_filled(row, ROUNDING, color::SCREEN);
 
     let mut left = row.left();
     let mut clicked = None;
     for (index, (&choice, width)) in choices.iter().zip(widths).enumerate() {
-        let rect = Rect::from_x_y_ranges(left..=left + width, row.y_range()).shrink(2.0);
-        left += width;
+        let rect = Rect::from_x_y_ranges(left..=left + width + padding, row.y_range()).shrink(2.0);
+        left += width + padding;
         let response = ui.interact(rect, id.with(index), Sense::click());
         let lit = index == selected;
         response.widget_info(|| WidgetInfo::selected(Role::RadioButton, ui.is_enabled(), lit, choice));
@@ -86,7 +89,7 @@ fn text_width(ui: &Ui, text: &str) -> f32 {
 }
 
 fn allocate(ui: &mut Ui, width: f32) -> Response {
-    ui.allocate_exact_size(vec2(width, CONTROL_HEIGHT), Sense::click()).1
+    ui.allocate_response(vec2(width, CONTROL_HEIGHT), Sense::click())
 }
 
 fn paint(ui: &Ui, response: &Response, text: &str, fill: Color32, ink: Color32) {

@@ -9,7 +9,7 @@
 //! | `buttons` | [`button`], [`toggle`], [`segmented`] and [`stepper`] |
 //! | `knob` | the [`Knob`] |
 //! | `meter` | the level [`Meter`] |
-//! | `plot` | a [`Plot`] with axes, for spectra and time series |
+//! | `plot` | a [`Plot`] with axes, for spectra and time series, and its [`legend`] |
 //! | `waveform` | [`waveform`], and the [`screen`] that displays stand on |
 
 mod buttons;
@@ -24,6 +24,6 @@ pub use buttons::{CONTROL_HEIGHT, button, segmented, stepper, toggle};
 pub use knob::{Knob, KnobEdit};
 pub use meter::Meter;
 pub use panel::{caption, logo, panel};
-pub use plot::{Axis, Plot};
+pub use plot::{Axis, Plot, legend};
 pub use theme::{apply, color, font};
 pub use waveform::{Peak, screen, waveform};

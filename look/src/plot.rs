@@ -111,19 +111,23 @@ impl Plot {
 
     /// Names the curves, above the plot.
     pub fn legend(&self, entries: &[(&str, Color32)]) {
-        let mut place = self.area.left_top() + vec2(3.0, -16.0);
-        for &(name, swatch) in entries {
-            self.painter.circle_filled(place, 3.0, swatch);
-            let start = place + vec2(8.0, 0.0);
-            let text = self.painter.text(start, Align2::LEFT_CENTER, name, font::regular(11.0), color::MUTED);
-            place.x = text.right() + 16.0;
-        }
+        legend(&self.painter, self.area.left_top() + vec2(3.0, -17.0), entries);
     }
 
     fn positions(&self, points: impl IntoIterator<Item = [f32; 2]>) -> Vec<Pos2> {
         let fractions = points.into_iter().map(|[x, y]| [self.x.fraction(x), 1.0 - self.y.fraction(y)]);
         let drawable = fractions.filter(|point| !point.iter().any(|fraction| fraction.is_nan()));
         drawable.map(|point| self.area.lerp_inside(point.map(|fraction| fraction.clamp(0.0, 1.0)))).collect()
+    }
+}
+
+/// A row of coloured dots with their names, starting with a dot at `place`.
+pub fn legend(painter: &Painter, mut place: Pos2, entries: &[(&str, Color32)]) {
+    for &(name, swatch) in entries {
+        painter.circle_filled(place, 3.0, swatch);
+        let start = place + vec2(8.0, 0.0);
+        place.x =
+            painter.text(start, Align2::LEFT_CENTER, name, font::regular(11.0), color::MUTED).right() + 16.0;
     }
 }
 

@@ -33,21 +33,29 @@ pub fn screen(ui: &Ui, rect: Rect) -> Painter {
 }
 
 /// Spreads `peaks`, however many, across `rect`, whose top and bottom are full scale.
-pub fn waveform(painter: &Painter, rect: Rect, peaks: &[Peak], fill: Color32) {
+pub fn waveform(painter: &Painter, rect: Rect, peaks: &[Peak], ink: Color32) {
     if peaks.is_empty() {
         return;
     }
     let columns = (rect.width().max(1.0) as usize).min(peaks.len());
     let height = |sample: f32| rect.center().y - sample.clamp(-1.0, 1.0) * rect.height() / 2.0;
     let mut mesh = Mesh::default();
+    let mut outlines = [Vec::new(), Vec::new()];
     for column in 0..columns {
         let covered = &peaks[column * peaks.len() / columns..(column + 1) * peaks.len() / columns];
         let peak = covered.iter().copied().fold(Peak::default(), Peak::join);
-        let [left, right] =
-            [column, column + 1].map(|edge| lerp(rect.x_range(), edge as f32 / columns as f32));
-        let bar =
-            Rect::from_min_max(pos2(left, height(peak.high) - 0.5), pos2(right, height(peak.low) + 0.5));
-        mesh.add_colored_rect(bar, fill);
+        let x = lerp(rect.x_range(), column as f32 / (columns - 1).max(1) as f32);
+        for (outline, sample) in outlines.iter_mut().zip([peak.high, peak.low]) {
+            outline.push(pos2(x, height(sample)));
+            mesh.colored_vertex(pos2(x, height(sample)), ink.gamma_multiply(0.55));
+        }
+        if let Some(first) = (2 * column as u32).checked_sub(2) {
+            mesh.add_triangle(first, first + 1, first + 2);
+            mesh.add_triangle(first + 1, first + 2, first + 3);
+        }
     }
     painter.add(mesh);
+    for outline in outlines {
+        painter.line(outline, Stroke::new(1.0, ink));
+    }
 }

@@ -5,6 +5,7 @@
 
 mod banks;
 mod budget;
+mod ladder;
 mod parts;
 mod tables;
 mod verify;
@@ -14,6 +15,7 @@ use resinc_engine::bank::Pack;
 pub use verify::{Figures, verify};
 
 use crate::DesignError;
+pub use ladder::ladder;
 
 /// Every ordered pair of these rates has a bank of its own.
 pub const RATES_HZ: [u32; 4] = [32_000, 44_100, 48_000, 96_000];

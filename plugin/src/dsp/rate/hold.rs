@@ -1,0 +1,82 @@
+//! An early sampler: no filter on the way in, and each sample held until the next on the way out.
+
+use super::ladder::{Ladder, MAX_TAPS, Row};
+use super::quantizer::Quantizer;
+use crate::dsp::{Frame, RateSettings, SILENCE};
+
+/// The width of the kernel that reads the input between its frames.
+const READ_TAPS: f32 = 110.0;
+
+pub struct Hold {
+    ladder: &'static Ladder,
+    /// Each channel's recent input, written twice over so that any stretch of it is contiguous.
+    history: [Vec<f32>; 2],
+    oldest: usize,
+    /// How much of the present step has passed.
+    phase: f64,
+    held: Frame,
+    /// The next output, which a step just after it may still round off.
+    upcoming: Frame,
+    quantizer: Quantizer,
+    row: Row,
+}
+
+impl Hold {
+    pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
+        Self {
+            ladder,
+            history: [(); 2].map(|()| vec![0.0; 2 * (latency_frames + MAX_TAPS)]),
+            oldest: 0,
+            phase: 0.0,
+            held: SILENCE,
+            upcoming: SILENCE,
+            quantizer: Quantizer::default(),
+            row: Row::new(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.history.iter_mut().for_each(|samples| samples.fill(0.0));
+        (self.phase, self.held, self.upcoming, self.quantizer) =
+            (0.0, SILENCE, SILENCE, Quantizer::default());
+    }
+
+    pub fn record(&mut self, frame: Frame) {
+        let length = self.history[0].len() / 2;
+        for (samples, sample) in self.history.iter_mut().zip(frame) {
+            (samples[self.oldest], samples[self.oldest + length]) = (sample, sample);
+        }
+        self.oldest = if self.oldest + 1 == length { 0 } else { self.oldest + 1 };
+    }
+
+    /// The output one latency behind the last frame recorded, at `ratio` steps a frame.
+    ///
+    /// Steps fall between frames, so each is spread over two by Välimäki and Huovilainen's polyBLEP.
+    /// That keeps the low rate's images, and holds down those of the host's rate.
+    pub fn next(&mut self, ratio: f64, settings: &RateSettings) -> Frame {
+        let mut output = std::mem::replace(&mut self.upcoming, self.held);
+        self.phase += ratio;
+        if self.phase >= 1.0 {
+            self.phase -= 1.0;
+            let frames_ago = self.phase / ratio;
+            // Sampling at the middle of the step keeps the output in time with the dry signal.
+            let sample = self.read(MAX_TAPS as f64 - frames_ago + 0.5 / ratio);
+            let sample = self.quantizer.next(sample, settings);
+            let [after, before] = [frames_ago, 1.0 - frames_ago].map(|frames| (frames * frames / 2.0) as f32);
+            for channel in 0..2 {
+                let step = sample[channel] - self.held[channel];
+                output[channel] += step * after;
+                self.upcoming[channel] = sample[channel] - step * before;
+            }
+            self.held = sample;
+        }
+        output
+    }
+
+    /// The input at `place` frames after the oldest.
+    fn read(&mut self, place: f64) -> Frame {
+        let whole = place as usize;
+        self.ladder.read(READ_TAPS, (place - whole as f64) as f32, &mut self.row);
+        self.history.each_ref().map(|samples| self.row.gather(samples, self.oldest + whole))
+    }
+}

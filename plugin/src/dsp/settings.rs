@@ -1,0 +1,101 @@
+//! What the parameters ask of the signal path, in plain units.
+
+/// Every setting at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub mode: Mode,
+    pub tape: TapeSettings,
+    pub keys: KeysSettings,
+    pub rate: RateSettings,
+    pub output: OutputSettings,
+}
+
+/// Which stage feeds Rate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Tape,
+    Keys,
+}
+
+/// A length of time, which may follow the host's tempo. A beat is a quarter note.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Span {
+    Seconds(f64),
+    Beats(f64),
+    Bars(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TapeSettings {
+    pub speed: f64,
+    pub inertia_seconds: f64,
+    pub cycle: Span,
+    pub fade_seconds: f64,
+    pub stop: bool,
+    pub stop_time: Span,
+    pub start_time: Span,
+    /// From -1, which stays near full speed longest, to 1, which stays near rest longest.
+    pub curve: f64,
+    /// From 0 to 1.
+    pub wow: f64,
+    /// From 0 to 1.
+    pub flutter: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct KeysSettings {
+    /// A capture is taken when this turns on.
+    pub capture: bool,
+    pub capture_beats: f64,
+    pub root_key: u8,
+    pub looped: bool,
+    pub attack_seconds: f64,
+    pub release_seconds: f64,
+    /// From 0, where every note is at full level, to 1.
+    pub velocity_depth: f32,
+    pub bend_semitones: f64,
+}
+
+/// The way that Rate takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Route {
+    /// Stays at the host's rate.
+    Host,
+    /// Through the baked banks, at this entry of [`BAKED_RATES_HZ`].
+    Baked(usize),
+    /// Through the table, at [`RateSettings::sweep_hz`].
+    Sweep,
+}
+
+/// The delivery formats.
+pub const BAKED_RATES_HZ: [u32; 4] = [32_000, 44_100, 48_000, 96_000];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RateSettings {
+    pub route: Route,
+    pub sweep_hz: f64,
+    /// From 0, clean, to 1, aliased and held.
+    pub filter: f64,
+    pub bits: Option<u32>,
+    pub dither: bool,
+    pub delta: bool,
+}
+
+impl RateSettings {
+    /// The rate that the signal passes through, unless it is the host's own.
+    pub fn rate_hz(&self) -> Option<f64> {
+        match self.route {
+            Route::Host => None,
+            Route::Baked(index) => Some(BAKED_RATES_HZ[index].into()),
+            Route::Sweep => Some(self.sweep_hz),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OutputSettings {
+    /// From 0, dry, to 1.
+    pub mix: f64,
+    pub gain: f64,
+    pub bypass: bool,
+}

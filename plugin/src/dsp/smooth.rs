@@ -1,0 +1,91 @@
+//! Getting from one value, or one signal, to another without a click.
+
+use super::ease;
+
+/// How long a control takes to cover 99 % of a jump.
+const CONTROL_SECONDS: f64 = 0.015;
+/// The time constants in which two equal poles cover 99 % of a jump.
+const TIME_CONSTANTS: f64 = 6.64;
+
+/// Two one-pole filters in series, which set off gently, and in the end land exactly on their target.
+#[derive(Clone, Copy)]
+pub struct Smoother {
+    middle: f64,
+    value: f64,
+    coefficient: f64,
+    tolerance: f64,
+}
+
+impl Smoother {
+    /// For gains and blends.
+    pub fn control(rate_hz: f64) -> Self {
+        Self::new(CONTROL_SECONDS * rate_hz, 1e-6)
+    }
+
+    /// Covers 99 % of a jump in `frames`, and lands once within `tolerance`.
+    pub fn new(frames: f64, tolerance: f64) -> Self {
+        let mut smoother = Self { middle: 0.0, value: 0.0, coefficient: 1.0, tolerance };
+        smoother.set_frames(frames);
+        smoother
+    }
+
+    pub fn set_frames(&mut self, frames: f64) {
+        self.coefficient = 1.0 - (-TIME_CONSTANTS / frames).exp();
+    }
+
+    pub fn jump(&mut self, value: f64) {
+        (self.middle, self.value) = (value, value);
+    }
+
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    pub fn next(&mut self, target: f64) -> f64 {
+        self.middle += self.coefficient * (target - self.middle);
+        self.value += self.coefficient * (self.middle - self.value);
+        if (self.middle - target).abs().max((self.value - target).abs()) < self.tolerance {
+            self.jump(target);
+        }
+        self.value
+    }
+}
+
+/// A change from one source to another. Only one runs at a time: the next waits for [`Self::is_done`].
+#[derive(Clone, Copy)]
+pub struct Crossfade<Source> {
+    pub from: Source,
+    pub to: Source,
+    frames: usize,
+    frames_left: usize,
+}
+
+impl<Source: Copy> Crossfade<Source> {
+    pub fn resting_on(source: Source) -> Self {
+        Self { from: source, to: source, frames: 1, frames_left: 0 }
+    }
+
+    /// Gives the filters of `to` `wait_frames` to fill before it is faded in.
+    pub fn start(&mut self, to: Source, wait_frames: usize, frames: usize) {
+        let frames = frames.max(1);
+        *self = Self { from: self.to, to, frames, frames_left: wait_frames + frames };
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.frames_left == 0
+    }
+
+    /// The frames for which `from` must still run.
+    pub fn frames_left(&self) -> usize {
+        self.frames_left
+    }
+
+    /// The share of `to` in the next frame.
+    pub fn next(&mut self) -> f32 {
+        if self.is_done() {
+            return 1.0;
+        }
+        self.frames_left -= 1;
+        ease(1.0 - self.frames_left as f64 / self.frames as f64) as f32
+    }
+}

@@ -1,0 +1,74 @@
+//! Wow and flutter, as a small lag that is a function of the place in the song.
+//!
+//! Being a lag and not a speed, it never adds up to a drift, and every render gets the same.
+
+use crate::dsp::smooth::Smoother;
+use crate::dsp::{TapeSettings, ease};
+
+/// Each part's frequency in hertz, and the most that it changes the speed at full depth.
+const WOW: [(f64, f64); 3] = [(0.55, 0.012), (0.87, 0.005), (1.93, 0.003)];
+const FLUTTER: [(f64, f64); 3] = [(6.7, 0.003), (11.3, 0.002), (23.9, 0.001)];
+/// The change of speed with which the lag catches up after a seek. The parts together stay under it.
+const MAX_SWAY: f64 = 0.04;
+const DEPTH_SECONDS: f64 = 0.5;
+
+#[derive(Clone, Copy)]
+struct Part {
+    /// Turns per frame, where 2^64 is one turn.
+    step: u64,
+    height_frames: f64,
+}
+
+pub struct Wobble {
+    parts: [[Part; 3]; 2],
+    depths: [Smoother; 2],
+    lag_frames: f64,
+}
+
+impl Wobble {
+    pub fn new(rate_hz: f64) -> Self {
+        let part = |(hz, sway): (f64, f64)| Part {
+            step: (hz / rate_hz * u64::MAX as f64) as u64,
+            // An eased triangle's steepest slope is 3 heights a turn.
+            height_frames: sway * rate_hz / (3.0 * hz),
+        };
+        let depth = Smoother::new(DEPTH_SECONDS * rate_hz, 1e-4);
+        Self { parts: [WOW.map(part), FLUTTER.map(part)], depths: [depth; 2], lag_frames: 0.0 }
+    }
+
+    pub fn lag_frames(&self) -> f64 {
+        self.lag_frames
+    }
+
+    pub fn is_active(&self, settings: &TapeSettings) -> bool {
+        settings.wow + settings.flutter + self.lag_frames > 0.0
+    }
+
+    /// Goes straight to where the settings lead.
+    pub fn settle(&mut self, settings: &TapeSettings, song_frame: i64) {
+        self.depths[0].jump(settings.wow);
+        self.depths[1].jump(settings.flutter);
+        self.lag_frames = self.lag_at(song_frame);
+    }
+
+    /// Moves on to `song_frame`, and returns how much lag that adds.
+    pub fn next(&mut self, settings: &TapeSettings, song_frame: i64) -> f64 {
+        if !self.is_active(settings) {
+            return 0.0;
+        }
+        self.depths[0].next(settings.wow);
+        self.depths[1].next(settings.flutter);
+        let before = self.lag_frames;
+        self.lag_frames = self.lag_at(song_frame).clamp(before - MAX_SWAY, before + MAX_SWAY);
+        self.lag_frames - before
+    }
+
+    fn lag_at(&self, song_frame: i64) -> f64 {
+        let wave = |part: &Part| {
+            let turn = part.step.wrapping_mul(song_frame as u64) as i64;
+            part.height_frames * ease((turn as f64 / i64::MAX as f64).abs())
+        };
+        let groups = self.parts.iter().zip(&self.depths);
+        groups.map(|(parts, depth)| depth.value() * parts.iter().map(wave).sum::<f64>()).sum()
+    }
+}

@@ -1,0 +1,111 @@
+//! The host's musical time, as a function of our own frame count.
+
+use super::Span;
+
+/// Hosts round their positions. Following every report would make the output depend on block sizes.
+const JITTER_FRAMES: f64 = 1.5;
+/// A tempo ramp strays less than this within a block. A seek or a loop strays more.
+const JUMP_BEATS: f64 = 0.05;
+/// Keeps a grid line that falls exactly on a frame from being rounded to either side of it.
+const GUARD_FRAMES: f64 = 0.01;
+
+/// What the host says at the start of a block. A beat is a quarter note.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HostTime {
+    pub playing: bool,
+    pub tempo_bpm: Option<f64>,
+    pub beats: Option<f64>,
+    pub bar_beats: Option<f64>,
+    pub bar_start_beats: Option<f64>,
+    pub song_frame: Option<i64>,
+}
+
+/// Follows the host while it plays, and runs on at its tempo while it does not.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timeline {
+    rate_hz: f64,
+    beat_frames: f64,
+    bar_beats: f64,
+    /// Where bar lines fall, within the first bar.
+    bar_offset_beats: f64,
+    anchor_frame: i64,
+    anchor_beats: f64,
+    song_offset_frames: i64,
+    pub playing: bool,
+    /// Counts starts, seeks and loops.
+    pub jumps: u64,
+}
+
+impl Timeline {
+    pub fn new(rate_hz: f64) -> Self {
+        Self {
+            rate_hz,
+            beat_frames: rate_hz / 2.0,
+            bar_beats: 4.0,
+            bar_offset_beats: 0.0,
+            anchor_frame: 0,
+            anchor_beats: 0.0,
+            song_offset_frames: 0,
+            playing: false,
+            jumps: 0,
+        }
+    }
+
+    pub fn follow(&mut self, frame: i64, host: &HostTime) {
+        let sane = |value: Option<f64>| value.filter(|value| value.abs() < 1e9);
+        let expected_beats = self.beats_at(frame as f64);
+        if let Some(tempo_bpm) = sane(host.tempo_bpm).filter(|tempo_bpm| *tempo_bpm > 0.0) {
+            let beat_frames = self.rate_hz * 60.0 / tempo_bpm.clamp(20.0, 1000.0);
+            if beat_frames != self.beat_frames {
+                (self.anchor_frame, self.anchor_beats, self.beat_frames) =
+                    (frame, expected_beats, beat_frames);
+            }
+        }
+        self.bar_beats = sane(host.bar_beats).map_or(self.bar_beats, |beats| beats.clamp(0.25, 64.0));
+
+        let position = sane(host.beats).filter(|_| host.playing);
+        if let Some(beats) = position {
+            let error_beats = (beats - expected_beats).abs();
+            let jumped = !self.playing || error_beats > JUMP_BEATS;
+            if jumped {
+                self.jumps += 1;
+                self.song_offset_frames = host.song_frame.unwrap_or(0).wrapping_sub(frame);
+            }
+            if jumped || error_beats * self.beat_frames > JITTER_FRAMES {
+                (self.anchor_frame, self.anchor_beats) = (frame, beats);
+            }
+            let bar_start_beats = (sane(host.bar_start_beats).unwrap_or(0.0) * 64.0).round() / 64.0;
+            self.bar_offset_beats = bar_start_beats.rem_euclid(self.bar_beats);
+        }
+        self.playing = position.is_some();
+    }
+
+    pub fn frames(&self, span: Span) -> f64 {
+        match span {
+            Span::Seconds(seconds) => seconds * self.rate_hz,
+            Span::Beats(beats) => beats * self.beat_frames,
+            Span::Bars(bars) => bars * self.bar_beats * self.beat_frames,
+        }
+    }
+
+    /// The place in the song, which is the same in every render.
+    pub fn song_frame(&self, frame: i64) -> i64 {
+        frame.wrapping_add(self.song_offset_frames)
+    }
+
+    /// The beat of the first line after `frame`, on a grid of `spacing_frames` that starts on a bar line.
+    pub fn next_line_beats(&self, frame: i64, spacing_frames: f64) -> f64 {
+        let spacing_beats = spacing_frames / self.beat_frames;
+        let beats = self.beats_at(frame as f64 + GUARD_FRAMES) - self.bar_offset_beats;
+        ((beats / spacing_beats).floor() + 1.0) * spacing_beats + self.bar_offset_beats
+    }
+
+    /// The first frame at or after `beats`.
+    pub fn frame_at(&self, beats: f64) -> i64 {
+        self.anchor_frame + ((beats - self.anchor_beats) * self.beat_frames - GUARD_FRAMES).ceil() as i64
+    }
+
+    fn beats_at(&self, frame: f64) -> f64 {
+        self.anchor_beats + (frame - self.anchor_frame as f64) / self.beat_frames
+    }
+}

@@ -1,0 +1,133 @@
+//! What the audio thread tells the editor, and the editor's one key. Neither side ever waits.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use atomic_float::AtomicF32;
+use ringbuf::traits::{Consumer, Observer, Producer, Split};
+use ringbuf::{HeapCons, HeapProd, HeapRb};
+
+use crate::dsp::{Chain, Frame, Note, NoteAction, Playhead, VOICE_SLOTS};
+
+/// Enough for an editor that draws six times a second at 384 kHz.
+const RING_FRAMES: usize = 1 << 16;
+const NO_KEY: u8 = u8::MAX;
+
+/// The editor's side.
+pub struct Monitor {
+    /// The input and the output, each mixed to mono.
+    signals: Mutex<HeapCons<[f32; 2]>>,
+    /// Set by the editor as it reads. The probe rests once the ring is full, until this is set again.
+    watched: AtomicBool,
+    rate_hz: AtomicU32,
+    /// Left and right of the input, then of the output.
+    peaks: [AtomicF32; 4],
+    lag_seconds: AtomicF32,
+    speed: AtomicF32,
+    voices: [(AtomicU8, AtomicF32); VOICE_SLOTS],
+    pressed_key: AtomicU8,
+}
+
+impl Monitor {
+    /// Hands over the input and output since the last call, oldest first.
+    pub fn drain(&self, take: impl FnMut([f32; 2])) {
+        let mut signals = self.signals.lock().unwrap_or_else(PoisonError::into_inner);
+        if !self.watched.swap(true, Relaxed) {
+            signals.clear();
+        }
+        let count = signals.occupied_len();
+        signals.pop_iter().take(count).for_each(take);
+    }
+
+    pub fn rate_hz(&self) -> u32 {
+        self.rate_hz.load(Relaxed)
+    }
+
+    /// The peaks since the last call.
+    pub fn take_peaks(&self) -> [f32; 4] {
+        self.peaks.each_ref().map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    /// How far the tape's head is behind the input in seconds, and its speed.
+    pub fn head(&self) -> (f32, f32) {
+        (self.lag_seconds.load(Relaxed), self.speed.load(Relaxed))
+    }
+
+    pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
+        let all = self
+            .voices
+            .iter()
+            .map(|(key, progress)| Playhead { key: key.load(Relaxed), progress: progress.load(Relaxed) });
+        all.filter(|playhead| playhead.key != NO_KEY)
+    }
+
+    pub fn press(&self, key: Option<u8>) {
+        self.pressed_key.store(key.unwrap_or(NO_KEY), Relaxed);
+    }
+}
+
+/// The audio thread's side.
+pub struct Probe {
+    monitor: Arc<Monitor>,
+    signals: HeapProd<[f32; 2]>,
+    sounding_key: u8,
+}
+
+impl Probe {
+    pub fn new() -> Self {
+        let (producer, consumer) = HeapRb::new(RING_FRAMES).split();
+        let monitor = Monitor {
+            signals: Mutex::new(consumer),
+            watched: false.into(),
+            rate_hz: 48_000.into(),
+            peaks: Default::default(),
+            lag_seconds: 0.0.into(),
+            speed: 1.0.into(),
+            voices: [(); VOICE_SLOTS].map(|()| (NO_KEY.into(), 0.0.into())),
+            pressed_key: NO_KEY.into(),
+        };
+        Self { monitor: monitor.into(), signals: producer, sounding_key: NO_KEY }
+    }
+
+    pub fn monitor(&self) -> Arc<Monitor> {
+        self.monitor.clone()
+    }
+
+    pub fn set_rate(&self, rate_hz: u32) {
+        self.monitor.rate_hz.store(rate_hz, Relaxed);
+    }
+
+    /// What the editor's keyboard has played since the last call.
+    pub fn editor_notes(&mut self) -> impl Iterator<Item = Note> + use<> {
+        let key = self.monitor.pressed_key.load(Relaxed);
+        let before = std::mem::replace(&mut self.sounding_key, key);
+        let off = (before != key && before != NO_KEY).then_some(NoteAction::Off { key: Some(before) });
+        let on = (before != key && key != NO_KEY).then_some(NoteAction::On { key, velocity: 1.0 });
+        off.into_iter().chain(on).map(|action| Note { channel: Some(0), action })
+    }
+
+    pub fn observe(&mut self, input: &[Frame], output: &[Frame], chain: &Chain) {
+        let monitor = &*self.monitor;
+        if !monitor.watched.load(Relaxed) {
+            return;
+        }
+        let mono = |frame: &Frame| (frame[0] + frame[1]) / 2.0;
+        let signals = input.iter().zip(output).map(|(input, output)| [mono(input), mono(output)]);
+        if self.signals.push_iter(signals) < input.len() {
+            monitor.watched.store(false, Relaxed);
+        }
+        for (peak, (frames, channel)) in
+            monitor.peaks.iter().zip([(input, 0), (input, 1), (output, 0), (output, 1)])
+        {
+            peak.fetch_max(frames.iter().fold(0.0, |peak, frame| frame[channel].abs().max(peak)), Relaxed);
+        }
+        let (lag_seconds, speed) = chain.head();
+        monitor.lag_seconds.store(lag_seconds as f32, Relaxed);
+        monitor.speed.store(speed as f32, Relaxed);
+        for ((key, progress), playhead) in monitor.voices.iter().zip(chain.playheads()) {
+            progress.store(playhead.map_or(0.0, |playhead| playhead.progress), Relaxed);
+            key.store(playhead.map_or(NO_KEY, |playhead| playhead.key), Relaxed);
+        }
+    }
+}

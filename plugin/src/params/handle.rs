@@ -1,0 +1,63 @@
+//! A safe way to a parameter of any type. All of the plugin's `unsafe` is here.
+
+use std::sync::Arc;
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::{Param, ParamPtr, Params};
+
+use super::ResincParams;
+
+/// One parameter. Its values are positions from 0 to 1.
+#[derive(Clone)]
+pub struct Handle {
+    pub id: String,
+    pointer: ParamPtr,
+    /// Keeps `pointer` valid.
+    _owner: Arc<ResincParams>,
+}
+
+/// Defines a method that goes through the pointer.
+macro_rules! through_pointer {
+    ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? = |$pointer:ident| $call:expr;)+) => {$(
+        pub fn $name(&self, $($argument: $type),*) $(-> $result)? {
+            let $pointer = self.pointer;
+            // SAFETY: the pointer leads into `_owner`, which is alive and does not move.
+            unsafe { $call }
+        }
+    )+};
+}
+
+impl Handle {
+    pub fn all(params: &Arc<ResincParams>) -> Vec<Self> {
+        params
+            .param_map()
+            .into_iter()
+            .map(|(id, pointer, _)| Self { id, pointer, _owner: params.clone() })
+            .collect()
+    }
+
+    pub fn is(&self, param: &impl Param) -> bool {
+        self.pointer == param.as_ptr()
+    }
+
+    pub fn is_float(&self) -> bool {
+        matches!(self.pointer, ParamPtr::FloatParam(_))
+    }
+
+    pub fn is_switch(&self) -> bool {
+        matches!(self.pointer, ParamPtr::BoolParam(_))
+    }
+
+    through_pointer! {
+        fn position() -> f32 = |pointer| pointer.unmodulated_normalized_value();
+        fn default_position() -> f32 = |pointer| pointer.default_normalized_value();
+        fn default_value() -> f32 = |pointer| pointer.default_plain_value();
+        fn position_of(value: f32) -> f32 = |pointer| pointer.preview_normalized(value);
+        fn value_at(position: f32) -> f32 = |pointer| pointer.preview_plain(position);
+        fn text_at(position: f32) -> String = |pointer| pointer.normalized_value_to_string(position, true);
+        fn parse(text: &str) -> Option<f32> = |pointer| pointer.string_to_normalized_value(text);
+        fn begin(host: &GuiContext) = |pointer| host.raw_begin_set_parameter(pointer);
+        fn set(host: &GuiContext, position: f32) = |pointer| host.raw_set_parameter_normalized(pointer, position);
+        fn end(host: &GuiContext) = |pointer| host.raw_end_set_parameter(pointer);
+    }
+}

@@ -1,0 +1,149 @@
+//! Values as they are shown and typed.
+
+use super::BITS_OFF;
+
+const KEY_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+
+pub fn ratio(speed: f32) -> String {
+    format!("{:.3}x", rounded(speed, 3))
+}
+
+pub fn semitones(speed: f32) -> String {
+    if speed == 0.0 {
+        return ratio(speed);
+    }
+    let direction = if speed < 0.0 { " rev" } else { "" };
+    format!("{:+.2} st{direction}", rounded(12.0 * speed.abs().log2(), 2))
+}
+
+/// Reads `0.5`, `0.5x`, `1/2`, `50 %`, `-12 st`, and `-12 st rev` for backwards.
+pub fn parse_speed(text: &str) -> Option<f32> {
+    let (number, unit) = split(text)?;
+    match unit.as_str() {
+        "" | "x" | "×" => Some(number),
+        "%" => Some(number / 100.0),
+        "st" | "semitone" | "semitones" => Some((number / 12.0).exp2()),
+        "st rev" => Some(-(number / 12.0).exp2()),
+        _ => Some(number / parse_speed(unit.strip_prefix('/')?)?).filter(|speed| speed.is_finite()),
+    }
+}
+
+pub fn time(ms: f32) -> String {
+    match ms {
+        ..9.95 => format!("{ms:.1} ms"),
+        ..999.5 => format!("{ms:.0} ms"),
+        _ => format!("{:.2} s", ms / 1000.0),
+    }
+}
+
+pub fn parse_time(text: &str) -> Option<f32> {
+    parse_scaled(text, &[("", 1.0), ("ms", 1.0), ("s", 1000.0), ("sec", 1000.0)])
+}
+
+pub fn frequency(hz: f32) -> String {
+    format!("{} kHz", rounded(hz / 1000.0, 2))
+}
+
+/// A bare number too small for hertz is in kilohertz.
+pub fn parse_frequency(text: &str) -> Option<f32> {
+    let bare_scale = if split(text)?.0 < 1000.0 { 1000.0 } else { 1.0 };
+    parse_scaled(text, &[("", bare_scale), ("hz", 1.0), ("k", 1000.0), ("khz", 1000.0)])
+}
+
+pub fn percent(share: f32) -> String {
+    format!("{} %", rounded(share * 100.0, 1))
+}
+
+pub fn parse_percent(text: &str) -> Option<f32> {
+    parse_scaled(text, &[("", 1.0), ("%", 1.0)]).map(|percent| percent / 100.0)
+}
+
+pub fn decibels(db: f32) -> String {
+    format!("{:+.1} dB", rounded(db, 1))
+}
+
+pub fn parse_decibels(text: &str) -> Option<f32> {
+    parse_scaled(text, &[("", 1.0), ("db", 1.0)])
+}
+
+pub fn beats(count: i32) -> String {
+    format!("{count} beat{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn parse_whole(text: &str) -> Option<i32> {
+    split(text).map(|(number, _)| number.round() as i32)
+}
+
+pub fn bits(bits: i32) -> String {
+    if bits >= BITS_OFF { "Off".into() } else { format!("{bits} bit") }
+}
+
+pub fn parse_bits(text: &str) -> Option<i32> {
+    if text.trim().eq_ignore_ascii_case("off") { Some(BITS_OFF) } else { parse_whole(text) }
+}
+
+/// Middle C, key 60, is C4.
+pub fn key(key: i32) -> String {
+    format!("{}{}", KEY_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+}
+
+/// Reads a key's number, or a name such as `F#3` or `Gb3`.
+pub fn parse_key(text: &str) -> Option<i32> {
+    let text = text.trim();
+    let Some(natural) =
+        text.get(..1).and_then(|letter| KEY_NAMES.iter().position(|name| name.eq_ignore_ascii_case(letter)))
+    else {
+        return parse_whole(text);
+    };
+    let shift = i32::from(text[1..].starts_with('#')) - i32::from(text[1..].starts_with('b'));
+    let octave: i8 = text[1 + shift.unsigned_abs() as usize..].trim().parse().ok()?;
+    Some(12 * (i32::from(octave) + 1) + natural as i32 + shift)
+}
+
+/// Adding zero turns -0 into 0.
+fn rounded(value: f32, decimals: i32) -> f64 {
+    (f64::from(value) * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
+}
+
+fn parse_scaled(text: &str, units: &[(&str, f32)]) -> Option<f32> {
+    let (number, unit) = split(text)?;
+    units.iter().find(|(name, _)| *name == unit).map(|(_, scale)| number * scale)
+}
+
+/// A finite number, which may have a decimal comma, and the rest in lower case.
+fn split(text: &str) -> Option<(f32, String)> {
+    let text = text.trim().to_lowercase().replace(',', ".").replace('−', "-");
+    let end =
+        text.find(|letter: char| !letter.is_ascii_digit() && !"+-.".contains(letter)).unwrap_or(text.len());
+    let number = text[..end].parse().ok().filter(|number: &f32| number.is_finite())?;
+    Some((number, text[end..].trim().to_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn speed_is_typed_as_a_ratio_or_in_semitones() {
+        for text in ["0.5", "0,5x", " .5 ×", "1/2", "50%", "-12 st", "−12ST"] {
+            assert_eq!(parse_speed(text), Some(0.5), "{text}");
+        }
+        assert_eq!(semitones(-2.0), "+12.00 st rev");
+        assert_eq!(parse_speed("+12.00 st rev"), Some(-2.0));
+    }
+
+    #[test]
+    fn units_scale_what_is_typed() {
+        assert_eq!([parse_time("1.5 s"), parse_time("1500")], [Some(1500.0); 2]);
+        assert_eq!(["8", "8k", "8000", "8000 Hz"].map(parse_frequency), [Some(8000.0); 4]);
+        assert_eq!(["61", "c#4", "Db4", "C-1"].map(parse_key), [Some(61), Some(61), Some(61), Some(0)]);
+    }
+
+    #[test]
+    fn nonsense_is_refused() {
+        for text in ["", "nan", "inf", "fast", "1/0", "3 parsecs", "é", "--1", &"9".repeat(60)] {
+            assert_eq!([parse_speed(text), parse_time(text), parse_frequency(text)], [None; 3], "{text}");
+        }
+        assert_eq!(["", "é4", "C", "H2", "C#999"].map(parse_key), [None; 5]);
+    }
+}

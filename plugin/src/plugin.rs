@@ -1,0 +1,198 @@
+//! What the host calls.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use crate::dsp::{self, CHUNK_FRAMES, Chain, HostTime, Note, NoteAction};
+use crate::editor::ResincEditor;
+use crate::monitor::Probe;
+use crate::params::ResincParams;
+
+/// Wider than the 8 to 384 kHz that is tested, so that no real host is refused.
+pub const HOST_RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
+
+pub struct Resinc {
+    params: Arc<ResincParams>,
+    probe: Probe,
+    chain: Option<Chain>,
+    /// The rate and the channel count that `chain` was built for.
+    format: (u32, usize),
+    /// The last position that the host gave, if it was playing.
+    host_beats: Option<f64>,
+}
+
+impl Default for Resinc {
+    fn default() -> Self {
+        Self { params: Arc::default(), probe: Probe::new(), chain: None, format: (0, 0), host_beats: None }
+    }
+}
+
+const fn layout(channels: u32) -> AudioIOLayout {
+    let channels = NonZeroU32::new(channels);
+    AudioIOLayout {
+        main_input_channels: channels,
+        main_output_channels: channels,
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Resinc {
+    const NAME: &str = "Resinc";
+    const VENDOR: &str = "Resinc";
+    const URL: &str = env!("CARGO_PKG_REPOSITORY");
+    const EMAIL: &str = "";
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2), layout(1)];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    const INPUT_EVENT_CAPACITY: usize = 8192;
+
+    type Editor = ResincEditor;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<ResincEditor> {
+        ResincEditor::new(self.params.clone(), self.probe.monitor())
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        crate::state::repair(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let rate_hz = config.sample_rate.round() as u32;
+        let channels = layout.main_output_channels.map_or(2, |channels| channels.get() as usize);
+        if !HOST_RATES_HZ.contains(&rate_hz) {
+            nice_error!("Resinc runs at {HOST_RATES_HZ:?} Hz, and the host asks for {rate_hz} Hz");
+            return false;
+        }
+        // Hosts activate often, and the tapes are large.
+        if self.format != (rate_hz, channels) {
+            self.deactivate();
+            (self.chain, self.format) = (None, (0, 0));
+            match Chain::new(rate_hz, channels, &self.params.capture_store, &self.params.settings()) {
+                Ok(chain) => (self.chain, self.format) = (Some(chain), (rate_hz, channels)),
+                Err(error) => nice_error!("Resinc cannot start: {error}"),
+            }
+        }
+        self.probe.set_rate(rate_hz);
+        self.chain.as_ref().map(|chain| context.set_latency_samples(chain.latency_frames() as u32)).is_some()
+    }
+
+    fn reset(&mut self) {
+        self.host_beats = None;
+        self.chain.as_mut().map(Chain::reset);
+    }
+
+    fn deactivate(&mut self) {
+        self.chain.as_mut().map(Chain::finish_capture);
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(chain) = &mut self.chain else {
+            return ProcessStatus::Error("Resinc is not active");
+        };
+        let mut time = host_time(context.transport());
+        // A host that claims to play while it stands still would look like an endless seek.
+        let position = time.beats.filter(|_| time.playing);
+        time.playing &= std::mem::replace(&mut self.host_beats, position) != position;
+        chain.begin_block(&self.params.settings(), &time);
+        self.probe.editor_notes().for_each(|note| chain.note(0, note));
+        while let Some(event) = context.next_event() {
+            if let Some(note) = note(event) {
+                chain.note(event.timing(), note);
+            }
+        }
+
+        let total = buffer.samples();
+        let channels = buffer.as_slice();
+        let right = channels.len().clamp(1, 2) - 1;
+        for start in (0..total).step_by(CHUNK_FRAMES) {
+            let range = start..total.min(start + CHUNK_FRAMES);
+            let [input, output] = &mut [[[0.0; 2]; CHUNK_FRAMES]; 2];
+            let (input, output) = (&mut input[..range.len()], &mut output[..range.len()]);
+            for (frame, index) in input.iter_mut().zip(range.clone()) {
+                *frame = [channels[0][index], channels[right][index]].map(dsp::finite);
+            }
+            output.copy_from_slice(input);
+            chain.process(output);
+            for (frame, index) in output.iter().zip(range) {
+                (channels[right][index], channels[0][index]) = (frame[1], frame[0]);
+            }
+            self.probe.observe(input, output, chain);
+        }
+        chain.tail_frames().map_or(ProcessStatus::KeepAlive, |frames| ProcessStatus::Tail(frames as u32))
+    }
+}
+
+fn host_time(transport: &Transport) -> HostTime {
+    let signature = transport.time_sig_numerator.zip(transport.time_sig_denominator);
+    HostTime {
+        playing: transport.playing,
+        tempo_bpm: transport.tempo,
+        beats: transport.pos_beats(),
+        bar_beats: signature.map(|(count, note)| 4.0 * f64::from(count) / f64::from(note)),
+        bar_start_beats: transport.bar_start_pos_beats(),
+        song_frame: transport.pos_samples(),
+    }
+}
+
+fn note(event: NoteEvent<()>) -> Option<Note> {
+    let unit = |value: f32| dsp::finite(value).clamp(0.0, 1.0);
+    let (channel, action) = match event {
+        NoteEvent::NoteOn { channel, key, velocity, .. } => {
+            (channel.number(), NoteAction::On { key: key.number()?, velocity: unit(velocity) })
+        }
+        NoteEvent::NoteOff { channel, key, .. } => (channel.number(), NoteAction::Off { key: key.number() }),
+        NoteEvent::Choke { channel, key, .. } => (channel.number(), NoteAction::Choke { key: key.number() }),
+        NoteEvent::MidiPitchBend { channel, value, .. } => {
+            // The wheel rests on step 8192 of 16383, which is not quite half way.
+            let steps = (unit(value) * 16383.0).round() - 8192.0;
+            (Some(channel), NoteAction::Bend((steps / 8191.0).max(-1.0)))
+        }
+        NoteEvent::MidiCC { channel, cc, value, .. } => match cc {
+            control_change::DAMPER_PEDAL => (Some(channel), NoteAction::Sustain(value >= 0.5)),
+            control_change::ALL_NOTES_OFF => (Some(channel), NoteAction::Off { key: None }),
+            control_change::ALL_SOUND_OFF => (Some(channel), NoteAction::Choke { key: None }),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(Note { channel, action })
+}
+
+impl ClapPlugin for Resinc {
+    const CLAP_ID: &str = "org.resinc.resinc";
+    const CLAP_DESCRIPTION: Option<&str> = Some("Tape, sample rate and keys");
+    const CLAP_MANUAL_URL: Option<&str> = None;
+    const CLAP_SUPPORT_URL: Option<&str> = None;
+    const CLAP_FEATURES: &[ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Glitch,
+        ClapFeature::PitchShifter,
+        ClapFeature::Mono,
+        ClapFeature::Stereo,
+    ];
+}
+
+impl Vst3Plugin for Resinc {
+    const VST3_CLASS_ID: [u8; 16] = *b"ResincTapeRate01";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
+}

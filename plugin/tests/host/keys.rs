@@ -1,0 +1,131 @@
+//! Capturing, and playing from MIDI.
+
+use crate::host::{Frame, Host};
+use crate::signal::*;
+
+pub const NOTE_ON: u8 = 0x90;
+const NOTE_OFF: u8 = 0x80;
+const CONTROL: u8 = 0xb0;
+const BEND: u8 = 0xe0;
+const ALL_SOUND_OFF: [u8; 3] = [CONTROL, 120, 0];
+
+/// In Keys, with the whole beats of `input` captured.
+pub fn captured(input: &[Frame]) -> Host {
+    let mut host = Host::new(RATE);
+    host.set(&format!("Mode = Keys, Capture Beats = {}", input.len() / BEAT)).run(input);
+    host.set("Capture = On").set_at(1, "Capture = Off").run(&silence(BEAT));
+    host
+}
+
+/// `frames` of one note, after its attack.
+pub fn note(host: &mut Host, key: u8, frames: usize) -> Vec<Frame> {
+    host.midi(0, ALL_SOUND_OFF).midi(0, [NOTE_ON, key, 127]).run(&silence(2000 + frames)).split_off(2000)
+}
+
+#[test]
+fn notes_are_in_tune_and_clean() {
+    let mut host = captured(&tone(440.0, RATE, 4 * BEAT));
+    for (key, hz) in
+        [(60, 440.0), (72, 880.0), (67, 440.0 * (7.0_f64 / 12.0).exp2()), (48, 220.0), (96, 3520.0)]
+    {
+        assert_tone(&note(&mut host, key, 8000), hz, RATE, -120.0);
+    }
+    assert_tone(&note(host.set("Root = C5"), 60, 8000), 220.0, RATE, -120.0);
+    let bent = note(host.set("Bend Range = 12").midi(0, [BEND, 127, 127]), 72, 8000);
+    assert_tone(&bent, 880.0, RATE, -120.0);
+    assert_tone(&note(host.midi(0, [BEND, 0, 64]), 72, 8000), 440.0, RATE, -120.0);
+}
+
+#[test]
+fn no_note_aliases() {
+    let mut host = captured(&tone(17_000.0, RATE, 8 * BEAT));
+    for key in 66..=127 {
+        let left_db = peak_db(&note(&mut host, key, 2000));
+        assert!(left_db < -120.0, "key {key} leaves {left_db:.1} dB");
+    }
+}
+
+#[test]
+fn a_capture_ends_on_the_beat_and_plays_on_the_frame_of_its_note() {
+    // Asked for a little early, on time, and well into the next beat.
+    for asked in [4 * BEAT - 500, 4 * BEAT, 4 * BEAT + 9000] {
+        let mut host = Host::new(RATE);
+        let start = asked.max(4 * BEAT);
+        host.set("Mode = Keys, Capture Beats = 2")
+            .set_at(asked, "Capture = On")
+            .midi(start, [NOTE_ON, 60, 127]);
+        let output = host.run(&pulse(2 * BEAT + 3000, 5 * BEAT));
+        assert_eq!(loudest(&output) - host.latency(), start + 3000);
+    }
+}
+
+#[test]
+fn the_fastest_note_never_overtakes_a_fresh_capture() {
+    let mut host = Host::new(RATE);
+    host.playing = false;
+    host.set("Mode = Keys, Capture Beats = 8").run(&tone(100.0, RATE, 8 * BEAT + 1234));
+    assert_tone(&note(host.set("Capture = On"), 108, 9000), 1600.0, RATE, -120.0);
+}
+
+#[test]
+fn a_one_shot_ends_and_a_loop_goes_round_without_a_click() {
+    let mut host = Host::new(RATE);
+    host.set("Mode = Keys, Capture Beats = 2").set_at(3 * BEAT, "Capture = On").run(&tone(
+        101.3,
+        RATE,
+        4 * BEAT,
+    ));
+    let once = note(&mut host, 72, 2 * BEAT);
+    assert_no_click(&once, "the end");
+    assert_eq!(peak_db(&once[BEAT..]), f64::NEG_INFINITY);
+
+    let looped = note(host.set("Loop = On"), 72, 4 * BEAT);
+    assert_no_click(&looped, "the loop");
+    assert!(peak_db(&looped[3 * BEAT..]) > -0.1);
+    assert!(peak_db(&difference(&looped, &looped[BEAT..])) < -120.0);
+}
+
+#[test]
+fn velocity_attack_release_and_the_pedal_shape_a_note() {
+    let mut host = captured(&tone(1000.0, RATE, 8 * BEAT));
+    host.set("Attack = 100, Release = 200").midi(0, [NOTE_ON, 60, 64]).midi(BEAT / 2, [CONTROL, 64, 127]);
+    host.midi(BEAT, [NOTE_OFF, 60, 0]).midi(2 * BEAT, [CONTROL, 64, 0]);
+    let latency = host.latency();
+    let output = host.run(&silence(3 * BEAT)).split_off(latency);
+    let soft_db = 2.0 * decibels(64.0 / 127.0);
+    for (ms, expected_db) in [(50, soft_db - 6.0), (110, soft_db), (990, soft_db), (1100, soft_db - 12.0)] {
+        let level_db = peak_db(&output[48 * ms - 24..][..48]);
+        assert!((level_db - expected_db).abs() < 0.2, "{level_db:.1} dB after {ms} ms");
+    }
+    assert_eq!(peak_db(&output[48 * 1201..]), f64::NEG_INFINITY);
+}
+
+#[test]
+fn sixteen_voices_sound_and_a_seventeenth_steals_the_oldest_without_a_click() {
+    let hz = |key: u8| 100.0 * ((f64::from(key) - 60.0) / 12.0).exp2();
+    let mut host = captured(&tone(100.0, RATE, 16 * BEAT));
+    let keys = 56..=72;
+    for key in keys.clone() {
+        host.midi(500 * usize::from(key - 56), [NOTE_ON, key, 127]);
+    }
+    let output = host.set("Output = -12").run(&silence(6 * BEAT));
+    assert_no_click(&output, "stealing");
+    for key in keys {
+        let (level_db, _) = component_db(&output[BEAT..], hz(key), RATE);
+        assert!(
+            if key == 56 { level_db < -80.0 } else { (level_db + 12.0).abs() < 0.1 },
+            "key {key}: {level_db:.1} dB"
+        );
+    }
+}
+
+#[test]
+fn a_held_note_outlives_one_new_capture_and_leaves_quietly_at_the_next() {
+    let mut host = captured(&tone(100.0, RATE, 4 * BEAT));
+    host.set("Loop = On").midi(0, [NOTE_ON, 60, 127]);
+    host.set_at(BEAT, "Capture = On").set_at(BEAT + 1, "Capture = Off").set_at(3 * BEAT, "Capture = On");
+    let output = host.run(&silence(4 * BEAT));
+    assert_no_click(&output, "a new capture");
+    assert_tone(&output[BEAT..3 * BEAT], 100.0, RATE, -120.0);
+    assert_eq!(peak_db(&output[3 * BEAT + 1000..]), f64::NEG_INFINITY);
+}

@@ -1,0 +1,115 @@
+//! Test signals, and measurements of the left channel.
+
+use std::f64::consts::TAU;
+
+use crate::host::Frame;
+
+/// The rate of every test that is not about rates. A beat is then 24,000 frames.
+pub const RATE: usize = 48_000;
+pub const BEAT: usize = RATE / 2;
+/// The peak of every tone.
+pub const LEVEL: f64 = 0.5;
+
+/// Vigna's SplitMix64.
+pub struct Random(pub u64);
+
+impl Random {
+    /// From 0 to 1.
+    pub fn unit(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        (self.unit() * limit as f64) as usize
+    }
+}
+
+pub fn silence(frames: usize) -> Vec<Frame> {
+    vec![[0.0; 2]; frames]
+}
+
+pub fn noise(frames: usize) -> Vec<Frame> {
+    let mut random = Random(1);
+    (0..frames).map(|_| [(); 2].map(|()| (random.unit() - 0.5) as f32)).collect()
+}
+
+pub fn tone(hz: f64, rate_hz: usize, frames: usize) -> Vec<Frame> {
+    (0..frames).map(|frame| [(LEVEL * (TAU * hz * frame as f64 / rate_hz as f64).sin()) as f32; 2]).collect()
+}
+
+pub fn decibels(gain: f64) -> f64 {
+    20.0 * gain.log10()
+}
+
+/// Relative to [`LEVEL`].
+pub fn peak_db(frames: &[Frame]) -> f64 {
+    decibels(frames.iter().fold(0.0, |peak, frame| f64::from(frame[0].abs()).max(peak)) / LEVEL)
+}
+
+pub fn difference(first: &[Frame], second: &[Frame]) -> Vec<Frame> {
+    first.iter().zip(second).map(|(first, second)| [first[0] - second[0], first[1] - second[1]]).collect()
+}
+
+/// The level of the component at `hz`, and the peak of everything else, both relative to [`LEVEL`].
+pub fn component_db(frames: &[Frame], hz: f64, rate_hz: usize) -> (f64, f64) {
+    let phasor = |index: usize| (TAU * hz * index as f64 / rate_hz as f64).sin_cos();
+    let window = |index: usize| (TAU / 2.0 * index as f64 / frames.len() as f64).sin().powi(6) / 0.3125;
+    let (mut sine, mut cosine) = (0.0, 0.0);
+    for (index, frame) in frames.iter().enumerate() {
+        let weighted = 2.0 * f64::from(frame[0]) * window(index) / frames.len() as f64;
+        (sine, cosine) = (sine + weighted * phasor(index).0, cosine + weighted * phasor(index).1);
+    }
+    let rest = |(index, frame): (usize, &Frame)| {
+        (f64::from(frame[0]) - sine * phasor(index).0 - cosine * phasor(index).1).abs()
+    };
+    let rest = frames.iter().enumerate().map(rest).fold(0.0, f64::max);
+    (decibels(sine.hypot(cosine) / LEVEL), decibels(rest / LEVEL))
+}
+
+/// Asserts that `frames` are a tone at `hz` and [`LEVEL`], with nothing else above `rest_db`.
+#[track_caller]
+pub fn assert_tone(frames: &[Frame], hz: f64, rate_hz: usize, rest_db: f64) {
+    let (level, rest) = component_db(frames, hz, rate_hz);
+    assert!(
+        level.abs() < 0.02 && rest < rest_db,
+        "{hz} Hz is at {level:.3} dB, and the rest at {rest:.1} dB"
+    );
+}
+
+/// Asserts that `output` is exactly `input`, `latency` frames late, from input frame `start` on.
+#[track_caller]
+pub fn assert_nulls(input: &[Frame], output: &[Frame], latency: usize, start: usize) {
+    assert_same(&input[start..output.len() - latency], &output[start + latency..]);
+}
+
+#[track_caller]
+pub fn assert_same(first: &[Frame], second: &[Frame]) {
+    assert_eq!(first.len(), second.len());
+    if let Some(index) = first.iter().zip(second).position(|(first, second)| first != second) {
+        panic!("they part at frame {index}, by up to {:.1} dB", peak_db(&difference(first, second)));
+    }
+}
+
+/// Asserts that a low tone has no step or corner: its second difference stays 46 dB below [`LEVEL`].
+#[track_caller]
+pub fn assert_no_click(frames: &[Frame], what: &str) {
+    let bend = |three: &[Frame]| f64::from(three[0][0] - 2.0 * three[1][0] + three[2][0]).abs();
+    let (frame, worst) = frames.windows(3).map(bend).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    assert!(worst < 0.005 * LEVEL, "{what}: a click of {:.1} dB at frame {frame}", decibels(worst / LEVEL));
+}
+
+/// The frame of the largest sample.
+pub fn loudest(frames: &[Frame]) -> usize {
+    (0..frames.len()).max_by(|&a, &b| frames[a][0].abs().total_cmp(&frames[b][0].abs())).unwrap()
+}
+
+/// Silence, with one smooth pulse that peaks at `place`.
+pub fn pulse(place: usize, frames: usize) -> Vec<Frame> {
+    let height = |frame: usize| LEVEL * (-((frame as f64 - place as f64) / 12.0).powi(2)).exp();
+    (0..frames)
+        .map(|frame| [if frame.abs_diff(place) < 80 { height(frame) as f32 } else { 0.0 }; 2])
+        .collect()
+}
