@@ -6,7 +6,7 @@ use std::error::Error;
 use std::path::Path;
 use std::process::ExitCode;
 
-use resinc_designer::bake::{Figures, bake};
+use resinc_designer::bake::{Figures, bake, ladder};
 use resinc_designer::response::decibels;
 use resinc_engine::Quality;
 use resinc_engine::bank::Pack;
@@ -24,6 +24,7 @@ fn bake_all() -> Result<(), Box<dyn Error>> {
         describe(quality, &pack, &figures);
         files.push((format!("{quality}.bank"), pack.to_bytes()));
     }
+    files.push(("ladder.bank".into(), ladder()?.to_bytes()));
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/banks");
     for (name, bytes) in files {
         std::fs::write(folder.join(&name), &bytes)

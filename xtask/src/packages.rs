@@ -40,6 +40,8 @@ pub const TEST: &[&str] = &[
     "pulseaudio-utils",   // controls and records it
     "libatomic1",         // pedalboard
     "sox",                // an independent converter and file reader
+    "xdotool",            // works the plugin's editor
+    "xvfb",               // gives it a display
 ];
 
 /// Debian packages without which there is no virtual environment for the Python packages.
