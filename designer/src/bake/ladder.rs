@@ -62,3 +62,21 @@ fn gain(taps: usize, kernel: impl Fn(f64) -> f64, frequency: f64) -> f64 {
     2.0 * times.map(|time| kernel(time) * (TAU * frequency * time).cos()).sum::<f64>()
         / POINTS_PER_SAMPLE as f64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_committed_ladder_is_the_one_designed() {
+        let (fresh, stored) = (ladder().unwrap(), Pack::from_bytes(resinc_assets::LADDER_BANK).unwrap());
+        assert!(fresh.tables.keys().eq(stored.tables.keys()));
+        for (fresh, stored) in fresh.tables.values().zip(stored.tables.values()) {
+            let mut times = (0..500).map(|step| f64::from(step) * 0.13);
+            assert!(
+                times.all(|time| (fresh.at(time) - stored.at(time)).abs() < 1e-9),
+                "run `cargo xtask bake`"
+            );
+        }
+    }
+}

@@ -35,8 +35,12 @@ fn inside_xvfb(test: &str) -> bool {
         return true;
     }
     let arguments = ["-displayfd", "1", "-screen", "0", "2100x1400x24", "-nolisten", "tcp", "-terminate"];
-    let mut server =
-        Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().expect("Xvfb is installed");
+    let mut server = Command::new("Xvfb")
+        .args(arguments)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("Xvfb is installed");
     let display = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let home = tempfile::tempdir().unwrap();
     let mut child = Command::new(std::env::current_exe().unwrap());

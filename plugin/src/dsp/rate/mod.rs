@@ -24,7 +24,9 @@ use quantizer::Quantizer;
 use sweep::Sweep;
 
 const SWITCH_SECONDS: f64 = 0.01;
-const GLIDE_SECONDS: f64 = 0.03;
+const GLIDE_SECONDS: f64 = 0.1;
+/// The glide smooths this root of the rate, which is nearly its logarithm and far cheaper to undo.
+const GLIDE_ROOT: i32 = 8;
 /// Nothing aliases at the host's own rate, so Filter fades out over this last share of the way there.
 const FILTER_TAPER: f64 = 0.03;
 
@@ -38,7 +40,7 @@ pub struct RateStage {
     baked: Vec<RoundTrip>,
     sweep: Sweep,
     hold: Hold,
-    /// The low rate over the host's, the share of `hold`, and that of Delta.
+    /// The root of the low rate over the host's, the share of `hold`, and that of Delta.
     controls: [Smoother; 3],
 }
 
@@ -95,14 +97,14 @@ impl RateStage {
     fn control_targets(&self) -> [f64; 3] {
         let ratio = self.settings.rate_hz().map_or(1.0, |hz| (hz / self.rate_hz).min(1.0));
         let raw_share = self.settings.filter.powi(2) * ease((1.0 - ratio) / FILTER_TAPER);
-        [ratio, raw_share, self.settings.delta.into()]
+        [ratio.powf(1.0 / f64::from(GLIDE_ROOT)), raw_share, self.settings.delta.into()]
     }
 
     fn empty(&mut self, route: Route) {
         match route {
             Route::Host => self.host_quantizer = Quantizer::default(),
             Route::Baked(index) => self.baked[index].reset(),
-            Route::Sweep => self.sweep.reset(self.controls[0].value()),
+            Route::Sweep => self.sweep.reset(self.controls[0].value().powi(GLIDE_ROOT)),
         }
     }
 
@@ -111,7 +113,7 @@ impl RateStage {
         let count = frames.len();
         let [ratio_target, raw_target, delta_target] = self.control_targets();
         let ratios = &mut [0.0; CHUNK_FRAMES][..count];
-        ratios.fill_with(|| self.controls[0].next(ratio_target));
+        ratios.fill_with(|| self.controls[0].next(ratio_target).powi(GLIDE_ROOT));
         let [dry, old, clean] = &mut [[SILENCE; CHUNK_FRAMES]; 3];
         for (dry, input) in dry.iter_mut().zip(&*frames) {
             *dry = self.dry.next(*input);
