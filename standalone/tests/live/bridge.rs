@@ -1,0 +1,136 @@
+//! `resinc bridge`.
+
+use std::thread;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::server::{Process, Server, wait_for};
+use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, feed_mic};
+
+const MIC_TO_SPEAKER: &str = "bridge --from mic --to speaker --latency 750";
+
+fn last_json_line(process: &Process) -> Value {
+    serde_json::from_str(String::from_utf8(process.stdout()).unwrap().lines().last().unwrap()).unwrap()
+}
+
+#[test]
+fn a_fast_source_arrives_at_the_right_pitch_and_unbroken() {
+    let server = Server::start();
+    feed_mic(&server, 500.0);
+    let recorder = server.record("speaker");
+    let mut bridge = server.resinc(&format!("{MIC_TO_SPEAKER} --duration 20 --json"));
+    bridge.wait_to_say("bridging");
+    // The server has nothing to convert.
+    assert!(server.pactl(&["list", "short", "sink-inputs"]).contains("float32le 2ch 48000Hz"));
+    assert!(server.pactl(&["list", "short", "source-outputs"]).contains("float32le 2ch 44100Hz"));
+    assert_eq!(bridge.wait(), Some(0));
+
+    let status = last_json_line(&bridge);
+    println!("{status}");
+    assert!((status["drift_ppm"].as_f64().unwrap() - 500.0).abs() < 100.0);
+    assert!((status["latency_ms"].as_f64().unwrap() - 750.0).abs() < 10.0);
+    assert_eq!((&status["underruns"], &status["overruns"]), (&0.into(), &0.into()));
+    for (channel, hz) in [LEFT_HZ, RIGHT_HZ].into_iter().enumerate() {
+        let heard = Heard::to_the_end(&recorder, channel);
+        let sharp_ppm = 1e6 * (heard.pitch_hz(3.0) / hz - 1.0);
+        println!("{:.1} s, {sharp_ppm:.0} ppm sharp", heard.seconds());
+        assert!(heard.seconds() > 15.0 && (sharp_ppm - 500.0).abs() < 150.0);
+        heard.assert_unbroken(hz);
+        heard.assert_fades_out();
+    }
+}
+
+#[test]
+fn it_waits_for_a_vanished_output_and_never_feeds_its_input() {
+    let server = Server::start();
+    // The server would move a stream that has lost its output to this one, which the bridge records.
+    server.add_output("loop", "");
+    let mut looping = server.resinc("bridge --from loop.monitor --to speaker --latency 750");
+    feed_mic(&server, 0.0);
+    let mut bridge = server.resinc(&format!("{MIC_TO_SPEAKER} --map 2,1"));
+    bridge.wait_to_say("bridging");
+    looping.wait_to_say("bridging");
+
+    let eavesdropper = server.record("loop");
+    server.remove("speaker");
+    assert_eq!(server.pactl(&["list", "short", "sink-inputs"]), "");
+    bridge.wait_to_say("lost pulseaudio:speaker");
+    thread::sleep(Duration::from_millis(1500));
+    assert_eq!(Heard::by(&eavesdropper, 0).seconds(), 0.0);
+    looping.signal("INT");
+    assert_eq!(looping.wait(), Some(0));
+
+    server.add_output("speaker", "format=s16le");
+    let recorder = server.record("speaker");
+    let heard = Heard::for_seconds(&recorder, 1.5);
+    heard.assert_unbroken(RIGHT_HZ);
+    assert!(server.pactl(&["list", "short", "sink-inputs"]).contains("s16le"));
+    bridge.signal("INT");
+    assert_eq!(bridge.wait(), Some(0));
+    Heard::to_the_end(&recorder, 0).assert_fades_out();
+    let said = bridge.stderr();
+    assert_eq!(
+        (said.matches("lost").count(), said.matches("is back").count(), said.lines().count()),
+        (1, 1, 3),
+        "{said}"
+    );
+}
+
+#[test]
+fn it_outlives_its_input_and_its_server() {
+    let mut server = Server::start();
+    feed_mic(&server, 0.0);
+    let mut bridge = server.resinc(MIC_TO_SPEAKER);
+    bridge.wait_to_say("bridging");
+
+    server.remove("mic");
+    // Left to itself, the server would now record the speaker for us.
+    assert_eq!(server.pactl(&["list", "short", "source-outputs"]), "");
+    bridge.wait_to_say("lost pulseaudio:mic");
+    server.add_mic();
+    feed_mic(&server, 0.0);
+    bridge.wait_to_say("is back");
+
+    server.process = None;
+    wait_for("a second loss", || bridge.stderr().matches("lost").count() == 2);
+    server.launch();
+    let recorder = server.record("speaker");
+    feed_mic(&server, 0.0);
+    Heard::for_seconds(&recorder, 1.0).assert_unbroken(LEFT_HZ);
+
+    server.process.as_ref().unwrap().signal("STOP");
+    bridge.signal("INT");
+    assert_eq!(bridge.wait(), Some(0));
+}
+
+#[test]
+fn an_input_that_never_speaks_is_an_error_at_the_end() {
+    let server = Server::start();
+    let said = server.refuses("bridge --from mic --to speaker --duration 5", 1);
+    assert!(said.contains("pulseaudio:mic") && said.contains("no sound was passed"), "{said}");
+}
+
+#[test]
+fn alsa_devices_are_bridged_and_waited_for() {
+    let server = Server::start();
+    server.configure_alsa("pcm.in { type pulse device mic }\npcm.out { type pulse device speaker }");
+    feed_mic(&server, 0.0);
+    let recorder = server.record("speaker");
+    let mut bridge = server.resinc("bridge --from alsa:in --from-rate 44.1k --to alsa:out --latency 1000");
+    Heard::for_seconds(&recorder, 2.0).assert_unbroken(LEFT_HZ);
+
+    server.remove("speaker");
+    bridge.wait_to_say("lost alsa:out");
+    thread::sleep(Duration::from_millis(1200));
+    server.add_output("speaker", "format=float32le");
+    Heard::for_seconds(&server.record("speaker"), 1.0).assert_unbroken(LEFT_HZ);
+    assert_eq!(bridge.stderr().lines().count(), 3, "{}", bridge.stderr());
+}
+
+#[test]
+fn a_device_with_no_clock_is_refused() {
+    let server = Server::absent();
+    server.configure_alsa("pcm.void { type null }");
+    assert!(server.refuses("bridge --from void --to void", 1).contains("has no clock"));
+}

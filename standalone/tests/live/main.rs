@@ -1,0 +1,12 @@
+//! `resinc devices`, `bridge` and `play`, against a private PulseAudio server that each test starts.
+//!
+//! The buffers are large, because a busy machine stalls. Small ones are tested on simulated clocks, in
+//! `src/live/bridge/simulation`.
+
+#![cfg(target_os = "linux")]
+
+mod bridge;
+mod devices;
+mod play;
+mod server;
+mod tone;

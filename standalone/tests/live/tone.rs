@@ -1,0 +1,102 @@
+//! Tones to send, and what to ask of them when they arrive.
+
+use std::f64::consts::TAU;
+use std::fs::OpenOptions;
+use std::io::Write;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::server::{Process, SPEAKER_HZ, Server, wait_for};
+
+pub const LEFT_HZ: f64 = 1000.0;
+pub const RIGHT_HZ: f64 = 600.0;
+const AMPLITUDE: f64 = 0.5;
+/// Enough to leave out a fade.
+const EDGE_FRAMES: usize = 1500;
+
+/// One frame of the two tones, at 44.1 kHz.
+pub fn frame(number: u64) -> [f32; 2] {
+    [LEFT_HZ, RIGHT_HZ].map(|hz| (AMPLITUDE * (TAU * hz * number as f64 / 44_100.0).sin()) as f32)
+}
+
+/// Plays the tones into the microphone, on a clock that runs fast, until the microphone is gone.
+pub fn feed_mic(server: &Server, fast_ppm: f64) {
+    const BLOCK_FRAMES: u64 = 256;
+    let mut mic = OpenOptions::new().write(true).open(server.path("mic")).unwrap();
+    let began = Instant::now();
+    thread::spawn(move || {
+        for end in (1..).map(|block| block * BLOCK_FRAMES) {
+            let bytes: Vec<_> =
+                (end - BLOCK_FRAMES..end).flat_map(frame).flat_map(f32::to_le_bytes).collect();
+            let due = Duration::from_secs_f64(end as f64 / (44_100.0 * (1.0 + 1e-6 * fast_ppm)));
+            thread::sleep(due.saturating_sub(began.elapsed()));
+            if mic.write_all(&bytes).is_err() {
+                break;
+            }
+        }
+    });
+}
+
+/// One channel of a recording, from its first sound to its last.
+pub struct Heard(Vec<f64>);
+
+impl Heard {
+    pub fn by(recorder: &Process, channel: usize) -> Self {
+        let bytes = recorder.stdout();
+        let sample =
+            |frame: &[u8]| f64::from(f32::from_le_bytes(frame[4 * channel..][..4].try_into().unwrap()));
+        let mut samples: Vec<_> =
+            bytes.chunks_exact(8).map(sample).skip_while(|&sample| sample == 0.0).collect();
+        samples.truncate(samples.iter().rposition(|&sample| sample != 0.0).map_or(0, |last| last + 1));
+        Self(samples)
+    }
+
+    /// As soon as the recorder has this much sound.
+    pub fn for_seconds(recorder: &Process, seconds: f64) -> Self {
+        wait_for("sound", || {
+            thread::sleep(Duration::from_millis(200));
+            Self::by(recorder, 0).seconds() >= seconds
+        });
+        Self::by(recorder, 0)
+    }
+
+    /// Once the recorder has caught up with a program that has ended.
+    pub fn to_the_end(recorder: &Process, channel: usize) -> Self {
+        wait_for("silence", || recorder.stdout().ends_with(&[0; 8 * 4800]));
+        Self::by(recorder, channel)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.0.len() as f64 / SPEAKER_HZ
+    }
+
+    /// Over the last `seconds`, by the rising zero crossings.
+    pub fn pitch_hz(&self, seconds: f64) -> f64 {
+        let body = self.body();
+        let pairs = body[body.len().saturating_sub((seconds * SPEAKER_HZ) as usize)..].windows(2).enumerate();
+        let rising = pairs.filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);
+        let crossings: Vec<_> =
+            rising.map(|(frame, pair)| frame as f64 + pair[0] / (pair[0] - pair[1])).collect();
+        (crossings.len() - 1) as f64 * SPEAKER_HZ / (crossings[crossings.len() - 1] - crossings[0])
+    }
+
+    /// Each sample of a sine follows from the two before it. A single frame lost or repeated would miss
+    /// by many times the tolerance, wherever in the cycle it fell.
+    #[track_caller]
+    pub fn assert_unbroken(&self, hz: f64) {
+        let factor = 2.0 * (TAU * hz / SPEAKER_HZ).cos();
+        let broken = self.body().windows(3).position(|run| (run[2] - factor * run[1] + run[0]).abs() > 2e-4);
+        assert_eq!(broken.map(|frame| frame as f64 / SPEAKER_HZ), None, "a break, at this many seconds");
+        let power = self.body().iter().map(|sample| sample * sample).sum::<f64>() / self.body().len() as f64;
+        assert!(((2.0 * power).sqrt() - AMPLITUDE).abs() < 0.005, "the level is wrong");
+    }
+
+    #[track_caller]
+    pub fn assert_fades_out(&self) {
+        assert!(self.0[self.0.len() - 24..].iter().all(|sample| sample.abs() < 0.01));
+    }
+
+    fn body(&self) -> &[f64] {
+        &self.0[EDGE_FRAMES..self.0.len() - EDGE_FRAMES]
+    }
+}
