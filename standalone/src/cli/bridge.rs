@@ -80,26 +80,22 @@ pub fn run(args: Args) -> Outcome {
         }
         thread::sleep(TICK);
     }
-    let last_heard = bridge.status();
+    let (status, elapsed) = (bridge.status(), stopwatch.elapsed(false).unwrap_or_default());
     bridge.stop();
     await_stop(|| bridge.status().state);
     line.say(bridge.take_notices());
     line.clear();
 
-    let status = bridge.status();
     outcome(&status.state)?;
     if args.json {
-        print_json(
-            &BridgeStatus { state: State::Stopped, ..status },
-            stopwatch.elapsed(false).unwrap_or_default(),
-        );
+        print_json(&status, elapsed)
     } else {
-        print_line(&summary(&last_heard));
+        print_line(&summary(&status))
     }
-    match last_heard.latency_ms {
-        None if last_heard.state != State::Starting => Err(Failure::Failed("no sound was passed".to_owned())),
-        _ => Ok(()),
+    if status.latency_ms.is_none() && status.state != State::Starting {
+        return Err(Failure::Failed("no sound was passed".to_owned()));
     }
+    Ok(())
 }
 
 fn describe(endpoint: &Endpoint) -> String {

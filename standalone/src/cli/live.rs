@@ -99,10 +99,10 @@ pub fn level(peak: f32) -> String {
     if peak < 1.1e-5 { " --".to_owned() } else { format!("{:>3}", (20.0 * peak.log10()).round() as i32) }
 }
 
-/// Gives something that was told to stop a moment to do so.
+/// Gives something that was told to stop a moment to fade out. With no sound there is nothing to wait for.
 pub fn await_stop(state: impl Fn() -> State) {
     let began = Instant::now();
-    while !state().is_over() && began.elapsed() < STOP_WITHIN {
+    while state().is_live() && began.elapsed() < STOP_WITHIN {
         thread::sleep(TICK / 4);
     }
 }

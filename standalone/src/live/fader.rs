@@ -2,7 +2,8 @@
 
 use std::f32::consts::PI;
 
-const FADE_S: f64 = 0.01;
+/// The length of a fade, and of the sound that a fade-out replays.
+pub const FADE_S: f64 = 0.01;
 
 /// Fades sound in, and fades out by playing the last moments backwards. Keeping sound in reserve for the
 /// fade would cost latency; a reflection costs none and joins without a step.

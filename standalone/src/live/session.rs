@@ -128,7 +128,7 @@ impl<J: Job> Session<'_, J> {
                 if silent.has_started() {
                     return Err(Error::device(silent.id(), "it has stopped"));
                 }
-                self.announce_loss(silent.id());
+                self.announce_wait(silent.id(), format!("{} has not started; waiting for it", silent.id()));
             }
             match self.job.tend(streams, self.board)? {
                 Next::Settle if *self.board.state() == State::Running => {
@@ -150,18 +150,17 @@ impl<J: Job> Session<'_, J> {
         }
     }
 
-    fn announce_loss(&self, id: &str) {
-        if !matches!(
-            std::mem::replace(&mut *self.board.state(), State::Waiting(id.to_owned())),
-            State::Waiting(_)
-        ) {
-            self.board.notify(format!("lost {id}; waiting for it to return"));
+    /// Only the first notice of a wait is given, however many tries it takes.
+    fn announce_wait(&self, id: &str, notice: String) {
+        let before = std::mem::replace(&mut *self.board.state(), State::Waiting(id.to_owned()));
+        if !matches!(before, State::Waiting(_)) {
+            self.board.notify(notice);
         }
     }
 
     /// Waits for the very same devices: a stand-in might feed the input. Their formats may have changed.
     fn wait_for_devices(&mut self, lost_id: &str) {
-        self.announce_loss(lost_id);
+        self.announce_wait(lost_id, format!("lost {lost_id}; waiting for it to return"));
         let mut last_try = Instant::now();
         while !self.must_stop() {
             thread::sleep(TICK);

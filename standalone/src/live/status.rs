@@ -26,6 +26,11 @@ impl State {
         matches!(self, Self::Stopped | Self::Failed(_))
     }
 
+    /// Whether sound is passing, or is about to again.
+    pub fn is_live(&self) -> bool {
+        matches!(self, Self::Running | Self::Recovering)
+    }
+
     /// One lower-case word.
     pub fn name(&self) -> &'static str {
         match self {
@@ -52,4 +57,11 @@ pub struct Endpoint {
     pub buffer_frames: u32,
     /// The recent peak of the loudest channel, full scale being 1. It falls by 40 dB a second.
     pub peak: f32,
+}
+
+impl Endpoint {
+    /// A meter must not hold its last reading while the device is away.
+    pub(super) fn during(self, state: &State) -> Self {
+        Self { peak: if state.is_live() { self.peak } else { 0.0 }, ..self }
+    }
 }

@@ -114,10 +114,13 @@ fn an_input_that_never_speaks_is_an_error_at_the_end() {
 #[test]
 fn alsa_devices_are_bridged_and_waited_for() {
     let server = Server::start();
-    server.configure_alsa("pcm.in { type pulse device mic }\npcm.out { type pulse device speaker }");
+    server.configure_alsa(
+        "pcm.in { type pulse device mic hint.show on }\npcm.out { type pulse device speaker hint.show on }",
+    );
     feed_mic(&server, 0.0);
     let recorder = server.record("speaker");
     let mut bridge = server.resinc("bridge --from alsa:in --from-rate 44.1k --to alsa:out --latency 1000");
+    bridge.wait_to_say("bridging");
     Heard::for_seconds(&recorder, 2.0).assert_unbroken(LEFT_HZ);
 
     server.remove("speaker");
@@ -131,6 +134,6 @@ fn alsa_devices_are_bridged_and_waited_for() {
 #[test]
 fn a_device_with_no_clock_is_refused() {
     let server = Server::absent();
-    server.configure_alsa("pcm.void { type null }");
+    server.configure_alsa("pcm.void { type null hint.show on }");
     assert!(server.refuses("bridge --from void --to void", 1).contains("has no clock"));
 }

@@ -48,7 +48,7 @@ fn a_wrong_call_is_explained() {
 #[test]
 fn with_no_device_it_says_so_and_nothing_else() {
     let server = Server::absent();
-    server.configure_alsa("pcm.null { type null }");
+    server.configure_alsa("pcm.null { type null hint.show on }\npcm.gone { type hw card 99 hint.show on }");
     assert_eq!(server.refuses("devices", 1), "error: no sound device was found\n");
     assert_eq!(server.refuses("bridge --from a --to b", 1), "error: no sound input device was found\n");
 }

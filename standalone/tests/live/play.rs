@@ -30,7 +30,7 @@ fn a_file_plays_whole_at_the_right_pitch() {
             heard.assert_unbroken(hz);
             assert!((heard.pitch_hz(2.0) / hz - 1.0).abs() < 1e-6, "speed {speed}");
             assert!(
-                (heard.seconds() - 2.0 / speed.abs()).abs() < 0.015,
+                (heard.seconds() - 2.0 / speed.abs()).abs() < 0.006,
                 "speed {speed}: {} s",
                 heard.seconds()
             );

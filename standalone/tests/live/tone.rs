@@ -11,6 +11,8 @@ use crate::server::{Process, SPEAKER_HZ, Server, wait_for};
 pub const LEFT_HZ: f64 = 1000.0;
 pub const RIGHT_HZ: f64 = 600.0;
 const AMPLITUDE: f64 = 0.5;
+/// Above dither.
+const SILENT: f64 = 1e-4;
 /// Enough to leave out a fade.
 const EDGE_FRAMES: usize = 1500;
 
@@ -46,8 +48,9 @@ impl Heard {
         let sample =
             |frame: &[u8]| f64::from(f32::from_le_bytes(frame[4 * channel..][..4].try_into().unwrap()));
         let mut samples: Vec<_> =
-            bytes.chunks_exact(8).map(sample).skip_while(|&sample| sample == 0.0).collect();
-        samples.truncate(samples.iter().rposition(|&sample| sample != 0.0).map_or(0, |last| last + 1));
+            bytes.chunks_exact(8).map(sample).skip_while(|sample| sample.abs() < SILENT).collect();
+        samples
+            .truncate(samples.iter().rposition(|sample| sample.abs() >= SILENT).map_or(0, |last| last + 1));
         Self(samples)
     }
 

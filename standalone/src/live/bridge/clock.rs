@@ -68,10 +68,12 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(rate_hz: u32) -> Self {
-        let period = Period { seconds: 1.0 / f64::from(rate_hz), doubt: FIRST_DOUBT };
+    /// `expected_pace` is the first guess at [`Self::pace`].
+    pub fn new(rate_hz: u32, expected_pace: f64) -> Self {
+        let nominal_period_s = 1.0 / f64::from(rate_hz);
+        let period = Period { seconds: nominal_period_s / expected_pace, doubt: FIRST_DOUBT };
         Self {
-            nominal_period_s: period.seconds,
+            nominal_period_s,
             first_callback_s: None,
             bin: Bin { opened_s: 0.0, earliest: None },
             bins_closed: 0,

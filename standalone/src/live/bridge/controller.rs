@@ -28,6 +28,8 @@ pub struct Timing {
     /// How far the resampler reads ahead of what it plays.
     pub lookahead_frames: usize,
     pub latency: Latency,
+    /// The drift when these devices were last open.
+    pub expected_drift: f64,
 }
 
 /// What to do with one block of output. Frames are counted in the input, from its first.
@@ -73,8 +75,8 @@ impl Controller {
         let lookahead_s = timing.lookahead_frames as f64 / f64::from(timing.input_hz);
         Self {
             timing,
-            input: Clock::new(timing.input_hz),
-            output: Clock::new(timing.output_hz),
+            input: Clock::new(timing.input_hz, 1.0 + timing.expected_drift),
+            output: Clock::new(timing.output_hz, 1.0),
             target: Target::new(timing.latency, lookahead_s + timing.output_buffer_s()),
             mode: Mode::WarmingUp,
             input_frames: 0,

@@ -26,7 +26,9 @@ pub struct BridgeJob {
     gauges: Arc<Gauges>,
     /// Underruns and overruns from before the devices were last opened.
     earlier_dropouts: (u64, u64),
-    /// How often the devices themselves have dropped frames since then.
+    /// How often each device had dropped frames when the sound started, which nobody heard.
+    unheard_dropouts: Option<(u64, u64)>,
+    /// How often they have since.
     device_dropouts: u64,
 }
 
@@ -38,7 +40,15 @@ impl BridgeJob {
         let buffering =
             options.buffer_frames.map_or(Buffering::growing_from(FIRST_BUFFER_S), Buffering::Frames);
         let (origin, gauges) = (Instant::now(), Arc::default());
-        Ok(Self { options, buffering, origin, gauges, earlier_dropouts: (0, 0), device_dropouts: 0 })
+        Ok(Self {
+            options,
+            buffering,
+            origin,
+            gauges,
+            earlier_dropouts: (0, 0),
+            unheard_dropouts: None,
+            device_dropouts: 0,
+        })
     }
 
     fn configure(&self, from: &Device, to: &Device) -> Result<(Endpoint, Endpoint), Error> {
@@ -91,10 +101,12 @@ impl Job for BridgeJob {
             output_buffer_frames: output.buffer_frames,
             lookahead_frames,
             latency,
+            expected_drift: before.drift_ppm.unwrap_or(0.0) / 1e6,
         };
         let (mut inlet, mut outlet, gauges) = link::link(timing, routing, resampler);
         (self.gauges, self.earlier_dropouts, self.device_dropouts) =
             (gauges, (before.underruns, before.overruns), 0);
+        self.unheard_dropouts = None;
         let origin = self.origin;
         Ok(vec![
             Stream::capture(input, Box::new(move |block| inlet.push(origin.elapsed().as_secs_f64(), block))),
@@ -112,6 +124,12 @@ impl Job for BridgeJob {
         let input_dropouts = input.xruns().max(gauges.input_slips.load(Relaxed));
         let output_dropouts = output.xruns().max(gauges.output_slips.load(Relaxed));
         let is_playing = gauges.is_playing.load(Acquire);
+        if is_playing {
+            self.unheard_dropouts.get_or_insert((input_dropouts, output_dropouts));
+        }
+        let (input_dropouts, output_dropouts) = self
+            .unheard_dropouts
+            .map_or((0, 0), |unheard| (input_dropouts - unheard.0, output_dropouts - unheard.1));
 
         let mut status = board.status();
         (status.input, status.output) = (Some(input.endpoint()), Some(output.endpoint()));

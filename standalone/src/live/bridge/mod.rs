@@ -88,7 +88,9 @@ impl Bridge {
     /// A copy of the latest status, cheap enough for every frame of a window.
     pub fn status(&self) -> BridgeStatus {
         let state = self.0.state().clone();
-        BridgeStatus { state, ..self.0.status().clone() }
+        let status = self.0.status().clone();
+        let [input, output] = [status.input, status.output].map(|end| end.map(|end| end.during(&state)));
+        BridgeStatus { state, input, output, ..status }
     }
 
     /// What has happened since the last call, in words. They are not yet safe for a terminal.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{BufferSize, ErrorKind, HostId, StreamConfig, SupportedBufferSize};
+use cpal::{BufferSize, DeviceDirection, ErrorKind, HostId, StreamConfig, SupportedBufferSize};
 
 use super::callback::Callback;
 use super::stream::Health;
@@ -51,13 +51,15 @@ fn default_device(host: &cpal::Host, direction: Direction) -> Option<cpal::Devic
 
 /// Devices and their ids. ALSA does not always list its default.
 fn candidates(host: &cpal::Host, direction: Direction) -> Vec<(String, cpal::Device)> {
-    let listed = match direction {
-        Direction::Input => host.input_devices(),
-        Direction::Output => host.output_devices(),
+    // JACK offers its input as an output too, and the other way round.
+    let (listed, opposite) = match direction {
+        Direction::Input => (host.input_devices(), DeviceDirection::Output),
+        Direction::Output => (host.output_devices(), DeviceDirection::Input),
     };
     let mut found = Vec::<(String, _)>::new();
     for device in listed.into_iter().flatten().chain(default_device(host, direction)) {
         if let Ok(id) = device.id().map(|id| id.to_string())
+            && device.description().is_ok_and(|description| description.direction() != opposite)
             && found.iter().all(|(known, _)| *known != id)
         {
             found.push((id, device));
@@ -115,7 +117,7 @@ pub fn run(
         buffer_size: BufferSize::Fixed(endpoint.buffer_frames),
     };
     let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun => health.note_xrun(),
+        ErrorKind::Xrun | ErrorKind::BackendError => health.note_xrun(error),
         ErrorKind::RealtimeDenied => {}
         // That includes a stream moved to another device, which could feed the input.
         _ => health.fail(error),

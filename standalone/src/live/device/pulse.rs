@@ -15,6 +15,7 @@ use pulseaudio::protocol::{self, PlaybackStreamParams, Prop, Props, RecordStream
 use pulseaudio::{AsPlaybackSource, Client, ClientError};
 
 use super::callback::Callback;
+use super::stream::Health;
 use super::{Device, Direction, Format, Mode, PATIENCE};
 use crate::live::Endpoint;
 
@@ -101,7 +102,12 @@ fn sample_spec(format: Format) -> SampleSpec {
 
 /// Runs a stream until `wait` returns false. The client tells nobody when the server kills a stream,
 /// so between waits we ask after it.
-pub fn run(endpoint: &Endpoint, callback: Callback, wait: impl Fn() -> bool) -> Result<(), ClientError> {
+pub fn run(
+    endpoint: &Endpoint,
+    callback: Callback,
+    health: &Health,
+    wait: impl Fn() -> bool,
+) -> Result<(), ClientError> {
     let connection = Connection::open()?;
     let client = &connection.client;
     let name = CString::new(&endpoint.id[HOST.len() + 1..]).unwrap_or_default();
@@ -151,8 +157,13 @@ pub fn run(endpoint: &Endpoint, callback: Callback, wait: impl Fn() -> bool) -> 
                 bytes.len()
             };
             let stream = block_on(client.create_playback_stream(params, fill.as_playback_source()))?;
+            let mut unbroken_bytes = 0;
             while wait() {
-                block_on(stream.timing_info())?;
+                // The server starts this count again at each underrun.
+                let now = block_on(stream.timing_info())?.playing_for;
+                if now < std::mem::replace(&mut unbroken_bytes, now) / 2 {
+                    health.note_xrun(cpal::ErrorKind::Xrun.into());
+                }
             }
         }
     }

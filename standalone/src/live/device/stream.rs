@@ -17,7 +17,7 @@ use crate::live::{Endpoint, Error};
 const CHECK_EVERY: Duration = Duration::from_millis(100);
 /// A stream with no callback for this long, and a few buffers, has stopped.
 const SILENCE: Duration = Duration::from_secs(3);
-/// ALSA reports some dead devices as an endless run of xruns.
+/// ALSA reports some dead devices as an endless run of errors, thousands a second.
 const MOST_XRUNS_IN_A_ROW: u64 = 100;
 
 /// What a stream's callbacks and its owner tell each other.
@@ -38,11 +38,13 @@ impl Health {
         self.xruns_in_a_row.store(0, Relaxed);
     }
 
-    pub fn note_xrun(&self) {
+    /// An error that the stream may survive. In a run of them no sound is passing, so this slows the run down.
+    pub fn note_xrun(&self, error: cpal::Error) {
         match self.xruns_in_a_row.fetch_add(1, Relaxed) {
             0 => _ = self.xruns.fetch_add(1, Relaxed),
-            MOST_XRUNS_IN_A_ROW => self.fail(ErrorKind::DeviceNotAvailable.into()),
-            _ => {}
+            1..4 => {}
+            MOST_XRUNS_IN_A_ROW => self.fail(error),
+            _ => thread::sleep(Duration::from_millis(10)),
         }
     }
 
@@ -104,8 +106,7 @@ impl Stream {
     }
 
     pub fn endpoint(&self) -> Endpoint {
-        let peak = if self.is_silent() { 0.0 } else { self.health.peak.load(Relaxed) };
-        Endpoint { peak, ..self.endpoint.clone() }
+        Endpoint { peak: self.health.peak.load(Relaxed), ..self.endpoint.clone() }
     }
 
     /// How often the host has said that it dropped frames.
@@ -173,7 +174,7 @@ fn run(
         let to_cpal = |error: pulseaudio::ClientError| {
             cpal::Error::with_message(ErrorKind::BackendError, error.to_string())
         };
-        return super::pulse::run(endpoint, callback, wait).map_err(to_cpal);
+        return super::pulse::run(endpoint, callback, health, wait).map_err(to_cpal);
     }
     hosts::run(endpoint, callback, health.clone(), wait)
 }

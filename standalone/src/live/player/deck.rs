@@ -6,7 +6,7 @@ use resinc_engine::{Head, Setup, SetupError, Tape};
 use super::track::Track;
 use crate::formats::Result;
 use crate::live::channel_map::Routing;
-use crate::live::fader::Fader;
+use crate::live::fader::{FADE_S, Fader};
 
 /// The most that one call renders.
 pub const BLOCK_FRAMES: usize = 256;
@@ -28,6 +28,7 @@ pub struct Deck {
     /// The first frame recorded since the tape was emptied.
     first_frame: i64,
     glide_frames: usize,
+    fade_frames: usize,
     speed: f64,
     file_samples: Vec<f64>,
     lane_samples: Vec<f32>,
@@ -62,6 +63,7 @@ impl Deck {
             window_frames: window_frames as i64,
             first_frame,
             glide_frames: (GLIDE_S * f64::from(device_hz)) as usize,
+            fade_frames: (FADE_S * f64::from(device_hz)).ceil() as usize,
             speed,
             file_samples: vec![0.0; READ_FRAMES * routing.source_channels()],
             lane_samples: Vec::with_capacity(READ_FRAMES * routing.lanes()),
@@ -97,9 +99,10 @@ impl Deck {
         (0..blocks).try_for_each(|_| self.play(track, &mut discarded))
     }
 
-    /// Whether the head has left the file, and the filters have rung out.
+    /// Whether the head has left the file, the filters have rung out, and a fade-out would replay only silence.
     pub fn has_run_out(&self, track: &Track) -> bool {
-        let (position, tail_frames) = (self.position(0), self.tape.lookahead_frames(self.speed) as f64);
+        let position = self.position(self.fade_frames + self.head.delay_frames());
+        let tail_frames = 2.0 * self.tape.lookahead_frames(self.speed) as f64;
         let length_frames = track.length_frames().map_or(f64::INFINITY, |frames| frames as f64);
         let is_outside =
             if self.speed < 0.0 { position < -tail_frames } else { position > length_frames + tail_frames };
@@ -197,7 +200,7 @@ mod tests {
             deck.seek(&mut track, start as f64).unwrap();
             render(&mut deck, &mut track, 24_000 / BLOCK_FRAMES, false);
             assert!(!deck.has_run_out(&track));
-            render(&mut deck, &mut track, 2, false);
+            render(&mut deck, &mut track, 5, false);
             assert!(deck.has_run_out(&track));
         }
     }

@@ -110,7 +110,9 @@ impl Player {
         let Controls { speed, is_paused, seek_to_s, .. } = *lock(&self.controls);
         let state = self.board.state().clone();
         let status = self.board.status().clone();
-        PlayerStatus { state, speed, is_paused, position_s: seek_to_s.unwrap_or(status.position_s), ..status }
+        let (output, position_s) =
+            (status.output.map(|end| end.during(&state)), seek_to_s.unwrap_or(status.position_s));
+        PlayerStatus { state, output, position_s, speed, is_paused, ..status }
     }
 
     /// What has happened since the last call, in words. They are not yet safe for a terminal.

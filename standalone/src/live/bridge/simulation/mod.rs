@@ -76,6 +76,7 @@ fn timing_of((input, output): &(Device, Device), lookahead_frames: usize, latenc
         output_buffer_frames: *output.block_frames.end() as u32,
         lookahead_frames,
         latency,
+        expected_drift: 0.0,
     }
 }
 
