@@ -1,8 +1,8 @@
 //! Parks and McClellan's design, by the Remez exchange.
 //!
-//! The exchange is our own because pm-remez fails, or never returns, on about one ordinary spec in
-//! seven. Two things carry this one to any depth that 64 bits can show: a first reference close to
-//! the last, and iterative refinement of the taps.
+//! The exchange is our own because pm-remez 0.4 fails, or never returns, on some ordinary specs of a few
+//! hundred taps and 120 dB. Two things carry this one down to 240 dB: a first reference close to the
+//! last, and iterative refinement of the taps.
 
 mod exchange;
 mod levelled;
