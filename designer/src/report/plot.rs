@@ -112,8 +112,9 @@ impl Plot {
         let key_width = if self.picture.is_some() { 90 } else { 0 };
         let (left, right) = page.split_horizontally((SIZE.0 - 20 - key_width) * UNITS);
         let mut chart = axes(&left, Some(&self.x), &self.y)?;
-        let inside =
-            |line: &[(f64, f64)]| -> Line { line.iter().map(|&(x, y)| (self.x.clamp(x), self.y.clamp(y))).collect() };
+        let inside = |line: &[(f64, f64)]| -> Line {
+            line.iter().map(|&(x, y)| (self.x.clamp(x), self.y.clamp(y))).collect()
+        };
         for (line, colour) in self.curves.iter().zip(CURVES.iter().cycle()) {
             // A curve that has left the axes is not drawn along their edge.
             let outside = |y: f64| (y - self.y.clamp(y)).signum() * f64::from(y != self.y.clamp(y));

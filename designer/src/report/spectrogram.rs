@@ -21,7 +21,8 @@ pub(super) fn sweep(title: &str, converter: &mut Converter, rates_hz: [f64; 2], 
     let ratio = rates_hz[1] / rates_hz[0];
     let sweep_frames = (OUTPUT_FRAMES / ratio).clamp(1024.0, MAX_INPUT_FRAMES) as i64;
     // The sweep starts early and ends late, so that no window sees it switch on or off.
-    let margin = converter.reach_frames() as i64 + (FFT_FRAMES as f64 / 2.0 / ratio) as i64 + (2.0 / ratio) as i64 + 2;
+    let margin =
+        converter.reach_frames() as i64 + (FFT_FRAMES as f64 / 2.0 / ratio) as i64 + (2.0 / ratio) as i64 + 2;
     let period = 4 * sweep_frames;
     let input: Vec<f64> = (-margin..sweep_frames + margin)
         .map(|frame| (TAU * (frame * frame % period) as f64 / period as f64).cos())

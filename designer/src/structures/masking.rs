@@ -115,7 +115,8 @@ impl MaskingPlan {
     pub fn estimates(&self, method: Method) -> Option<[usize; 3]> {
         let complement = self.complement_mask.map_or(Some(0), |spec| spec.estimate_by(method))?;
         let (prototype, mask) = (self.prototype.estimate_by(method)?, self.mask.estimate_by(method)?);
-        let fits = prototype * self.stretch as usize <= MAX_LENGTH && prototype <= MAX_PRODUCTS / mask.max(complement);
+        let fits = prototype * self.stretch as usize <= MAX_LENGTH
+            && prototype <= MAX_PRODUCTS / mask.max(complement);
         fits.then_some([prototype, mask, complement])
     }
 

@@ -2,5 +2,8 @@
 
 mod bake;
 mod cascade;
+mod command;
 mod lowpass;
+mod structures;
 mod table;
+mod words;

@@ -1,0 +1,234 @@
+//! `resinc-design`, run as its user runs it.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use resinc_engine::bank::Bank;
+use serde_json::Value;
+use tempfile::{TempDir, tempdir};
+
+const BANDS: &str = "--pass 20k --stop 22000 --pass-error 1e-2 --stop-error 1e-6";
+const MASKING: &str = "cascade --from 48k --to 192k --pass 23k --stop 25k --pass-error 0.1dB --stop-error 80dB \
+                       --stages 2/1,2/1 --sharp first --structure masking -o own.bank";
+
+fn call(folder: &Path, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Output {
+    Command::new(program).args(line.split_whitespace()).current_dir(folder).output().unwrap()
+}
+
+fn printed(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn design(folder: &TempDir, line: &str) -> String {
+    printed(call(folder.path(), env!("CARGO_BIN_EXE_resinc-design"), line))
+}
+
+fn json(folder: &TempDir, line: &str) -> Value {
+    let value: Value = design(folder, line).parse().unwrap();
+    assert_eq!(value["version"], 1);
+    value
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
+}
+
+fn own_bank(folder: &TempDir) -> Bank {
+    Bank::from_bytes(&fs::read(folder.path().join("own.bank")).unwrap()).unwrap()
+}
+
+#[test]
+fn lowpass_takes_numbers_or_decibels() {
+    let folder = tempdir().unwrap();
+    let plain = json(&folder, &format!("lowpass --rate 48000 {BANDS} --json"));
+    assert_eq!([&plain["estimate"], &plain["length"], &plain["steps"]], [104, 98, 3]);
+    assert_eq!((numbers(&plain["coefficients"]).len(), numbers(&plain["extremal_hz"]).len()), (98, 50));
+    for errors in ["--pass-error -40dB --stop-error -120dB", "--pass-error 0.0873dB --stop-error 120dB"] {
+        assert_eq!(
+            json(&folder, &format!("lowpass --rate 48k --pass 20k --stop 22k {errors} --json"))["length"],
+            98
+        );
+    }
+    assert_eq!(json(&folder, &format!("lowpass --rate 48k {BANDS} --gain 2 --json"))["length"], 107);
+    assert!(
+        design(&folder, &format!("lowpass --rate 48k {BANDS} --taps 60 --method kaiser")).contains("MISSES")
+    );
+}
+
+#[test]
+fn a_cascade_is_saved_simulated_and_rounded() {
+    let folder = tempdir().unwrap();
+    let search = json(&folder, &format!("cascade --from 44.1k --to 48k {BANDS} -o own.bank --json"));
+    assert!(
+        search["plans"].as_array().unwrap().len() == 6
+            && search["design"]["errors"]["stop"].as_f64().unwrap() <= 1e-6
+    );
+    assert_eq!(own_bank(&folder).output_rate_hz, 48_000);
+
+    let run =
+        json(&folder, "simulate own.bank --tone 1k,19k --frames 4000 -o out.wav --spectrum out.csv --json");
+    let delay = search["design"]["cost"]["delay_frames"].as_f64().unwrap();
+    assert!(
+        (run["tones"][1]["delay_frames"].as_f64().unwrap() - delay).abs() < 0.01
+            && run["snr_db"].as_f64().unwrap() > 100.0
+    );
+    let wav = hound::WavReader::open(folder.path().join("out.wav")).unwrap();
+    assert_eq!((wav.spec().sample_rate, wav.len()), (48_000, 4000));
+    assert_eq!(fs::read_to_string(folder.path().join("out.csv")).unwrap().lines().count(), 2050);
+
+    let rounded = json(&folder, "quantize own.bank --bits 12 -o short.bank --json");
+    let again = json(&folder, "quantize short.bank --bits 12 --json");
+    assert_eq!(rounded["errors"]["measured"], again["errors"]["designed"]);
+}
+
+#[test]
+fn a_report_stands_alone_and_escapes_its_title() {
+    let folder = tempdir().unwrap();
+    design(&folder, MASKING);
+    fs::rename(folder.path().join("own.bank"), folder.path().join("a&b.bank")).unwrap();
+    for (bank, title) in [("a&b.bank", "<h1>a&amp;b</h1>"), ("fast:88.2k:96k:minimum", "minimum phase")] {
+        design(&folder, &format!("report {bank} -o page.html"));
+        let page = fs::read_to_string(folder.path().join("page.html")).unwrap();
+        assert!(page.contains(title) && !page.contains("NaN") && !page.contains("<script"));
+        assert_eq!((page.matches("<svg").count(), page.matches("\nGroup delay\n").count()), (16, 3));
+        assert_eq!(page.matches("href=").count(), page.matches("href=\"data:").count());
+    }
+}
+
+#[test]
+fn json_and_csv_hold_the_taps_with_their_gain() {
+    let folder = tempdir().unwrap();
+    design(&folder, MASKING);
+    let bank = own_bank(&folder);
+    let taps: Vec<f64> =
+        bank.stages.iter().flat_map(|stage| stage.impulse_response().to_vec()).map(|tap| 2.0 * tap).collect();
+    let csv = design(&folder, "export own.bank --plain");
+    let value = |row: &str| row.rsplit(',').next().unwrap().parse::<f64>().unwrap();
+    assert_eq!(csv.lines().skip(1).map(value).collect::<Vec<_>>(), taps);
+
+    let exact = json(&folder, "export own.bank --format json");
+    let fixed = json(&folder, "export own.bank --format json --bits 16");
+    for filter in 0..3 {
+        let [exact, fixed] = [&exact, &fixed].map(|bank| &bank["stages"][0]["filters"][filter]);
+        let scale = fixed["fraction_bits"].as_f64().unwrap().exp2();
+        for (exact, fixed) in numbers(&exact["coefficients"]).iter().zip(numbers(&fixed["coefficients"])) {
+            assert!(fixed == (exact * scale).round() && fixed.abs() < 32_768.0);
+        }
+    }
+}
+
+/// Each program prints the sum of a mask, which is the stage's gain.
+#[cfg(unix)]
+#[test]
+fn c_and_rust_exports_compile() {
+    let folder = tempdir().unwrap();
+    design(&folder, MASKING);
+    let c = "#include <stdio.h>\n#include \"taps.h\"\n#include \"taps.h\"\nint main(void) { double sum = 0; \
+             for (int i = 0; i < BANK_2X_STAGE1_MASK_LENGTH; i++) sum += BANK_2X_STAGE1_MASK[i]; printf(\"%f\", sum); }\n";
+    let rust = "pub mod taps; fn main() { print!(\"{}\", taps::BANK_2X_STAGE1_MASK.iter().map(|&tap| tap as f64).sum::<f64>()); }";
+    fs::write(folder.path().join("main.c"), c).unwrap();
+    fs::write(folder.path().join("main.rs"), rust).unwrap();
+    for (number, gain) in [("", 2.0), ("--single", 2.0), ("--bits 24", 2.0 * 2_f64.powi(23))] {
+        for (file, compiler, flags) in [
+            ("taps.h", "cc", "-std=c99 -Wall -Wextra -pedantic -Werror main.c"),
+            ("taps.rs", "rustc", "-Dwarnings -Adead_code main.rs"),
+        ] {
+            design(&folder, &format!("export own.bank -o {file} --name 2x*/ {number}"));
+            printed(call(folder.path(), compiler, &format!("{flags} -o sum")));
+            let sum: f64 = printed(call(folder.path(), folder.path().join("sum"), "")).parse().unwrap();
+            // A coefficient of 1 or more costs one fraction bit.
+            assert!(
+                [gain, gain / 2.0].iter().any(|gain| (sum / gain - 1.0).abs() < 0.012),
+                "{file} {number}: {sum}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_papers_figures_are_printed() {
+    let folder = tempdir().unwrap();
+    for (line, figures) in [
+        ("fold 3/5 --order 26", &["5.00, 9.33", "3.33, 6.67", "h13"][..]),
+        ("orders --from 96k --pass 20k --stop 22.05k --stages 3:1,7:20,7:16", &["6169500", "10371300"]),
+        ("table --bits 16", &["512 per zero crossing", "1.651"]),
+        (
+            "lowpass --rate 768k --pass 20k --stop 28k --pass-error 0.0057564 --stop-error 100dB \
+             --structure masking --spacing 24 --full-ripples",
+            &["619 taps", "379"],
+        ),
+    ] {
+        let text = design(&folder, line);
+        assert!(figures.iter().all(|figure| text.contains(figure)), "{text}");
+    }
+}
+
+#[test]
+fn bad_calls_say_what_to_change() {
+    let folder = tempdir().unwrap();
+    design(&folder, MASKING);
+    let bank = own_bank(&folder);
+    fs::write(folder.path().join("text.bank"), "hello").unwrap();
+    let lowpass = "lowpass --rate 48k --pass-error 1e-2";
+    for (line, status, words) in [
+        (&format!("{lowpass} --stop-error 1e-6 --pass 22k --stop 20k")[..], 1, "above the pass edge"),
+        (&format!("{lowpass} --stop-error 1e-6 --pass 20k --stop 20000.001"), 1, "widen the transition"),
+        (&format!("{lowpass} --stop-error 400dB --pass 20k --stop 22k"), 1, "stopband error"),
+        (&format!("{lowpass} --stop-error nan --pass 20k --stop 22k"), 2, "like 1e-6"),
+        (
+            &format!("{lowpass} --stop-error 1e-6 --pass 20k --stop 22k --structure half-band"),
+            1,
+            "between the edges",
+        ),
+        (
+            &format!("{lowpass} --stop-error 1e-6 --pass 20k --stop 20000.01 --structure masking"),
+            1,
+            "widen the transition",
+        ),
+        ("cascade --from 44100 --to 48000", 2, "--pass"),
+        ("cascade --from 44100.5 --to 48000 -q high", 2, "whole number"),
+        ("cascade --from 44100 --to 48000 -q high --stages 2/1", 1, "160/147"),
+        ("cascade --from 44100 --to 48000 -q high --weights speed=1", 2, "mult, add"),
+        ("cascade --from 44100 --to 48000 -q high -o nowhere/x.bank", 1, "no folder"),
+        ("report missing.bank", 1, "missing.bank"),
+        ("report text.bank", 1, "not a Resinc bank"),
+        ("report high:44100:47000", 1, "cascade --quality"),
+        ("quantize own.bank --bits 99", 2, "2 to 53"),
+        ("simulate own.bank --tone 30k", 1, "below half"),
+        ("simulate own.bank --frames 99999999999", 1, "number of frames"),
+        ("export own.bank -o taps.txt", 1, "--format"),
+        ("export own.bank --format csv -o ./own.bank", 1, "being read"),
+        ("fold 0/0 --order 5", 1, "lowest terms"),
+    ] {
+        let output = call(folder.path(), env!("CARGO_BIN_EXE_resinc-design"), line);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(status) && message.contains(words), "{line}: {message}");
+    }
+    assert_eq!(own_bank(&folder), bank);
+}
+
+#[test]
+fn every_help_has_examples_that_parse() {
+    let command = resinc_designer::cli::command();
+    command.clone().debug_assert();
+    for page in command.get_subcommands().chain([&command]) {
+        let examples = page.get_after_help().unwrap().to_string();
+        assert!(examples.lines().all(|line| line.len() <= 100), "a pipe would wrap {examples}");
+        let examples = examples.replace("\\\n", " ");
+        let lines: Vec<_> = examples.lines().filter(|line| line.starts_with("  resinc-design")).collect();
+        assert!(!lines.is_empty(), "{}", page.get_name());
+        for line in lines {
+            command
+                .clone()
+                .try_get_matches_from(line.split_whitespace().take_while(|word| *word != ">"))
+                .unwrap();
+        }
+    }
+    let folder = tempdir().unwrap();
+    assert!(
+        design(&folder, "completions bash").contains("--stop-error")
+            && design(&folder, "man").contains(".TH")
+    );
+}
