@@ -15,13 +15,13 @@ pub struct Figures {
     pub pass_error: f64,
     /// The most that a tone leaves besides itself, in exact arithmetic.
     pub residual: f64,
-    /// The same for a dozen tones played through the engine, on both schedules.
+    /// The same for a dozen tones played through the engine in 64 bits, on both schedules.
     pub played_residual: f64,
     /// The filters' delay at 1 kHz.
     pub delay_ms: f64,
 }
 
-/// Measures `bank` in the arithmetic of `quality`, and refuses it if it misses its spec.
+/// Measures `bank`, and refuses it if it misses its spec or the delay of `quality`.
 pub fn verify(bank: &Bank, quality: Quality) -> Result<Figures, DesignError> {
     let rates_hz = [bank.input_rate_hz, bank.output_rate_hz];
     let what = |figure| format!("the {figure} of {quality} {} -> {} Hz", rates_hz[0], rates_hz[1]);
@@ -36,7 +36,7 @@ pub fn verify(bank: &Bank, quality: Quality) -> Result<Figures, DesignError> {
     let tones = [0.01, 0.23, 0.41, 0.67, 0.89, 1.0].map(|share| share * pass_hz).into_iter();
     let tones = tones.chain([0.9995, 1.0005, 1.03, 1.37, 1.99, 2.06].map(|share| share * stop_hz));
     for schedule in [Schedule::RealTime, Schedule::Throughput] {
-        let mut converter = Setup::from_bank(bank.clone()).quality(quality).schedule(schedule).converter()?;
+        let mut converter = Setup::from_bank(bank.clone()).schedule(schedule).converter()?;
         for hertz in tones.clone().filter(|&hertz| hertz < nyquist_hz) {
             let tone = play_tone(&mut converter, rates_hz, hertz as u32);
             figures.played_residual = figures.played_residual.max(tone.residual);

@@ -107,7 +107,7 @@ fn the_analysis_agrees_with_the_engine() {
     for rates_hz in [[32_000, 44_100], [44_100, 32_000], [96_000, 32_000], [48_000, 44_100]] {
         let bank = bank(&pack, rates_hz, Phase::Minimum);
         let response = CascadeResponse::new(bank).unwrap();
-        let setup = Setup::from_bank(bank.clone()).quality(Quality::Master).schedule(Schedule::RealTime);
+        let setup = Setup::from_bank(bank.clone()).schedule(Schedule::RealTime);
         let mut converter = setup.converter().unwrap();
         for hertz in [1234, 9871, 14_441, 21_313].into_iter().filter(|&hertz| 2 * hertz < rates_hz[0]) {
             let (played, analysed) =
