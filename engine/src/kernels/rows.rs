@@ -133,7 +133,7 @@ impl<T: Float> Rows<T> {
             let (starts, pieces) = (black_box(starts.as_array()), black_box(pieces.as_array()));
 
             let mut sums = [Vector::<T, S>::splat(simd, T::ZERO); BATCH];
-            for index in 0..lanes / group {
+            for (index, sum) in sums[..lanes / group].iter_mut().enumerate() {
                 let mut dots = [Vector::<T, S>::splat(simd, T::ZERO); GROUP];
                 let mut tap = 0;
                 while tap < width {
@@ -153,7 +153,7 @@ impl<T: Float> Rows<T> {
                     }
                     tap += lanes;
                 }
-                sums[index] = merge::<T, S>(&mut dots[..group]);
+                *sum = merge::<T, S>(&mut dots[..group]);
             }
             store::<T, S>(merge::<T, S>(&mut sums[..lanes / group]), output, done);
         }
