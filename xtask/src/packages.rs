@@ -35,6 +35,8 @@ pub const BENCH: &[&str] = &[
 
 /// Debian packages that the tests run or load.
 pub const TEST: &[&str] = &[
+    "ffmpeg",             // makes and judges files of every format
+    "flac",               // the reference codec
     "libasound2-plugins", // takes ALSA to the private server
     "pulseaudio",         // a private sound server
     "pulseaudio-utils",   // controls and records it

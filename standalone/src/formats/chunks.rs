@@ -204,10 +204,18 @@ pub(super) fn empty_or_unfinished(source: &mut Source) -> Result<Option<u64>> {
 pub(super) fn true_size_of_32_bits(size: u64, source: &mut Source) -> Result<Option<u64>> {
     // What ffmpeg, arecord and SoX send down a pipe; SoX rounds its own down to whole frames.
     let is_placeholder = matches!(size, 0xFFFF_FF00..|0x7FFF_E000..=0x8000_0000| 0x7EFF_F000..=0x7F00_0008);
-    let Some(present) = source.remaining() else { return Ok((!is_placeholder).then_some(size)) };
-    let Some(after) = present.checked_sub(size) else { return Ok((!is_placeholder).then_some(size)) };
-    if after % (1 << 32) <= MAX_METADATA_BYTES {
-        return Ok(Some(present - after % (1 << 32)));
+    let stated = (!is_placeholder).then_some(size);
+    let Some(after) = source.remaining().and_then(|present| present.checked_sub(size)) else {
+        return Ok(stated);
+    };
+    let (wrapped_bytes, chunk_bytes) = (after >> 32 << 32, after % (1 << 32));
+    if (!is_placeholder && wrapped_bytes == 0) || size == u64::from(u32::MAX) {
+        return Ok(stated);
     }
-    Ok((!is_placeholder).then_some(size))
+    // A doubtful size is right if the file ends there, or a chunk starts.
+    let start = source.position();
+    source.seek_to(start + (size + wrapped_bytes).next_multiple_of(2))?;
+    let is_right = chunk_bytes <= 1 || (chunk_bytes <= MAX_METADATA_BYTES && is_id(source.peek(4)?));
+    source.seek_to(start)?;
+    Ok(if is_right { Some(size + wrapped_bytes) } else { stated })
 }

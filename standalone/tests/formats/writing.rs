@@ -155,6 +155,11 @@ fn wav_turns_into_rf64_past_4_gb() {
         [b"RIFF\0\0\0\0WAVE", &fmt(1, 2, 6, 24, &[])[..], b"data", &words(&[6_000_000_000u64 as u32])]
             .concat();
     assert_eq!(frames_of(wrapped, 1_000_000_000), (Container::Wav, 1_000_000_000), "a size that wrapped");
+    for (placeholder, frames) in [(u32::MAX, 715_900_000), (0x7FFF_EFFC, 358_000_000)] {
+        let header =
+            [b"RIFF\0\0\0\0WAVE", &fmt(1, 2, 6, 24, &[])[..], b"data", &words(&[placeholder])].concat();
+        assert_eq!(frames_of(header, frames), (Container::Wav, frames), "a little past a placeholder");
+    }
 }
 
 #[test]
@@ -167,6 +172,23 @@ fn what_a_container_cannot_hold_is_refused_by_name() {
         (spec(Wav, I16, 0), "0 channels"),
     ] {
         assert!(spec.check().unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn flac_keeps_full_scale_stereo_exactly() {
+    let folder = Folder::new();
+    for format in [I8, I16, I24, I32] {
+        let (low, high) = (-1.0, 1.0 - 0.5f64.powi(format.bits() as i32 - 1));
+        let related = |sign: f64| {
+            signal(4096, 1, format.bits()).into_iter().flat_map(move |sample| [sample, sign * sample])
+        };
+        let extremes = [[low, high, high, low], [low; 4], [low, low, high, high], [0.0; 4]]
+            .map(|frames| frames.repeat(2048));
+        let samples: Vec<_> = related(1.0).chain(related(-1.0)).chain(extremes.concat()).collect();
+        folder.write("out.flac", spec(Flac, format, 2), &Metadata::default(), &samples);
+        folder.run("flac --test out.flac");
+        assert_close(&read_all(&mut open(&folder.read("out.flac"))), &samples, 0.0, &format.to_string());
     }
 }
 

@@ -91,11 +91,9 @@ impl FlacEncoder {
         }
         let (sender, writes) = channel();
         let relay = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
-        let options = Options::default()
-            .no_padding()
-            .no_seektable()
-            .block_size(BLOCK_FRAMES)
-            .map_err(io::Error::other)?;
+        // Trying every stereo mode would encode four channels to keep two.
+        let options = Options::default().fast_channel_correlation(true).no_padding().no_seektable();
+        let options = options.block_size(BLOCK_FRAMES).map_err(io::Error::other)?;
         let codec = encoding(|| FlacSampleWriter::new(relay, options, rate_hz, bits, channels as u8, None))?;
         let stream = StreamInfo {
             block_frames: [BLOCK_FRAMES; 2],

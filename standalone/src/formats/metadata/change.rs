@@ -100,7 +100,8 @@ impl<'a> Effect<'a> {
         let moves_frames = self.alters_by_curve() || !self.positions.equals(Ratio(1, 1));
         match basis {
             Basis::Samples => {
-                moves_frames || self.alters(Basis::Level) || self.change.format != self.source.format
+                let is_recoded = self.change.format != self.source.format || self.source.is_lossy();
+                moves_frames || is_recoded || self.alters(Basis::Level)
             }
             Basis::Frames => moves_frames || self.change.rate_hz != self.source.rate_hz,
             Basis::Speed => self.alters_by_curve() || !self.timeline.equals(self.rates),
