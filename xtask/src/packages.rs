@@ -37,6 +37,7 @@ pub const BENCH: &[&str] = &[
 pub const TEST: &[&str] = &[
     "ffmpeg",             // makes and judges files of every format
     "flac",               // the reference codec
+    "bsdutils",           // `script`, a terminal to press keys on
     "libasound2-plugins", // takes ALSA to the private server
     "pulseaudio",         // a private sound server
     "pulseaudio-utils",   // controls and records it

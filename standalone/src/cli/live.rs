@@ -25,7 +25,7 @@ pub struct SoundArgs {
     /// Minimum phase has almost no delay
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true)]
     pub phase: Phase,
-    /// The size of a device's callbacks [default: automatic]
+    /// The size of a device's buffer [default: automatic]
     #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(16..=65_536))]
     pub buffer: Option<u32>,
     /// For each output channel, the channel to play on it, counted from 1; 0 is silence

@@ -38,11 +38,12 @@ impl Buffering {
         Self::Growing(seconds, Recurrence::default())
     }
 
+    /// Times are rounded to whole milliseconds, which sound servers count without rounding errors.
     pub fn frames(self, rate_hz: u32) -> u32 {
         match self {
             Self::Frames(frames) => frames,
             Self::Seconds(seconds) | Self::Growing(seconds, _) => {
-                ((seconds * f64::from(rate_hz)) as u32).max(16)
+                (((seconds * 1e3).round() * f64::from(rate_hz) / 1e3) as u32).max(16)
             }
         }
     }

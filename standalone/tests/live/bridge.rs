@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::server::{Process, Server, wait_for};
-use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, feed_mic};
+use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic};
 
 const MIC_TO_SPEAKER: &str = "bridge --from mic --to speaker --latency 750";
 
@@ -63,8 +63,7 @@ fn it_waits_for_a_vanished_output_and_never_feeds_its_input() {
 
     server.add_output("speaker", "format=s16le");
     let recorder = server.record("speaker");
-    let heard = Heard::for_seconds(&recorder, 1.5);
-    heard.assert_unbroken(RIGHT_HZ);
+    await_tone(&recorder, RIGHT_HZ, 1.5);
     assert!(server.pactl(&["list", "short", "sink-inputs"]).contains("s16le"));
     bridge.signal("INT");
     assert_eq!(bridge.wait(), Some(0));
@@ -97,7 +96,7 @@ fn it_outlives_its_input_and_its_server() {
     server.launch();
     let recorder = server.record("speaker");
     feed_mic(&server, 0.0);
-    Heard::for_seconds(&recorder, 1.0).assert_unbroken(LEFT_HZ);
+    await_tone(&recorder, LEFT_HZ, 1.0);
 
     server.process.as_ref().unwrap().signal("STOP");
     bridge.signal("INT");
@@ -121,13 +120,13 @@ fn alsa_devices_are_bridged_and_waited_for() {
     let recorder = server.record("speaker");
     let mut bridge = server.resinc("bridge --from alsa:in --from-rate 44.1k --to alsa:out --latency 1000");
     bridge.wait_to_say("bridging");
-    Heard::for_seconds(&recorder, 2.0).assert_unbroken(LEFT_HZ);
+    await_tone(&recorder, LEFT_HZ, 2.0);
 
     server.remove("speaker");
     bridge.wait_to_say("lost alsa:out");
     thread::sleep(Duration::from_millis(1200));
     server.add_output("speaker", "format=float32le");
-    Heard::for_seconds(&server.record("speaker"), 1.0).assert_unbroken(LEFT_HZ);
+    await_tone(&server.record("speaker"), LEFT_HZ, 1.0);
     assert_eq!(bridge.stderr().lines().count(), 3, "{}", bridge.stderr());
 }
 
@@ -135,5 +134,9 @@ fn alsa_devices_are_bridged_and_waited_for() {
 fn a_device_with_no_clock_is_refused() {
     let server = Server::absent();
     server.configure_alsa("pcm.void { type null hint.show on }");
-    assert!(server.refuses("bridge --from void --to void", 1).contains("has no clock"));
+    assert!(
+        server
+            .refuses("bridge --from void --to void --from-rate 1k --to-rate 1k -q fast", 1)
+            .contains("has no clock")
+    );
 }

@@ -1,7 +1,7 @@
 //! `resinc play`.
 
-use crate::server::Server;
-use crate::tone::{self, Heard, LEFT_HZ, RIGHT_HZ};
+use crate::server::{Process, Server, wait_for};
+use crate::tone::{self, Heard, LEFT_HZ, RIGHT_HZ, await_tone};
 
 /// With `tones.wav` in its folder.
 fn server_with_file(seconds: u64) -> Server {
@@ -43,16 +43,38 @@ fn a_loop_is_seamless_and_survives_its_device() {
     let server = server_with_file(1);
     let recorder = server.record("speaker");
     let mut player = server.resinc("play tones.wav --loop --buffer 16000");
-    Heard::for_seconds(&recorder, 2.5).assert_unbroken(LEFT_HZ);
+    await_tone(&recorder, LEFT_HZ, 2.5);
 
     server.remove("speaker");
     player.wait_to_say("lost pulseaudio:speaker");
     server.add_output("speaker", "format=s24le");
     let recorder = server.record("speaker");
-    Heard::for_seconds(&recorder, 0.5).assert_unbroken(LEFT_HZ);
+    await_tone(&recorder, LEFT_HZ, 0.5);
     player.signal("INT");
     assert_eq!(player.wait(), Some(0));
     Heard::to_the_end(&recorder, 0).assert_fades_out();
+}
+
+#[test]
+fn keys_change_the_speed_pause_seek_and_quit() {
+    let server = server_with_file(20);
+    let recorder = server.record("speaker");
+    let mut player = server.resinc_on_terminal("play tones.wav --loop --buffer 12000");
+    let shows = |player: &Process, words: &str| {
+        wait_for(words, || String::from_utf8_lossy(&player.stdout()).contains(words));
+    };
+    shows(&player, "q quit");
+    player.press(&"\x1b[A".repeat(12));
+    await_tone(&recorder, 2.0 * LEFT_HZ, 0.3);
+    player.press("1r");
+    shows(&player, "speed -1.000");
+    await_tone(&recorder, LEFT_HZ, 0.3);
+    player.press(" ");
+    Heard::to_the_end(&recorder, 0).assert_fades_out();
+    player.press("\x1b[H\x1b[C\x1b[C\x1b[C\x1b[D");
+    shows(&player, "0:10.0 / 0:20.0  speed -1.000");
+    player.press("q");
+    assert_eq!(player.wait(), Some(0));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! A sound server with no hardware, and the programs that talk to it. None of them can reach another.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -45,6 +46,10 @@ impl Process {
             assert!(has_said || !has_ended, "it ended with: {}", self.stderr());
             has_said
         });
+    }
+
+    pub fn press(&mut self, keys: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(keys.as_bytes()).unwrap();
     }
 
     pub fn signal(&self, name: &str) {
@@ -152,6 +157,15 @@ impl Server {
         self.spawn(env!("CARGO_BIN_EXE_resinc"), &args.split(' ').collect::<Vec<_>>())
     }
 
+    /// The same on a terminal, whose screen is the standard output.
+    pub fn resinc_on_terminal(&self, args: &str) -> Process {
+        std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_resinc"), self.path("resinc")).unwrap();
+        self.spawn(
+            "script",
+            &["--quiet", "--return", "--command", &format!("exec ./resinc {args}"), "screen"],
+        )
+    }
+
     /// Runs `resinc`, which must end with this code, and returns its standard error.
     #[track_caller]
     pub fn refuses(&self, args: &str, code: i32) -> String {
@@ -180,7 +194,7 @@ impl Server {
     fn command(&self, program: &str, args: &[&str]) -> Command {
         let folder = self.folder.path();
         let mut command = Command::new(program);
-        command.args(args).current_dir(folder).stdin(Stdio::null()).env_clear();
+        command.args(args).current_dir(folder).stdin(Stdio::piped()).env_clear();
         command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
         command
             .env("HOME", folder)

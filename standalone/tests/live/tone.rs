@@ -39,6 +39,29 @@ pub fn feed_mic(server: &Server, fast_ppm: f64) {
     });
 }
 
+/// Each sample of a sine follows from the two before it. A single frame lost or repeated would miss
+/// by many times the tolerance, wherever in the cycle it fell.
+fn fault(samples: &[f64], hz: f64) -> Option<String> {
+    let factor = 2.0 * (TAU * hz / SPEAKER_HZ).cos();
+    if let Some(frame) = samples.windows(3).position(|run| (run[2] - factor * run[1] + run[0]).abs() > 2e-4) {
+        return Some(format!("a break at {} s", frame as f64 / SPEAKER_HZ));
+    }
+    let amplitude =
+        (2.0 * samples.iter().map(|sample| sample * sample).sum::<f64>() / samples.len() as f64).sqrt();
+    ((amplitude - AMPLITUDE).abs() > 0.005).then(|| format!("an amplitude of {amplitude}"))
+}
+
+/// Waits until the left channel has held a tone, unbroken, for `seconds`.
+#[track_caller]
+pub fn await_tone(recorder: &Process, hz: f64, seconds: f64) {
+    wait_for("an unbroken tone", || {
+        thread::sleep(Duration::from_millis(200));
+        let Heard(samples) = Heard::by(recorder, 0);
+        let first = samples.len().checked_sub((seconds * SPEAKER_HZ) as usize);
+        first.is_some_and(|first| fault(&samples[first..], hz).is_none())
+    });
+}
+
 /// One channel of a recording, from its first sound to its last.
 pub struct Heard(Vec<f64>);
 
@@ -52,15 +75,6 @@ impl Heard {
         samples
             .truncate(samples.iter().rposition(|sample| sample.abs() >= SILENT).map_or(0, |last| last + 1));
         Self(samples)
-    }
-
-    /// As soon as the recorder has this much sound.
-    pub fn for_seconds(recorder: &Process, seconds: f64) -> Self {
-        wait_for("sound", || {
-            thread::sleep(Duration::from_millis(200));
-            Self::by(recorder, 0).seconds() >= seconds
-        });
-        Self::by(recorder, 0)
     }
 
     /// Once the recorder has caught up with a program that has ended.
@@ -83,15 +97,9 @@ impl Heard {
         (crossings.len() - 1) as f64 * SPEAKER_HZ / (crossings[crossings.len() - 1] - crossings[0])
     }
 
-    /// Each sample of a sine follows from the two before it. A single frame lost or repeated would miss
-    /// by many times the tolerance, wherever in the cycle it fell.
     #[track_caller]
     pub fn assert_unbroken(&self, hz: f64) {
-        let factor = 2.0 * (TAU * hz / SPEAKER_HZ).cos();
-        let broken = self.body().windows(3).position(|run| (run[2] - factor * run[1] + run[0]).abs() > 2e-4);
-        assert_eq!(broken.map(|frame| frame as f64 / SPEAKER_HZ), None, "a break, at this many seconds");
-        let power = self.body().iter().map(|sample| sample * sample).sum::<f64>() / self.body().len() as f64;
-        assert!(((2.0 * power).sqrt() - AMPLITUDE).abs() < 0.005, "the level is wrong");
+        assert_eq!(fault(self.body(), hz), None);
     }
 
     #[track_caller]

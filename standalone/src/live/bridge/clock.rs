@@ -20,6 +20,8 @@ const LONGEST_MEMORY_S: f64 = 128.0;
 const MEMORY_PER_SPREAD: f64 = 150_000.0;
 /// Callbacks that stay late for this long have not been delayed: the device has lost frames.
 const SLIP_S: f64 = 2.0;
+/// A server rearranges itself when streams join it, which moves their clocks but loses nothing.
+const SETTLING_S: f64 = 1.5;
 const SMALLEST_SLIP_S: f64 = 0.001;
 /// How far a drift is doubted before any measurement, and how fast an old measurement goes stale.
 const FIRST_DOUBT: f64 = 500e-6;
@@ -170,8 +172,9 @@ impl Clock {
             Some(since_s) if earliest.time_s - since_s < SLIP_S => {
                 self.suspected_slip_s = late_s.min(previous_late_s);
             }
-            Some(_) => {
-                self.slips += 1;
+            Some(since_s) => {
+                let is_settled = self.first_callback_s.is_some_and(|first_s| since_s - first_s > SETTLING_S);
+                self.slips += u64::from(is_settled);
                 self.begin_history(if late_s < previous_late_s { earliest } else { previous });
             }
         }
@@ -188,10 +191,11 @@ impl Clock {
     fn fit(&mut self) {
         let (first, last) = (self.history[0], self.history[self.history.len() - 1]);
         let span_s = last.time_s - first.time_s;
-        if let Some(measured_s) = self.lower_edge_period_s((first.frames + last.frames) / 2.0) {
+        if let Some((start, measured_s)) = self.lower_edge((first.frames + last.frames) / 2.0) {
             // A short or noisy history moves the period only a little from what was known before.
             let prior_variance = (self.prior.doubt + DOUBT_PER_S * span_s).powi(2);
-            let measured_variance = (2.0 * self.spread_s / span_s).powi(2);
+            let measured_variance =
+                (2.0 * self.spread_s.min(self.blur_s(start, measured_s)) / span_s).powi(2);
             let weight = prior_variance / (prior_variance + measured_variance);
             let seconds = self.prior.seconds + weight * (measured_s - self.prior.seconds);
             let limit_s = self.nominal_period_s * MAX_DRIFT;
@@ -204,8 +208,21 @@ impl Clock {
         self.anchor = *lowest.unwrap_or(&last);
     }
 
-    /// The slope, at `frames`, of the history's lower convex hull (Andrew's monotone chain).
-    fn lower_edge_period_s(&mut self, frames: f64) -> Option<f64> {
+    /// How close to a line the nearest few bins lie. However late the others are, these few pin it down.
+    fn blur_s(&self, start: Stamp, period_s: f64) -> f64 {
+        let mut nearest_s = [f64::INFINITY; 6];
+        for stamp in &self.history {
+            let late_s = stamp.time_s - start.time_s - (stamp.frames - start.frames) * period_s;
+            if late_s < nearest_s[0] {
+                nearest_s[0] = late_s;
+                nearest_s.sort_unstable_by(|a, b| b.total_cmp(a));
+            }
+        }
+        nearest_s[0]
+    }
+
+    /// The start and slope of the edge, at `frames`, of the history's lower convex hull (Andrew's monotone chain).
+    fn lower_edge(&mut self, frames: f64) -> Option<(Stamp, f64)> {
         self.hull.clear();
         for &next in &self.history {
             while let [.., a, b] = self.hull[..]
@@ -218,6 +235,6 @@ impl Clock {
         }
         let edge = self.hull.windows(2).find(|edge| edge[1].frames >= frames)?;
         let (seconds, frames) = (edge[1].time_s - edge[0].time_s, edge[1].frames - edge[0].frames);
-        (seconds > 0.0 && frames > 0.0).then(|| seconds / frames)
+        (seconds > 0.0 && frames > 0.0).then(|| (edge[0], seconds / frames))
     }
 }

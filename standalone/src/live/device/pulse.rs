@@ -20,6 +20,7 @@ use super::{Device, Direction, Format, Mode, PATIENCE};
 use crate::live::Endpoint;
 
 pub const HOST: &str = "pulseaudio";
+const CALLBACKS_PER_S: u32 = 100;
 
 /// A connection that really ends when dropped, and with it the client's thread and streams.
 struct Connection {
@@ -113,8 +114,10 @@ pub fn run(
     let name = CString::new(&endpoint.id[HOST.len() + 1..]).unwrap_or_default();
     let sample_spec = sample_spec(endpoint.format);
     let frame_bytes = (endpoint.format.channels * endpoint.format.sample_format.sample_size()) as u32;
-    let buffer_bytes = endpoint.buffer_frames * frame_bytes;
-    let flags = StreamFlags { no_move: true, adjust_latency: true, ..Default::default() };
+    // However large the buffers, frequent callbacks tell the clock more exactly.
+    let callback_bytes =
+        endpoint.buffer_frames.min(endpoint.format.rate_hz.div_ceil(CALLBACKS_PER_S)) * frame_bytes;
+    let flags = StreamFlags { no_move: true, early_requests: true, ..Default::default() };
     let mut props = Props::new();
     props.set(Prop::MediaName, c"Resinc");
     match callback {
@@ -123,7 +126,7 @@ pub fn run(
             let params = RecordStreamParams {
                 source_index: Some(source.index),
                 channel_map: source.channel_map,
-                buffer_attr: BufferAttr { fragment_size: buffer_bytes, ..Default::default() },
+                buffer_attr: BufferAttr { fragment_size: callback_bytes, ..Default::default() },
                 sample_spec,
                 flags,
                 props,
@@ -137,14 +140,13 @@ pub fn run(
         }
         Callback::Playback(mut playback) => {
             let sink = block_on(client.sink_info_by_name(name))?;
-            // The server keeps two buffers for the stream, and gives the device half of what is over.
-            let target_length = endpoint.buffer_frames * 5 / 2 * frame_bytes;
+            let target_length = 2 * endpoint.buffer_frames * frame_bytes;
             let params = PlaybackStreamParams {
                 sink_index: Some(sink.index),
                 channel_map: sink.channel_map,
                 buffer_attr: BufferAttr {
                     target_length,
-                    minimum_request_length: buffer_bytes,
+                    minimum_request_length: callback_bytes,
                     ..Default::default()
                 },
                 sample_spec,

@@ -123,7 +123,7 @@ impl Stream {
         if let Some(failure) = self.health.failure.get() {
             return Err(Error::device(self.id(), failure));
         }
-        if self.duration_of(frames) > 2 * self.opened.elapsed() + 10 * self.buffer() + SILENCE {
+        if self.duration_of(frames) > self.opened.elapsed().mul_f64(1.1) + 10 * self.buffer() + SILENCE {
             return Err(Error::device(self.id(), "it has no clock, and runs as fast as it can"));
         }
         Ok(())
@@ -141,7 +141,7 @@ impl Stream {
     pub fn close_all(streams: Vec<Self>) {
         for stream in streams.iter().filter(|stream| stream.direction == Direction::Output) {
             stream.health.is_fading.store(true, Relaxed);
-            let unheard = 3 * stream.buffer() + Duration::from_millis(20);
+            let unheard = 2 * stream.buffer() + Duration::from_millis(60);
             let is_heard = || stream.duration_of(stream.health.frames_since_fade.load(Relaxed)) > unheard;
             wait_until(unheard + CHECK_EVERY, || is_heard() || stream.health.has_failed());
         }
