@@ -99,22 +99,26 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
                 store::<T, S>(odd, right, frame);
             },
         ),
-        _ => cover(
-            squared_frames(count, channels, side),
-            side,
-            #[inline(always)]
-            |frame| {
-                for channel in (0..channels).step_by(side) {
-                    let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
-                    for (row, vector) in square[..side].iter_mut().enumerate() {
-                        *vector = load_cast::<T, S, _>(simd, samples, (frame + row) * channels + channel);
-                    }
-                    for (lane, vector) in (channel..channels).zip(&transpose::<T, S>(square)[..side]) {
-                        store::<T, S>(*vector, queue.newest_of(lane, count), frame);
-                    }
-                }
-            },
-        ),
+        _ => {
+            let squared = squared_frames(count, channels, side);
+            for channel in (0..channels).step_by(side) {
+                cover(
+                    squared,
+                    side,
+                    #[inline(always)]
+                    |frame| {
+                        let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
+                        for (row, vector) in square[..side].iter_mut().enumerate() {
+                            *vector = load_cast::<T, S, _>(simd, samples, (frame + row) * channels + channel);
+                        }
+                        for (lane, vector) in (channel..channels).zip(&transpose::<T, S>(square)[..side]) {
+                            store::<T, S>(*vector, queue.newest_of(lane, count), frame);
+                        }
+                    },
+                );
+            }
+            squared
+        }
     };
     for frame in done..count {
         for (channel, sample) in samples[frame * channels..][..channels].iter().enumerate() {
@@ -148,23 +152,29 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
                 },
             )
         }
-        _ => cover(
-            squared_frames(count, channels, side),
-            side,
-            #[inline(always)]
-            |frame| {
-                // A square past the last channel spills into the next frame, so it goes first.
-                for channel in (0..channels).step_by(side).rev() {
-                    let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
-                    for (row, vector) in square[..side].iter_mut().enumerate() {
-                        *vector = load(simd, queue.lane((channel + row).min(channels - 1)), frame);
-                    }
-                    for (row, vector) in transpose::<T, S>(square)[..side].iter().enumerate() {
-                        store_cast::<T, S, _>(*vector, samples, (frame + row) * channels + channel);
-                    }
-                }
-            },
-        ),
+        _ => {
+            let squared = squared_frames(count, channels, side);
+            // A square past the last channel spills into the next frame, so it goes first.
+            for channel in (0..channels).step_by(side).rev() {
+                let lanes: [&[T]; MAX_SIDE] =
+                    std::array::from_fn(|row| &queue.lane((channel + row).min(channels - 1))[..squared]);
+                cover(
+                    squared,
+                    side,
+                    #[inline(always)]
+                    |frame| {
+                        let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
+                        for (vector, lane) in square[..side].iter_mut().zip(lanes) {
+                            *vector = load(simd, lane, frame);
+                        }
+                        for (row, vector) in transpose::<T, S>(square)[..side].iter().enumerate() {
+                            store_cast::<T, S, _>(*vector, samples, (frame + row) * channels + channel);
+                        }
+                    },
+                );
+            }
+            squared
+        }
     };
     for frame in done..count {
         for (channel, sample) in samples[frame * channels..][..channels].iter_mut().enumerate() {
@@ -177,7 +187,7 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
 #[inline(always)]
 fn squared_frames(frames: usize, channels: usize, side: usize) -> usize {
     let spill = channels.next_multiple_of(side) - channels;
-    frames.saturating_sub(spill.div_ceil(channels))
+    Some(frames.saturating_sub(spill.div_ceil(channels))).filter(|frames| *frames >= side).unwrap_or(0)
 }
 
 /// Perfect shuffles, one for each bit of the side.

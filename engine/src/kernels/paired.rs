@@ -73,8 +73,8 @@ impl<T: Float> Pairs<T> {
         }
     }
 
-    /// Eight sums in flight hide the latency of a multiply-add. With 32 registers, the pairs are
-    /// summed in two interleaved sets, so that a short tile can reach eight by running both at once.
+    /// Eight sums in flight hide the latency of a multiply-add, where there are registers for them.
+    /// A short tile reaches eight by making two passes at once.
     #[inline(always)]
     fn filter<S: Simd, const FOLDED: bool, const DECIMATE: bool>(
         &self,
@@ -84,64 +84,52 @@ impl<T: Float> Pairs<T> {
         sums: usize,
     ) {
         let lanes = Vector::<T, S>::LEN;
+        let widest = lanes == T::MAX_LANES;
         let mut start = 0;
         while start < sums {
             let input = &input[start..];
-            let vectors = if lanes < T::MAX_LANES {
-                if FOLDED && cfg!(not(target_arch = "aarch64")) {
-                    let [sums] = self.tile::<S, FOLDED, 4, 1>(simd, input, [0], 1);
-                    write::<T, S, DECIMATE>(&sums, output, start)
+            start += lanes
+                * if FOLDED && !widest && cfg!(not(target_arch = "aarch64")) {
+                    write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 4, 1>(simd, input), output, start)
+                } else if widest && sums - start <= 4 * lanes {
+                    write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 4, 2>(simd, input), output, start)
                 } else {
-                    let [sums] = self.tile::<S, FOLDED, 8, 1>(simd, input, [0], 1);
-                    write::<T, S, DECIMATE>(&sums, output, start)
-                }
-            } else if start + 4 * lanes < sums {
-                let [even] = self.tile::<S, FOLDED, 8, 1>(simd, input, [0], 2);
-                let [odd] = self.tile::<S, FOLDED, 8, 1>(simd, input, [1], 2);
-                write::<T, S, DECIMATE>(&add::<T, S, 8>(even, odd), output, start)
-            } else {
-                let [even, odd] = self.tile::<S, FOLDED, 4, 2>(simd, input, [0, 1], 2);
-                write::<T, S, DECIMATE>(&add::<T, S, 4>(even, odd), output, start)
-            };
-            start += vectors * lanes;
+                    write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 8, 1>(simd, input), output, start)
+                };
         }
     }
 
-    /// For each of `firsts`, sums every `sets`th pair from that one on, for `TILE` vectors of outputs.
+    /// The sums of `TILE` vectors of outputs, in passes that are made `WAYS` at a time.
     ///
-    /// Pairs a whole vector apart see the same input vectors shifted by one, so those stay in
-    /// registers and each step loads only one.
+    /// A pass takes pairs a whole vector apart. They see the same input vectors shifted by one, so
+    /// those stay in registers and each step loads only one. Each pass starts from zero and ends at
+    /// the largest taps, which keeps the rounding some 8 dB lower than one running sum would.
     #[inline(always)]
     fn tile<S: Simd, const FOLDED: bool, const TILE: usize, const WAYS: usize>(
         &self,
         simd: S,
         input: &[T],
-        firsts: [usize; WAYS],
-        sets: usize,
-    ) -> [[Vector<T, S>; TILE]; WAYS] {
+    ) -> [Vector<T, S>; TILE] {
         let lanes = Vector::<T, S>::LEN;
         let (count, stride) = (self.count, lanes / 2);
         let last_offset = if FOLDED { self.length - 2 } else { 2 * (count - 1) };
-        assert!(
-            2 * (count - 1) <= last_offset
-                && firsts.iter().all(|first| *first < sets)
-                && sets <= stride.min(2)
-        );
+        assert!(2 * (count - 1) <= last_offset && count % WAYS == 0 && stride % WAYS == 0);
         let (input, blocks) = (&input[..last_offset + TILE * lanes], &self.blocks[..count * Self::BLOCK]);
         // Mirrored, the two samples of a pair change places.
         let swap = <Vector<T, S> as SimdBase<S>>::ByteVector::from_fn(simd, |byte| {
             ((byte % BLOCK_BYTES) ^ size_of::<T>()) as u8
         });
 
-        let mut sums = [[Vector::<T, S>::splat(simd, T::ZERO); TILE]; WAYS];
-        let (mut older, mut newer) = (sums, sums);
-        let mut residue = 0;
-        // SAFETY: `count` is even, so every `pair` is below it. Then `2 * pair <= last_offset`, and
-        // with `slot < TILE` each vector lies in `input` and each block in `blocks`.
-        unsafe {
-            while residue < stride.min(count) {
+        let zeros = [Vector::<T, S>::splat(simd, T::ZERO); TILE];
+        let mut totals = zeros;
+        let mut pass = 0;
+        while pass < stride.min(count) {
+            let [mut sums, mut older, mut newer] = [[zeros; WAYS]; 3];
+            // SAFETY: `step` and `count` are multiples of `WAYS`, so every `pair` is below `count`. Then
+            // `2 * pair <= last_offset`, and each vector lies in `input` and each block in `blocks`.
+            unsafe {
                 for way in 0..WAYS {
-                    let pair = residue + firsts[way];
+                    let pair = pass + way;
                     for slot in 1..TILE {
                         older[way][slot] = load_unchecked(simd, input, 2 * pair + (slot - 1) * lanes);
                         if FOLDED {
@@ -150,10 +138,10 @@ impl<T: Float> Pairs<T> {
                         }
                     }
                 }
-                let mut step = residue;
+                let mut step = pass;
                 while step < count {
                     for way in 0..WAYS {
-                        let pair = step + firsts[way];
+                        let pair = step + way;
                         let block = blocks.get_unchecked(pair * Self::BLOCK..(pair + 1) * Self::BLOCK);
                         let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
                         for slot in 1..TILE {
@@ -173,10 +161,13 @@ impl<T: Float> Pairs<T> {
                     }
                     step += stride;
                 }
-                residue += sets;
             }
+            for sums in sums {
+                totals.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
+            }
+            pass += WAYS;
         }
-        sums
+        totals
     }
 }
 
@@ -189,17 +180,6 @@ fn double<T: Float, S: Simd>(simd: S, input: &[T], doubled: &mut [T], frames: us
         store::<T, S>(low, doubled, 2 * start);
         store::<T, S>(high, doubled, 2 * start + lanes);
     }
-}
-
-#[inline(always)]
-fn add<T: Float, S: Simd, const TILE: usize>(
-    mut sums: [Vector<T, S>; TILE],
-    others: [Vector<T, S>; TILE],
-) -> [Vector<T, S>; TILE] {
-    for slot in 0..TILE {
-        sums[slot] += others[slot];
-    }
-    sums
 }
 
 /// Stores the tile whose first sum is number `start`, and gives its vectors.
@@ -244,6 +224,26 @@ mod tests {
                 let plain: f64 = (0..length).map(|tap| taps[tap] * input[2 * index + tap].widen()).sum();
                 assert!((sample.widen() - plain).abs() < tolerance, "{level:?} down {length} at {index}");
             }
+        }
+    }
+
+    #[test]
+    fn rounding_leaves_room_under_the_residual_of_high() {
+        let baked = crate::baked::Baked::read(crate::Quality::High, crate::Phase::Linear).unwrap();
+        let taps = baked.sharp().unwrap().impulse_response();
+        let pairs = Pairs::<f32>::new(taps.to_vec());
+        for (level, radians) in
+            levels().into_iter().flat_map(|level| [0.01, 0.37, 0.93, 1.41].map(|radians| (level, radians)))
+        {
+            let input: Vec<f32> = (0..5000).map(|frame| (f64::from(frame) * radians).sin() as f32).collect();
+            let mut output = input.clone();
+            pairs.decimate(level, &input, &mut output, 2000);
+            let exact = |frame: usize| {
+                taps.iter().zip(&input[2 * frame..]).map(|(tap, sample)| tap * sample.widen()).sum::<f64>()
+            };
+            let power: f64 =
+                (0..2000).map(|frame| (output[frame].widen() - exact(frame)).powi(2) / 1000.0).sum();
+            assert!(10.0 * power.log10() < -138.0, "{level:?} at {radians}: {} dB", 10.0 * power.log10());
         }
     }
 

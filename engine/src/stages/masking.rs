@@ -83,7 +83,7 @@ impl<T: Float> Stage<T> for Masking<T> {
                 lane[..ready].copy_from_slice(&self.branches[0].output().lane(channel)[..ready]);
                 for branch in &self.branches[1..] {
                     let addends = branch.output().lane(channel);
-                    lane[..ready].iter_mut().zip(addends).for_each(|(sum, addend)| *sum = *sum + *addend);
+                    lane[..ready].iter_mut().zip(addends).for_each(|(sum, addend)| *sum += *addend);
                 }
             }
             for branch in &mut self.branches {
