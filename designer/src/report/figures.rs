@@ -1,13 +1,15 @@
 //! The plots of a response, whether it is a stage's, a cascade's or the running engine's.
 
-use resinc_engine::bank::Spec;
+use resinc_engine::bank::{Bank, Spec};
 
 use super::plot::{Axis, Line, Plot};
-use crate::response::decibels;
+use crate::response::{CascadeResponse, decibels};
 
 const FREQUENCY: &str = "Frequency (kHz)";
 /// Many points to a pixel, so that the top of each lobe shows.
 const POINTS: u32 = 1 << 14;
+/// How many images a plot may follow, all its tones together.
+const MAX_IMAGES: f64 = 4e6;
 /// An impulse response is shown as far out as it exceeds this share of its peak.
 const VISIBLE: f64 = 1e-3;
 
@@ -25,11 +27,17 @@ pub(super) fn magnitude(spec: &Spec, top_hz: f64, gain: impl Fn(f64) -> f64) -> 
 }
 
 /// The largest image or alias of each input tone.
-pub(super) fn spurs(spec: &Spec, nyquist_hz: f64, spur: impl Fn(f64) -> f64) -> Plot {
-    let levels = Axis::new("Level (dB)", floor_db(spec)..10.0);
+pub(super) fn spurs(bank: &Bank, response: &CascadeResponse) -> Plot {
+    let (nyquist_hz, limit_db) = (f64::from(bank.input_rate_hz) / 2.0, decibels(bank.spec.stop_error));
+    let images: f64 = bank.stages.iter().map(|stage| f64::from(stage.up)).product();
+    let points = ((MAX_IMAGES / images) as u32).clamp(32, POINTS / 4);
+    // A stop edge above the lower Nyquist frequency lets the transition band mirror into itself.
+    let mirrored_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) - bank.spec.stop_hz;
+    let levels = Axis::new("Level (dB)", floor_db(&bank.spec)..10.0);
     Plot::new("Largest image or alias", frequencies("Input tone (kHz)", nyquist_hz), levels)
-        .curve(trace(nyquist_hz, POINTS / 4, |hertz| decibels(spur(hertz))))
-        .limit(level(0.0, nyquist_hz, decibels(spec.stop_error)))
+        .curve(trace(nyquist_hz, points, |hertz| decibels(response.tone(hertz).spur)))
+        .limit(level(0.0, mirrored_hz.min(bank.spec.stop_hz), limit_db))
+        .limit(level(bank.spec.stop_hz, nyquist_hz, limit_db))
 }
 
 /// The passband magnified, between its limits.

@@ -85,7 +85,7 @@ fn cascade_plots(
     Ok(vec![
         figures::magnitude(spec, top_hz, gain),
         figures::ripple("Passband ripple", spec, gain),
-        figures::spurs(spec, input_hz / 2.0, |hertz| response.tone(hertz).spur),
+        figures::spurs(bank, response),
         figures::delay(spec, |hertz| response.delay_seconds(hertz)),
         figures::impulses("Impulse response", output_hz, 0.0, &[&answer]),
         spectrogram::sweep("Sweep", &mut converter, [input_hz, output_hz], figures::floor_db(spec)),

@@ -1,7 +1,7 @@
 //! Plots of what the engine really writes at one quality, with no look at its coefficients.
 
 use resinc_engine::bank::Spec;
-use resinc_engine::{Phase, Quality, Setup};
+use resinc_engine::{Phase, Quality, Schedule, Setup};
 
 use super::{figures, spectrogram};
 use crate::DesignError;
@@ -13,7 +13,7 @@ const FLOOR_DB: f64 = -240.0;
 /// SVG pictures named `sweep` (96 to 44.1 kHz), `passband` and `impulse` (44.1 to 192 kHz).
 pub fn quality_plots(quality: Quality) -> Result<[(&'static str, String); 3], DesignError> {
     let title = |what: &str| format!("{quality}: {what}");
-    let mut down = Setup::new(96_000, 44_100).quality(quality).converter()?;
+    let mut down = Setup::new(96_000, 44_100).quality(quality).schedule(Schedule::RealTime).converter()?;
     let sweep =
         spectrogram::sweep(&title("sweep, 96 to 44.1 kHz"), &mut down, [96_000.0, 44_100.0], FLOOR_DB);
 

@@ -89,7 +89,7 @@ pub struct Tone {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Residue {
-    /// The power of the tones that went in over the power of what is left.
+    /// The power of the tones in the passband, or with none there of those that went in, over what is left.
     pub snr_db: f64,
     /// Hagerty's ratio, from the spectrum's bins. `None` if no tone is below the stop edge.
     pub spectral_snr_db: Option<f64>,
@@ -168,8 +168,11 @@ impl Simulation {
         let (spur_bin, spur_db) = (analyzer.levels_db(&rest).into_iter().enumerate())
             .fold((0, f64::NEG_INFINITY), |highest, line| if line.1 > highest.1 { line } else { highest });
         let tone_bins: Vec<f64> = held_hz.iter().map(|hertz| hertz / bin_hz).collect();
+        let passed = tones.iter().filter(|tone| tone.hertz <= bank.spec.pass_hz);
+        let power = passed.map(|tone| amplitude(2.0 * tone.gain_db)).reduce(|sum, power| sum + power);
+        let signal = each * power.unwrap_or(tones_hz.len() as f64).sqrt();
         let residue = Residue {
-            snr_db: -decibels(rms(&rest) * SQRT_2 / (each * (tones_hz.len() as f64).sqrt())),
+            snr_db: decibels(signal) - decibels(rms(&rest) * SQRT_2),
             spectral_snr_db: (held_hz.iter().any(|hertz| *hertz < bank.spec.stop_hz))
                 .then(|| analysis::spectral_snr_db(&spectrum_db, &tone_bins)),
             spur_hz: spur_bin as f64 * bin_hz,

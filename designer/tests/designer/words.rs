@@ -66,12 +66,12 @@ fn coefficient_noise_agrees_with_trials() {
 
 #[test]
 fn short_coefficients_raise_the_stopband() {
-    for (bits, stopband_db) in [(24, -119.3), (20, -99.9), (16, -73.6)] {
+    // A 24-bit step is as fine as the differences between two exchanges, so its taps round by chance.
+    for (bits, stopband_db, tolerance) in [(24, -119.3, 1.0), (20, -99.9, 0.2), (16, -73.6, 0.2)] {
         let effects = effects(&CD_TO_DAT, word(bits), word(16)).unwrap();
         let errors = effects.errors;
         assert_near(decibels(errors.designed.stop), -126.7, 0.2);
-        // The rounding of one tap is chance, and two designs that agree to 1e-7 round differently.
-        assert_near(decibels(errors.measured.stop), stopband_db, 1.5);
+        assert_near(decibels(errors.measured.stop), stopband_db, tolerance);
         assert_near(decibels(errors.predicted.stop), decibels(errors.measured.stop), 3.5);
         assert_eq!(effects.rounded.spec.stop_error, errors.measured.stop);
         assert!((28..=31).contains(&effects.word_needed.unwrap().bits()));
@@ -97,7 +97,7 @@ fn hagertys_simulation() {
     let exact = hagertys_run(Words::default());
     let rounded =
         hagertys_run(Words { input: Some(word(16)), coefficients: Some(word(24)), outputs: Some(word(24)) });
-    assert_near(exact.residue.unwrap().snr_db, 130.1, 1.0);
+    assert_near(exact.residue.unwrap().snr_db, 130.1, 0.2);
     assert_near(rounded.residue.unwrap().snr_db, 97.9, 0.5);
     assert_near(rounded.residue.unwrap().spectral_snr_db.unwrap(), 96.7, 0.5);
     for run in [exact, rounded] {
@@ -112,6 +112,13 @@ fn two_close_tones_are_told_apart() {
     let run = Simulation::new(Signal::Tones(vec![19_000.0, 19_007.0])).run(&CD_TO_DAT).unwrap();
     assert!(run.tones.len() == 2 && run.tones.iter().all(|tone| tone.gain_db.abs() < 0.0006));
     assert!(run.residue.unwrap().snr_db > 120.0);
+}
+
+#[test]
+fn a_tone_that_is_rounded_away_has_no_snr() {
+    let words = Words { outputs: Some(word(8)), ..Words::default() };
+    let quiet = Simulation { level_db: -100.0, words, ..Simulation::new(Signal::Tones(vec![1e3])) };
+    assert!(quiet.run(&CD_TO_DAT).unwrap().residue.unwrap().snr_db <= 0.0);
 }
 
 #[test]
