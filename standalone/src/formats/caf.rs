@@ -4,35 +4,36 @@ use std::collections::HashMap;
 
 use super::bytes::{Fields, Order, push_limited};
 use super::chunks::{self, Header, Style, Visitor};
+use super::compressed::{self, AlacChunks};
 use super::error::{Result, Warnings, damaged, unsupported};
 use super::info::whole_rate_hz;
 use super::metadata::{ChunkHome, Marker, Tag, Text, tolerate};
 use super::pcm::{self, Encoding, Layout};
 use super::reader::Opened;
 use super::source::Source;
-use super::{Container, Metadata, compressed, speakers};
+use super::{Container, Metadata, speakers};
 
 /// Many markers can share one string, so each takes only this much of it.
 const MOST_LABEL_BYTES: usize = 255;
 
 enum Description {
     Pcm(Layout),
-    Alac,
+    Alac { packet_frames: u32 },
 }
 
 #[derive(Default)]
 struct CafVisitor {
     description: Option<Description>,
     strings: Vec<u8>,
+    alac: AlacChunks,
     metadata: Metadata,
 }
 
 pub(super) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnings) -> Result<Opened> {
-    let start = source.position();
     source.skip(8)?;
     let mut visitor = CafVisitor { metadata, ..CafVisitor::default() };
     let extent = chunks::walk(&mut source, Style::Caf, b"data", &mut visitor, warnings)?;
-    let CafVisitor { description, strings, mut metadata } = visitor;
+    let CafVisitor { description, strings, alac, mut metadata } = visitor;
     if !strings.is_empty() {
         tolerate(label_markers(&strings, &mut metadata.markers), "the `strg` chunk", warnings)?;
     }
@@ -40,12 +41,8 @@ pub(super) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
         Description::Pcm(layout) => {
             pcm::open(source, (Container::Caf, Some(Style::Caf)), layout, extent, metadata, warnings)
         }
-        Description::Alac if source.is_pipe() => {
-            Err(unsupported("ALAC in a CAF file cannot be read from a pipe"))
-        }
-        Description::Alac => {
-            source.seek_to(start)?;
-            compressed::open(source, Container::Caf, metadata, warnings)
+        Description::Alac { packet_frames } => {
+            compressed::open_caf(source, AlacChunks { packet_frames, ..alac }, metadata)
         }
     }
 }
@@ -65,12 +62,13 @@ impl Visitor for CafVisitor {
         let metadata = &mut self.metadata;
         match &id {
             b"desc" => self.description = Some(parse_description(&body, warnings)?),
-            b"kuki" | b"pakt" => {}
+            b"kuki" => self.alac.cookie = body,
+            b"pakt" => self.alac.packet_table = body,
             b"chan" if speakers::mask_of_layout(&body).is_some() => {
                 metadata.channel_mask = speakers::mask_of_layout(&body)
             }
             // The decoder puts ALAC's channels in WAV's order.
-            b"chan" if matches!(self.description, Some(Description::Alac)) => {}
+            b"chan" if matches!(self.description, Some(Description::Alac { .. })) => {}
             b"info" => tolerate(parse_tags(&body, &mut metadata.tags), "the `info` chunk", warnings)?,
             b"mark" => tolerate(parse_markers(&body, &mut metadata.markers), "the `mark` chunk", warnings)?,
             b"strg" => self.strings = body,
@@ -84,10 +82,10 @@ fn parse_description(body: &[u8], warnings: &mut Warnings) -> Result<Description
     let mut fields = Fields::new(body, Order::Big);
     let rate_hz = whole_rate_hz(f64::from_bits(fields.u64()?), warnings)?;
     let (codec, flags, frame_bytes) = (fields.array()?, fields.u32()?, fields.u32()? as usize);
-    let (_packet_frames, channels, bits) = (fields.u32()?, fields.u32()? as usize, fields.u32()?);
+    let (packet_frames, channels, bits) = (fields.u32()?, fields.u32()? as usize, fields.u32()?);
     let sample_bytes = frame_bytes / channels.max(1);
     let encoding = match &codec {
-        b"alac" => return Ok(Description::Alac),
+        b"alac" => return Ok(Description::Alac { packet_frames }),
         b"lpcm" if flags & 1 != 0 => Encoding::float(sample_bytes)?,
         b"lpcm" => Encoding::integer(sample_bytes)?,
         b"alaw" => Encoding::ALaw,

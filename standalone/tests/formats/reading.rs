@@ -53,9 +53,12 @@ fn lossless_files_decode_exactly_as_in_ffmpeg() {
             (48_000, 2, false),
             "{case}"
         );
-        let stated = (case != "-f caf -c alac").then_some(5004);
-        assert_eq!((reader.info().frames, joined(reader.warnings()).as_str()), (stated, ""), "{case}");
-        if !case.contains("alac") {
+
+        assert_eq!((reader.info().frames, joined(reader.warnings()).as_str()), (Some(5004), ""), "{case}");
+        if case == "-f caf -c alac" {
+            // libsndfile pads its last chunk.
+            assert_close(&read_all(&mut open(&[bytes, &[0][..]].concat())), expected, 0.0, case);
+        } else if !case.contains("alac") {
             assert_close(&read_all(&mut open_pipe(bytes)), expected, 0.0, case);
         }
     }

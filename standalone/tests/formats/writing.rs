@@ -81,6 +81,14 @@ fn any_length_reads_back_from_files_and_pipes_whatever_was_expected() {
                 format!("{container} {frames} {expected:?}"),
             );
             folder.write("out", spec, &metadata, &samples);
+            if container == Flac {
+                // FLAC has no way to state a length of 0, which `flac` remarks on.
+                folder.run(if frames == 0 {
+                    "flac --test out"
+                } else {
+                    "flac --test --warnings-as-errors out"
+                });
+            }
             let mut reader = open(&folder.read("out"));
             assert_eq!(reader.info().frames, Some(frames as u64), "{case}");
             assert_close(&read_all(&mut reader), &samples, 0.0, &case);

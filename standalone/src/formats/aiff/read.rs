@@ -114,7 +114,7 @@ fn parse_common(body: &[u8], is_aifc: bool, warnings: &mut Warnings) -> Result<(
         b"none" | b"twos" => (integer()?, Order::Big, stated_bits),
         b"sowt" => (integer()?, Order::Little, stated_bits),
         b"in24" => (Encoding::I24, Order::Big, 24),
-        b"42ni" => (Encoding::I24, Order::Little, 24),
+        b"42ni" | b"42n1" => (Encoding::I24, Order::Little, 24),
         b"in32" => (Encoding::I32, Order::Big, 32),
         b"23ni" => (Encoding::I32, Order::Little, 32),
         b"raw " => (Encoding::U8, Order::Big, 8),

@@ -8,7 +8,7 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::track::Track;
-use super::{demuxer, explain};
+use super::{demuxer, explain, hand_out};
 use crate::formats::error::{Result, Warnings, unsupported};
 use crate::formats::guard::guarded;
 
@@ -178,11 +178,7 @@ impl PacketDecoder {
 impl Decoder for PacketDecoder {
     fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
         self.refill(warnings)?;
-        let channels = self.info().channels;
-        let frames = (self.decoded.len() - self.used).min(samples.len()) / channels;
-        samples[..frames * channels].copy_from_slice(&self.decoded[self.used..][..frames * channels]);
-        self.used += frames * channels;
-        Ok(frames)
+        Ok(hand_out(&self.decoded, &mut self.used, self.track.info.channels, samples))
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {

@@ -1,5 +1,6 @@
 //! ALAC, Vorbis and MP3, through Symphonia.
 
+mod caf;
 mod decode;
 mod mp3;
 mod surround;
@@ -13,8 +14,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use symphonia::core::errors::Error as SymphoniaError;
 use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
-use symphonia::default::formats::{CafReader, IsoMp4Reader, MpaReader, OggReader};
+use symphonia::default::formats::{IsoMp4Reader, MpaReader, OggReader};
 
+pub(super) use self::caf::{AlacChunks, open_caf};
 use self::decode::PacketDecoder;
 pub(super) use self::mp3::open_mp3;
 use super::bytes::{Fields, Order};
@@ -33,9 +35,7 @@ pub(super) fn open(
 ) -> Result<Opened> {
     let source = SharedSource::new(source);
     let mut demuxer = demuxer(source.clone(), container)?;
-    if container != Container::Caf {
-        tags::collect(demuxer.as_mut(), &mut metadata, warnings)?;
-    }
+    tags::collect(demuxer.as_mut(), &mut metadata, warnings)?;
     let (decoder, channel_mask) = PacketDecoder::new(source, container, demuxer)?;
     metadata.channel_mask = channel_mask.or(metadata.channel_mask);
     Ok(Opened { info: decoder.info().clone(), metadata, decoder: Box::new(decoder) })
@@ -57,7 +57,6 @@ fn demuxer(mut source: SharedSource, container: Container) -> Result<Box<dyn For
     let options = FormatOptions::default();
     let opened = guarded(|| -> Result<Box<dyn FormatReader>, SymphoniaError> {
         Ok(match container {
-            Container::Caf => Box::new(CafReader::try_new(stream, options)?),
             Container::Mp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
             Container::Ogg => Box::new(OggReader::try_new(stream, options)?),
             _ => Box::new(MpaReader::try_new(stream, options)?),
@@ -84,6 +83,14 @@ fn claimed_mp4_length(source: &mut SharedSource, length: u64) -> Result<u64> {
     }
     source.rewind()?;
     Ok(if atom[4..8] == *b"mdat" && position < 1 << 40 { position.max(length) } else { length })
+}
+
+/// Moves as many whole frames as fit from a packet's unused samples, and returns their number.
+fn hand_out(decoded: &[f64], used: &mut usize, channels: usize, samples: &mut [f64]) -> usize {
+    let frames = (decoded.len() - *used).min(samples.len()) / channels;
+    samples[..frames * channels].copy_from_slice(&decoded[*used..][..frames * channels]);
+    *used += frames * channels;
+    frames
 }
 
 fn explain(error: SymphoniaError) -> Error {

@@ -2,13 +2,13 @@
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::packet::Packet;
 
 use super::explain;
 use super::surround::SurroundVorbis;
-use crate::formats::error::{Result, damaged, unsupported};
+use crate::formats::error::{Error, Result, damaged, unsupported};
 use crate::formats::guard::guarded;
 use crate::formats::info::check_limits;
 use crate::formats::{Codec, Container, Info, SampleFormat};
@@ -25,19 +25,25 @@ pub(super) struct Track {
 
 impl Track {
     pub fn first_of(demuxer: &dyn FormatReader, container: Container) -> Result<Self> {
-        let no_codec = || {
-            unsupported(format!(
-                "this {container} file's audio is not ALAC, Vorbis or MP3, and is not supported"
-            ))
-        };
-        let track = demuxer.first_track_known_codec(TrackType::Audio).ok_or_else(no_codec)?;
-        let parameters =
-            track.codec_params.as_ref().and_then(|parameters| parameters.audio()).ok_or_else(no_codec)?;
+        let found =
+            demuxer.first_track_known_codec(TrackType::Audio).ok_or_else(|| unknown_codec(container))?;
+        let parameters = found.codec_params.as_ref().and_then(|parameters| parameters.audio());
+        let mut track = Self::new(parameters.ok_or_else(|| unknown_codec(container))?, container)?;
+        track.id = found.id;
+        track.counts_frames = found
+            .time_base
+            .is_none_or(|base| base.numer.get() == 1 && base.denom.get() == track.info.rate_hz);
+        // A fragmented MP4 states a length of 0.
+        track.info.frames = found.num_frames.filter(|&frames| track.counts_frames && frames > 0);
+        Ok(track)
+    }
+
+    pub fn new(parameters: &AudioCodecParameters, container: Container) -> Result<Self> {
         let kind = match parameters.codec {
             CODEC_ID_ALAC => Codec::Alac,
             CODEC_ID_VORBIS => Codec::Vorbis,
             CODEC_ID_MP3 => Codec::Mp3,
-            _ => return Err(no_codec()),
+            _ => return Err(unknown_codec(container)),
         };
         let codecs = symphonia::default::get_codecs();
         let codec = guarded(|| codecs.make_audio_decoder(parameters, &AudioDecoderOptions::default()))?
@@ -54,12 +60,7 @@ impl Track {
         };
         let bits = parameters.extra_data.as_deref().filter(|_| kind == Codec::Alac).and_then(alac_bits);
         let format = bits.map_or(Ok(SampleFormat::F32), SampleFormat::holding)?;
-        let counts_frames =
-            track.time_base.is_none_or(|base| base.numer.get() == 1 && base.denom.get() == rate_hz);
-        // ALAC's CAF headers often count a last packet as full, and a fragmented MP4's count nothing.
-        let frames =
-            track.num_frames.filter(|&frames| counts_frames && frames > 0 && container != Container::Caf);
-        let info = Info { container, codec: kind, format, bits, rate_hz, channels, frames };
+        let info = Info { container, codec: kind, format, bits, rate_hz, channels, frames: None };
         let surround = match parameters.extra_data.as_deref() {
             Some(headers) if kind == Codec::Vorbis && channels > 2 => Some(
                 guarded(|| SurroundVorbis::new(headers))?
@@ -67,7 +68,7 @@ impl Track {
             ),
             _ => None,
         };
-        Ok(Self { id: track.id, codec, surround, info, channel_mask, counts_frames })
+        Ok(Self { id: 0, codec, surround, info, channel_mask, counts_frames: true })
     }
 
     /// Replaces `samples` with the packet's, and says whether it could. Only a lossy stream goes on if not.
@@ -94,6 +95,10 @@ impl Track {
         self.codec.reset();
         self.surround.iter_mut().for_each(SurroundVorbis::reset);
     }
+}
+
+fn unknown_codec(container: Container) -> Error {
+    unsupported(format!("this {container} file's audio is not ALAC, Vorbis or MP3, and is not supported"))
 }
 
 /// The bit depth in ALAC's configuration, which two 12-byte atoms may precede.

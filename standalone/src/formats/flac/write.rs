@@ -21,6 +21,7 @@ const BLOCK_FRAMES: u16 = 4096;
 const PADDING_BYTES: usize = 4096;
 /// The encoder's own header, which ours replaces: the magic number and a STREAMINFO block.
 const CODEC_HEADER_BYTES: u64 = 42;
+const MD5_OF_NOTHING: u128 = 0xD41D_8CD9_8F00_B204_E980_0998_ECF8_427E;
 
 pub(in crate::formats) fn check(spec: &OutputSpec) -> Result<()> {
     let limit = match spec {
@@ -124,6 +125,8 @@ impl FlacEncoder {
             encoding(|| codec.finalize())?;
             let codec_header = self.pass_on(sink)?;
             self.stream = StreamInfo::parse(codec_header.get(8..).unwrap_or_default())?;
+        } else {
+            self.stream.md5 = MD5_OF_NOTHING.to_be_bytes();
         }
         self.stream.frames = Some(frames);
         Ok(sink.rewrite_start(&self.blocks_with_lengths(warnings)?)?)
