@@ -112,7 +112,10 @@ impl<J: Job> Session<'_, J> {
             match outcome {
                 Ok(Next::Reopen) => {}
                 Ok(_) => break,
-                Err(Error::Device { id, .. }) if self.has_run => self.wait_for_devices(&id),
+                Err(Error::Device { id, reason }) if self.has_run => {
+                    self.announce_wait(&id, format!("lost {id}: {reason}; waiting for it to return"));
+                    self.wait_for_devices();
+                }
                 Err(error) => return Err(error),
             }
         }
@@ -152,15 +155,15 @@ impl<J: Job> Session<'_, J> {
 
     /// Only the first notice of a wait is given, however many tries it takes.
     fn announce_wait(&self, id: &str, notice: String) {
-        let before = std::mem::replace(&mut *self.board.state(), State::Waiting(id.to_owned()));
-        if !matches!(before, State::Waiting(_)) {
+        let mut state = self.board.state();
+        if !matches!(*state, State::Waiting(_)) {
+            *state = State::Waiting(id.to_owned());
             self.board.notify(notice);
         }
     }
 
     /// Waits for the very same devices: a stand-in might feed the input. Their formats may have changed.
-    fn wait_for_devices(&mut self, lost_id: &str) {
-        self.announce_wait(lost_id, format!("lost {lost_id}; waiting for it to return"));
+    fn wait_for_devices(&mut self) {
         let mut last_try = Instant::now();
         while !self.must_stop() {
             thread::sleep(TICK);

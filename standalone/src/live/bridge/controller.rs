@@ -15,6 +15,8 @@ const STEADY_S: f64 = 0.05;
 /// The loop's time constant grows with its age, from this up to a share of the clocks' memory.
 const QUICKEST_S: f64 = 0.3;
 const SHARE_OF_MEMORY: f64 = 0.6;
+/// A correction goes beyond this only as far as its error matters beside the latency.
+const GENTLE_CORRECTION: f64 = 40e-6;
 /// Errors up to this much, and a share of the latency, are steered away. Larger ones take a jump.
 const STEERABLE_S: f64 = 0.01;
 
@@ -210,7 +212,9 @@ impl Controller {
         // With latency to spare there is no hurry, and a steady pitch matters more.
         let error_time_s = drift_time_s.max(50.0 * self.target_s()).min(slowest_s);
         if !self.suspects_slip() {
-            self.correction += share(error_time_s) * (self.error_s / error_time_s - self.correction);
+            let limit = GENTLE_CORRECTION + self.error_s.abs() / (100.0 * self.target_s());
+            let wanted = (self.error_s / error_time_s).clamp(-limit, limit);
+            self.correction += share(error_time_s) * (wanted - self.correction);
         }
     }
 

@@ -35,10 +35,14 @@ pub fn list(host: HostId, only_id: Option<&str>) -> Vec<Device> {
     listed
 }
 
-fn connect(host: HostId) -> Result<cpal::Host, cpal::Error> {
-    // ALSA's library would print a complaint for every device that it cannot open on this thread.
+/// ALSA's library prints a complaint for whatever it cannot open, unless each thread tells it not to.
+fn hush_this_thread() {
     #[cfg(target_os = "linux")]
     let _ = alsa::Output::local_error_handler();
+}
+
+fn connect(host: HostId) -> Result<cpal::Host, cpal::Error> {
+    hush_this_thread();
     cpal::host_from_id(host)
 }
 
@@ -116,11 +120,17 @@ pub fn run(
         sample_rate: rate_hz,
         buffer_size: BufferSize::Fixed(endpoint.buffer_frames),
     };
-    let on_error = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun | ErrorKind::BackendError => health.note_xrun(error),
-        ErrorKind::RealtimeDenied => {}
-        // That includes a stream moved to another device, which could feed the input.
-        _ => health.fail(error),
+    let mut is_hushed = false;
+    let on_error = move |error: cpal::Error| {
+        if !std::mem::replace(&mut is_hushed, true) {
+            hush_this_thread();
+        }
+        match error.kind() {
+            ErrorKind::Xrun | ErrorKind::BackendError => health.note_xrun(error),
+            ErrorKind::RealtimeDenied => {}
+            // That includes a stream moved to another device, which could feed the input.
+            _ => health.fail(error),
+        }
     };
     let stream = match callback {
         Callback::Capture(mut capture) => device.build_input_stream_raw(

@@ -101,6 +101,15 @@ fn sample_spec(format: Format) -> SampleSpec {
     }
 }
 
+pub fn in_plain_words(error: ClientError) -> cpal::Error {
+    let words = match error {
+        ClientError::ServerError(protocol::PulseError::NoEntity) => "it was removed".to_owned(),
+        ClientError::ServerError(error) => format!("the sound server answered {error}"),
+        _ => "the connection to the sound server broke".to_owned(),
+    };
+    cpal::Error::with_message(cpal::ErrorKind::BackendError, words)
+}
+
 /// Runs a stream until `wait` returns false. The client tells nobody when the server kills a stream,
 /// so between waits we ask after it.
 pub fn run(

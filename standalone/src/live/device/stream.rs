@@ -8,7 +8,6 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use atomic_float::AtomicF32;
-use cpal::ErrorKind;
 
 use super::callback::{Callback, Capture, Fill, Playback, Take};
 use super::{Direction, hosts};
@@ -171,10 +170,7 @@ fn run(
 ) -> Result<(), cpal::Error> {
     #[cfg(target_os = "linux")]
     if super::host_of(&endpoint.id) == super::pulse::HOST {
-        let to_cpal = |error: pulseaudio::ClientError| {
-            cpal::Error::with_message(ErrorKind::BackendError, error.to_string())
-        };
-        return super::pulse::run(endpoint, callback, health, wait).map_err(to_cpal);
+        return super::pulse::run(endpoint, callback, health, wait).map_err(super::pulse::in_plain_words);
     }
     hosts::run(endpoint, callback, health.clone(), wait)
 }

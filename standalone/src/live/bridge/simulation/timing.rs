@@ -100,7 +100,7 @@ fn it_locks_to_any_offset_up_to_1000_ppm() {
             (Device::new(96_000, 1..=1024), Device::new(44_100, 256..=256)),
         ] {
             let devices = (Device { offset_ppm, ..input }, output);
-            for latency in [AUTOMATIC, Latency::Fixed(0.03), Latency::Fixed(0.1)] {
+            for latency in [AUTOMATIC, Latency::Fixed(0.03), Latency::Fixed(0.5)] {
                 seed += 1;
                 let run = Run::new(&devices, latency, seed, 120.0);
                 run.assert_unbroken();
