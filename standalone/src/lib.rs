@@ -5,6 +5,7 @@
 //!
 //! | module | job |
 //! |---|---|
+//! | `app` | the window, behind the feature of that name |
 //! | `cli` | the command line, one file per subcommand; the only module that prints |
 //! | `convert` | files to files: options, planning, the signal path, safe output |
 //! | `formats` | audio containers and their metadata |
@@ -14,6 +15,8 @@
 
 #![doc(hidden)]
 
+#[cfg(feature = "app")]
+pub mod app;
 pub mod cli;
 pub mod convert;
 pub mod formats;

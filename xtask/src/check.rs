@@ -64,9 +64,11 @@ fn require_build_packages() -> Result<()> {
 }
 
 /// The same packages and features for every verb, so that each dependency is built once.
+///
+/// `jack` stays off: it switches on no code of ours, and would have tests call the user's own server.
 fn on_everything(verb: &str) -> Command {
     let mut command = cargo(verb);
-    command.args(["--workspace", "--all-features"]);
+    command.args(["--workspace", "--features", "resinc/app"]);
     if !cfg!(target_os = "linux") {
         // The benchmark links rivals that only Linux gets from its package manager.
         command.args(["--exclude", "resinc-bench"]);

@@ -54,18 +54,18 @@ fn gather(profile: Profile, top: &Path) -> Result<()> {
     Ok(fs::write(top.join("LICENSE-THIRD-PARTY"), licences::of_dependencies(&SHIPPED)?)?)
 }
 
-/// Asks a program for its man page and its completions.
+/// Asks a program for its man pages and its completions.
 fn write_manuals(program: &Path, name: &str, share: &Path) -> Result<()> {
+    Command::new(program).arg("man").arg(share.join("man/man1")).run()?;
     let files = [
-        ("man", "man/man1", format!("{name}.1")),
-        ("completions bash", "bash-completion/completions", name.to_owned()),
-        ("completions fish", "fish/vendor_completions.d", format!("{name}.fish")),
-        ("completions powershell", "powershell", format!("{name}.ps1")),
-        ("completions zsh", "zsh/site-functions", format!("_{name}")),
+        ("bash", "bash-completion/completions", name.to_owned()),
+        ("fish", "fish/vendor_completions.d", format!("{name}.fish")),
+        ("powershell", "powershell", format!("{name}.ps1")),
+        ("zsh", "zsh/site-functions", format!("_{name}")),
     ];
-    for (request, folder, file) in files {
+    for (shell, folder, file) in files {
         fs::create_dir_all(share.join(folder))?;
-        fs::write(share.join(folder).join(file), Command::new(program).args(request.split(' ')).read()?)?;
+        fs::write(share.join(folder).join(file), Command::new(program).args(["completions", shell]).read()?)?;
     }
     Ok(())
 }

@@ -96,12 +96,17 @@ fn bake(args: &[OsString]) -> Result<ExitCode> {
 
 fn bench(args: &[OsString], asks_for_help: bool) -> Result<ExitCode> {
     system::require(&[packages::BUILD_BENCH])?;
-    // Only the `files` section runs programs; the others should not wait for them to be built.
+    // Two sections run other programs, which are built first, and only if they are wanted.
     let words = || args.iter().map(|arg| arg.to_string_lossy());
-    let all_sections = !words().any(|word| word.starts_with("--only"));
-    if !asks_for_help && (all_sections || words().any(|word| word.contains("files"))) {
+    let is_all = !words().any(|word| word.starts_with("--only"));
+    let runs = |section| !asks_for_help && (is_all || words().any(|word| word.contains(section)));
+    if runs("files") {
         system::require(&[packages::BUILD, packages::BENCH])?;
         cargo("build --release --package resinc --bin resinc").run()?;
+    }
+    if runs("plugin") {
+        system::require_on_linux(&[packages::BUILD_GUI])?;
+        cargo("bench --package resinc-plugin --bench load --no-run").run()?;
     }
     hand_over(cargo("run --release --package resinc-bench"), args)
 }

@@ -3,6 +3,7 @@
 mod costs;
 mod field;
 mod files;
+mod plugin;
 mod races;
 
 use anyhow::Result;
@@ -40,6 +41,8 @@ pub enum Section {
     Channels,
     /// The command line against SoX and ffmpeg, on a long file and on many short ones
     Files,
+    /// The share of one core that the plugin takes
+    Plugin,
 }
 
 /// Runs the chosen sections, then sums them up against their targets.
@@ -55,6 +58,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
             Section::Signals => costs::signals(options, report)?,
             Section::Channels => costs::channels(options, report)?,
             Section::Files => files::run(options, report)?,
+            Section::Plugin => plugin::run(report)?,
             race => races::run(race, options, report, &mut summary)?,
         }
     }

@@ -1,0 +1,185 @@
+//! The choices of the Convert page, and the options that they make.
+
+use std::path::Path;
+
+use eframe::egui::{RichText, Ui};
+use resinc_engine::{Phase, Quality};
+use resinc_look::{CONTROL_HEIGHT, button, caption, color};
+
+use crate::app::controls::{bar, choice, entry, field};
+use crate::app::dialog::Dialog;
+use crate::app::settings::ConvertSettings;
+use crate::app::words;
+use crate::convert::{Dither, Existing, Named, OnClip, Options};
+use crate::formats::{OutputContainer, SampleFormat};
+use crate::units::{parse_rate, rate_label};
+
+const RATES: &[(&str, Option<u32>)] = &[
+    ("Same", None),
+    ("44.1", Some(44_100)),
+    ("48", Some(48_000)),
+    ("88.2", Some(88_200)),
+    ("96", Some(96_000)),
+    ("192", Some(192_000)),
+];
+const QUALITIES: &[(&str, Quality)] = &[
+    ("Fast", Quality::Fast),
+    ("High", Quality::High),
+    ("Master", Quality::Master),
+    ("Ultra", Quality::Ultra),
+];
+const PHASES: &[(&str, Phase)] = &[("Linear", Phase::Linear), ("Minimum", Phase::Minimum)];
+const CONTAINERS: &[(&str, Option<OutputContainer>)] = &[
+    ("Same", None),
+    ("WAV", Some(OutputContainer::Wav)),
+    ("AIFF", Some(OutputContainer::Aiff)),
+    ("FLAC", Some(OutputContainer::Flac)),
+];
+const FORMATS: &[(&str, Option<SampleFormat>)] = &[
+    ("Same", None),
+    ("16", Some(SampleFormat::I16)),
+    ("24", Some(SampleFormat::I24)),
+    ("32", Some(SampleFormat::I32)),
+    ("32 float", Some(SampleFormat::F32)),
+    ("64 float", Some(SampleFormat::F64)),
+];
+const DITHERS: &[(&str, Option<Dither>)] = &[
+    ("Auto", None),
+    ("None", Some(Dither::None)),
+    ("TPDF", Some(Dither::Tpdf)),
+    ("Shaped", Some(Dither::Shaped)),
+];
+const ON_CLIP: &[(&str, OnClip)] =
+    &[("Warn", OnClip::Warn), ("Lower", OnClip::Lower), ("Fail", OnClip::Fail)];
+const PLACES: &[(&str, bool)] = &[("Beside each file", false), ("In a folder", true)];
+
+impl Named for Existing {
+    const NAMES: &[(&str, Self)] =
+        &[("Refuse", Self::Refuse), ("Replace", Self::Replace), ("Skip", Self::Skip)];
+}
+
+pub struct Form {
+    /// All but the output. The rate is the last one that made sense.
+    options: Options,
+    /// A rate that has no button.
+    typed_rate: String,
+    into_folder: bool,
+    folder: String,
+    dialog: Dialog,
+}
+
+impl Form {
+    pub fn new(saved: &ConvertSettings) -> Self {
+        let default = Options::default();
+        let rate_hz = if saved.rate == "same" { None } else { parse_rate(&saved.rate).ok().or(Some(48_000)) };
+        let options = Options {
+            rate_hz,
+            quality: saved.quality.parse().unwrap_or(default.quality),
+            phase: saved.phase.parse().unwrap_or(default.phase),
+            container: Named::from_name(&saved.format),
+            sample_format: Named::from_name(&saved.bits),
+            dither: Named::from_name(&saved.dither),
+            on_clip: Named::from_name(&saved.on_clip).unwrap_or(default.on_clip),
+            existing: Named::from_name(&saved.existing).unwrap_or(default.existing),
+            ..default
+        };
+        let has_button = RATES.iter().any(|&(_, button_hz)| button_hz == rate_hz);
+        let typed_rate = rate_hz.filter(|_| !has_button).map(rate_label).unwrap_or_default();
+        let (into_folder, folder) = (saved.into_folder, saved.folder.clone());
+        Self { options, typed_rate, into_folder, folder, dialog: Dialog::default() }
+    }
+
+    pub fn settings(&self) -> ConvertSettings {
+        let options = &self.options;
+        ConvertSettings {
+            rate: options.rate_hz.map_or("same".into(), rate_label),
+            quality: options.quality.to_string(),
+            phase: options.phase.to_string(),
+            format: options.container.map_or("same", Named::name).into(),
+            bits: options.sample_format.map_or("same", Named::name).into(),
+            dither: options.dither.map_or("auto", Named::name).into(),
+            on_clip: options.on_clip.name().into(),
+            existing: options.existing.name().to_lowercase(),
+            into_folder: self.into_folder,
+            folder: self.folder.clone(),
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        // The separator at the end says that it is a folder, whatever its name.
+        let output = (self.into_folder && !self.folder.is_empty()).then(|| {
+            let in_home = Path::new(&self.folder).strip_prefix("~").ok().zip(dirs::home_dir());
+            in_home.map_or_else(|| Path::new(&self.folder).join(""), |(rest, home)| home.join(rest).join(""))
+        });
+        Options { output, ..self.options.clone() }
+    }
+
+    /// What must be put right before converting.
+    pub fn mistake(&self) -> Option<String> {
+        let rate = (!self.typed_rate.trim().is_empty()).then(|| parse_rate(&self.typed_rate).err()).flatten();
+        let folder =
+            (self.into_folder && self.folder.is_empty()).then(|| "Choose the folder to save in.".into());
+        rate.map(|error| format!("Rate: {error}.")).or(folder)
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        caption(ui, "Resampling", color::TEAL);
+        field(ui, "Rate, kHz", "The output's sample rate. Type any other, as 32k or 22050.", |ui| {
+            self.rate(ui)
+        });
+        let options = &mut self.options;
+        let promise = format!(
+            "Flat to {:.1} % of the lower rate's Nyquist frequency, and clean to {} dB. Higher is slower.",
+            100.0 * options.quality.passband(),
+            words::signed(options.quality.residual_db(), 0)
+        );
+        field(ui, "Quality", &promise, |ui| choice(ui, &mut options.quality, QUALITIES));
+        let hint = "Linear keeps the shape of waveforms. Minimum does not ring before a transient.";
+        field(ui, "Phase", hint, |ui| choice(ui, &mut options.phase, PHASES));
+
+        ui.add_space(10.0);
+        caption(ui, "Format", color::TEAL);
+        let hint = "Same keeps WAV, AIFF and FLAC, and makes WAV of the rest.";
+        field(ui, "File type", hint, |ui| choice(ui, &mut options.container, CONTAINERS));
+        field(ui, "Bits", "The size of a sample.", |ui| choice(ui, &mut options.sample_format, FORMATS));
+        let hint =
+            "Auto is TPDF for 24 bits or fewer. Shaped moves the noise to where the ear is least keen.";
+        field(ui, "Dither", hint, |ui| choice(ui, &mut options.dither, DITHERS));
+        let hint = "Resampling can raise peaks. Lower turns a file down until its true peak is under −1 dBTP. \
+                    Fail writes nothing.";
+        field(ui, "If it clips", hint, |ui| choice(ui, &mut options.on_clip, ON_CLIP));
+
+        ui.add_space(10.0);
+        caption(ui, "Destination", color::TEAL);
+        let hint =
+            "Beside a file, the rate is added to its name. In a folder, names and subfolders are kept.";
+        field(ui, "Save", hint, |ui| choice(ui, &mut self.into_folder, PLACES));
+        ui.add_enabled_ui(self.into_folder, |ui| field(ui, "Folder", "", |ui| self.folder(ui)));
+        let hint = "What to do when the output is there already. An input is never overwritten.";
+        field(ui, "If it exists", hint, |ui| choice(ui, &mut self.options.existing, Existing::NAMES));
+        if let Some(trouble) = self.dialog.trouble() {
+            ui.label(RichText::new(trouble).small().color(color::AMBER));
+        }
+    }
+
+    fn rate(&mut self, ui: &mut Ui) {
+        if choice(ui, &mut self.options.rate_hz, RATES) {
+            self.typed_rate.clear();
+        }
+        if entry(ui, &mut self.typed_rate, "Other")
+            && let Ok(rate_hz) = parse_rate(&self.typed_rate)
+        {
+            self.options.rate_hz = Some(rate_hz);
+        }
+    }
+
+    fn folder(&mut self, ui: &mut Ui) {
+        let choose = |ui: &mut Ui| button(ui, "Choose…", None).clicked();
+        if bar(ui, CONTROL_HEIGHT, choose, |ui| _ = entry(ui, &mut self.folder, "Path")) {
+            self.dialog.pick_folder(ui.ctx());
+        }
+        if let Some(folder) = self.dialog.take_paths().pop() {
+            self.folder = folder.to_string_lossy().into();
+        }
+    }
+}

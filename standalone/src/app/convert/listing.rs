@@ -1,0 +1,95 @@
+//! The lines of the file list: what each input holds, and what will become of it.
+
+use std::path::{Path, PathBuf};
+
+use crate::app::words;
+use crate::convert::{Action, Job, Options, Plan};
+use crate::formats::Info;
+use crate::text::printable_path;
+
+/// The files and folders that were added, and what is to be done with them.
+#[derive(Clone, PartialEq)]
+pub struct Request {
+    pub inputs: Vec<PathBuf>,
+    pub options: Options,
+}
+
+/// A request as the disk answers it.
+#[derive(Default)]
+pub struct Listing {
+    pub rows: Vec<Row>,
+    /// Why none of it can be done.
+    pub refusal: Option<String>,
+}
+
+/// A file, or a folder above its files.
+pub struct Row {
+    pub path: PathBuf,
+    pub name: String,
+    pub detail: String,
+    /// Whether it was added itself, not found in a folder.
+    pub is_input: bool,
+    pub info: Option<Info>,
+    /// `None` for a folder.
+    pub action: Option<Action>,
+}
+
+impl Listing {
+    /// Reads every file's header.
+    pub fn of(Request { inputs, options }: &Request) -> Self {
+        if inputs.is_empty() {
+            return Self::default();
+        }
+        let plan = Plan::new(inputs, options);
+        let refusal = plan.as_ref().err().map(|error| words::plain(&error.to_string()));
+        // Files are worth showing even when the options, or the files together, cannot be used.
+        let plans = match plan {
+            Ok(plan) => vec![plan],
+            Err(_) => {
+                inputs.chunks(1).filter_map(|input| Plan::new(input, &Options::default()).ok()).collect()
+            }
+        };
+
+        let mut jobs = plans.iter().flat_map(Plan::jobs).peekable();
+        let mut rows = Vec::new();
+        for input in inputs {
+            let found: Vec<&Job> =
+                std::iter::from_fn(|| jobs.next_if(|job| job.input.starts_with(input))).collect();
+            if !matches!(found[..], [job] if job.input == *input) {
+                let (name, detail) = (words::file_name(input), words::count(found.len(), "audio file"));
+                rows.push(Row {
+                    path: input.clone(),
+                    name,
+                    detail,
+                    is_input: true,
+                    info: None,
+                    action: None,
+                });
+            }
+            rows.extend(found.into_iter().map(|job| Row::of(job, input, refusal.is_none())));
+        }
+        Self { rows, refusal }
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.action.is_some())
+    }
+}
+
+impl Row {
+    fn of(job: &Job, input: &Path, is_planned: bool) -> Self {
+        let is_input = job.input == input;
+        let name = match job.input.strip_prefix(input) {
+            Ok(inside) if !is_input => printable_path(inside),
+            _ => words::file_name(input),
+        };
+        let detail = job.formats.as_ref().map_or_else(String::new, |(info, output)| {
+            let (rate, name) = (words::kilohertz(output.rate_hz), words::file_name(&job.output));
+            let outcome = format!("  →  {rate} · {} · {name}", output.format);
+            words::shape(info) + if is_planned { &outcome } else { "" }
+        });
+        let info = job.formats.as_ref().map(|(info, _)| info.clone());
+        let action = if is_planned || info.is_none() { job.action.clone() } else { Action::Convert };
+        Self { path: job.input.clone(), name, detail, is_input, info, action: Some(action) }
+    }
+}

@@ -1,0 +1,235 @@
+//! The Convert page: a list of files, the choices, the filter's response and the matching command.
+
+mod form;
+mod listing;
+mod response;
+mod row;
+mod run;
+
+use std::path::{self, PathBuf};
+
+use eframe::egui::{Context, Label, Rect, RichText, ScrollArea, Ui};
+use resinc_look::{CONTROL_HEIGHT, button, caption, color};
+
+use self::form::Form;
+use self::listing::{Listing, Request, Row};
+use self::response::{Filter, Response};
+use self::row::Click;
+use self::run::Run;
+use super::background::Derived;
+use super::controls::{action, bar, card, invitation, split_across, split_down, text};
+use super::dialog::Dialog;
+use super::settings::ConvertSettings;
+use super::words;
+use crate::convert::command_line;
+
+const FORM_WIDTH: f32 = 452.0;
+/// The rate whose filter is shown until there is a file.
+const EXAMPLE_HZ: u32 = 44_100;
+/// More of a command than any window can show.
+const SHOWN_LETTERS: usize = 600;
+const COPIED_SECONDS: f64 = 1.5;
+
+pub struct ConvertPage {
+    request: Request,
+    form: Form,
+    listing: Derived<Request, Listing>,
+    response: Derived<Filter, Response>,
+    run: Option<Run>,
+    selected: Option<PathBuf>,
+    dialog: Dialog,
+    /// When the command was last copied, on egui's clock.
+    copied_at: f64,
+}
+
+impl ConvertPage {
+    pub fn new(saved: &ConvertSettings) -> Self {
+        let form = Form::new(saved);
+        Self {
+            request: Request { inputs: Vec::new(), options: form.options() },
+            form,
+            listing: Derived::new(|request, _| Some(Listing::of(request))),
+            response: Derived::new(Response::measure),
+            run: None,
+            selected: None,
+            dialog: Dialog::default(),
+            copied_at: f64::NEG_INFINITY,
+        }
+    }
+
+    pub fn settings(&self) -> ConvertSettings {
+        self.form.settings()
+    }
+
+    /// Adds files and folders, so that no file is there twice, and selects the last.
+    pub fn add(&mut self, paths: Vec<PathBuf>) {
+        let inputs = &mut self.request.inputs;
+        for path in paths.into_iter().filter_map(|path| path::absolute(path).ok()) {
+            if !inputs.iter().any(|input| path.starts_with(input)) {
+                inputs.retain(|input| !input.starts_with(&path));
+                inputs.push(path.clone());
+            }
+            self.selected = Some(path);
+        }
+    }
+
+    /// The chosen file, or else the first that can be read.
+    pub fn selected(&self) -> Option<&Row> {
+        let chosen =
+            self.selected.as_ref().and_then(|path| self.readable().find(|row| row.path.starts_with(path)));
+        chosen.or_else(|| self.readable().next())
+    }
+
+    pub fn select(&mut self, path: PathBuf) {
+        self.selected = Some(path);
+    }
+
+    /// Every file that can be read.
+    pub fn readable(&self) -> impl Iterator<Item = &Row> {
+        self.listing.latest().into_iter().flat_map(Listing::files).filter(|row| row.info.is_some())
+    }
+
+    pub fn pick_files(&mut self, context: &Context) {
+        self.dialog.pick_files(context);
+    }
+
+    /// Keeps up with the work in the background, whichever page is in sight.
+    pub fn poll(&mut self, context: &Context) {
+        let picked = self.dialog.take_paths();
+        self.add(picked);
+        self.request.options = self.form.options();
+        if let Some(run) = &mut self.run {
+            run.poll(context);
+            // Results speak of the options that made them.
+            if !run.is_running()
+                && (run.request.options != self.request.options || self.request.inputs.is_empty())
+            {
+                self.run = None;
+            }
+        }
+        self.listing.follow(context, &self.request);
+    }
+
+    /// Returns whether the user asked to hear the selected file.
+    pub fn show(&mut self, ui: &mut Ui, rect: Rect) -> bool {
+        let (main, footer) = split_down(rect, -(CONTROL_HEIGHT + 26.0));
+        let (left, form) = split_across(main, -FORM_WIDTH);
+        let (files, response) = split_down(left, -(0.36 * left.height()).min(280.0).round());
+
+        let mut wants_to_play = false;
+        card(ui, files, |ui| wants_to_play = self.files(ui));
+        card(ui, form, |ui| _ = ui.add_enabled_ui(!self.is_running(), |ui| self.form.show(ui)));
+        card(ui, footer, |ui| self.footer(ui));
+
+        let from_hz =
+            self.selected().and_then(|row| row.info.as_ref()).map_or(EXAMPLE_HZ, |info| info.rate_hz);
+        let options = &self.request.options;
+        let to_hz = options.rate_hz.unwrap_or(from_hz);
+        self.response
+            .follow(ui.ctx(), &Filter { from_hz, to_hz, quality: options.quality, phase: options.phase });
+        match self.response.latest() {
+            Some(measured) => measured.show(ui, response),
+            None => _ = resinc_look::screen(ui, response),
+        }
+        wants_to_play
+    }
+
+    fn is_running(&self) -> bool {
+        self.run.as_ref().is_some_and(Run::is_running)
+    }
+
+    fn files(&mut self, ui: &mut Ui) -> bool {
+        self.files_header(ui);
+        if self.request.inputs.is_empty() {
+            let detail = self.dialog.trouble().unwrap_or("WAV, AIFF, FLAC, CAF, ALAC, MP3 or Vorbis");
+            invitation(ui, ui.available_rect_before_wrap(), "Drop files or folders here", detail);
+            return false;
+        }
+
+        let (selected, is_locked) = (self.selected().map(|row| row.path.clone()), self.is_running());
+        let mut clicked = None;
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            let news = self.run.as_ref().map(Run::news);
+            for row in self.listing.latest().into_iter().flat_map(|listing| &listing.rows) {
+                let status = news.as_ref().and_then(|news| news.statuses.get(&row.path));
+                if let Some(click) =
+                    row::show(ui, row, status, selected.as_ref() == Some(&row.path), is_locked)
+                {
+                    clicked = Some((click, row.path.clone()));
+                }
+            }
+        });
+        let Some((click, path)) = clicked else { return false };
+        if click == Click::Remove {
+            self.request.inputs.retain(|input| *input != path);
+            self.run.iter().for_each(|run| run.news().statuses.retain(|file, _| !file.starts_with(&path)));
+        } else {
+            self.selected = Some(path);
+        }
+        click == Click::Play
+    }
+
+    fn files_header(&mut self, ui: &mut Ui) {
+        let count = self.listing.latest().map_or(0, |listing| listing.files().count());
+        let tally = self.run.as_ref().map(|run| run.news().tally()).filter(|tally| !tally.is_empty());
+        let summary = match tally {
+            Some(tally) => tally,
+            None if self.request.inputs.is_empty() => String::new(),
+            None if self.listing.get(&self.request).is_none() && count == 0 => "Reading…".into(),
+            None => self.dialog.trouble().map_or_else(|| words::count(count, "file"), String::from),
+        };
+        let can_clear = !self.is_running() && !self.request.inputs.is_empty();
+        let buttons = |ui: &mut Ui| {
+            if action(ui, can_clear, "Clear", None) {
+                self.request.inputs.clear();
+            }
+            if button(ui, "Add folder…", None).clicked() {
+                self.dialog.pick_folder(ui.ctx());
+            }
+            if button(ui, "Add files…", None).clicked() {
+                self.dialog.pick_files(ui.ctx());
+            }
+        };
+        bar(ui, CONTROL_HEIGHT, buttons, |ui| {
+            caption(ui, "Files", color::TEAL);
+            text(ui, &summary, color::MUTED);
+        });
+    }
+
+    /// The command that does the same, or what stands in the way, and the buttons that act.
+    fn footer(&mut self, ui: &mut Ui) {
+        let listing = self.listing.get(&self.request);
+        let obstacle = self.form.mistake().or_else(|| listing?.refusal.clone());
+        let is_ready = obstacle.is_none() && !self.request.inputs.is_empty();
+        let obstacle = obstacle.or_else(|| self.run.as_ref()?.news().refusal.clone());
+        let command = command_line(&self.request.inputs, &self.request.options);
+        let now = ui.input(|input| input.time);
+
+        let buttons = |ui: &mut Ui| {
+            if let Some(run) = self.run.as_ref().filter(|run| run.is_running()) {
+                if button(ui, "Cancel", Some(color::RED)).clicked() {
+                    run.cancel();
+                }
+            } else if action(ui, is_ready, "Convert all", Some(color::AMBER)) {
+                self.run = Some(Run::start(ui.ctx(), self.request.clone()));
+                ui.ctx().request_repaint();
+            }
+            let name = if now < self.copied_at + COPIED_SECONDS { "Copied" } else { "Copy command" };
+            if action(ui, is_ready, name, None) {
+                ui.ctx().copy_text(command.clone());
+                ui.ctx().request_repaint_after_secs(COPIED_SECONDS as f32 + 0.1);
+                self.copied_at = now;
+            }
+        };
+        bar(ui, CONTROL_HEIGHT, buttons, |ui| match obstacle {
+            Some(obstacle) => _ = text(ui, &obstacle, color::RED),
+            None => {
+                let shown: String = command.chars().take(SHOWN_LETTERS).collect();
+                ui.add(
+                    Label::new(RichText::new(shown).monospace().size(12.0).color(color::MUTED)).truncate(),
+                );
+            }
+        });
+    }
+}

@@ -1,0 +1,154 @@
+//! The chosen filter's response, measured by converting tones with it.
+
+use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use eframe::egui::{Align2, Rect, Ui, vec2};
+use resinc_engine::{Converter, Phase, Quality, Setup};
+use resinc_look::{Axis, Plot, color, font};
+
+use crate::app::controls::invitation;
+use crate::app::words;
+
+/// How many tones would fit under the lower Nyquist frequency. Each has whole cycles in the analysed window.
+const BINS: u64 = 1024;
+/// Beyond this ratio the tones take too long to make.
+const WIDEST_RATIO: u32 = 64;
+const FLAT_DB: f32 = 0.01;
+const FLOOR_DB: f32 = -260.0;
+
+/// What picks a filter.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Filter {
+    pub from_hz: u32,
+    pub to_hz: u32,
+    pub quality: Quality,
+    pub phase: Phase,
+}
+
+/// What became of tones across the input's band, as `[kilohertz, decibels]`.
+pub struct Response {
+    filter: Filter,
+    /// The level of each tone that the output can hold.
+    pub gain: Vec<[f32; 2]>,
+    /// All that came out besides the tone.
+    pub residual: Vec<[f32; 2]>,
+}
+
+impl Response {
+    /// The curves stay empty where there is nothing to measure.
+    pub fn measure(filter: &Filter, cancel: &AtomicBool) -> Option<Self> {
+        let Filter { from_hz, to_hz, quality, phase } = *filter;
+        let mut response = Self { filter: *filter, gain: Vec::new(), residual: Vec::new() };
+        let lower_hz = from_hz.min(to_hz);
+        let converter = Setup::new(from_hz, to_hz).quality(quality).phase(phase).converter();
+        let is_measurable = from_hz != to_hz && from_hz.max(to_hz) / lower_hz <= WIDEST_RATIO;
+        let (Ok(mut converter), true) = (converter, is_measurable) else { return Some(response) };
+
+        let window = 2 * BINS * u64::from(to_hz) / u64::from(lower_hz);
+        let top = window * u64::from(from_hz) / u64::from(to_hz) / 2;
+        // Tones crowd where the filter falls.
+        let edge = (quality.passband() * BINS as f64) as u64 - 4..BINS + 8;
+        let (near, far) = ((edge.end - edge.start).div_ceil(40), top / 72);
+        let mut bin = 3;
+        while bin < top {
+            if cancel.load(Ordering::Relaxed) {
+                return None;
+            }
+            let khz = (bin * u64::from(to_hz)) as f32 / window as f32 / 1000.0;
+            let (gain, residual) = tone(&mut converter, filter, bin, window);
+            response.gain.extend(gain.map(|gain| [khz, decibels(gain)]));
+            response.residual.push([khz, decibels(residual)]);
+            bin = match bin {
+                _ if edge.contains(&bin) => bin + near,
+                _ if bin < edge.start => (bin + far).min(edge.start),
+                _ => bin + far,
+            };
+        }
+        Some(response)
+    }
+
+    pub fn show(&self, ui: &mut Ui, rect: Rect) {
+        let Filter { from_hz, to_hz, .. } = self.filter;
+        let rates = format!("{} → {}", words::kilohertz(from_hz), words::kilohertz(to_hz));
+        if self.gain.is_empty() {
+            resinc_look::screen(ui, rect);
+            let why = if from_hz == to_hz {
+                "The rate stays, so no filter is needed."
+            } else {
+                "These rates are too far apart to measure here."
+            };
+            return invitation(ui, rect, &rates, why);
+        }
+
+        let band = Axis::linear(0.0..=from_hz as f32 / 2000.0, 8, " kHz");
+        let plot = Plot::new(ui, rect, band, Axis::linear(FLOOR_DB..=10.0, 6, " dB"));
+        // Past the last tone that comes out as itself, there is only residual.
+        let end = self.gain.last().map(|&[khz, _]| [khz, FLOOR_DB]);
+        plot.fill(self.gain.iter().copied(), color::TEAL.gamma_multiply(0.16));
+        plot.line(self.residual.iter().copied(), color::VIOLET);
+        plot.line(self.gain.iter().copied().chain(end), color::TEAL);
+        plot.marker(to_hz as f32 / 2000.0, "new Nyquist", color::MUTED);
+        plot.legend(&[("Measured gain", color::TEAL), ("Aliases and noise", color::VIOLET)]);
+
+        let (flat_khz, worst_db) = self.figures();
+        let figures = format!(
+            "{rates} · flat to {flat_khz:.1} kHz · clean to {} dB",
+            words::signed(worst_db.into(), 0)
+        );
+        let corner = rect.right_top() + vec2(-14.0, 18.0);
+        ui.painter().text(corner, Align2::RIGHT_CENTER, figures, font::strong(11.0), color::TEXT);
+    }
+
+    /// The last frequency of the flat band, and the worst residual.
+    fn figures(&self) -> (f32, f32) {
+        let flat = self.gain.iter().take_while(|[_, db]| db.abs() <= FLAT_DB).last();
+        (flat.map_or(0.0, |[khz, _]| *khz), self.residual.iter().map(|[_, db]| *db).fold(FLOOR_DB, f32::max))
+    }
+}
+
+/// Converts a tone with `cycles` cycles in `window` output frames. Returns its gain, and the level of the rest.
+fn tone(converter: &mut Converter, filter: &Filter, cycles: u64, window: u64) -> (Option<f64>, f64) {
+    let (from, to) = (u64::from(filter.from_hz), u64::from(filter.to_hz));
+    // Reduced in integers, or rounding would swamp the cleanest filters.
+    let angle = |turns: u64, parts: u64| TAU * (turns % parts) as f64 / parts as f64;
+    let frames = window * from / to + 2 * (converter.reach_frames() + from / to + 2);
+    let input: Vec<f64> = (0..frames).map(|frame| angle(frame * cycles * to, window * from).sin()).collect();
+    let output = converter.convert(&input);
+    let mut heard = output[(output.len() - window as usize) / 2..][..window as usize].to_vec();
+
+    let gain = (2 * cycles < window).then(|| {
+        let parts = [f64::sin, f64::cos].map(|wave| {
+            let wave: Vec<f64> = (0..window).map(|frame| wave(angle(frame * cycles, window))).collect();
+            let size = 2.0 * wave.iter().zip(&heard).map(|(a, b)| a * b).sum::<f64>() / window as f64;
+            heard.iter_mut().zip(wave).for_each(|(sample, wave)| *sample -= size * wave);
+            size
+        });
+        parts[0].hypot(parts[1])
+    });
+    (gain, (2.0 * heard.iter().map(|sample| sample * sample).sum::<f64>() / window as f64).sqrt())
+}
+
+fn decibels(level: f64) -> f32 {
+    ((20.0 * level.log10()) as f32).max(FLOOR_DB)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_figures_are_those_of_the_quality() {
+        for (from_hz, to_hz, quality) in [(44_100, 48_000, Quality::Fast), (96_000, 44_100, Quality::Master)]
+        {
+            let filter = Filter { from_hz, to_hz, quality, phase: Phase::Linear };
+            let (flat_khz, worst_db) = Response::measure(&filter, &AtomicBool::new(false)).unwrap().figures();
+            let flat = f64::from(flat_khz) / 22.05 - quality.passband();
+            assert!((-0.005..0.03).contains(&flat), "{quality}: {flat_khz} kHz");
+            assert!(
+                (-25.0..=0.0).contains(&(f64::from(worst_db) - quality.residual_db())),
+                "{quality}: {worst_db} dB"
+            );
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The list of sound devices, and a menu to pick one from.
+
+use eframe::egui::{ComboBox, Context, Ui};
+
+use super::background::Task;
+use super::words;
+use crate::live::{Device, Direction, Endpoint};
+use crate::text::printable;
+
+/// Asked for when a page first needs it, and again whenever a menu opens.
+pub struct Devices {
+    list: fn() -> Vec<Device>,
+    found: Option<Vec<Device>>,
+    task: Option<Task<Vec<Device>>>,
+}
+
+impl Devices {
+    pub fn new(list: fn() -> Vec<Device>) -> Self {
+        Self { list, found: None, task: None }
+    }
+
+    /// The device with the remembered id, or with none remembered the default one.
+    pub fn find(&self, id: Option<&str>, direction: Direction) -> Option<&Device> {
+        let mut devices = self.all(direction);
+        match id {
+            Some(id) => devices.find(|device| device.id == id),
+            None => devices.min_by_key(|device| !device.is_default),
+        }
+    }
+
+    /// Whether the first list has yet to come.
+    pub fn is_looking(&self) -> bool {
+        self.found.is_none()
+    }
+
+    /// Returns whether the choice changed.
+    pub fn menu(&mut self, ui: &mut Ui, name: &str, id: &mut Option<String>, direction: Direction) -> bool {
+        if self.task.is_some() {
+            self.found = Task::take_result(&mut self.task).or(self.found.take());
+        } else if self.is_looking() {
+            self.refresh(ui.ctx());
+        }
+
+        let current = self.find(id.as_deref(), direction);
+        let shown = match (current, &*id) {
+            (Some(device), _) => printable(&device.name),
+            _ if self.is_looking() => "Looking for devices…".into(),
+            (None, Some(id)) => format!("Not connected: {}", printable(id)),
+            (None, None) => format!("No {direction} device was found"),
+        };
+        let mut picked = None;
+        let menu = ComboBox::from_id_salt(name).selected_text(shown).width(ui.available_width()).truncate();
+        let menu = menu.height(360.0).show_ui(ui, |ui| {
+            for device in self.all(direction) {
+                let host = device.id.split(':').next().unwrap_or_default();
+                let line = printable(&format!("{} · {host}", device.name));
+                if ui.selectable_label(current == Some(device), line).clicked() {
+                    picked = Some(device.id.clone());
+                }
+            }
+            if self.all(direction).next().is_none() {
+                ui.weak("Connect a device, then open this menu again.");
+            }
+        });
+        menu.response.ctx.accesskit_node_builder(menu.response.id, |node| node.set_label(name));
+        if menu.response.clicked() && self.task.is_none() {
+            self.refresh(ui.ctx());
+        }
+        picked.is_some_and(|picked| id.replace(picked.clone()) != Some(picked))
+    }
+
+    fn refresh(&mut self, context: &Context) {
+        let list = self.list;
+        self.task = Some(Task::spawn(context, move |_| list()));
+    }
+
+    fn all(&self, direction: Direction) -> impl Iterator<Item = &Device> {
+        self.found.iter().flatten().filter(move |device| device.direction == direction)
+    }
+}
+
+/// The format in which a device is open, or else its own.
+pub fn format_line(open: Option<&Endpoint>, device: Option<&Device>) -> String {
+    let Some(format) = open.map(|open| open.format).or_else(|| device?.format) else { return String::new() };
+    let buffer = open.map(|open| format!(" · buffers of {} frames", open.buffer_frames)).unwrap_or_default();
+    format!("{} · {}{buffer}", words::kilohertz(format.rate_hz), words::channels(format.channels))
+}
