@@ -1,7 +1,7 @@
 //! The few controls that the pages share.
 
 use eframe::egui::{
-    Align, Color32, Label, Layout, Rect, Response, RichText, Sense, TextEdit, Ui, UiBuilder, vec2,
+    Align, Align2, Color32, Label, Layout, Rect, Response, RichText, Sense, TextEdit, Ui, UiBuilder, vec2,
 };
 use resinc_look::{CONTROL_HEIGHT, Meter, color, font};
 
@@ -89,8 +89,7 @@ pub fn level(ui: &mut Ui, meter: &mut Meter, peak: f32) {
 
 /// A text field that fills the line. Returns whether the text changed.
 pub fn entry(ui: &mut Ui, text: &mut String, hint: &str) -> bool {
-    let edit =
-        TextEdit::singleline(text).hint_text(hint).vertical_align(Align::Center).margin(vec2(8.0, 2.0));
+    let edit = TextEdit::singleline(text).hint_text(hint).align(Align2::LEFT_CENTER).margin(vec2(8.0, 2.0));
     let response = ui.add_sized([ui.available_width(), CONTROL_HEIGHT], edit);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
     response.changed()

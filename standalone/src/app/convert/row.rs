@@ -41,7 +41,7 @@ pub fn show(
         return None;
     }
 
-    let response = ui.interact(rect, ui.id().with(&row.path), Sense::click());
+    let response = ui.interact(rect, ui.scope_id().with(&row.path), Sense::click());
     response.widget_info(|| {
         WidgetInfo::selected(Role::ListItem, true, is_selected, format!("Select {}", row.name))
     });

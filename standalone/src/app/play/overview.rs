@@ -95,7 +95,7 @@ impl Overview {
         }
         painter.vline(head, area.y_range(), Stroke::new(1.5, color::AMBER));
 
-        let response = ui.interact(rect, ui.id().with("waveform"), Sense::click_and_drag());
+        let response = ui.interact(rect, ui.scope_id().with("waveform"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::slider(true, position_s, "Position"));
         let is_seeking = response.clicked() || response.drag_delta().x != 0.0;
         let pointer =
