@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{DroppedFile, Key, OutputCommand};
+use eframe::egui::{DroppedFile, Key, OutputCommand, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
@@ -299,9 +299,9 @@ fn the_speed_knob_turns_in_semitones_and_resets() {
     window.harness.drag_at(centre);
     for rise in [20.0, 400.0] {
         window.harness.step();
-        window.harness.hover_at(centre - [0.0, rise].into());
+        window.harness.hover_at(centre - vec2(0.0, rise));
     }
-    window.harness.drop_at(centre - [0.0, 400.0].into());
+    window.harness.drop_at(centre - vec2(0.0, 400.0));
     window.wait_for("+24.00 st");
     window.click("Reset");
     assert!(window.shows("0.00 st") && !window.shows("+24"));
