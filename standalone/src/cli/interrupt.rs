@@ -1,5 +1,6 @@
 //! Ctrl-C as a flag, so that work can stop tidily.
 
+use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
@@ -10,11 +11,19 @@ static LAST_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let cancelled = Arc::<AtomicBool>::default();
-    for signal in [SIGINT, SIGTERM] {
-        // If a handler cannot be set, the signal ends the process as it would have anyway.
-        let _ = flag::register_conditional_default(signal, cancelled.clone());
+    // If a handler cannot be set, the signal ends the process as it would have anyway.
+    let cancel_on = |signal: c_int| {
         let _ = flag::register_usize(signal, LAST_SIGNAL.clone(), signal as usize);
         let _ = flag::register(signal, cancelled.clone());
+    };
+    for signal in [SIGINT, SIGTERM] {
+        let _ = flag::register_conditional_default(signal, cancelled.clone());
+        cancel_on(signal);
+    }
+    // A terminal that closes sends this twice. Under `nohup` there is no terminal, and it must stay ignored.
+    #[cfg(unix)]
+    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
+        cancel_on(signal_hook::consts::SIGHUP);
     }
     // Passing a limit on file size then fails the write, as a full disk does, and does not end the process.
     #[cfg(unix)]
@@ -22,7 +31,8 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     cancelled
 });
 
-/// From the first call on, Ctrl-C or a request to terminate sets this flag. A second one ends the process.
+/// From the first call on, Ctrl-C, a request to terminate or a closed terminal sets this flag.
+/// A second Ctrl-C or request ends the process.
 pub fn cancel_flag() -> Arc<AtomicBool> {
     CANCELLED.clone()
 }

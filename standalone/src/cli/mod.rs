@@ -10,8 +10,9 @@ mod packaging;
 mod play;
 mod values;
 
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 
@@ -25,6 +26,9 @@ Examples:
   resinc help convert
 
 Exit status: 0 on success, 1 if a file or device failed, 2 for a wrong call.";
+
+/// Why a result could not be printed, as when the disk under `> log.json` is full.
+static PRINT_ERROR: OnceLock<io::Error> = OnceLock::new();
 
 /// Converts audio between sample rates, in files and between sound devices
 #[derive(Parser)]
@@ -86,7 +90,10 @@ impl<E: std::error::Error> From<E> for Failure {
 /// Runs the command line that the process was given.
 pub fn main() -> ExitCode {
     let (status, reason) = match Cli::parse().command.run() {
-        Ok(()) => (0, None),
+        Ok(()) => match PRINT_ERROR.get() {
+            None => (0, None),
+            Some(error) => (1, Some(format!("cannot write to standard output: {error}"))),
+        },
         Err(Failure::Failed(reason)) => (1, Some(reason)),
         Err(Failure::Reported) => (1, None),
         Err(Failure::Usage(reason)) => (2, Some(reason)),
@@ -103,10 +110,14 @@ pub fn main() -> ExitCode {
 
 /// Writes a line to standard output. Unlike `println!`, it survives a reader that has left.
 pub fn print_line(line: &str) {
-    let _ = std::io::stdout().write_all(format!("{line}\n").as_bytes());
+    if let Err(error) = io::stdout().write_all(format!("{line}\n").as_bytes())
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        let _ = PRINT_ERROR.set(error);
+    }
 }
 
 /// Writes a line to standard error, in one piece.
 pub fn eprint_line(line: &str) {
-    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

@@ -1,5 +1,7 @@
 //! Parsers for flags' values. Those for choices list them in the help and in completions.
 
+use std::num::NonZeroUsize;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use resinc_engine::{Phase, Quality};
 
@@ -23,4 +25,8 @@ pub fn decibels(text: &str) -> Result<f64, &'static str> {
     let text = text.to_ascii_lowercase();
     let number = ["dbtp", "dbfs", "db"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text);
     number.trim().parse().ok().filter(|value: &f64| value.is_finite()).ok_or("write decibels like -3 or +1.5")
+}
+
+pub fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "write a whole number, 1 or more")
 }

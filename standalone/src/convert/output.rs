@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -10,7 +10,7 @@ use tempfile::TempPath;
 use super::input::is_pipe;
 use super::report::{Error, Result};
 use super::{Existing, PIPE};
-use crate::formats::{Metadata, OutputSpec, Writer};
+use crate::formats::{Metadata, OutputSpec, Warning, Writer};
 use crate::text::printable_path;
 
 /// How the name of an unfinished file ends. Only a kill or a crash leaves one behind.
@@ -34,12 +34,14 @@ pub struct Staged {
     target: PathBuf,
     /// A pipe has none.
     temporary: Option<TempPath>,
+    /// The new file, if it is to replace another and has yet to reach the disk.
+    unflushed: Option<File>,
 }
 
 impl Staged {
     pub fn create(path: &Path, spec: OutputSpec, metadata: &Metadata) -> Result<(Self, Writer)> {
         let create = || {
-            let mut staged = Self { target: path.into(), temporary: None };
+            let mut staged = Self { target: path.into(), temporary: None, unflushed: None };
             let writer = if path.as_os_str() == PIPE {
                 Writer::to_pipe(Box::new(io::stdout()), spec, metadata)
             } else if is_pipe(path) {
@@ -69,8 +71,21 @@ impl Staged {
         if let Ok(earlier) = self.target.metadata() {
             // Some file systems have no permissions to set.
             let _ = file.set_permissions(earlier.permissions());
+            self.unflushed = Some(file.try_clone()?);
         }
         Ok(file)
+    }
+
+    /// Completes the file. A replacement is flushed, so that a power cut cannot take both it and the earlier file.
+    pub fn finish(mut self, writer: Writer) -> Result<(Self, Vec<Warning>)> {
+        let warnings = writer.finish().map_err(|error| cannot_write(&self.target, error))?;
+        match self.unflushed.take().map(|file| file.sync_all()) {
+            // Some file systems cannot be asked to.
+            Some(Err(error)) if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => {
+                Err(cannot_write(&self.target, error))
+            }
+            _ => Ok((self, warnings)),
+        }
     }
 
     /// Gives the file its name. Returns false if it is skipped because another process was first.

@@ -6,12 +6,13 @@ use std::io::Read;
 use std::path::Path;
 
 use resinc_engine::bank::Bank;
-use resinc_engine::{Schedule, Setup};
+use resinc_engine::limits::MAX_RATIO;
+use resinc_engine::{Schedule, Setup, SetupError};
 
 use super::curve::Curve;
 use super::report::{Error, PlanError, Result};
 use super::{Dither, OnClip, Options};
-use crate::formats::{Info, OutputContainer, OutputSpec, SampleFormat, Timing};
+use crate::formats::{Container, Info, OutputContainer, OutputSpec, SampleFormat, Timing};
 use crate::text::printable_path;
 use crate::units::Speed;
 
@@ -57,16 +58,45 @@ impl Recipe {
                 "its rate is {found} Hz, and the bank converts from {needed} Hz"
             )));
         }
-        let format = match self.options.sample_format {
-            Some(format) => format,
-            None if container.holds(input.format) || self.options.relabel => input.format,
-            None => SampleFormat::I24,
-        };
+        let (up, down) = self.ratio(input.rate_hz);
+        if !self.options.relabel && up.max(down).div_ceil(up.min(down).max(1)) > MAX_RATIO.into() {
+            return Err(Error::new(SetupError::Ratio(up as f64 / down as f64)));
+        }
+        let format = self.options.sample_format.unwrap_or_else(|| self.kept_format(input, container));
         let rate_hz = self.rate_hz().unwrap_or(input.rate_hz);
         let frames = input.frames.map(|frames| self.output_frames(input.rate_hz, frames));
         let spec = OutputSpec { container, format, rate_hz, channels: input.channels, frames };
         spec.check().map_err(Error::new)?;
         Ok(spec)
+    }
+
+    /// The input's format, unless FLAC cannot hold it or few programs could read the result.
+    fn kept_format(&self, input: &Info, container: OutputContainer) -> SampleFormat {
+        let becomes_flac = container == OutputContainer::Flac && input.container != Container::Flac;
+        if becomes_flac && input.format.bits() > 24 && !self.options.relabel {
+            SampleFormat::I24
+        } else {
+            input.format
+        }
+    }
+
+    /// A warning if the output has fewer bits than the input, and nobody asked for that.
+    pub fn lost_bits(&self, input: &Info, output: &OutputSpec) -> Option<String> {
+        let why =
+            if input.format.is_float() { "FLAC holds no floats" } else { "few programs read 32-bit FLAC" };
+        (self.options.sample_format.is_none() && output.format != input.format && !input.is_lossy())
+            .then(|| format!("its {} samples became {}, as {why}", input.format, output.format))
+    }
+
+    /// Corrects the lengths of a gapless stream's tracks: it is the cuts between them that are rounded.
+    pub fn cut_album<'a>(&self, tracks: impl Iterator<Item = (&'a Info, &'a mut OutputSpec)>) {
+        let (mut input_end, mut output_start) = (0_u64, 0);
+        for (input, output) in tracks {
+            let Some(frames) = input.frames else { return };
+            input_end = input_end.saturating_add(frames);
+            let output_end = self.output_frames(input.rate_hz, input_end);
+            (output.frames, output_start) = (Some(output_end.saturating_sub(output_start)), output_end);
+        }
     }
 
     /// The exact length that `input_frames` become.
@@ -92,14 +122,14 @@ impl Recipe {
     }
 
     /// How positions in the input's metadata move.
-    pub fn timing(&self, input: &Info) -> Timing {
+    pub fn timing(&self, input: &Info, output: &OutputSpec) -> Timing {
         let (output_frames, input_frames) = self.ratio(input.rate_hz);
-        match input.frames {
+        match output.frames {
             _ if self.options.relabel => Timing::Relabelled,
             _ if self.curve.is_some() => Timing::Curve,
             _ if self.options.speed != Speed::NORMAL => Timing::Scaled { output_frames, input_frames },
-            Some(frames @ 1..) if self.options.looped => {
-                Timing::Looped { output_frames: self.output_frames(input.rate_hz, frames) }
+            Some(output_frames) if self.options.looped || self.options.gapless => {
+                Timing::Fitted { output_frames }
             }
             _ => Timing::Resampled,
         }

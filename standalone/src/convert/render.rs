@@ -62,9 +62,10 @@ impl Render<'_> {
         let open = |job: &Job| Input::new(&job.input, options.raw_input, self.recipe.rereads(), self.cancel);
         let inputs = self.jobs.iter().map(open).collect::<Result<Vec<_>>>()?;
         let mut album = Album::open(&inputs, self.recipe, self.has_spare_cores)?;
-        let specs = (album.tracks.iter().zip(self.jobs))
+        let mut specs = (album.tracks.iter().zip(self.jobs))
             .map(|(track, job)| self.recipe.output_spec(&track.info, job.container))
             .collect::<Result<Vec<_>>>()?;
+        self.recipe.cut_album(album.tracks.iter().map(|track| &track.info).zip(&mut specs));
 
         let gain_db =
             if lowers { self.lowered_gain_db(&mut album, &specs, converters)? } else { options.gain_db };
@@ -118,7 +119,7 @@ impl Render<'_> {
         master: &mut Master,
     ) -> Result<(Option<Staged>, Summary)> {
         let (job, options, gain_db) = (&self.jobs[index], &self.recipe.options, master.gain_db());
-        let timing = self.recipe.timing(&track.info);
+        let timing = self.recipe.timing(&track.info, &spec);
         let change = Change { rate_hz: spec.rate_hz, format: spec.format, timing, gain_db };
         let (metadata, metadata_warnings) = track.metadata()?.rescaled(&track.info, &change);
         let dither = self.recipe.dither(&track.info, &spec, gain_db);
@@ -157,9 +158,10 @@ impl Render<'_> {
             }
             summary.warnings.push(overload);
         }
-        let (staged, writer) = output.unzip();
-        let finished = writer.map(|writer| writer.finish()).transpose();
-        let writer_warnings = finished.map_err(|error| cannot_write(&job.output, error))?.unwrap_or_default();
+        let finished = output.map(|(staged, writer)| staged.finish(writer)).transpose()?;
+        let (staged, writer_warnings) = finished.unzip();
+        summary.warnings.extend(self.recipe.lost_bits(&track.info, &spec));
+        let writer_warnings = writer_warnings.unwrap_or_default();
         summary.warnings.extend(metadata_warnings.into_iter().chain(writer_warnings).map(String::from));
         Ok((staged, summary))
     }

@@ -55,6 +55,29 @@ fn a_dry_run_writes_nothing_and_knows_the_lengths() {
 }
 
 #[test]
+fn a_dry_run_foresees_a_ratio_that_is_out_of_range() {
+    let studio = day();
+    studio.refuses("day --speed 1/4097 --dry-run", 1, "outside 1/4096 to 4096");
+    studio.convert("day --speed 1/4096 --dry-run");
+}
+
+#[test]
+fn a_dot_in_a_name_is_no_extension() {
+    let studio = Studio::new();
+    ["day/Vocal.L", "day/Vocal.R"].iter().for_each(|name| studio.record(name, 44_100, &[0.0]));
+    studio.convert("day -o out");
+    assert_eq!(files_in(&studio, "out/"), ["Vocal.L.wav", "Vocal.R.wav"]);
+    assert_eq!(studio.convert("day/Vocal.L -r 48k")["output"], "day/Vocal.L.48k.wav");
+}
+
+#[test]
+fn audio_that_cannot_be_read_is_not_passed_over() {
+    let studio = day();
+    studio.write("day/memo.wma", "a codec that is not supported");
+    assert_eq!(studio.reports("day -o out", 1)[3]["status"], "failed");
+}
+
+#[test]
 fn two_inputs_with_one_output_stop_everything() {
     let studio = day();
     studio.record("day/b/unnamed.wav", 44_100, &[0.0]);

@@ -42,3 +42,22 @@ fn a_pipe_is_alone_and_has_no_name() {
     studio.refuses("- -o out/", 2, "name the file");
     studio.refuses("in.wav in.wav -o -", 2, "need a folder");
 }
+
+#[cfg(unix)]
+#[test]
+fn standard_output_may_be_named_as_a_device() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &chirps(100));
+    let redirected = File::create(studio.path("out.wav")).unwrap();
+    assert!(studio.command("in.wav -o /dev/stdout --quiet").stdout(redirected).status().unwrap().success());
+    assert_eq!(studio.samples("out.wav"), chirps(100));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn results_that_cannot_be_printed_fail_the_call() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &[0.0]);
+    let full = File::options().write(true).open("/dev/full").unwrap();
+    assert_eq!(studio.command("in.wav --json").stdout(full).output().unwrap().status.code(), Some(1));
+}

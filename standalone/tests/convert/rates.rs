@@ -107,6 +107,7 @@ fn a_wrong_call_exits_with_2_and_says_why() {
         ("--speed 17", "at most 16"),
         ("--gain nan", "decibels"),
         ("--ceiling 3", "--ceiling is between"),
+        ("--jobs 0", "1 or more"),
         ("--relabel", "add --rate"),
         ("--relabel -r 96k --gain 1", "changes no sample"),
         ("--loop --gapless", "cannot go with"),
@@ -119,4 +120,24 @@ fn a_wrong_call_exits_with_2_and_says_why() {
     for (flags, cause) in calls {
         studio.refuses(&format!("in.wav {flags}"), 2, cause);
     }
+}
+
+#[test]
+fn flac_gets_32_bits_only_when_asked() {
+    let studio = Studio::new();
+    for format in [SampleFormat::I32, SampleFormat::F32] {
+        studio.record_as("in.wav", 48_000, 1, format, &chirps(100));
+        let report = studio.convert("in.wav -o out.flac --force");
+        assert_eq!(report["bits"], "24");
+        assert!(report["warnings"][0].as_str().unwrap().contains("became 24-bit"));
+    }
+    assert_eq!(studio.convert("in.wav -o wide.flac -b 32")["bits"], "32");
+    assert_eq!(studio.convert("wide.flac -r 96k")["bits"], "32");
+}
+
+#[test]
+fn an_output_named_without_its_flag_brings_a_hint() {
+    let studio = Studio::new();
+    studio.record("in.wav", 48_000, &[0.0]);
+    assert!(String::from_utf8_lossy(&studio.expect("in.wav out.wav", 1).stderr).contains("-o out.wav"));
 }

@@ -1,8 +1,10 @@
 //! Speeds, curves, gapless albums, loops and relabelling.
 
 use std::f64::consts::TAU;
+use std::fs::File;
 
-use resinc::formats::SampleFormat;
+use resinc::formats::metadata::Marker;
+use resinc::formats::{Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Writer};
 
 use crate::studio::{Studio, chirps, error_db, tone};
 
@@ -86,6 +88,25 @@ fn gapless_tracks_join_into_the_whole_album() {
         assert!(joined == studio.samples("out.wav"), "{flags}");
         assert!(reports.iter().all(|report| report["gain_db"] == whole["gain_db"]));
     }
+}
+
+#[test]
+fn a_gapless_tracks_plan_and_markers_follow_its_real_length() {
+    let studio = Studio::new();
+    let mut metadata = Metadata::default();
+    metadata.markers.push(Marker { id: 1, frame: 101, ..Marker::default() });
+    let (container, format) = (OutputContainer::Wav, SampleFormat::F32);
+    let spec = OutputSpec { container, format, rate_hz: 48_000, channels: 1, frames: None };
+    for name in ["1.wav", "2.wav"] {
+        let mut writer = Writer::to_file(File::create(studio.path(name)).unwrap(), spec, &metadata).unwrap();
+        writer.write_floats(&chirps(101)).unwrap();
+        writer.finish().unwrap();
+    }
+    for flags in ["--dry-run", ""] {
+        let reports = studio.reports(&format!("1.wav 2.wav --gapless -r 24k -o out {flags}"), 0);
+        assert_eq!([&reports[0]["output_frames"], &reports[1]["output_frames"]], [51, 50]);
+    }
+    assert_eq!(Reader::open(&studio.path("out/2.wav")).unwrap().metadata().markers[0].frame, 50);
 }
 
 #[test]

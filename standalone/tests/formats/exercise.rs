@@ -65,7 +65,7 @@ pub fn exercise(bytes: &[u8]) {
     let timings = [
         Timing::Resampled,
         Timing::Scaled { output_frames: 4096, input_frames: 3 },
-        Timing::Looped { output_frames: 7 },
+        Timing::Fitted { output_frames: 7 },
         Timing::Relabelled,
         Timing::Curve,
     ];

@@ -130,7 +130,25 @@ fn joined_lossy_files_are_read_to_their_end() {
         ["-f mp3", "-f ogg -serial_offset 1 -fflags bitexact", "-f ogg -serial_offset 2 -fflags bitexact"];
     let files = through_ffmpeg(&folder_with_input(20_000, 1), &options.map(String::from));
     assert!((39_000..44_000).contains(&read_all(&mut open(&files[0].0.repeat(2))).len()));
-    assert_eq!(read_all(&mut open(&[&files[1].0[..], &files[2].0].concat())).len(), 40_000);
+    let mut chained = open(&[&files[1].0[..], &files[2].0].concat());
+    assert_eq!((chained.info().frames, read_all(&mut chained).len()), (None, 40_000));
+    assert_eq!(open(&files[1].0).info().frames, Some(20_000));
+}
+
+#[test]
+fn the_padding_of_w64_is_not_a_broken_frame() {
+    let files = through_ffmpeg(&folder_with_input(11, 6), &["-f w64 -c pcm_s24le".into()]);
+    let mut reader = open(&files[0].0);
+    assert_eq!((read_all(&mut reader).len(), joined(reader.warnings()).as_str()), (66, ""));
+}
+
+#[test]
+fn piped_alac_says_why_it_cannot_be_read() {
+    let options = ["-f ipod -c alac", "-f caf -c alac"].map(String::from);
+    for (bytes, _) in through_ffmpeg(&folder_with_input(100_000, 2), &options) {
+        let error = Reader::from_pipe(Box::new(std::io::Cursor::new(bytes))).err().unwrap();
+        assert!(error.to_string().contains("where a pipe needs it"), "{error}");
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use resinc_engine::{Phase, Quality};
 
-use crate::cli::values::{decibels, named, phase, quality};
+use crate::cli::values::{count, decibels, named, phase, quality};
 use crate::convert::{Dither, Existing, OnClip, Options, parse_raw_layout};
 use crate::formats::{OutputContainer, RawLayout, SampleFormat};
 use crate::units::{Speed, parse_rate};
@@ -32,7 +32,7 @@ pub struct Args {
     rate: Option<u32>,
     /// A file, a folder, or - for standard output [default: NAME.RATE.EXT beside the input]
     #[arg(short, long, value_name = "PATH")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// How clean: to -100, -130, -180 or -210 dB
     #[arg(short, long, default_value = "master", value_parser = quality(), ignore_case = true)]
     quality: Quality,
@@ -93,7 +93,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "force", help_heading = "Batches")]
     skip_existing: bool,
     /// How many cores to use; the bytes written are the same [default: all]
-    #[arg(short, long, value_name = "N", help_heading = "Batches")]
+    #[arg(short, long, value_name = "N", value_parser = count, help_heading = "Batches")]
     jobs: Option<NonZeroUsize>,
     /// Show what would be done, and write nothing
     #[arg(short = 'n', long, help_heading = "Batches")]

@@ -12,7 +12,7 @@ pub use self::args::Args;
 use self::progress::Progress;
 use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
 use crate::convert::{self, Action, Error, Event, Job, PIPE, Plan};
-use crate::text::json_line;
+use crate::text::{json_line, printable_path};
 
 pub fn run(args: Args) -> Outcome {
     let plan = Plan::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
@@ -42,6 +42,12 @@ pub fn run(args: Args) -> Outcome {
     });
     drop(progress);
     let conclusion = report.conclude("converted");
+    // SoX and ffmpeg take the output as the last name.
+    if let ([_, last], None) = (&args.inputs[..], &args.output)
+        && !last.exists()
+    {
+        eprint_line(&format!("hint: to name the output, write -o {}", printable_path(last)));
+    }
     if cancel.load(Ordering::Relaxed) { Err(Failure::Interrupted) } else { conclusion }
 }
 

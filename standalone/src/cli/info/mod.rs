@@ -3,6 +3,7 @@
 mod json;
 mod text;
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::{Failure, Outcome, eprint_line, print_line};
@@ -59,6 +60,9 @@ impl Levels {
 }
 
 pub fn run(args: Args) -> Outcome {
+    if args.files.iter().any(|path| path == Path::new(PIPE)) && io::stdin().is_terminal() {
+        return Err(Failure::Usage("standard input is a terminal: pipe audio in, or name a file".into()));
+    }
     let mut outcome = Ok(());
     let mut separator = "";
     for path in &args.files {
@@ -82,8 +86,8 @@ pub fn run(args: Args) -> Outcome {
 
 fn survey(path: &Path, args: &Args) -> formats::Result<Survey> {
     let mut reader = match (path == Path::new(PIPE), args.raw_input) {
-        (true, Some(layout)) => Reader::from_raw_pipe(Box::new(std::io::stdin()), layout),
-        (true, None) => Reader::from_pipe(Box::new(std::io::stdin())),
+        (true, Some(layout)) => Reader::from_raw_pipe(Box::new(io::stdin()), layout),
+        (true, None) => Reader::from_pipe(Box::new(io::stdin())),
         (false, Some(layout)) => Reader::open_raw(path, layout),
         (false, None) => Reader::open(path),
     }?;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf, is_separator};
 
-use super::scan::{Found, has_extension};
+use super::scan::{Found, has_audio_extension, has_extension};
 use crate::convert::input::is_pipe;
 use crate::convert::recipe::Recipe;
 use crate::convert::{Named, Options, PIPE, PlanError};
@@ -26,7 +26,12 @@ impl Destination {
         if reads_pipe && is_batch {
             return Err(PlanError::new("a pipe must be the only input"));
         }
-        let destination = match options.output.as_deref().or(reads_pipe.then_some(Path::new(PIPE))) {
+        let output = match options.output.as_deref() {
+            // Redirected, it would pass for a file that exists.
+            Some(path) if path == Path::new("/dev/stdout") => Some(Path::new(PIPE)),
+            output => output.or(reads_pipe.then_some(Path::new(PIPE))),
+        };
+        let destination = match output {
             None => Self::Beside,
             Some(path) if !is_folder(path, is_batch) && !is_batch => {
                 Self::File(path.into(), container_for(path, options.container)?)
@@ -64,14 +69,19 @@ impl Destination {
         };
         match self {
             Self::File(path, container) => (path.clone(), *container),
-            Self::Folder(folder) => (folder.join(found.relative.with_extension(&*extension)), container),
+            Self::Folder(folder) => (folder.join(with_ending(&found.relative, &extension)), container),
             Self::Beside => {
                 let rate_hz = recipe.rate_hz().or(info.map(|info| info.rate_hz));
                 let label = rate_hz.map_or("converted".into(), rate_label);
-                (found.path.with_extension(format!("{label}.{extension}")), container)
+                (with_ending(&found.path, &format!("{label}.{extension}")), container)
             }
         }
     }
+}
+
+/// Only an audio extension is replaced: the `L` of `Vocal.L` is part of the name.
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    if has_audio_extension(path) { path.with_extension(ending) } else { path.with_added_extension(ending) }
 }
 
 /// A name with no extension is a folder even for one input, so that a list split between calls lands together.

@@ -63,6 +63,8 @@ impl Plan {
         collisions::refuse(&jobs, options)?;
         if options.gapless {
             check_album(&jobs)?;
+            let tracks = jobs.iter_mut().map_while(|job| job.formats.as_mut());
+            recipe.cut_album(tracks.map(|(input, output)| (&*input, output)));
         }
         Ok(Self { recipe, jobs })
     }
@@ -80,7 +82,7 @@ impl Plan {
 
     /// Whether audio will go to standard output.
     pub fn uses_stdout(&self) -> bool {
-        self.jobs.iter().any(|job| job.output == Path::new(PIPE) || job.output == Path::new("/dev/stdout"))
+        self.jobs.iter().any(|job| job.output == Path::new(PIPE))
     }
 }
 

@@ -11,10 +11,10 @@ use crate::convert::report::{Error, PlanError, Result};
 use crate::formats::{self, Info, RawLayout};
 use crate::text::printable_path;
 
-/// In a folder, a file with one of these extensions is an error if it is not audio.
+/// In a folder, a file with one of these extensions is an error if it cannot be read, so that none goes missing unsaid.
 const AUDIO_EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "bw64", "amb", "w64", "aif", "aiff", "aifc", "caf", "flac", "m4a", "ogg",
-    "oga", "mp3",
+    "oga", "mp3", "aac", "ac3", "ape", "au", "dff", "dsf", "mka", "mp2", "opus", "sd2", "wma", "wv",
 ];
 /// Anything can be read as raw samples, so in a folder only these are.
 const RAW_EXTENSIONS: &[&str] = &["raw", "pcm"];
@@ -94,6 +94,10 @@ fn sniff(path: &Path, raw: Option<RawLayout>) -> Option<Result<Info>> {
 
 fn probe(path: &Path, raw: Option<RawLayout>) -> formats::Result<Info> {
     Ok(open_file(path, raw)?.info().clone())
+}
+
+pub fn has_audio_extension(path: &Path) -> bool {
+    has_extension(path, AUDIO_EXTENSIONS) || has_extension(path, RAW_EXTENSIONS)
 }
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {

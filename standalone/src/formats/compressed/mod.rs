@@ -8,6 +8,7 @@ mod tags;
 mod track;
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -33,12 +34,30 @@ pub(super) fn open(
     mut metadata: Metadata,
     warnings: &mut Warnings,
 ) -> Result<Opened> {
-    let source = SharedSource::new(source);
+    let mut source = SharedSource::new(source);
+    let is_chained = container == Container::Ogg && ends_in_another_stream(&mut source)?;
     let mut demuxer = demuxer(source.clone(), container)?;
     tags::collect(demuxer.as_mut(), &mut metadata, warnings)?;
     let (decoder, channel_mask) = PacketDecoder::new(source, container, demuxer)?;
     metadata.channel_mask = channel_mask.or(metadata.channel_mask);
-    Ok(Opened { info: decoder.info().clone(), metadata, decoder: Box::new(decoder) })
+    let mut info = decoder.info().clone();
+    // The length that is stated is only the first link's.
+    info.frames.take_if(|_| is_chained);
+    Ok(Opened { info, metadata, decoder: Box::new(decoder) })
+}
+
+/// Whether the last page of an Ogg file has another serial number than its first.
+fn ends_in_another_stream(source: &mut SharedSource) -> Result<bool> {
+    const MOST_PAGE_BYTES: u64 = 65_307;
+    const SERIAL: Range<usize> = 14..18;
+    let Some(length) = source.length() else { return Ok(false) };
+    let (mut first, mut last) = (Vec::new(), Vec::new());
+    source.by_ref().take(SERIAL.end as u64).read_to_end(&mut first)?;
+    source.seek(SeekFrom::Start(length.saturating_sub(MOST_PAGE_BYTES)))?;
+    source.by_ref().take(MOST_PAGE_BYTES).read_to_end(&mut last)?;
+    source.rewind()?;
+    let header = last.windows(SERIAL.end).rfind(|header| header.starts_with(b"OggS\0"));
+    Ok(header.is_some_and(|header| header.get(SERIAL) != first.get(SERIAL)))
 }
 
 /// Opens the container at which `source` stands.
@@ -65,7 +84,12 @@ fn demuxer(mut source: SharedSource, container: Container) -> Result<Box<dyn For
     if allowance.swap(u64::MAX, Relaxed) == 0 {
         return Err(Error::TooMuchMetadata);
     }
-    opened.map_err(explain)
+    opened.map_err(|error| match error {
+        SymphoniaError::Unsupported(_) if container == Container::Mp4 && length.is_none() => {
+            unsupported("it has no index before its audio, where a pipe needs it: name the file instead")
+        }
+        error => explain(error),
+    })
 }
 
 /// Where the audio atom says that the file ends, if it was cut short. Symphonia would skip such an atom.

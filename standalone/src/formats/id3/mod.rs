@@ -1,5 +1,6 @@
 //! ID3 tags, which MP3, WAV and AIFF files carry. Frames other than text and pictures are kept as they are.
 
+mod genres;
 mod read;
 mod write;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{HEADER_BYTES, UNKNOWN_LANGUAGE, UTF_8, UTF_16, UTF_16_BIG};
+use super::{HEADER_BYTES, UNKNOWN_LANGUAGE, UTF_8, UTF_16, UTF_16_BIG, genres};
 use crate::formats::bytes::{Fields, Order, before_zero, push_limited};
 use crate::formats::error::{Result, Warnings, damaged};
 use crate::formats::metadata::{ChunkHome, Dialect, Picture, Tag, TagOrigin, Text, tolerate};
@@ -122,7 +122,8 @@ fn parse_frame(id: [u8; 4], body: &[u8], version: u8, metadata: &mut Metadata) -
         _ => format!("{common_name}:{description}"),
     };
     while !fields.rest().is_empty() {
-        let value: Text = text(&mut fields, encoding)?.into();
+        let value = text(&mut fields, encoding)?;
+        let value: Text = if id == *b"TCON" { genres::in_words(&value).into() } else { value.into() };
         if !value.is_empty() {
             push_limited(
                 &mut metadata.tags,
@@ -164,7 +165,9 @@ pub(in crate::formats) fn parse_version_1(last: &[u8; 128], metadata: &mut Metad
     let texts =
         fields.map(|(name, range)| Tag::new(name, before_zero(&last[range]).trim_ascii_end().to_vec()));
     let track = (last[125] == 0 && last[126] != 0).then(|| Tag::new("TRACKNUMBER", last[126].to_string()));
-    for tag in texts.into_iter().chain(track) {
+    // Genre 0 is what a tag that was filled with zeros has.
+    let genre = genres::numbered(last[127]).filter(|_| last[127] > 0).map(|name| Tag::new("GENRE", name));
+    for tag in texts.into_iter().chain(track).chain(genre) {
         if !tag.value.is_empty() && metadata.tag(&tag.name).is_none() {
             metadata.tags.push(tag);
         }

@@ -17,9 +17,9 @@ pub enum Timing {
         /// The fraction's denominator.
         input_frames: u64,
     },
-    /// The file is one period of a loop, stretched by less than a frame to this whole length.
-    /// Positions inside it follow the stretch, and the timecode follows the rates.
-    Looped {
+    /// The file is a loop or a gapless track, whose length is up to a frame from what the rates give.
+    /// Positions inside it are fitted to that length, and the timecode follows the rates.
+    Fitted {
         /// The output's length.
         output_frames: u64,
     },
@@ -85,10 +85,10 @@ impl<'a> Effect<'a> {
         let timeline = match change.timing {
             Timing::Scaled { output_frames, input_frames } => Ratio(output_frames, input_frames),
             Timing::Relabelled => Ratio(1, 1),
-            Timing::Resampled | Timing::Looped { .. } | Timing::Curve => rates,
+            Timing::Resampled | Timing::Fitted { .. } | Timing::Curve => rates,
         };
         let positions = match (change.timing, source.frames) {
-            (Timing::Looped { output_frames }, Some(input_frames @ 1..)) => {
+            (Timing::Fitted { output_frames }, Some(input_frames @ 1..)) => {
                 Ratio(output_frames, input_frames)
             }
             _ => timeline,

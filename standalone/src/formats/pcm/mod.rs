@@ -84,9 +84,10 @@ pub(super) fn open(
 impl PcmDecoder {
     fn end(&mut self, warnings: &mut Warnings) -> Result<()> {
         let read = self.source.position() - self.extent.start;
-        // One stray byte is the padding of an odd chunk.
+        // Some writers count the chunk's padding as audio.
+        let most_padding_bytes = if self.style == Some(Style::W64) { 7 } else { 1 };
         let stray_bytes = read % self.layout.frame_bytes() as u64;
-        if stray_bytes > 1 && self.extent.bytes.is_none_or(|bytes| bytes == read) {
+        if stray_bytes > most_padding_bytes && self.extent.bytes.is_none_or(|bytes| bytes == read) {
             warnings.add("the audio ends in the middle of a frame, which is left out");
         }
         self.extent.bytes = Some(read);
