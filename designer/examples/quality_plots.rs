@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use resinc_designer::report::quality_plots;
+use resinc_designer::quality_plots;
 use resinc_engine::Quality;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

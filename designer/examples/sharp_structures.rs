@@ -9,81 +9,87 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
-use resinc_designer::lowpass::{LowpassSpec, Method};
-use resinc_designer::structures::{MaskingPlan, Operations, Ripples};
-use resinc_engine::bank::{Bank, Pack, Spec, Stage, Structure};
+use resinc_designer::cascade::{CascadeSpec, Design, Factor, Factorings, Planner, Sharp, StructureKind};
+use resinc_designer::lowpass::LowpassSpec;
+use resinc_engine::bank::{Bank, Pack, Spec};
 use resinc_engine::{Converter, Quality, Schedule, Setup};
 
 const LOW_HZ: u32 = 44_100;
 const BLOCK_FRAMES: [usize; 2] = [64, 512];
 const RUN_FRAMES: usize = 16_384;
 const ROUNDS: usize = 25;
-/// How many values of K are tried.
+const MAX_STRETCH: u32 = 64;
+/// How many values of K are raced.
 const STRETCHES: usize = 3;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("Speed relative to polyphase, in blocks of {BLOCK_FRAMES:?} frames at {LOW_HZ} Hz.");
     for &quality in &Quality::ALL[1..] {
-        let stages = contenders(quality)?;
+        let designs = contenders(quality)?;
         let mut speeds = Vec::new();
         for transposed in [false, true] {
             for frames in BLOCK_FRAMES {
-                speeds.push(race(&stages, transposed, frames)?);
+                speeds.push(race(&designs, transposed, frames)?);
             }
         }
         println!("\n{:<16}{:>12}{:>10}{:>16}{:>16}", quality, "mult/output", "delay ms", "up", "down");
-        for (index, (name, stage)) in stages.iter().enumerate() {
-            let delay_ms = (stage.length() - 1) as f64 / f64::from(4 * LOW_HZ) * 1000.0;
+        for (index, (name, Design { plan, .. })) in designs.iter().enumerate() {
+            let delay_ms = plan.cost.delay_frames / f64::from(2 * LOW_HZ) * 1000.0;
             let ratios: String = speeds.iter().map(|speeds| format!("{:>8.2}", speeds[index])).collect();
             let late = if delay_ms > quality.max_delay_ms() { "  over the delay limit" } else { "" };
             println!(
                 "{name:<16}{:>12.0}{delay_ms:>10.2}{ratios}{late}",
-                Operations::of(stage).multiplications
+                plan.cost.multiplications / f64::from(2 * LOW_HZ)
             );
         }
     }
     Ok(())
 }
 
-/// The baked filter as polyphase and folded, then masking with the K that multiply least.
-fn contenders(quality: Quality) -> Result<Vec<(String, Stage)>, Box<dyn Error>> {
+/// Polyphase and folded, then masking with the K that cost least.
+fn contenders(quality: Quality) -> Result<Vec<(String, Design)>, Box<dyn Error>> {
     let taps = Pack::from_bytes(resinc_assets::BANKS[quality as usize])?.stages["sharp"].impulse_response();
-    let edges = LowpassSpec::new(1.0, 0.25 * quality.passband(), 0.25, 1.0, 1.0);
-    let errors = edges.measure(&taps);
-    let spec = LowpassSpec { pass_error: errors.pass, stop_error: errors.stop, ..edges };
-    let plain = Stage::polyphase(2, 1, taps.clone());
-    let stage = |structure| Stage { structure, ..plain.clone() };
-    let mut stages =
-        vec![("polyphase".into(), plain.clone()), ("folded".into(), stage(Structure::Folded(taps)))];
+    let stop_hz = f64::from(LOW_HZ) / 2.0;
+    let pass_hz = quality.passband() * stop_hz;
+    let errors = LowpassSpec::new(4.0 * stop_hz, pass_hz, stop_hz, 1.0, 1.0).measure(&taps);
+    let spec = CascadeSpec::new(LOW_HZ, 2 * LOW_HZ, pass_hz, stop_hz, errors.pass, errors.stop);
+    let planned = |name: String, structure, spacing| {
+        let mut planner = Planner::new(spec);
+        planner.factorings = Factorings::Forced(vec![Factor { up: 2, down: 1 }]);
+        (planner.sharp, planner.structure, planner.spacing) = (Some(Sharp::First), Some(structure), spacing);
+        planner.plans().map(|mut plans| (name, planner, plans.remove(0)))
+    };
 
-    let mut plans: Vec<_> = MaskingPlan::all(&spec, Ripples::Shared).collect();
-    plans.sort_by_key(|plan| {
-        let lengths = plan.estimates(Method::Automatic);
-        lengths.map_or(usize::MAX, |[prototype, mask, complement]| {
-            prototype + complement + 2 * mask.max(complement)
-        })
-    });
-    for plan in plans.iter().take(STRETCHES) {
-        let masking = plan.design(Method::Automatic, true, &mut |_| ())?;
-        stages.push((format!("masking, K = {}", plan.stretch), stage(Structure::Masking(masking))));
-    }
-    Ok(stages)
+    let masked = |stretch| planned(format!("masking, K = {stretch}"), StructureKind::Masking, Some(stretch));
+    let mut masking: Vec<_> = (2..=MAX_STRETCH).flat_map(masked).collect();
+    masking.sort_by(|left, right| left.2.score.total_cmp(&right.2.score));
+    let plain = [
+        planned("polyphase".into(), StructureKind::Polyphase, None)?,
+        planned("folded".into(), StructureKind::Folded, None)?,
+    ];
+    let chosen = plain.into_iter().chain(masking.into_iter().take(STRETCHES));
+    chosen.map(|(name, planner, plan)| Ok((name, planner.design(&plan, &mut |_, _| ())?))).collect()
 }
 
-/// Each stage's speed over the first's.
-fn race(stages: &[(String, Stage)], transposed: bool, low_frames: usize) -> Result<Vec<f64>, Box<dyn Error>> {
-    let converter = |(_, stage): &(String, Stage)| {
+/// Each design's speed over the first's.
+fn race(
+    designs: &[(String, Design)],
+    transposed: bool,
+    low_frames: usize,
+) -> Result<Vec<f64>, Box<dyn Error>> {
+    let converter = |(_, design): &(String, Design)| {
+        let stage = &design.bank.stages[0];
         let stage = if transposed { stage.transposed() } else { stage.clone() };
         let spec = Spec { pass_hz: 1.0, stop_hz: 2.0, pass_error: 1.0, stop_error: 1.0 };
         let (input_rate_hz, output_rate_hz) = (LOW_HZ * stage.down, LOW_HZ * stage.up);
         let bank = Bank { input_rate_hz, output_rate_hz, spec, stages: vec![stage] };
         Setup::from_bank(bank).schedule(Schedule::RealTime).keep_delay(true).converter()
     };
-    let mut converters = stages.iter().map(converter).collect::<Result<Vec<Converter>, _>>()?;
+    let mut converters = designs.iter().map(converter).collect::<Result<Vec<Converter>, _>>()?;
     let input: Vec<f32> =
         (0..low_frames << u32::from(transposed)).map(|frame| (frame as f32).sin()).collect();
     let mut output = vec![0.0_f32; 4 * low_frames];
-    let mut seconds = vec![f64::INFINITY; stages.len()];
+    let mut seconds = vec![f64::INFINITY; designs.len()];
     for _ in 0..ROUNDS {
         for (converter, best) in converters.iter_mut().zip(&mut seconds) {
             let start = Instant::now();

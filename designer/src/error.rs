@@ -8,7 +8,7 @@ use resinc_engine::bank::BankError;
 #[non_exhaustive]
 pub enum DesignError {
     /// A figure of the spec is out of its range.
-    #[error("the {name} is {value:?}, but it must be {range}")]
+    #[error("the {name} is {}, but it must be {range}", plain(.value))]
     OutOfRange {
         /// What the figure is.
         name: &'static str,
@@ -30,7 +30,7 @@ pub enum DesignError {
     },
     /// The Remez exchange cannot reach the spec in 64-bit arithmetic.
     #[error(
-        "no equiripple design of about {taps} taps converges, as they end at 16384 taps and near 250 dB: \
+        "no equiripple design of about {taps} taps converges, as they end at 16384 taps and 240 dB: \
          use the Kaiser method, fewer taps, a wider transition band or larger errors"
     )]
     BeyondEquiripple {
@@ -56,6 +56,11 @@ pub enum DesignError {
     /// The engine cannot run what was designed.
     #[error(transparent)]
     Setup(#[from] SetupError),
+}
+
+/// With an exponent only at the extremes, and a whole number without a point.
+fn plain(value: &f64) -> String {
+    format!("{value:?}").trim_end_matches(".0").into()
 }
 
 /// Refuses a figure that is not finite or for which `holds` is false.

@@ -7,12 +7,12 @@ use crate::error::require;
 use crate::lowpass::kaiser_window;
 
 /// The steepest slope of a sinc, per zero crossing: the paper's a.
-pub const SINC_SLOPE: f64 = 1.370_306_5;
+const SINC_SLOPE: f64 = 1.370_306_5;
 const MAX_ENTRIES: u64 = 1 << 24;
 
 /// The word lengths of a table and of the time register that reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct WordLengths {
+pub(crate) struct WordLengths {
     /// The paper's nc: each entry is a two's-complement fraction of this many bits.
     pub entry_bits: u32,
     /// The paper's nl: there are `2^index_bits` entries per zero crossing.
@@ -49,25 +49,25 @@ impl WordLengths {
 /// The paper's bound on linear interpolation between `entries` per zero crossing (11).
 ///
 /// It is three times what the error reaches.
-pub fn linear_bound(entries: f64) -> f64 {
+pub(crate) fn linear_bound(entries: f64) -> f64 {
     PI * PI / (8.0 * entries * entries)
 }
 
 /// The paper's bound on taking the nearest of `entries` per zero crossing (18).
-pub fn nearest_bound(entries: f64) -> f64 {
+pub(crate) fn nearest_bound(entries: f64) -> f64 {
     PI / (4.0 * entries) + linear_bound(entries) / 3.0
 }
 
 /// The bound carried to any `order`, for a function whose next derivative is at most `derivative`.
 ///
 /// It holds for [`resinc_engine::bank::Table`], whose polynomials meet the function at Chebyshev's nodes.
-pub fn polynomial_bound(order: usize, phases: usize, derivative: f64) -> f64 {
+pub(crate) fn polynomial_bound(order: usize, phases: usize, derivative: f64) -> f64 {
     (1..=order + 1).fold(2.0 * derivative, |bound, degree| bound / (4 * phases * degree) as f64)
 }
 
 /// The paper's table: one wing of a Kaiser-windowed sinc, rounded, with its differences.
 #[derive(Clone, Debug, PartialEq)]
-pub struct WingTable {
+pub(crate) struct WingTable {
     words: WordLengths,
     zero_crossings: u32,
     beta: f64,
@@ -78,9 +78,14 @@ pub struct WingTable {
 impl WingTable {
     /// A wing of `zero_crossings` under a window of shape `beta`. The paper takes 13 crossings for audio.
     pub fn new(words: WordLengths, zero_crossings: u32, beta: f64) -> Result<Self, DesignError> {
-        require((2..=53).contains(&words.entry_bits), "entry's bits", words.entry_bits.into(), "2 to 53")?;
-        require(words.index_bits <= 24, "index's bits", words.index_bits.into(), "at most 24")?;
-        require(words.fraction_bits <= 24, "fraction's bits", words.fraction_bits.into(), "at most 24")?;
+        require((2..=53).contains(&words.entry_bits), "number of bits", words.entry_bits.into(), "2 to 53")?;
+        require(words.index_bits <= 24, "number of index bits", words.index_bits.into(), "at most 24")?;
+        require(
+            words.fraction_bits <= 24,
+            "number of fraction bits",
+            words.fraction_bits.into(),
+            "at most 24",
+        )?;
         require((0.0..=40.0).contains(&beta), "window's shape", beta, "0 to 40")?;
         let most = MAX_ENTRIES >> words.index_bits;
         let fits = (1..=most).contains(&zero_crossings.into());

@@ -1,5 +1,5 @@
 //! The `resinc-design` command.
 
 fn main() -> std::process::ExitCode {
-    resinc_designer::cli::main()
+    resinc_designer::run_command()
 }

@@ -87,7 +87,7 @@ impl StageSpec {
     }
 
     /// The cost of so many operations per output sample, with an impulse response of `length`.
-    pub fn cost(&self, multiplications: f64, additions: f64, storage: usize, length: usize) -> Cost {
+    pub(super) fn cost(&self, multiplications: f64, additions: f64, storage: usize, length: usize) -> Cost {
         Cost {
             multiplications: multiplications * self.output_rate_hz(),
             additions: additions * self.output_rate_hz(),
@@ -155,19 +155,4 @@ impl CascadeSpec {
     pub(super) fn least_rate_hz(&self) -> f64 {
         self.lower_rate_hz().min(2.0 * self.stop_hz) * (1.0 - 1e-12)
     }
-}
-
-/// Hagerty's test (66d) of whether an extra lowpass saves taps after a last decimation by `down`.
-///
-/// It is approximate, so the planner costs both ways instead.
-pub fn extra_lowpass_pays(spec: &CascadeSpec, down: u32) -> bool {
-    let down = f64::from(down);
-    down > 1.0 && ((2.0 * down - 1.0) * spec.stop_hz - spec.pass_hz) / (down - 1.0) < f64::from(spec.to_hz)
-}
-
-/// Hagerty's test (123) of whether a sharp first stage of factor `up` stores less than an extra lowpass.
-pub fn sharp_first_is_smaller(spec: &CascadeSpec, up: u32) -> bool {
-    let from_hz = f64::from(spec.from_hz);
-    let transitions = (spec.stop_hz - spec.pass_hz) / (from_hz - spec.stop_hz - spec.pass_hz);
-    1.0 - f64::from(spec.to_hz) / (f64::from(up) * from_hz) < transitions
 }

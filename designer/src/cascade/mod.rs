@@ -16,19 +16,20 @@
 
 mod cost;
 mod layout;
+mod rules;
 mod search;
 mod spec;
 mod structure;
 
 pub use cost::{Cost, Weights};
-pub use layout::{Factor, Sharp, StageSpec, extra_lowpass_pays, sharp_first_is_smaller};
+pub use layout::{Factor, Sharp, StageSpec};
 use resinc_engine::bank::Bank;
 pub use spec::{CascadeSpec, ErrorRule, StopEdges};
 pub use structure::StructureKind;
 
 use crate::DesignError;
 use crate::error::within;
-use crate::lowpass::{Length, MAX_TAPS, Method, Options, Trial};
+use crate::lowpass::{MAX_TAPS, Method, Trial};
 use crate::response::{CascadeErrors, CascadeResponse};
 
 const TIGHTENINGS: usize = 4;
@@ -62,6 +63,8 @@ pub struct Planner {
     pub extra_lowpass: Option<bool>,
     /// The structure of every stage that it can compute. `None` takes the cheapest.
     pub structure: Option<StructureKind>,
+    /// The L of Lth-band stages, or the K of I-FIR and masking stages. `None` takes the cheapest.
+    pub spacing: Option<u32>,
     /// The most coefficients that one stage may be estimated to store.
     pub max_taps: usize,
     /// How the filters are designed.
@@ -118,6 +121,7 @@ impl Planner {
             sharp: None,
             extra_lowpass: None,
             structure: None,
+            spacing: None,
             max_taps: MAX_TAPS,
             method: Method::default(),
             odd_lengths: true,
@@ -164,14 +168,10 @@ impl Planner {
         plan: &Plan,
         progress: &mut dyn FnMut(usize, Trial),
     ) -> Result<Design, DesignError> {
-        let length = if self.odd_lengths { Length::Odd } else { Length::Shortest };
-        let options = Options { method: self.method, length };
         let (mut stages, mut costed) = (Vec::new(), Vec::new());
         for (index, planned) in plan.stages.iter().enumerate() {
             let (stage, cost) =
-                planned
-                    .structure
-                    .design(&planned.spec, options, &self.weights, &mut |trial| progress(index, trial))?;
+                planned.structure.design(&planned.spec, self, &mut |trial| progress(index, trial))?;
             stages.push(stage);
             costed.push(PlannedStage { cost, ..*planned });
         }
@@ -184,7 +184,7 @@ impl Planner {
     /// A forced structure gives way to polyphase in a stage that it cannot compute.
     fn cheapest_structure(&self, spec: &StageSpec) -> Option<PlannedStage> {
         let estimate = |structure: StructureKind| {
-            let cost = structure.estimate(spec, self.method, &self.weights)?;
+            let cost = structure.estimate(spec, self)?;
             (cost.storage <= self.max_taps).then_some(PlannedStage { spec: *spec, structure, cost })
         };
         if let Some(forced) = self.structure {

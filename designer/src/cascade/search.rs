@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::{Factor, Factorings, Plan, PlannedStage, Planner, Sharp, StageSpec};
 use crate::DesignError;
+use crate::lowpass::{MAX_TAPS, Method};
 
 const MAX_STAGES: usize = 12;
 const MAX_PLANS: usize = 16;
@@ -17,6 +18,8 @@ const BEAM: usize = 8;
 const MAX_FACTOR: u32 = 1 << 16;
 /// Larger terms make more images of each tone than a measurement can follow.
 const MAX_TERM: u32 = 1 << 18;
+/// One stage's share of an error below this may be beyond every method.
+const DEEP_ERROR: f64 = 1e-10;
 
 /// Chooses a stage's structure and estimates its cost, or rules the stage out.
 type Price<'a> = &'a dyn Fn(&StageSpec) -> Option<PlannedStage>;
@@ -167,19 +170,33 @@ impl Planner {
         }
     }
 
+    /// Names only the limits that this search could have met.
     fn what_to_relax(&self, ratio: Factor) -> String {
-        let limit = self.max_taps.min(crate::lowpass::MAX_TAPS);
         let prime =
             [ratio.up, ratio.down].into_iter().flat_map(divisors).filter(|&n| divisors(n).len() == 2).max();
-        let hint = match prime {
-            Some(prime) if prime > 1000 => {
-                format!("the ratio {ratio} has the prime factor {prime}, so {USE_THE_TABLE}")
+        if let Some(prime) = prime.filter(|&prime| prime > 1000) {
+            return format!(
+                "the ratio {ratio} has the prime factor {prime}, which makes a stage too long; {USE_THE_TABLE}"
+            );
+        }
+        let limit = self.max_taps.min(self.method.max_taps());
+        let deep = self.spec.pass_error.min(self.spec.stop_error) < DEEP_ERROR;
+        let (mut faults, mut remedies) = (format!("needs over {limit} taps"), String::new());
+        for (applies, fault, remedy) in [
+            (self.max_taps == limit && limit < MAX_TAPS, "", "raise the limit on taps, "),
+            (deep, ", or a share of the errors too small to design", ""),
+            (self.method == Method::Equiripple, "", "allow Kaiser's window, "),
+            (self.structure.is_some(), ", or no stage can have the structure", "allow another structure, "),
+            (self.spacing.is_some(), " at that spacing", "change the spacing, "),
+            (self.factorings != Factorings::Any, "", "allow other stages, "),
+        ] {
+            if applies {
+                faults += fault;
+                remedies += remedy;
             }
-            _ => "widen the transition band, allow larger errors, or force fewer choices".into(),
-        };
-        let structure = if self.structure.is_some() { " or cannot have the structure asked for" } else { "" };
+        }
         format!(
-            "every cascade has a stage that needs over {limit} taps or errors under 1e-13{structure}; {hint}"
+            "every cascade has a stage that {faults}; {remedies}widen the transition band or allow larger errors"
         )
     }
 }

@@ -3,9 +3,9 @@
 use resinc_engine::Phase;
 use resinc_engine::bank::{Stage, Structure};
 
-use super::{Cost, StageSpec, Weights};
+use super::{Cost, Planner, StageSpec};
 use crate::DesignError;
-use crate::lowpass::{Length, Method, Options, Trial};
+use crate::lowpass::{Length, Options, Trial};
 use crate::structures::{BandPlan, Fold, MaskingPlan, Operations, Ripples, storage};
 
 /// The ways to compute a stage.
@@ -43,18 +43,19 @@ impl StructureKind {
     /// The expected cost, or `None` if this structure cannot compute the stage.
     ///
     /// The search asks this of thousands of stages, few of them sharp, so it must be quick for the rest.
-    pub(super) fn estimate(self, spec: &StageSpec, method: Method, weights: &Weights) -> Option<Cost> {
+    pub(super) fn estimate(self, spec: &StageSpec, planner: &Planner) -> Option<Cost> {
+        let method = planner.method;
         let (work, length) = match self {
             Self::Polyphase => return Some(spec.polyphase_cost(spec.lowpass.estimate_by(method)?)),
             Self::IFir | Self::Masking => {
-                return self.cheapest_masking(spec, method, weights).map(|best| best.1);
+                return self.cheapest_masking(spec, planner).map(|best| best.1);
             }
             Self::Folded => {
                 let length = spec.lowpass.estimate_by(method)?;
                 (Fold::new(spec.factor, length).operations(), length)
             }
             Self::HalfBand | Self::LthBand | Self::FoldedLthBand => {
-                let plan = self.band_plan(spec)?;
+                let plan = self.band_plan(spec, planner)?;
                 let length = plan.estimate(method)?;
                 (plan.operations(spec.factor, length, self == Self::FoldedLthBand), length)
             }
@@ -68,10 +69,11 @@ impl StructureKind {
     pub(super) fn design(
         self,
         spec: &StageSpec,
-        options: Options,
-        weights: &Weights,
+        planner: &Planner,
         progress: &mut dyn FnMut(Trial),
     ) -> Result<(Stage, Cost), DesignError> {
+        let length = if planner.odd_lengths { Length::Odd } else { Length::Shortest };
+        let options = Options { method: planner.method, length };
         let unfit = || DesignError::NoPlan(format!("the stage {} cannot have that structure", spec.factor));
         let structure = match self {
             Self::Polyphase | Self::Folded => {
@@ -79,12 +81,13 @@ impl StructureKind {
                 if self == Self::Folded { Structure::Folded(taps) } else { Structure::Polyphase(taps) }
             }
             Self::HalfBand | Self::LthBand | Self::FoldedLthBand => {
-                let taps = self.band_plan(spec).ok_or_else(unfit)?.design(options.method, progress)?.into();
+                let taps =
+                    self.band_plan(spec, planner).ok_or_else(unfit)?.design(options.method, progress)?.into();
                 if self == Self::FoldedLthBand { Structure::Folded(taps) } else { Structure::Sparse(taps) }
             }
             Self::IFir | Self::Masking => {
-                let (plan, _) = self.cheapest_masking(spec, options.method, weights).ok_or_else(unfit)?;
-                Structure::Masking(plan.design(options.method, options.length == Length::Odd, progress)?)
+                let (plan, _) = self.cheapest_masking(spec, planner).ok_or_else(unfit)?;
+                Structure::Masking(plan.design(options.method, planner.odd_lengths, progress)?)
             }
         };
         let stage = Stage { up: spec.factor.up, down: spec.factor.down, phase: Phase::Linear, structure };
@@ -93,18 +96,15 @@ impl StructureKind {
         Ok((stage, cost))
     }
 
-    fn band_plan(self, spec: &StageSpec) -> Option<BandPlan> {
+    fn band_plan(self, spec: &StageSpec, planner: &Planner) -> Option<BandPlan> {
         let lowpass = spec.lowpass.at_unity_gain();
-        if self == Self::HalfBand { BandPlan::fitting(&lowpass, 2) } else { BandPlan::best(&lowpass) }
+        let bands = if self == Self::HalfBand { Some(2) } else { planner.spacing };
+        bands.map_or_else(|| BandPlan::best(&lowpass), |bands| BandPlan::fitting(&lowpass, bands))
     }
 
     /// Blok's search over K, by the planner's objective.
-    fn cheapest_masking(
-        self,
-        spec: &StageSpec,
-        method: Method,
-        weights: &Weights,
-    ) -> Option<(MaskingPlan, Cost)> {
+    fn cheapest_masking(self, spec: &StageSpec, planner: &Planner) -> Option<(MaskingPlan, Cost)> {
+        let Planner { method, weights, spacing, .. } = *planner;
         let lowpass = spec.is_sharp.then(|| spec.lowpass.at_unity_gain())?;
         let costed = |plan: MaskingPlan| {
             let [prototype, mask, complement] = plan.estimates(method)?;
@@ -116,6 +116,7 @@ impl StructureKind {
         };
         MaskingPlan::all(&lowpass, Ripples::Shared)
             .filter(|plan| plan.complement_mask.is_some() == (self == Self::Masking))
+            .filter(|plan| spacing.is_none_or(|stretch| plan.stretch == stretch))
             .filter_map(costed)
             .min_by(|left, right| weights.score(&left.1).total_cmp(&weights.score(&right.1)))
     }

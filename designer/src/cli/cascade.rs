@@ -52,7 +52,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "HZ", value_parser = rate)]
     to: u32,
     /// Save the design as a bank
-    #[arg(short, long, value_name = "FILE.bank")]
+    #[arg(short, long, value_name = "FILE.bank", value_parser = files::destination(&["bank"]))]
     output: Option<PathBuf>,
     /// List the plans by their estimates, and design nothing
     #[arg(long, conflicts_with = "output")]
@@ -99,6 +99,9 @@ pub(super) struct Args {
     /// Use this structure in every stage that can have it [default: the cheapest]
     #[arg(long, value_parser = choice(STRUCTURES), help_heading = "Search")]
     structure: Option<StructureKind>,
+    /// The L of Lth-band stages, or the K of an I-FIR or masking stage [default: the cheapest]
+    #[arg(long, value_name = "N", requires = "structure", help_heading = "Search")]
+    spacing: Option<u32>,
     /// Which end has the sharp filter [default: the cheaper]
     #[arg(long, value_name = "END", value_parser = choice(ENDS), help_heading = "Search")]
     sharp: Option<Sharp>,
@@ -123,7 +126,7 @@ impl Args {
     pub fn run(&self) -> Outcome {
         self.output.as_deref().map(files::check_destination).transpose()?;
         let mut progress = Progress::start("weighing plans");
-        let planner = self.planner();
+        let planner = self.planner()?;
         let mut plans = planner.plans()?;
         let design =
             (!self.estimate).then(|| design_best(&planner, &mut plans, &mut progress)).transpose()?;
@@ -145,6 +148,14 @@ impl Args {
         }
         let mut text =
             format!("Plans by estimate, cheapest first. Delay is in output frames.\n{}", ranking(&plans));
+        if let Some(rule) = planner.spec.rule_of_thumb(&plans[0].factors()).filter(|_| self.hagerty) {
+            let [value, limit] = [rule.value, rule.limit].map(Table::figure);
+            let verdict = if rule.value < rule.limit { "holds" } else { "fails" };
+            text += &format!(
+                "By Hagerty's rule of thumb, {} if {value} < {limit}, which {verdict}.\n",
+                rule.claim
+            );
+        }
         text += &format!("\nThe first plan's filters:\n{}", filters(&plans[0]));
         if let Some(Design { bank, errors, .. }) = &design {
             text += &format!("\nAs designed:\n{}\n{}", Table::plan(bank), Table::spec(&bank.spec, *errors));
@@ -152,15 +163,22 @@ impl Args {
         Ok(text + &self.output.as_ref().map_or(String::new(), |path| format!("\nSaved {path:?}.\n")))
     }
 
-    fn planner(&self) -> Planner {
+    fn planner(&self) -> Outcome<Planner> {
         let mut spec = CascadeSpec::for_quality(self.from, self.to, self.quality.unwrap_or_default());
         spec.pass_hz = self.pass.unwrap_or(spec.pass_hz);
         spec.stop_hz = self.stop.unwrap_or(spec.stop_hz);
-        spec.pass_error = self.pass_error.map_or(spec.pass_error, |error| error.at_gain(1.0));
-        spec.stop_error = self.stop_error.map_or(spec.stop_error, |error| error.at_gain(1.0));
+        spec.pass_error = self.pass_error.map_or(Ok(spec.pass_error), |error| error.at_gain(1.0))?;
+        spec.stop_error = self.stop_error.map_or(Ok(spec.stop_error), |error| error.at_gain(1.0))?;
         spec.errors = self.errors.or(self.quality.map(|_| spec.errors)).unwrap_or_default();
         spec.stop_edges = self.stop_edges;
-        Planner {
+        let spaced = !matches!(
+            self.structure,
+            Some(StructureKind::Polyphase | StructureKind::Folded | StructureKind::HalfBand)
+        );
+        if self.spacing.is_some() && !spaced {
+            return Err("--spacing is for lth-band, folded-lth-band, i-fir and masking".into());
+        }
+        Ok(Planner {
             weights: self.weights.unwrap_or_default(),
             factorings: match &self.stages[..] {
                 [] if self.hagerty => Factorings::Hagerty,
@@ -170,11 +188,12 @@ impl Args {
             sharp: self.sharp,
             extra_lowpass: self.extra_lowpass,
             structure: self.structure,
+            spacing: self.spacing,
             max_taps: self.max_taps,
             method: self.method,
             odd_lengths: !self.any_parity,
             ..Planner::new(spec)
-        }
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! `resinc-design export`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use resinc_engine::bank::{Stage, Structure};
@@ -27,7 +27,7 @@ pub(super) struct Args {
     /// Write here instead of printing
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: by the output's extension, or csv when printing]
+    /// What to write [default: by the output's extension, or csv when printing]
     #[arg(short, long, ignore_case = true)]
     format: Option<Format>,
     /// Write fixed-point integers of this word length, sign included: 2 to 53
@@ -56,7 +56,8 @@ enum Format {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let format = match (self.format, &self.output) {
+        let output = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let format = match (self.format, output) {
             (Some(format), _) => format,
             (None, None) => Format::Csv,
             (None, Some(path)) => {
@@ -77,7 +78,7 @@ impl Args {
             Format::C => export::c_header(&bank, number, &name),
             Format::Rust => export::rust(&bank, number, &name),
         };
-        let Some(path) = &self.output else { return Ok(text) };
+        let Some(path) = output else { return Ok(text) };
         self.bank.write(path, text.as_bytes())?;
         Ok(format!("Saved {path:?}.\n"))
     }

@@ -1,9 +1,11 @@
 //! Finding a bank, and writing results.
 
+use std::ffi::OsStr;
 use std::fs;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use resinc_engine::bank::{Bank, Pack};
 use resinc_engine::{Phase, Quality};
 
@@ -51,6 +53,15 @@ pub(super) fn write(path: &Path, bytes: &[u8]) -> Outcome<()> {
     fs::write(path, bytes).map_err(|error| format!("cannot write {path:?}: {error}").into())
 }
 
+/// A parser for a file of one kind. Another kind's extension is a slip, and may name a file worth keeping.
+pub(super) fn destination(extensions: &'static [&str]) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| {
+        let suits = |found: &OsStr| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension));
+        let usable = path.extension().is_none_or(suits) && path != Path::new("-");
+        usable.then_some(path).ok_or(format!("name a .{} file", extensions[0]))
+    })
+}
+
 /// Fails now, and not after a long design, if `path` cannot be a file.
 pub(super) fn check_destination(path: &Path) -> Outcome<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
@@ -62,7 +73,13 @@ pub(super) fn check_destination(path: &Path) -> Outcome<()> {
 
 fn read(path: &Path) -> Outcome<Bank> {
     let mut bytes = Vec::new();
-    fs::File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    let file = fs::File::open(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => {
+            "there is no such file, and a baked bank is named like high:44100:48000".into()
+        }
+        _ => error.to_string(),
+    });
+    file?.take(MAX_BYTES).read_to_end(&mut bytes)?;
     Ok(Bank::from_bytes(&bytes)?)
 }
 

@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::progress::Progress;
 use super::values::{BandError, METHODS, choice, hertz, name_of};
 use super::{Outcome, json_text};
+use crate::cascade::Factor;
 use crate::lowpass::{Length, LowpassSpec, Method, Options, Trial};
 use crate::report::Table;
-use crate::structures::{BandPlan, MaskingPlan, Ripples, masked_response};
+use crate::structures::{BandPlan, MaskingPlan, Operations, Ripples, masked_response};
 
 const EXTREMA_PER_LINE: usize = 8;
 
@@ -45,7 +46,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", conflicts_with_all = ["parity", "structure"])]
     taps: Option<usize>,
     /// Search lengths of one parity only
-    #[arg(long, value_parser = choice(&[("odd", Length::Odd), ("even", Length::Even)]), conflicts_with = "structure")]
+    #[arg(long, value_parser = choice(&[("odd", Length::Odd), ("even", Length::Even)]))]
     parity: Option<Length>,
     /// Parks-McClellan, Kaiser's window, or the first as long as it is quick
     #[arg(long, default_value = "auto", value_parser = choice(METHODS))]
@@ -82,8 +83,14 @@ struct Designed {
 
 impl Args {
     pub fn run(&self) -> Outcome {
-        let [pass_error, stop_error] =
-            [self.pass_error, self.stop_error].map(|error| error.at_gain(self.gain));
+        if self.structure.is_some() && self.parity == Some(Length::Even) {
+            return Err("a structure cannot be held to even lengths: leave out --parity".into());
+        }
+        if self.full_ripples && self.structure != Some(Shape::Masking) {
+            return Err("--full-ripples is for --structure masking".into());
+        }
+        let (pass_error, stop_error) =
+            (self.pass_error.at_gain(self.gain)?, self.stop_error.at_gain(self.gain)?);
         let spec = LowpassSpec {
             gain: self.gain,
             ..LowpassSpec::new(self.rate, self.pass, self.stop, pass_error, stop_error)
@@ -101,8 +108,7 @@ impl Args {
         let meets_spec = spec.excess(errors) <= 1.0;
         if self.json {
             fields["length"] = taps.len().into();
-            fields["pass_error"] = errors.pass.into();
-            fields["stop_error"] = errors.stop.into();
+            fields["errors"] = json!({ "pass": errors.pass, "stop": errors.stop });
             fields["meets_spec"] = meets_spec.into();
             fields["coefficients"] = taps.into();
             return json_text(fields);
@@ -163,7 +169,7 @@ impl Args {
              and below rate / (2 * transition width), with a million taps at most in the whole response; \
              widen the transition band, or try another structure",
         )?;
-        let masking = plan.design(self.method, false, progress)?;
+        let masking = plan.design(self.method, self.parity == Some(Length::Odd), progress)?;
         let filters = [
             ("prototype", Some(plan.prototype), &masking.prototype, 1.0),
             ("mask", Some(plan.mask), &masking.mask, spec.gain),
@@ -183,6 +189,14 @@ impl Args {
             "K = {}: {total} taps in all, against about {single} for one filter\n\n{table}",
             plan.stretch
         );
-        Ok(Designed { taps: masked_response(&masking, spec.gain), heading, footing: String::new(), fields })
+        // His count is the same at every factor that suits K, and 2K is one.
+        let up = 2 * plan.stretch;
+        let work =
+            Operations::masking(Factor { up, down: 1 }, plan.stretch, filters.map(|filter| filter.2.len()));
+        let footing = format!(
+            "\nBlok's converter takes {:.0} operations per low-rate sample, if K is an odd multiple of half its factor.\n",
+            work.multiplications * f64::from(up)
+        );
+        Ok(Designed { taps: masked_response(&masking, spec.gain), heading, footing, fields })
     }
 }

@@ -60,11 +60,6 @@ enum Cli {
 /// What a subcommand prints, or why it failed.
 type Outcome<T = String> = Result<T, Box<dyn std::error::Error>>;
 
-/// The command's definition, for tools that document it.
-pub fn command() -> clap::Command {
-    Cli::command()
-}
-
 /// Runs the command line that the process was given.
 pub fn main() -> ExitCode {
     let printed = Cli::parse().run().and_then(|text| match io::stdout().write_all(text.as_bytes()) {
@@ -91,12 +86,12 @@ impl Cli {
             Self::Fold(args) => return args.run(),
             Self::Orders(args) => return args.run(),
             Self::Completions { shell } => {
-                clap_complete::generate(shell, &mut command(), "resinc-design", &mut bytes)
+                clap_complete::generate(shell, &mut Self::command(), "resinc-design", &mut bytes)
             }
-            Self::Man { folder: None } => clap_mangen::Man::new(command()).render(&mut bytes)?,
+            Self::Man { folder: None } => clap_mangen::Man::new(Self::command()).render(&mut bytes)?,
             Self::Man { folder: Some(folder) } => {
                 std::fs::create_dir_all(&folder)
-                    .and_then(|()| clap_mangen::generate_to(command(), &folder))?;
+                    .and_then(|()| clap_mangen::generate_to(Self::command(), &folder))?;
             }
         }
         Ok(String::from_utf8(bytes)?)
@@ -107,4 +102,28 @@ impl Cli {
 fn json_text(mut object: Value) -> Outcome {
     object["version"] = JSON_VERSION.into();
     Ok(format!("{object:#}\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_help_has_examples_that_parse() {
+        let command = Cli::command();
+        command.clone().debug_assert();
+        for page in command.get_subcommands().chain([&command]) {
+            let examples = page.get_after_help().unwrap().to_string();
+            assert!(examples.lines().all(|line| line.len() <= 100), "a pipe would wrap {examples}");
+            let examples = examples.replace("\\\n", " ");
+            let lines: Vec<_> = examples.lines().filter(|line| line.starts_with("  resinc-design")).collect();
+            assert!(!lines.is_empty(), "{}", page.get_name());
+            for line in lines {
+                command
+                    .clone()
+                    .try_get_matches_from(line.split_whitespace().take_while(|word| *word != ">"))
+                    .unwrap();
+            }
+        }
+    }
 }

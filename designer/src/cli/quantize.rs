@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::files::BankArg;
+use super::files::{BankArg, check_destination, destination};
 use super::progress::Progress;
 use super::{Outcome, json_text};
 use crate::quantize::{Effects, Errors, StageEffects, Word, effects};
@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "BITS")]
     sample_bits: Option<Word>,
     /// Save the rounded bank
-    #[arg(short, long, value_name = "FILE.bank")]
+    #[arg(short, long, value_name = "FILE.bank", value_parser = destination(&["bank"]))]
     output: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
@@ -39,6 +39,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let bank = self.bank.load()?;
+        self.output.as_deref().map(check_destination).transpose()?;
         let samples = self.sample_bits.unwrap_or(self.bits);
         let _progress = Progress::start("rounding and measuring");
         let effects = effects(&bank, self.bits, samples)?;

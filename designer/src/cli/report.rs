@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::files::{BankArg, check_destination};
+use super::files::{BankArg, check_destination, destination};
 use super::progress::Progress;
 use crate::report::{Table, html};
 use crate::response::CascadeResponse;
@@ -20,7 +20,7 @@ pub(super) struct Args {
     #[command(flatten)]
     bank: BankArg,
     /// Write the page here. Without it, the tables alone are printed
-    #[arg(short, long, value_name = "FILE.html")]
+    #[arg(short, long, value_name = "FILE.html", value_parser = destination(&["html", "htm"]))]
     output: Option<PathBuf>,
 }
 

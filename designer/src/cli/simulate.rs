@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::files::BankArg;
+use super::files::{BankArg, destination};
 use super::values::{choice, hertz};
 use super::{Outcome, json_text};
 use crate::quantize::Word;
@@ -55,10 +55,10 @@ pub(super) struct Args {
     #[arg(long, default_value = "kaiser", value_parser = choice(WINDOWS))]
     window: Window,
     /// Save the output as 32-bit floating-point WAV
-    #[arg(short, long, value_name = "FILE.wav")]
+    #[arg(short, long, value_name = "FILE.wav", value_parser = destination(&["wav"]))]
     output: Option<PathBuf>,
     /// Save every bin of the spectrum
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "FILE.csv", value_parser = destination(&["csv"]))]
     spectrum: Option<PathBuf>,
     /// Print JSON, with the spectrum
     #[arg(long)]
@@ -86,7 +86,7 @@ impl Args {
         if let Some(path) = &self.spectrum {
             let row = |(bin, db): (usize, &f64)| format!("{},{db:.3}\n", bin as f64 * bin_hz);
             let rows: String = run.spectrum_db.iter().enumerate().map(row).collect();
-            self.bank.write(path, format!("hertz,decibels\n{rows}").as_bytes())?;
+            self.bank.write(path, format!("frequency_hz,level_db\n{rows}").as_bytes())?;
         }
         if self.json {
             json_text(to_json(&run, bin_hz))
@@ -153,13 +153,13 @@ fn bars(run: &Run, bin_hz: f64) -> String {
 }
 
 fn to_json(run: &Run, bin_hz: f64) -> Value {
-    let tone = |tone: &Tone| json!({ "hertz": tone.hertz, "gain_db": tone.gain_db, "delay_frames": tone.delay_frames });
+    let tone = |tone: &Tone| json!({ "frequency_hz": tone.hertz, "gain_db": tone.gain_db, "delay_frames": tone.delay_frames });
     json!({
         "tones": run.tones.iter().map(tone).collect::<Value>(),
         "snr_db": run.residue.map(|residue| residue.snr_db),
         "spectral_snr_db": run.residue.and_then(|residue| residue.spectral_snr_db),
-        "spur": run.residue.map(|residue| json!({ "hertz": residue.spur_hz, "level_db": residue.spur_db })),
-        "delay_frames": run.delay_frames,
+        "spur": run.residue.map(|residue| json!({ "frequency_hz": residue.spur_hz, "level_db": residue.spur_db })),
+        "passband_delay_frames": { "min": run.delay_frames[0], "max": run.delay_frames[1] },
         "stage_peaks": run.stage_peaks,
         "bin_hz": bin_hz,
         "spectrum_db": run.spectrum_db,

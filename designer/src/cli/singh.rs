@@ -63,7 +63,8 @@ impl FoldArgs {
                 format!("{} needs two factors of 1 to {MAX_FACTOR} in lowest terms", self.factor).into()
             );
         }
-        let mut table = Table::new(&["order", "direct", "polyphase", "folded", "folded Lth-band"]);
+        let mut table =
+            Table::new(&["order", "direct", "polyphase", "folded", "skipping zeros", "folded Lth-band"]);
         let cell = |work: Operations| format!("{:.2}, {:.2}", work.multiplications, work.additions);
         for &order in &self.order {
             let length = order as usize + 1;
@@ -72,7 +73,14 @@ impl FoldArgs {
                 if order % 2 == 0 && up > 1 { cell(fold.lth_band_operations(up)) } else { "none".into() };
             let [direct, polyphase] =
                 [Factor::ONE, self.factor].map(|factor| cell(Operations::polyphase(factor, length)));
-            table.row(&[&order, &direct, &polyphase, &cell(fold.operations()), &band]);
+            table.row(&[
+                &order,
+                &direct,
+                &polyphase,
+                &cell(fold.operations()),
+                &cell(fold.unpadded_operations()),
+                &band,
+            ]);
         }
         let mut text = format!(
             "Multiplications and additions per output. An Lth-band filter has an even order.\n{table}"

@@ -5,13 +5,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::lowpass::Method;
 use crate::response::{amplitude, ripple_error};
 
-/// Reads `20000`, `20k` or `20kHz`.
+/// Reads `20000`, `20k`, `20kHz` or `2.8224M`.
 pub(super) fn hertz(text: &str) -> Result<f64, String> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.strip_suffix("hz").unwrap_or(&text);
-    // As an exponent, the thousand scales 44.1 without rounding.
-    let number =
-        number.strip_suffix('k').map_or(number.into(), |thousands| format!("{}e3", thousands.trim()));
+    // As an exponent, the prefix scales 44.1 without rounding.
+    let scaled =
+        |prefix, power| number.strip_suffix(prefix).map(|digits| format!("{}e{power}", digits.trim()));
+    let number = scaled('k', 3).or(scaled('m', 6)).unwrap_or(number.into());
     let parsed = number.trim().parse().ok().filter(|hertz: &f64| hertz.is_finite() && *hertz > 0.0);
     parsed.ok_or("write a frequency above 0, like 20000, 20k or 22.05k".into())
 }
@@ -43,10 +44,13 @@ impl BandError {
         Self::read(text, |attenuation| amplitude(-attenuation))
     }
 
-    pub fn at_gain(self, gain: f64) -> f64 {
+    pub fn at_gain(self, gain: f64) -> Result<f64, String> {
         match self {
-            Self::Absolute(error) => error,
-            Self::OfGain(share) => share * gain,
+            Self::Absolute(error) if gain > 0.0 && error >= gain => Err(format!(
+                "an error of {error} is no smaller than the signal: for decibels, write {error}dB"
+            )),
+            Self::Absolute(error) => Ok(error),
+            Self::OfGain(share) => Ok(share * gain),
         }
     }
 
@@ -56,8 +60,8 @@ impl BandError {
             Some(Ok(db)) => Self::OfGain(if db < 0.0 { amplitude(db) } else { positive(db) }),
             _ => Self::Absolute(text.parse().unwrap_or(f64::NAN)),
         };
-        let usable = error.at_gain(1.0).is_finite() && error.at_gain(1.0) > 0.0;
-        usable
+        let (Self::Absolute(size) | Self::OfGain(size)) = error;
+        (size.is_finite() && size > 0.0)
             .then_some(error)
             .ok_or("write an error above 0 like 1e-6, or decibels like 0.01dB or -120dB".into())
     }

@@ -14,8 +14,7 @@ const JSON_VERSION: u32 = 1;
 
 /// How each coefficient is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Number {
+pub(crate) enum Number {
     /// With the digits that give back the very same double.
     #[default]
     F64,
@@ -33,7 +32,7 @@ struct Listing {
 }
 
 /// One row per coefficient, under a header.
-pub fn csv(bank: &Bank, number: Number) -> String {
+pub(crate) fn csv(bank: &Bank, number: Number) -> String {
     let mut text = String::from("stage,up,down,structure,stretch,filter,index,fraction_bits,value\n");
     for (stage, position) in bank.stages.iter().zip(1..) {
         let stretch = stretch(stage).map_or(String::new(), |stretch| stretch.to_string());
@@ -49,7 +48,7 @@ pub fn csv(bank: &Bank, number: Number) -> String {
 }
 
 /// One object with the rates, the spec and the stages.
-pub fn json(bank: &Bank, number: Number) -> String {
+pub(crate) fn json(bank: &Bank, number: Number) -> String {
     let stage = |stage: &Stage| {
         let filter = |Listing { name, literals, fraction_bits }| {
             let coefficients: Vec<Value> =
@@ -85,12 +84,12 @@ pub fn json(bank: &Bank, number: Number) -> String {
 }
 
 /// A header for C99 and C++. Its identifiers start with `name`, made fit to be one.
-pub fn c_header(bank: &Bank, number: Number, name: &str) -> String {
+pub(crate) fn c_header(bank: &Bank, number: Number, name: &str) -> String {
     source::write(source::Language::C, bank, number, name)
 }
 
 /// Constants for a Rust module. Their identifiers start with `name`, made fit to be one.
-pub fn rust(bank: &Bank, number: Number, name: &str) -> String {
+pub(crate) fn rust(bank: &Bank, number: Number, name: &str) -> String {
     source::write(source::Language::Rust, bank, number, name)
 }
 

@@ -22,6 +22,9 @@ pub(super) fn write(language: Language, bank: &Bank, number: Number, name: &str)
          // Each stage puts UP - 1 zeros after every sample, filters, and keeps every DOWNth sample.\n",
         bank.input_rate_hz, bank.output_rate_hz, spec.pass_error, spec.pass_hz, spec.stop_error, spec.stop_hz
     );
+    if number != Number::F64 {
+        text += "// These coefficients are rounded, and may miss the design's figures.\n";
+    }
     if matches!(number, Number::Fixed(_)) {
         text += "// A coefficient is its integer divided by 2 to the power of FRACTION_BITS.\n";
     }

@@ -11,7 +11,7 @@ const MAX_BETA: f64 = 36.0;
 const GOLDEN_STEPS: usize = 10;
 
 /// Kaiser's window of shape `beta` at `position`, which runs from -1 to 1.
-pub fn kaiser_window(beta: f64, position: f64) -> f64 {
+pub(crate) fn kaiser_window(beta: f64, position: f64) -> f64 {
     bessel_i0(beta * (1.0 - position * position).max(0.0).sqrt()) / bessel_i0(beta)
 }
 

@@ -10,7 +10,7 @@ const POINTS_PER_TAP: usize = 128;
 ///
 /// The stopband's zeros have no logarithm, so they are filled to half of `stop_error`, the filter's
 /// highest gain there. That raises the stopband by 1 dB.
-pub fn minimum_phase(taps: &[f64], stop_error: f64) -> Vec<f64> {
+pub(crate) fn minimum_phase(taps: &[f64], stop_error: f64) -> Vec<f64> {
     const SIZED: &str = "the buffers have the planned size";
     let size = (POINTS_PER_TAP * taps.len()).next_power_of_two().max(1 << 16);
     let mut planner = RealFftPlanner::new();

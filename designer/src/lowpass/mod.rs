@@ -15,16 +15,17 @@ mod minimum_phase;
 mod search;
 mod spec;
 
-pub use kaiser::kaiser_window;
-pub use minimum_phase::minimum_phase;
-pub use spec::{LowpassSpec, herrmann_factor};
+pub(crate) use kaiser::kaiser_window;
+pub(crate) use minimum_phase::minimum_phase;
+pub use spec::LowpassSpec;
+pub(crate) use spec::herrmann_factor;
 
 use crate::DesignError;
 use crate::error::require;
 use crate::response::BandErrors;
 
 /// The longest filter that can be designed.
-pub const MAX_TAPS: usize = 1 << 17;
+pub(crate) const MAX_TAPS: usize = 1 << 17;
 const MIN_TAPS: usize = 3;
 
 /// How the coefficients are found.
@@ -89,6 +90,12 @@ pub struct Lowpass {
     pub extremal_hz: Vec<f64>,
 }
 
+impl Method {
+    pub(crate) fn max_taps(self) -> usize {
+        if self == Self::Equiripple { equiripple::MAX_TAPS } else { MAX_TAPS }
+    }
+}
+
 impl Lowpass {
     /// Rabiner's steps of two taps from the estimate to the length, to the nearest step above.
     pub fn steps(&self) -> usize {
@@ -115,7 +122,7 @@ impl LowpassSpec {
     }
 
     /// The length that [`Method::Automatic`] is expected to need.
-    pub fn estimate(&self) -> usize {
+    pub(crate) fn estimate(&self) -> usize {
         if equiripple::suits(self, Length::Shortest) {
             self.equiripple_estimate()
         } else {
@@ -123,13 +130,13 @@ impl LowpassSpec {
         }
     }
 
-    /// The length that `method` is expected to need, if it can make one so long.
-    pub fn estimate_by(&self, method: Method) -> Option<usize> {
-        let (estimate, limit) = match method {
-            Method::Automatic => (self.estimate(), MAX_TAPS),
-            Method::Equiripple => (self.equiripple_estimate(), equiripple::MAX_TAPS),
-            Method::Kaiser => (self.kaiser_estimate(), MAX_TAPS),
+    /// The length that `method` is expected to need, if it can make one so long and so deep.
+    pub(crate) fn estimate_by(&self, method: Method) -> Option<usize> {
+        let estimate = match method {
+            Method::Automatic => self.estimate(),
+            Method::Equiripple => equiripple::reaches(self).then(|| self.equiripple_estimate())?,
+            Method::Kaiser => self.kaiser_estimate(),
         };
-        (estimate <= limit).then_some(estimate)
+        (estimate <= method.max_taps()).then_some(estimate)
     }
 }

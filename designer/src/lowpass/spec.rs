@@ -42,13 +42,13 @@ impl LowpassSpec {
         let above_pass = format_args!("above the pass edge, {pass_hz} Hz, and at most {nyquist_hz} Hz");
         require(stop_hz > pass_hz && stop_hz <= nyquist_hz, "stop edge", stop_hz, above_pass)?;
         let (least, most) = (MIN_ERROR * gain, gain / 2.0);
-        let range = format_args!("from {least:e} to {most}");
+        let range = format_args!("from {least:e} to {most}, which is 260 to 6 dB down");
         require((least..=most).contains(&pass_error), "passband error", pass_error, range)?;
         require((least..=most).contains(&stop_error), "stopband error", stop_error, range)
     }
 
     /// The same filter, scaled to a gain of 1.
-    pub fn at_unity_gain(&self) -> Self {
+    pub(crate) fn at_unity_gain(&self) -> Self {
         Self {
             pass_error: self.pass_error / self.gain,
             stop_error: self.stop_error / self.gain,
@@ -58,7 +58,7 @@ impl LowpassSpec {
     }
 
     /// The width of the transition band in cycles per sample.
-    pub fn transition(&self) -> f64 {
+    pub(crate) fn transition(&self) -> f64 {
         (self.stop_hz - self.pass_hz) / self.rate_hz
     }
 
@@ -70,12 +70,12 @@ impl LowpassSpec {
     }
 
     /// [`Self::herrmann_length`] as a length that can be designed.
-    pub fn equiripple_estimate(&self) -> usize {
+    pub(super) fn equiripple_estimate(&self) -> usize {
         (self.herrmann_length().round() as usize).max(MIN_TAPS)
     }
 
     /// Kaiser's estimate of the length under his window.
-    pub fn kaiser_estimate(&self) -> usize {
+    pub(super) fn kaiser_estimate(&self) -> usize {
         let attenuation_db = -20.0 * (self.pass_error.min(self.stop_error) / self.gain).log10();
         (((attenuation_db - 7.95) / (14.36 * self.transition()) + 1.0).round() as usize).max(MIN_TAPS)
     }
@@ -92,9 +92,19 @@ impl LowpassSpec {
 }
 
 /// Herrmann's D: a long equiripple filter's length times its transition width.
-pub fn herrmann_factor(pass_error: f64, stop_error: f64) -> f64 {
+pub(crate) fn herrmann_factor(pass_error: f64, stop_error: f64) -> f64 {
     // The fit takes the larger error first; a filter and its complement have the same length.
     let (larger, smaller) = (pass_error.max(stop_error).log10(), pass_error.min(stop_error).log10());
     (0.005309 * larger * larger + 0.07114 * larger - 0.4761) * smaller
         - (0.00266 * larger * larger + 0.5941 * larger + 0.4278)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn herrmanns_factor_has_its_check_value() {
+        assert!((herrmann_factor(1e-2, 1e-6) - 4.332624).abs() < 1e-6);
+    }
 }

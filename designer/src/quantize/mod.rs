@@ -5,8 +5,7 @@ mod word;
 use std::f64::consts::TAU;
 
 use resinc_engine::bank::{Bank, Stage};
-pub(crate) use word::filters;
-pub use word::{Fixed, Word, WordError};
+pub(crate) use word::{Word, filters};
 
 use crate::DesignError;
 use crate::response::{BandErrors, CascadeResponse, Spectrum, decibels};
@@ -20,8 +19,7 @@ const POINTS_PER_TAP: usize = 8;
 
 /// Band errors, relative to unity gain, before and after the coefficients are rounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Errors {
+pub(crate) struct Errors {
     /// Measured before rounding.
     pub designed: BandErrors,
     /// Hagerty's bound. It holds at each frequency 19 times in 20, so the worst one often exceeds it.
@@ -32,8 +30,7 @@ pub struct Errors {
 
 /// What rounding does to one stage. Noise is its power at the stage's output, relative to a full scale of 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct StageEffects {
+pub(crate) struct StageEffects {
     /// The stopband is wherever the designed stage is within the bank's stopband error.
     pub errors: Errors,
     /// The fraction bits that keep the passband's error within 1 % of the design's, by prediction.
@@ -50,8 +47,7 @@ pub struct StageEffects {
 
 /// What rounding does to a bank.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Effects {
+pub(crate) struct Effects {
     /// The bank with its coefficients rounded, and a spec that says what it now meets.
     pub rounded: Bank,
     /// Each stage alone.
@@ -66,27 +62,18 @@ pub struct Effects {
     pub round_off_noise_db: f64,
 }
 
-/// The standard deviation that rounding to `step` gives a symmetric filter's gain, after Hagerty.
-///
-/// `frequency` is in cycles per sample.
-pub fn coefficient_noise(length: usize, step: f64, frequency: f64) -> f64 {
-    let middle = (length as f64 - 1.0) / 2.0;
-    let pair = |index: usize| (2.0 * (TAU * frequency * (middle - index as f64)).cos()).powi(2);
-    step * (((0..length / 2).map(pair).sum::<f64>() + (length % 2) as f64) / 12.0).sqrt()
-}
-
-/// Hagerty's margin on a band's error: twice the largest [`coefficient_noise`].
-pub fn error_margin(length: usize, step: f64) -> f64 {
+/// Hagerty's margin on a band's error: twice the deviation that rounding to `step` gives the gain at 0 Hz.
+pub(crate) fn error_margin(length: usize, step: f64) -> f64 {
     step * ((2.0 * length as f64 - 1.0).max(0.0) / 3.0).sqrt()
 }
 
-/// The bits after the sign at which [`error_margin`] is 1 % of `error`.
-pub fn bits_needed(length: usize, error: f64) -> f64 {
-    (error_margin(length, 1.0) / (TOLERANCE * error)).log2()
+/// The bits after the sign at which a margin of so many `steps` is 1 % of `error`.
+pub(crate) fn bits_needed(steps: f64, error: f64) -> f64 {
+    (steps / (TOLERANCE * error.max(f64::EPSILON))).log2()
 }
 
 /// Rounds the coefficients of `bank` to one word, and its samples to another.
-pub fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<Effects, DesignError> {
+pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<Effects, DesignError> {
     let designed = cascade_errors(bank)?;
     let round = |word: Word| Bank {
         stages: bank.stages.iter().map(|stage| word.round_stage(stage)).collect(),
@@ -160,7 +147,7 @@ fn stage_effects(
         filters(stage).iter().map(power).sum::<f64>().sqrt()
     };
     let added = margin(&|taps| coefficients.fix(taps).step());
-    let bits = |error: f64| (margin(&|_| 1.0) / (TOLERANCE * error.max(f64::EPSILON))).log2();
+    let bits = |error: f64| bits_needed(margin(&|_| 1.0), error);
     let noise_db = |roundings: f64| decibels(samples.step() * (roundings / 12.0).sqrt());
     StageEffects {
         errors: Errors {

@@ -7,16 +7,16 @@ use resinc_engine::bank::{Masking, Stage, Structure, Taps};
 
 /// A two's-complement word length. It counts the sign, so its step is `2^-(bits - 1)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Word(u32);
+pub(crate) struct Word(u32);
 
 /// A word length is not a number within [`Word::BITS`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a word of {0:?} bits is outside {min} to {max}", min = Word::BITS.start(), max = Word::BITS.end())]
-pub struct WordError(String);
+pub(crate) struct WordError(String);
 
 /// Coefficients as integers, each to be divided by `2^fraction_bits`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fixed {
+pub(crate) struct Fixed {
     /// The stored words.
     pub integers: Vec<i64>,
     /// One less than the word's length, unless a coefficient of 1 or more needs room.

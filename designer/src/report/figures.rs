@@ -8,8 +8,6 @@ use crate::response::{CascadeResponse, decibels};
 const FREQUENCY: &str = "Frequency (kHz)";
 /// Many points to a pixel, so that the top of each lobe shows.
 const POINTS: u32 = 1 << 14;
-/// How many images a plot may follow, all its tones together.
-const MAX_IMAGES: f64 = 4e6;
 /// An impulse response is shown as far out as it exceeds this share of its peak.
 const VISIBLE: f64 = 1e-3;
 
@@ -29,13 +27,15 @@ pub(super) fn magnitude(spec: &Spec, top_hz: f64, gain: impl Fn(f64) -> f64) -> 
 /// The largest image or alias of each input tone.
 pub(super) fn spurs(bank: &Bank, response: &CascadeResponse) -> Plot {
     let (nyquist_hz, limit_db) = (f64::from(bank.input_rate_hz) / 2.0, decibels(bank.spec.stop_error));
-    let images: f64 = bank.stages.iter().map(|stage| f64::from(stage.up)).product();
-    let points = ((MAX_IMAGES / images) as u32).clamp(32, POINTS / 4);
+    // Even steps would miss the narrow bands from which a deep decimator's aliases come.
+    let mut line: Line =
+        response.sweep().map(|hertz| (hertz / 1000.0, decibels(response.tone(hertz).spur))).collect();
+    line.sort_by(|left, right| left.0.total_cmp(&right.0));
     // A stop edge above the lower Nyquist frequency lets the transition band mirror into itself.
     let mirrored_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) - bank.spec.stop_hz;
     let levels = Axis::new("Level (dB)", floor_db(&bank.spec)..10.0);
     Plot::new("Largest image or alias", frequencies("Input tone (kHz)", nyquist_hz), levels)
-        .curve(trace(nyquist_hz, points, |hertz| decibels(response.tone(hertz).spur)))
+        .curve(line)
         .limit(level(0.0, mirrored_hz.min(bank.spec.stop_hz), limit_db))
         .limit(level(bank.spec.stop_hz, nyquist_hz, limit_db))
 }

@@ -19,13 +19,13 @@ use crate::simulate::{Words, alone, rates_hz, run_stages, settling_frames};
 const EDGE_POINTS: u32 = 1 << 16;
 
 /// The page for `bank`, under the heading `title`. It needs no other file and runs no script.
-pub fn html(bank: &Bank, title: &str) -> Result<String, DesignError> {
+pub(crate) fn html(bank: &Bank, title: &str) -> Result<String, DesignError> {
     let response = CascadeResponse::new(bank)?;
     let rates_hz = rates_hz(bank);
     let spectra: Vec<Spectrum> =
         bank.stages.iter().map(|stage| Spectrum::new(&stage.impulse_response())).collect();
     let mut body = format!(
-        "<h1>{}</h1>\n<p>{} Hz to {} Hz, {} phase.</p>\n<h2>Spec</h2>\n{}<h2>Plan</h2>\n{}\
+        "<h1>{}</h1>\n<p>{} Hz to {} Hz, {} phase.</p>\n<h2>Spec</h2>\n{}<h2>Plan</h2>\n<p>Costs are for one channel, and delay is in output frames.</p>\n{}\
          <h2>The whole cascade</h2>\n<p>Dashed lines are the spec's limits. The impulse and the sweep are \
          the engine's own output; any line in the sweep but the tone's is an image or an alias.</p>\n{}",
         escape(title),
@@ -81,15 +81,15 @@ fn cascade_plots(
     let mut click = vec![0.0; (settling_frames(bank) as f64 * input_hz / output_hz) as usize + 1];
     click[0] = 1.0;
     let (answer, _) = run_stages(bank, Words::default(), click)?;
-    let mut converter = Setup::from_bank(bank.clone()).schedule(Schedule::RealTime).converter()?;
-    Ok(vec![
+    let mut plots = vec![
         figures::magnitude(spec, top_hz, gain),
         figures::ripple("Passband ripple", spec, gain),
         figures::spurs(bank, response),
         figures::delay(spec, |hertz| response.delay_seconds(hertz)),
         figures::impulses("Impulse response", output_hz, 0.0, &[&answer]),
-        spectrogram::sweep("Sweep", &mut converter, [input_hz, output_hz], figures::floor_db(spec)),
-    ])
+    ];
+    plots.extend(sweep(Setup::from_bank(bank.clone()), [input_hz, output_hz], spec)?);
+    Ok(plots)
 }
 
 fn stage_plots(
@@ -105,14 +105,22 @@ fn stage_plots(
         .find(|&hertz| gain(hertz) <= spec.stop_error)
         .unwrap_or(rate_hz / 2.0);
     let taps: Vec<f64> = stage.impulse_response().iter().map(|tap| tap * f64::from(stage.up)).collect();
-    let mut converter = alone(stage.clone(), spec).converter()?;
-    Ok(vec![
+    let mut plots = vec![
         figures::magnitude(&Spec { stop_hz, ..spec }, rate_hz / 2.0, gain),
         figures::ripple("Passband ripple", &spec, gain),
         figures::delay(&spec, |hertz| spectrum.group_delay(hertz / rate_hz) / rate_hz),
         figures::impulses("Impulse response", rate_hz, 0.0, &[&taps]),
-        spectrogram::sweep("Sweep", &mut converter, rates_hz, figures::floor_db(&spec)),
-    ])
+    ];
+    plots.extend(sweep(alone(stage.clone(), spec), rates_hz, &spec)?);
+    Ok(plots)
+}
+
+fn sweep(setup: Setup, rates_hz: [f64; 2], spec: &Spec) -> Result<Option<Plot>, DesignError> {
+    if (rates_hz[0] / rates_hz[1]).max(rates_hz[1] / rates_hz[0]) > spectrogram::MAX_RATIO {
+        return Ok(None);
+    }
+    let mut converter = setup.schedule(Schedule::RealTime).converter()?;
+    Ok(Some(spectrogram::sweep("Sweep", &mut converter, rates_hz, figures::floor_db(spec))))
 }
 
 fn grid(plots: &[Plot]) -> String {

@@ -36,8 +36,16 @@ impl Table {
 
     /// Each stage with its costs for one channel. The delay is in output frames.
     pub fn plan(bank: &Bank) -> Self {
-        let mut table =
-            Self::new(&["stage", "output Hz", "structure", "taps", "stored", "mult/s", "add/s", "delay"]);
+        let mut table = Self::new(&[
+            "stage",
+            "output Hz",
+            "structure",
+            "taps",
+            "stored",
+            "mult/s",
+            "add/s",
+            "delay frames",
+        ]);
         let (mut stored, mut totals) = (0, [0.0; 3]);
         let figures = |[multiplications, additions, delay]: [f64; 3], phase: Phase| {
             let delay = if phase == Phase::Linear { format!("{delay:.2}") } else { "varies".into() };

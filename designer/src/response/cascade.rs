@@ -135,7 +135,7 @@ impl CascadeResponse {
     }
 
     /// Even steps through the band that passes and through the rest, and fine steps at the edges.
-    fn sweep(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn sweep(&self) -> impl Iterator<Item = f64> {
         let Spec { pass_hz, stop_hz, .. } = self.spec;
         let nyquist_hz = self.input_rate_hz / 2.0;
         let lower_hz = self.input_rate_hz.min(self.output_rate_hz);

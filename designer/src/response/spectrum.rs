@@ -41,11 +41,6 @@ impl Spectrum {
         Self { bins, middle }
     }
 
-    /// The complex gain at any `frequency`, with time counted from the first tap.
-    pub fn at(&self, frequency: f64) -> Complex64 {
-        self.centred(frequency) * self.centre_delay(frequency)
-    }
-
     /// The magnitude of the gain at any `frequency`.
     pub fn gain(&self, frequency: f64) -> f64 {
         self.centred(frequency).norm_sqr().sqrt()
@@ -64,7 +59,7 @@ impl Spectrum {
     }
 
     /// The most that the magnitude strays from `gain` between two frequencies of 0 to 0.5.
-    pub fn peak_error(&self, from: f64, to: f64, gain: f64) -> f64 {
+    pub(crate) fn peak_error(&self, from: f64, to: f64, gain: f64) -> f64 {
         let size = self.size() as f64;
         let error = |frequency: f64| (self.gain(frequency) - gain).abs();
         // The lobes beside an edge are several times narrower than the rest.

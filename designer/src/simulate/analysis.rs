@@ -16,8 +16,7 @@ const TONE_BINS: f64 = 20.0;
 
 /// The taper applied before the Fourier transform.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Window {
+pub(crate) enum Window {
     /// Leaks less than any bank does.
     #[default]
     Kaiser,

@@ -4,8 +4,7 @@ mod analysis;
 
 use std::f64::consts::SQRT_2;
 
-pub use analysis::Window;
-pub(crate) use analysis::{Analyzer, rms};
+pub(crate) use analysis::{Analyzer, Window, rms};
 use resinc_engine::bank::{Bank, Spec, Stage};
 use resinc_engine::limits::RATES_HZ;
 use resinc_engine::{Schedule, Setup};
@@ -22,7 +21,7 @@ const DELAY_POINTS: u32 = 200;
 
 /// What goes in.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Signal {
+pub(crate) enum Signal {
     /// Sines of these frequencies in hertz, which share the level equally.
     Tones(Vec<f64>),
     /// One frame at the level.
@@ -31,7 +30,7 @@ pub enum Signal {
 
 /// Where rounding happens. `None` keeps a double.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Words {
+pub(crate) struct Words {
     /// The input samples.
     pub input: Option<Word>,
     /// The coefficients.
@@ -42,7 +41,7 @@ pub struct Words {
 
 /// One run to be made.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Simulation {
+pub(crate) struct Simulation {
     /// What goes in.
     pub signal: Signal,
     /// The input's peak, relative to full scale.
@@ -57,8 +56,7 @@ pub struct Simulation {
 
 /// What came out.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Run {
+pub(crate) struct Run {
     /// The frames analysed: settled tones, or the whole answer to an impulse.
     pub output: Vec<f64>,
     /// From 0 Hz to the output's Nyquist frequency: the level of tones, or the gain for an impulse.
@@ -75,8 +73,7 @@ pub struct Run {
 
 /// A tone, as it came out.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Tone {
+pub(crate) struct Tone {
     /// Its frequency.
     pub hertz: f64,
     /// Its level relative to the input's.
@@ -87,8 +84,7 @@ pub struct Tone {
 
 /// What is left of the output once the tones are taken out.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Residue {
+pub(crate) struct Residue {
     /// The power of the tones in the passband, or with none there of those that went in, over what is left.
     pub snr_db: f64,
     /// Hagerty's ratio, from the spectrum's bins. `None` if no tone is below the stop edge.
@@ -101,6 +97,7 @@ pub struct Residue {
 
 impl Simulation {
     /// A full-scale, unrounded run of 8192 frames.
+    #[cfg(test)]
     pub fn new(signal: Signal) -> Self {
         Self { signal, level_db: 0.0, frames: 8192, window: Window::default(), words: Words::default() }
     }

@@ -13,7 +13,7 @@ const TIGHTENINGS: usize = 4;
 
 /// An Lth-band filter that would meet a spec, before it is designed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct BandPlan {
+pub(crate) struct BandPlan {
     bands: u32,
     wanted: LowpassSpec,
     /// The wanted spec with its edges drawn in to be even about the crossing, and one error for both bands.
@@ -25,7 +25,7 @@ impl BandPlan {
     pub fn new(spec: &LowpassSpec, bands: u32) -> Result<Self, DesignError> {
         spec.validate()?;
         Self::fitting(spec, bands).ok_or_else(|| DesignError::OutOfRange {
-            name: "number of bands",
+            name: "spacing",
             value: bands.into(),
             range: format!(
                 "at least 2, and such that {} Hz divided by it lies between the edges, {} and {} Hz",
@@ -45,7 +45,7 @@ impl BandPlan {
             .min_by_key(|plan| plan.products(plan.estimate(Method::Automatic).unwrap_or(usize::MAX)))
     }
 
-    pub(crate) fn fitting(spec: &LowpassSpec, bands: u32) -> Option<Self> {
+    pub fn fitting(spec: &LowpassSpec, bands: u32) -> Option<Self> {
         let crossing_hz = spec.rate_hz / (2.0 * f64::from(bands));
         let reach_hz = (crossing_hz - spec.pass_hz).min(spec.stop_hz - crossing_hz);
         let error = spec.pass_error.min(spec.stop_error);

@@ -11,7 +11,7 @@ use crate::cascade::Factor;
 
 /// One centro-symmetric part of a converter's matrix.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Part {
+pub(crate) struct Part {
     /// The outputs of a block that it computes.
     pub rows: Range<i64>,
     /// How many frames before the block's own each column's input lies.
@@ -20,7 +20,7 @@ pub struct Part {
 
 /// The folded form of a converter with coprime factors.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fold {
+pub(crate) struct Fold {
     up: i64,
     down: i64,
     order: i64,
@@ -81,8 +81,8 @@ impl Fold {
         for Part { rows, lags } in &self.parts {
             let (first, last) = (*lags.start(), *lags.end());
             let columns = lags.clone().count();
-            // The sums of mirrored inputs, then their differences, and whether any row reads each.
-            let mut needed = [vec![false; columns / 2], vec![false; columns / 2]];
+            // Whether any row reads the sum, and the difference, of each pair of mirrored inputs.
+            let mut needed = vec![[false; 2]; columns / 2];
             for row in rows.start..(rows.start + rows.end + 1) / 2 {
                 let mut terms = [0_usize; 2];
                 let mut count = |half: usize, coefficient: f64| {
@@ -90,10 +90,10 @@ impl Fold {
                     multiplications += usize::from(coefficient != 0.0 && !is_copy(coefficient));
                     coefficient != 0.0
                 };
-                for column in 0..columns / 2 {
-                    let (near, far) = (weight(row, first + column as i64), weight(row, last - column as i64));
-                    needed[0][column] |= count(0, (near + far) / 2.0);
-                    needed[1][column] |= count(1, (near - far) / 2.0);
+                for (column, [sum, difference]) in (0..).zip(&mut needed) {
+                    let (near, far) = (weight(row, first + column), weight(row, last - column));
+                    *sum |= count(0, (near + far) / 2.0);
+                    *difference |= count(1, (near - far) / 2.0);
                 }
                 if columns % 2 == 1 {
                     count(0, weight(row, (first + last) / 2));
@@ -106,15 +106,24 @@ impl Fold {
         self.per_output(multiplications, additions)
     }
 
+    /// The work per output for any filter, when the zeros that pad the matrix cost nothing.
+    pub fn unpadded_operations(&self) -> Operations {
+        self.operations_skipping(&(0..=self.order).map(|index| self.any_tap(index)).collect::<Vec<_>>())
+    }
+
     /// The work per output for any filter of even order that is Lth-band with L = `bands`.
     pub fn lth_band_operations(&self, bands: u32) -> Operations {
-        // Taps that all differ stand for any such filter, since none of them cancel.
         let tap = |index: i64| match (2 * index - self.order).abs() / 2 {
             0 => 1.0 / f64::from(bands),
             distance if distance % i64::from(bands) == 0 => 0.0,
-            distance => 2.0 + distance as f64,
+            _ => self.any_tap(index),
         };
         self.operations_skipping(&(0..=self.order).map(tap).collect::<Vec<_>>())
+    }
+
+    /// Symmetric taps that otherwise all differ stand for any filter, since none of them cancel.
+    fn any_tap(&self, index: i64) -> f64 {
+        2.0 + (2 * index - self.order).abs() as f64
     }
 
     fn per_output(&self, multiplications: usize, additions: usize) -> Operations {

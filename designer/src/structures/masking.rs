@@ -20,7 +20,7 @@ const TIGHTENINGS: usize = 4;
 
 /// How much of the stopband's error each filter of a masking design may spend.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Ripples {
+pub(crate) enum Ripples {
     /// Half, since the prototype's error and a mask's can add. The whole is checked against the spec.
     #[default]
     Shared,
@@ -30,8 +30,7 @@ pub enum Ripples {
 
 /// The specs of the filters for one K, before they are designed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct MaskingPlan {
+pub(crate) struct MaskingPlan {
     /// K, the spacing of the prototype's taps.
     pub stretch: u32,
     /// The prototype, at 1/K of the rate. Its edges over that rate are the paper's θ and φ.
@@ -49,9 +48,9 @@ impl MaskingPlan {
     pub fn new(spec: &LowpassSpec, stretch: u32, ripples: Ripples) -> Result<Self, DesignError> {
         spec.validate()?;
         Self::with_margin(spec, stretch, ripples, 1.0).ok_or_else(|| DesignError::OutOfRange {
-            name: "stretch",
+            name: "spacing",
             value: stretch.into(),
-            range: "2 to 4096, and such that no multiple of rate / (2 * stretch) lies from edge to edge"
+            range: "2 to 4096, and such that no multiple of rate / (2 * spacing) lies from edge to edge"
                 .into(),
         })
     }
@@ -193,7 +192,7 @@ impl MaskingPlan {
 }
 
 /// The one filter of passband `gain` that a masking design amounts to.
-pub fn masked_response(masking: &Masking, gain: f64) -> Vec<f64> {
+pub(crate) fn masked_response(masking: &Masking, gain: f64) -> Vec<f64> {
     let stage =
         Stage { up: 1, down: 1, phase: Phase::Linear, structure: Structure::Masking(masking.clone()) };
     stage.impulse_response().iter().map(|tap| tap * gain).collect()

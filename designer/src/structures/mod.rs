@@ -12,21 +12,31 @@ mod masking;
 mod operations;
 mod orders;
 
-pub use band::BandPlan;
-pub use folding::{Fold, Part};
-pub use masking::{MaskingPlan, Ripples, masked_response};
-pub use operations::Operations;
-pub(crate) use operations::storage;
-pub use orders::{OrderRule, StageOrder, singh_orders};
+pub(crate) use band::BandPlan;
+pub(crate) use folding::Fold;
+pub(crate) use masking::{MaskingPlan, Ripples, masked_response};
+pub(crate) use operations::{Operations, storage};
+pub(crate) use orders::{OrderRule, StageOrder, singh_orders};
 use resinc_engine::bank::{Stage, Structure};
 
-/// The structure that `stage` is stored in, as exports and reports spell it.
+/// The structure of `stage`, as `cascade --structure` spells it.
 pub(crate) fn structure_name(stage: &Stage) -> &'static str {
     match &stage.structure {
+        Structure::Folded(taps) if bands(taps).is_some() => "folded-lth-band",
         Structure::Folded(_) => "folded",
-        Structure::Sparse(_) => "sparse",
+        Structure::Sparse(taps) if bands(taps) == Some(2) => "half-band",
+        Structure::Sparse(_) => "lth-band",
         Structure::Masking(masking) if masking.complement_mask.is_empty() => "i-fir",
         Structure::Masking(_) => "masking",
         _ => "polyphase",
     }
+}
+
+/// The L of an Lth-band filter: its middle tap is 1/L, and every Lth from there is zero.
+fn bands(taps: &[f64]) -> Option<usize> {
+    let wing = &taps[taps.len() / 2..];
+    let bands = wing.first()?.recip().round() as usize;
+    let has_zeros =
+        (2..wing.len()).contains(&bands) && wing.iter().step_by(bands).skip(1).all(|tap| *tap == 0.0);
+    has_zeros.then_some(bands)
 }

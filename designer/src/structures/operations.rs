@@ -8,7 +8,7 @@ use crate::cascade::Factor;
 
 /// The mean work for one output sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Operations {
+pub(crate) struct Operations {
     /// Products of a coefficient and a sample, or a sum of samples.
     pub multiplications: f64,
     /// Additions and subtractions.

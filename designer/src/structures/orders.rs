@@ -6,7 +6,7 @@ use crate::error::require;
 
 /// Where each stage stops, and how its work is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OrderRule {
+pub(crate) enum OrderRule {
     /// Every stage stops at its input's rate less the stop edge, and costs its order times its lower
     /// rate. That removes images but lets aliases through, and miscounts a polyphase filter.
     Published,
@@ -16,8 +16,7 @@ pub enum OrderRule {
 
 /// The estimate for one stage.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct StageOrder {
+pub(crate) struct StageOrder {
     /// Where its stopband starts.
     pub stop_hz: f64,
     /// One less than its length.
@@ -29,7 +28,7 @@ pub struct StageOrder {
 /// The order of each of `stages`: `constant` over its transition width, rounded up.
 ///
 /// Kaiser's constant is `(-10·log10(δp·δs) - 13) / 14.6`. Singh's table follows from 3.2.
-pub fn singh_orders(
+pub(crate) fn singh_orders(
     from_hz: f64,
     stages: &[Factor],
     [pass_hz, stop_hz]: [f64; 2],

@@ -2,7 +2,7 @@
 
 use resinc_designer::cascade::{
     CascadeSpec, Design, ErrorRule, Factor, Factorings, Plan, Planner, Sharp, StopEdges, StructureKind,
-    Weights, extra_lowpass_pays, sharp_first_is_smaller,
+    Weights,
 };
 use resinc_designer::lowpass::Method;
 use resinc_designer::response::{CascadeResponse, decibels};
@@ -72,7 +72,7 @@ fn hagertys_tables_two_and_three() {
     let (plain, extra) = (winner(&two), winner(&three));
     assert_eq!((stop_edges(&plain), lengths(&plain)), (vec![750.0, 350.0, 50.0], vec![25, 8, 191]));
     assert_eq!((stop_edges(&extra), lengths(&extra)), (vec![750.0, 350.0, 150.0, 50.0], vec![26, 9, 15, 97]));
-    assert!(extra.has_extra_lowpass() && !plain.has_extra_lowpass() && extra_lowpass_pays(&decimator(), 2));
+    assert!(extra.has_extra_lowpass() && !plain.has_extra_lowpass());
 
     let (published_two, published_three) =
         (cost_with(&plain, &[25, 12, 191]), cost_with(&extra, &[26, 13, 15, 97]));
@@ -106,7 +106,7 @@ fn hagertys_cd_to_dat() {
         (plan.cost.multiplications.round(), plan.cost.additions.round()),
         (17_628_600.0, 17_139_600.0)
     );
-    assert!((plan.cost.delay_frames - 81.63).abs() < 0.005 && sharp_first_is_smaller(&cd_to_dat(), 2));
+    assert!((plan.cost.delay_frames - 81.63).abs() < 0.005);
 
     let design = design(&planner);
     assert_eq!(lengths(&design.plan), [287, 54, 168]);

@@ -9,6 +9,7 @@ use serde_json::Value;
 use tempfile::{TempDir, tempdir};
 
 const BANDS: &str = "--pass 20k --stop 22000 --pass-error 1e-2 --stop-error 1e-6";
+const BLOK: &str = "--pass-error 0.0057564 --stop-error 1e-5";
 const MASKING: &str = "cascade --from 48k --to 192k --pass 23k --stop 25k --pass-error 0.1dB --stop-error 80dB \
                        --stages 2/1,2/1 --sharp first --structure masking -o own.bank";
 
@@ -44,6 +45,7 @@ fn lowpass_takes_numbers_or_decibels() {
     let folder = tempdir().unwrap();
     let plain = json(&folder, &format!("lowpass --rate 48000 {BANDS} --json"));
     assert_eq!([&plain["estimate"], &plain["length"], &plain["steps"]], [104, 98, 3]);
+    assert!((plain["errors"]["stop"].as_f64().unwrap() - 8.392e-7).abs() < 1e-10);
     assert_eq!((numbers(&plain["coefficients"]).len(), numbers(&plain["extremal_hz"]).len()), (98, 50));
     for errors in ["--pass-error -40dB --stop-error -120dB", "--pass-error 0.0873dB --stop-error 120dB"] {
         assert_eq!(
@@ -74,6 +76,8 @@ fn a_cascade_is_saved_simulated_and_rounded() {
         (run["tones"][1]["delay_frames"].as_f64().unwrap() - delay).abs() < 0.01
             && run["snr_db"].as_f64().unwrap() > 100.0
     );
+    assert_eq!(run["tones"][1]["frequency_hz"], 19e3);
+    assert!((run["passband_delay_frames"]["max"].as_f64().unwrap() - delay).abs() < 0.01);
     let wav = hound::WavReader::open(folder.path().join("out.wav")).unwrap();
     assert_eq!((wav.spec().sample_rate, wav.len()), (48_000, 4000));
     assert_eq!(fs::read_to_string(folder.path().join("out.csv")).unwrap().lines().count(), 2050);
@@ -98,13 +102,35 @@ fn a_report_stands_alone_and_escapes_its_title() {
 }
 
 #[test]
+fn a_sweep_between_distant_rates_is_magnified_or_left_out() {
+    let folder = tempdir().unwrap();
+    for (from, to, stages, sweeps) in
+        [("8k", "128k", "16/1", 2), ("128k", "8k", "1/16", 2), ("2400k", "8k", "1/300", 0)]
+    {
+        design(
+            &folder,
+            &format!(
+                "cascade --from {from} --to {to} --pass 2k --pass-error 0.1 --stop-error 0.01 \
+                                  --stages {stages} -o own.bank"
+            ),
+        );
+        design(&folder, "report own.bank -o page.html");
+        let page = fs::read_to_string(folder.path().join("page.html")).unwrap();
+        let plots: Vec<_> = page.split("<svg").filter(|plot| plot.contains("<title>Sweep")).collect();
+        assert_eq!(plots.len(), sweeps, "{stages}");
+        // The higher rate's axis ends at 16 kHz, and not at 64.
+        assert!(plots.iter().all(|plot| plot.contains("\n14\n") && !plot.contains("\n60\n")), "{stages}");
+    }
+}
+
+#[test]
 fn json_and_csv_hold_the_taps_with_their_gain() {
     let folder = tempdir().unwrap();
     design(&folder, MASKING);
     let bank = own_bank(&folder);
     let taps: Vec<f64> =
         bank.stages.iter().flat_map(|stage| stage.impulse_response().to_vec()).map(|tap| 2.0 * tap).collect();
-    let csv = design(&folder, "export own.bank --plain");
+    let csv = design(&folder, "export own.bank --plain -o -");
     let value = |row: &str| row.rsplit(',').next().unwrap().parse::<f64>().unwrap();
     assert_eq!(csv.lines().skip(1).map(value).collect::<Vec<_>>(), taps);
 
@@ -153,6 +179,31 @@ fn the_papers_figures_are_printed() {
     for (line, figures) in [
         ("fold 3/5 --order 26", &["5.00, 9.33", "3.33, 6.67", "h13"][..]),
         ("orders --from 96k --pass 20k --stop 22.05k --stages 3:1,7:20,7:16", &["6169500", "10371300"]),
+        ("fold 147/160 --order 3000", &["73.33", "20.41", "19.1"]),
+        (
+            &format!(
+                "cascade --from 44.1k --to 48k {BANDS} --errors absolute --hagerty --weights add=1 \
+                      --max-taps 400 --extra-lowpass no --structure polyphase --estimate"
+            ),
+            &["0.456 < 0.952, which holds"],
+        ),
+        (
+            &format!(
+                "lowpass --rate 768k --pass 20k --stop 28k {BLOK} --structure i-fir --spacing 8 --parity odd"
+            ),
+            &["124 taps"],
+        ),
+        (
+            &format!("lowpass --rate 768k --pass 23.9k --stop 24.1k {BLOK} --structure masking"),
+            &["1642 operations", "15106", "meets the spec"],
+        ),
+        (
+            &format!(
+                "cascade --from 48k --to 0.768MHz --pass 23.9k --stop 24.1k {BLOK} --stages 16/1 \
+                      --structure masking --spacing 40"
+            ),
+            &["619/341/341, K = 40"],
+        ),
         ("table --bits 16", &["512 per zero crossing", "1.651"]),
         (
             "lowpass --rate 768k --pass 20k --stop 28k --pass-error 0.0057564 --stop-error 100dB \
@@ -192,6 +243,16 @@ fn bad_calls_say_what_to_change() {
         ("cascade --from 44100 --to 48000 -q high --stages 2/1", 1, "160/147"),
         ("cascade --from 44100 --to 48000 -q high --weights speed=1", 2, "mult, add"),
         ("cascade --from 44100 --to 48000 -q high -o nowhere/x.bank", 1, "no folder"),
+        ("cascade --from 44100 --to 48000 -q high --stop-error 120", 1, "write 120dB"),
+        ("cascade --from 44100 --to 48000 -q high --max-taps 30", 1, "raise the limit on taps"),
+        ("cascade --from 44100 --to 48000 -q high --stop-error 260dB", 1, "errors too small"),
+        ("cascade --from 48k --to 96k -q high --structure masking --spacing 1", 1, "change the spacing"),
+        ("cascade --from 44100 --to 48000 -q high -o song.wav", 2, "name a .bank file"),
+        ("quantize own.bank --bits 16 -o taps.h", 2, "name a .bank file"),
+        ("simulate own.bank -o out.flac", 2, "name a .wav file"),
+        ("report own.bank -o -", 2, "name a .html file"),
+        ("report best:44100:48000", 1, "like high:44100:48000"),
+        ("simulate own.bank --tone 1k,2k,3k", 1, "tones is 3, but"),
         ("report missing.bank", 1, "missing.bank"),
         ("report text.bank", 1, "not a Resinc bank"),
         ("report high:44100:47000", 1, "cascade --quality"),
@@ -210,22 +271,7 @@ fn bad_calls_say_what_to_change() {
 }
 
 #[test]
-fn every_help_has_examples_that_parse() {
-    let command = resinc_designer::cli::command();
-    command.clone().debug_assert();
-    for page in command.get_subcommands().chain([&command]) {
-        let examples = page.get_after_help().unwrap().to_string();
-        assert!(examples.lines().all(|line| line.len() <= 100), "a pipe would wrap {examples}");
-        let examples = examples.replace("\\\n", " ");
-        let lines: Vec<_> = examples.lines().filter(|line| line.starts_with("  resinc-design")).collect();
-        assert!(!lines.is_empty(), "{}", page.get_name());
-        for line in lines {
-            command
-                .clone()
-                .try_get_matches_from(line.split_whitespace().take_while(|word| *word != ">"))
-                .unwrap();
-        }
-    }
+fn completions_and_a_manual_are_printed() {
     let folder = tempdir().unwrap();
     assert!(
         design(&folder, "completions bash").contains("--stop-error")

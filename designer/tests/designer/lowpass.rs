@@ -1,7 +1,7 @@
 //! Hagerty's single filters, and specs that cannot be met.
 
 use resinc_designer::DesignError;
-use resinc_designer::lowpass::{Length, Lowpass, LowpassSpec, Method, Options, herrmann_factor};
+use resinc_designer::lowpass::{Length, Lowpass, LowpassSpec, Method, Options};
 use resinc_designer::response::Spectrum;
 
 fn design(spec: LowpassSpec, method: Method, length: Length) -> Result<Lowpass, DesignError> {
@@ -18,11 +18,6 @@ fn direct_gain(taps: &[f64], frequency: f64) -> f64 {
     let sum =
         |wave: fn(f64) -> f64| taps.iter().enumerate().map(|(i, tap)| tap * wave(angle(i))).sum::<f64>();
     sum(f64::cos).hypot(sum(f64::sin))
-}
-
-#[test]
-fn herrmanns_factor_has_its_check_value() {
-    assert!((herrmann_factor(1e-2, 1e-6) - 4.332624).abs() < 1e-6);
 }
 
 #[test]
@@ -108,6 +103,9 @@ fn impossible_specs_say_what_to_relax() {
         let message = design(spec, method, Length::Shortest).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
+    let too_deep = LowpassSpec { stop_hz: 20_100.0, stop_error: 1e-13, ..good };
+    let equiripple = Options { method: Method::Equiripple, ..Options::default() };
+    assert!(too_deep.design(equiripple, &mut |trial| panic!("{trial:?} was tried in vain")).is_err());
     let far_too_good = design(good, Method::Equiripple, Length::Exactly(900));
     assert_eq!(far_too_good, Err(DesignError::BeyondEquiripple { taps: 900 }));
 }

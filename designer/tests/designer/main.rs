@@ -4,6 +4,3 @@ mod bake;
 mod cascade;
 mod command;
 mod lowpass;
-mod structures;
-mod table;
-mod words;

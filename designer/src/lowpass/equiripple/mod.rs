@@ -25,7 +25,12 @@ const MAX_OVERSHOOT: f64 = 1.1;
 
 /// Whether the automatic choice falls on this method.
 pub(super) fn suits(spec: &LowpassSpec, length: Length) -> bool {
-    expected_taps(spec, length) <= QUICK_TAPS && spec.pass_error.min(spec.stop_error) / spec.gain >= MIN_ERROR
+    expected_taps(spec, length) <= QUICK_TAPS && reaches(spec)
+}
+
+/// Whether the errors are large enough. Finding out by trying would take minutes at the greater lengths.
+pub(super) fn reaches(spec: &LowpassSpec) -> bool {
+    spec.pass_error.min(spec.stop_error) >= MIN_ERROR * spec.gain
 }
 
 pub(super) fn design(
@@ -36,7 +41,8 @@ pub(super) fn design(
     let taps = expected_taps(spec, length);
     let design = &|taps| of_length(spec, taps);
     let mut search = Search { spec, estimate: spec.equiripple_estimate(), limit: MAX_TAPS, design, progress };
-    (taps <= MAX_TAPS).then(|| search.run(length)).flatten().ok_or(DesignError::BeyondEquiripple { taps })
+    let in_range = taps <= MAX_TAPS && reaches(spec);
+    in_range.then(|| search.run(length)).flatten().ok_or(DesignError::BeyondEquiripple { taps })
 }
 
 fn expected_taps(spec: &LowpassSpec, length: Length) -> usize {

@@ -3,11 +3,12 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use resinc_designer::lowpass::{Length, LowpassSpec, Options};
-use resinc_designer::quantize::{Word, bits_needed, coefficient_noise, effects, error_margin};
-use resinc_designer::response::decibels;
-use resinc_designer::simulate::{Run, Signal, Simulation, Window, Words};
 use resinc_engine::bank::{Bank, Spec, Stage};
+
+use crate::lowpass::{Length, LowpassSpec, Options};
+use crate::quantize::{Word, bits_needed, effects, error_margin};
+use crate::response::decibels;
+use crate::simulate::{Run, Signal, Simulation, Window, Words};
 
 /// With the lengths that his search gives: 288, 54 and 169.
 static CD_TO_DAT: LazyLock<Bank> = LazyLock::new(|| {
@@ -30,6 +31,15 @@ fn hagertys_run(words: Words) -> Run {
     Simulation { frames: 1440, window: Window::BlackmanHarris, words, ..simulation }.run(&CD_TO_DAT).unwrap()
 }
 
+/// The standard deviation that rounding to `step` gives a symmetric filter's gain, after Hagerty.
+///
+/// `frequency` is in cycles per sample.
+fn coefficient_noise(length: usize, step: f64, frequency: f64) -> f64 {
+    let middle = (length as f64 - 1.0) / 2.0;
+    let pair = |index: usize| (2.0 * (TAU * frequency * (middle - index as f64)).cos()).powi(2);
+    step * (((0..length / 2).map(pair).sum::<f64>() + (length % 2) as f64) / 12.0).sqrt()
+}
+
 #[track_caller]
 fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not {expected}");
@@ -38,8 +48,8 @@ fn assert_near(value: f64, expected: f64, tolerance: f64) {
 #[test]
 fn the_bits_for_a_one_percent_effect() {
     for (length, pass_bits, stop_bits) in [(286, 24.07, 30.36), (52, 22.84, 29.13), (179, 23.74, 30.02)] {
-        assert_near(bits_needed(length, 1e-2 / 128.0), pass_bits, 0.005);
-        assert_near(bits_needed(length, 1e-6), stop_bits, 0.005);
+        assert_near(bits_needed(error_margin(length, 1.0), 1e-2 / 128.0), pass_bits, 0.005);
+        assert_near(bits_needed(error_margin(length, 1.0), 1e-6), stop_bits, 0.005);
     }
 }
 

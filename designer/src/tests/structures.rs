@@ -1,14 +1,16 @@
 //! Singh's and Blok's figures, and the planner's use of their structures.
 
-use resinc_designer::cascade::{CascadeSpec, Design, Factor, Factorings, Planner, StructureKind};
-use resinc_designer::lowpass::{LowpassSpec, Method, kaiser_window};
-use resinc_designer::response::{Spectrum, decibels};
-use resinc_designer::simulate::{Signal, Simulation};
-use resinc_designer::structures::{
-    BandPlan, Fold, MaskingPlan, Operations, OrderRule, Ripples, masked_response, singh_orders,
-};
 use resinc_engine::Phase;
 use resinc_engine::bank::{Bank, Masking, Spec, Stage, Structure};
+
+use crate::cascade::{CascadeSpec, Design, Factor, Factorings, Planner, StructureKind};
+use crate::lowpass::{LowpassSpec, Method, kaiser_window};
+use crate::response::{Spectrum, decibels};
+use crate::simulate::{Signal, Simulation};
+use crate::structures::{
+    BandPlan, Fold, MaskingPlan, Operations, OrderRule, Ripples, masked_response, singh_orders,
+    structure_name,
+};
 
 const THREE_FIFTHS: Factor = Factor { up: 3, down: 5 };
 const SIXTEEN: Factor = Factor { up: 16, down: 1 };
@@ -96,10 +98,8 @@ fn singhs_tables_5_1_and_5_2() {
 #[test]
 fn folding_loses_when_the_filter_is_short_beside_the_factors() {
     let factor = Factor { up: 147, down: 160 };
-    let taps: Vec<f64> = (0..3001).map(|index: i32| 2.0 + f64::from((index - 1500).abs())).collect();
-    let fold = Fold::new(factor, taps.len());
-    let works =
-        [fold.operations(), fold.operations_skipping(&taps), Operations::polyphase(factor, taps.len())];
+    let fold = Fold::new(factor, 3001);
+    let works = [fold.operations(), fold.unpadded_operations(), Operations::polyphase(factor, 3001)];
     assert_eq!(works.map(|work| (work.multiplications * 10.0).round()), [733.0, 191.0, 204.0]);
 }
 
@@ -234,11 +234,14 @@ fn the_planner_masks_bloks_converter_both_ways() {
 fn every_structure_can_be_forced_and_runs_as_designed() {
     let spec = CascadeSpec::new(48_000, 384_000, 20e3, 24e3, 1e-2, 1e-5);
     let free = best(&Planner::new(spec)).plan.score;
-    for &structure in StructureKind::ALL {
+    let names = ["polyphase", "folded", "half-band", "lth-band", "folded-lth-band", "i-fir", "masking"];
+    for (&structure, name) in StructureKind::ALL.iter().zip(names) {
         let mut planner = Planner::new(spec);
         planner.structure = Some(structure);
         let design = best(&planner);
         assert!(design.plan.stages.iter().any(|stage| stage.structure == structure));
+        let named = |name| design.bank.stages.iter().any(|stage| structure_name(stage) == name);
+        assert!(named(name) || (name == "lth-band" && named("half-band")), "{name}");
         assert!(free <= 1.1 * design.plan.score, "{structure:?}");
         let estimate = planner.plans().unwrap()[0].cost.multiplications;
         assert!((0.75..1.3).contains(&(design.plan.cost.multiplications / estimate)), "{structure:?}");
@@ -257,7 +260,7 @@ fn an_unusable_stretch_is_refused() {
             MaskingPlan::new(&blok(20e3), stretch, Ripples::Shared)
                 .unwrap_err()
                 .to_string()
-                .contains("stretch")
+                .contains("spacing")
         );
     }
 }

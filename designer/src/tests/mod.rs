@@ -1,0 +1,5 @@
+//! The published figures of the methods that only the command offers.
+
+mod structures;
+mod table;
+mod words;
