@@ -30,7 +30,7 @@ pub struct Args {
     #[arg(long, value_name = "DEVICE")]
     to: String,
     /// The latency to hold [default: starts low, and rises until dropouts stop]
-    #[arg(long, value_name = "MS")]
+    #[arg(long, value_name = "MS", allow_negative_numbers = true, value_parser = parse_milliseconds)]
     latency: Option<f64>,
     /// The rate to record at, such as 44.1k [default: the device's own]
     #[arg(long, value_name = "RATE", value_parser = parse_rate)]
@@ -43,6 +43,10 @@ pub struct Args {
     /// Print the status as a line of JSON every second, and at the end
     #[arg(long)]
     json: bool,
+}
+
+fn parse_milliseconds(text: &str) -> Result<f64, &'static str> {
+    text.trim_end_matches("ms").trim().parse().map_err(|_| "write a number of milliseconds, like 20")
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -92,7 +96,8 @@ pub fn run(args: Args) -> Outcome {
     } else {
         print_line(&summary(&status))
     }
-    if status.latency_ms.is_none() && status.state != State::Starting {
+    let was_called_off = status.state == State::Starting && cancelled.load(Relaxed);
+    if status.latency_ms.is_none() && !was_called_off {
         return Err(Failure::Failed("no sound was passed".to_owned()));
     }
     Ok(())

@@ -45,7 +45,7 @@ pub struct Args {
     /// Such as 1.5, 25/24, -3st or +12ct; -1 plays backwards from the end
     #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = parse_signed_speed)]
     speed: f64,
-    /// Begin at this time in the file
+    /// Begin at this time in the file, such as 42 or 1:30
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     start: Option<Duration>,
     /// Join the end to the beginning, and play until stopped

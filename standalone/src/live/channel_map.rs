@@ -53,7 +53,7 @@ impl ChannelMap {
     /// A warning, if channels are left out that the user did not choose to leave out.
     pub(super) fn omission(&self, source_channels: usize, output_channels: usize) -> Option<String> {
         (self.0.is_empty() && source_channels > output_channels.max(2)).then(|| {
-            format!("playing the first {output_channels} of {source_channels} channels; a channel map picks others")
+            format!("playing the first {output_channels} of {source_channels} channels: --map picks others")
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use resinc_engine::SetupError;
 
-use super::{Device, Direction, LATENCIES_MS};
+use super::bridge::LATENCIES_MS;
+use super::{Device, Direction};
 
 /// Why a bridge or a player could not go on. The text is not yet safe for a terminal.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 /// The length of a fade, and of the sound that a fade-out replays.
 pub const FADE_S: f64 = 0.01;
 
-/// Fades sound in, and fades out by playing the last moments backwards. Keeping sound in reserve for the
-/// fade would cost latency; a reflection costs none and joins without a step.
+/// Fades sound in and out. Sound that ends with no warning is faded by playing its last moments backwards:
+/// keeping some in reserve would cost latency, while a reflection costs none and joins without a step.
 pub struct Fader {
     channels: usize,
     /// A raised cosine from 0 to 1, one gain a frame.
@@ -66,14 +66,36 @@ impl Fader {
                 frame.iter_mut().for_each(|sample| *sample *= gain);
                 self.frames_faded_in += 1;
             }
-            if self.tail_frames_played < self.gains.len() {
-                let tail = &self.tail[self.tail_frames_played * self.channels..];
-                frame.iter_mut().zip(tail).for_each(|(sample, faded)| *sample += faded);
-                self.tail_frames_played += 1;
-            }
-            self.recent[self.next_frame * self.channels..][..self.channels].copy_from_slice(frame);
-            self.next_frame = (self.next_frame + 1) % self.gains.len();
+            self.finish(frame);
         }
+    }
+
+    /// Turns down sound that could have gone on. Once [`Self::is_closed`], the block is overwritten.
+    pub fn fade_out(&mut self, block: &mut [f32]) {
+        for frame in block.chunks_exact_mut(self.channels) {
+            if self.is_closed() {
+                frame.fill(0.0);
+            } else {
+                self.frames_faded_in -= 1;
+                frame.iter_mut().for_each(|sample| *sample *= self.gains[self.frames_faded_in]);
+            }
+            self.finish(frame);
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.frames_faded_in == 0
+    }
+
+    /// Adds what is left of a reflection, and remembers the frame for the next.
+    fn finish(&mut self, frame: &mut [f32]) {
+        if self.tail_frames_played < self.gains.len() {
+            let tail = &self.tail[self.tail_frames_played * self.channels..];
+            frame.iter_mut().zip(tail).for_each(|(sample, faded)| *sample += faded);
+            self.tail_frames_played += 1;
+        }
+        self.recent[self.next_frame * self.channels..][..self.channels].copy_from_slice(frame);
+        self.next_frame = (self.next_frame + 1) % self.gains.len();
     }
 }
 

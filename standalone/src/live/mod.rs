@@ -22,7 +22,7 @@ mod player;
 mod session;
 mod status;
 
-pub use bridge::{Bridge, BridgeOptions, BridgeStatus, LATENCIES_MS};
+pub use bridge::{Bridge, BridgeOptions, BridgeStatus};
 pub use channel_map::ChannelMap;
 pub use device::{Device, Direction, Format, list_devices};
 pub use error::Error;

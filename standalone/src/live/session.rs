@@ -32,6 +32,9 @@ pub trait Job {
 
     /// Called every few milliseconds while the streams are open.
     fn tend(&mut self, streams: &[Stream], board: &Board<Self::Status>) -> Result<Next, Error>;
+
+    /// Counts a gap in the sound that no callback saw.
+    fn count_underrun(status: &mut Self::Status);
 }
 
 /// What a handle and its thread share. No callback touches it.
@@ -85,7 +88,8 @@ pub fn spawn<J: Job<Status: Default + Send + 'static>>(
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let job = make_job()?;
             let devices = wanted.iter().map(|(wanted, direction)| Device::find(wanted, *direction));
-            Session { job, devices: devices.collect::<Result<_, _>>()?, board: &board, has_run: false }.run()
+            let devices = devices.collect::<Result<_, _>>()?;
+            Session { job, devices, board: &board, has_run: false, was_passing_sound: false }.run()
         }));
         *board.state() =
             outcome.unwrap_or(Err(Error::Panicked)).map_or_else(State::Failed, |()| State::Stopped);
@@ -99,6 +103,8 @@ struct Session<'a, J: Job> {
     board: &'a Board<J::Status>,
     /// Until the devices have worked once, a failure is an error and not something to wait out.
     has_run: bool,
+    /// Whether the streams that were last opened worked until they broke.
+    was_passing_sound: bool,
 }
 
 impl<J: Job> Session<'_, J> {
@@ -112,6 +118,10 @@ impl<J: Job> Session<'_, J> {
             match outcome {
                 Ok(Next::Reopen) => {}
                 Ok(_) => break,
+                Err(Error::Device { .. }) if self.was_only_interrupted() => {
+                    *self.board.state() = State::Recovering;
+                    J::count_underrun(&mut self.board.status());
+                }
                 Err(Error::Device { id, reason }) if self.has_run => {
                     self.announce_wait(&id, format!("lost {id}: {reason}; waiting for it to return"));
                     self.wait_for_devices();
@@ -127,7 +137,7 @@ impl<J: Job> Session<'_, J> {
             streams.iter_mut().try_for_each(Stream::check)?;
             if let Some(silent) = streams.iter().find(|stream| stream.is_silent()) {
                 // It may only be slow to begin, but a stream that has stopped is worth opening afresh.
-                self.has_run = true;
+                (self.has_run, self.was_passing_sound) = (true, false);
                 if silent.has_started() {
                     return Err(Error::device(silent.id(), "it has stopped"));
                 }
@@ -147,7 +157,7 @@ impl<J: Job> Session<'_, J> {
     }
 
     fn announce_running(&mut self) {
-        self.has_run = true;
+        (self.has_run, self.was_passing_sound) = (true, true);
         if let State::Waiting(id) = std::mem::replace(&mut *self.board.state(), State::Running) {
             self.board.notify(format!("{id} is back; resuming"));
         }
@@ -162,15 +172,23 @@ impl<J: Job> Session<'_, J> {
         }
     }
 
-    /// Waits for the very same devices: a stand-in might feed the input. Their formats may have changed.
+    /// A stream can break while its device stays: PulseAudio's do when this process is suspended.
+    fn was_only_interrupted(&mut self) -> bool {
+        std::mem::take(&mut self.was_passing_sound) && self.find_devices_again()
+    }
+
+    /// Looks for the very same devices: a stand-in might feed the input. Their formats may have changed.
+    fn find_devices_again(&mut self) -> bool {
+        let find = |device: &Device| Device::with_id(&device.id, device.direction);
+        self.devices.iter().map(find).collect::<Option<_>>().map(|devices| self.devices = devices).is_some()
+    }
+
     fn wait_for_devices(&mut self) {
         let mut last_try = Instant::now();
         while !self.must_stop() {
             thread::sleep(TICK);
             if last_try.elapsed() >= RETRY_EVERY {
-                let find = |device: &Device| Device::with_id(&device.id, device.direction);
-                if let Some(devices) = self.devices.iter().map(find).collect() {
-                    self.devices = devices;
+                if self.find_devices_again() {
                     return;
                 }
                 last_try = Instant::now();

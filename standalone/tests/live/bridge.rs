@@ -104,10 +104,28 @@ fn it_outlives_its_input_and_its_server() {
 }
 
 #[test]
+fn being_suspended_is_a_dropout_and_not_a_lost_device() {
+    let server = Server::start();
+    feed_mic(&server, 0.0);
+    let mut bridge = server.resinc(&format!("{MIC_TO_SPEAKER}ms --json"));
+    bridge.wait_to_say("bridging");
+    bridge.signal("STOP");
+    thread::sleep(Duration::from_secs(1));
+    let recorder = server.record("speaker");
+    bridge.signal("CONT");
+    await_tone(&recorder, LEFT_HZ, 1.5);
+    bridge.signal("INT");
+    assert_eq!(bridge.wait(), Some(0));
+    assert_eq!(bridge.stderr().lines().count(), 1, "{}", bridge.stderr());
+    assert_ne!(last_json_line(&bridge)["underruns"], 0);
+}
+
+#[test]
 fn an_input_that_never_speaks_is_an_error_at_the_end() {
     let server = Server::start();
     let said = server.refuses("bridge --from mic --to speaker --duration 5", 1);
     assert!(said.contains("pulseaudio:mic") && said.contains("no sound was passed"), "{said}");
+    assert!(server.refuses("bridge --from mic --to speaker --duration 1", 1).contains("no sound was passed"));
 }
 
 #[test]

@@ -36,6 +36,8 @@ fn a_wrong_call_is_explained() {
         ("--from speaker.monitor --to speaker", 2, &["feed its own input"]),
         ("--from mic --to speaker --map 3", 2, &["channel 3 of 2"]),
         ("--from mic --to speaker --latency 0", 2, &["0 ms is outside 1 to 5000"]),
+        ("--from mic --to speaker --latency -5", 2, &["-5 ms is outside"]),
+        ("--from mic --to speaker --latency low", 2, &["number of milliseconds"]),
         ("--from mic --to speaker --latency nan", 2, &["NaN ms is outside"]),
         ("--from mic --to speaker --to-rate 1000k", 1, &["not 1000000"]),
         ("--from mic --to speaker --duration inf", 2, &["number of seconds"]),

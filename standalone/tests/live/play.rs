@@ -84,6 +84,7 @@ fn a_file_that_cannot_be_played_is_named() {
     std::fs::write(server.path("notes.txt"), "This is not audio.").unwrap();
     assert!(server.refuses("play notes.txt", 1).starts_with("error: notes.txt: not a WAV"));
     assert!(server.refuses("play tones.wav --speed 17", 2).contains("16"));
+    assert!(server.refuses("play tones.wav --start 1:30", 1).contains("before the start at 90 s"));
     // An empty file ends at once, even in a loop.
     assert_eq!(server.resinc("play tones.wav --loop").wait(), Some(0));
 }

@@ -24,16 +24,22 @@ pub fn frame(number: u64) -> [f32; 2] {
 /// Plays the tones into the microphone, on a clock that runs fast, until the microphone is gone.
 pub fn feed_mic(server: &Server, fast_ppm: f64) {
     const BLOCK_FRAMES: u64 = 256;
+    const LONGEST_STALL: Duration = Duration::from_millis(400);
     let mut mic = OpenOptions::new().write(true).open(server.path("mic")).unwrap();
-    let began = Instant::now();
+    let mut began = Instant::now();
     thread::spawn(move || {
         for end in (1..).map(|block| block * BLOCK_FRAMES) {
             let bytes: Vec<_> =
                 (end - BLOCK_FRAMES..end).flat_map(frame).flat_map(f32::to_le_bytes).collect();
             let due = Duration::from_secs_f64(end as f64 / (44_100.0 * (1.0 + 1e-6 * fast_ppm)));
             thread::sleep(due.saturating_sub(began.elapsed()));
+            let writing = Instant::now();
             if mic.write_all(&bytes).is_err() {
                 break;
+            }
+            // The server reads only while someone records. A real microphone would save nothing up meanwhile.
+            if writing.elapsed() > LONGEST_STALL {
+                began = Instant::now() - due;
             }
         }
     });
@@ -105,6 +111,9 @@ impl Heard {
     #[track_caller]
     pub fn assert_fades_out(&self) {
         assert!(self.0[self.0.len() - 24..].iter().all(|sample| sample.abs() < 0.01));
+        // No sharper a corner than the tone itself has.
+        let end = &self.0[self.0.len() - EDGE_FRAMES..];
+        assert!(end.windows(3).all(|run| (run[0] - 2.0 * run[1] + run[2]).abs() < 0.01));
     }
 
     fn body(&self) -> &[f64] {

@@ -157,4 +157,8 @@ impl Job for BridgeJob {
         }
         Ok(if is_playing { Next::Run } else { Next::Settle })
     }
+
+    fn count_underrun(status: &mut BridgeStatus) {
+        status.underruns += 1;
+    }
 }

@@ -98,8 +98,13 @@ impl Playback {
         for part in bytes.chunks_mut(self.scratch.len() / self.lanes * frame_bytes) {
             let frames = part.len() / frame_bytes;
             let block = &mut self.scratch[..frames * self.lanes];
-            if self.health.is_fading.load(Relaxed) || self.health.has_failed() {
+            if self.health.has_failed() {
                 self.fader.apply(block, 0);
+            } else if self.health.is_fading.load(Relaxed) {
+                if !self.fader.is_closed() {
+                    (self.fill)(block);
+                }
+                self.fader.fade_out(block);
                 self.health.frames_since_fade.fetch_add(frames as u64, Relaxed);
             } else {
                 (self.fill)(block);

@@ -112,10 +112,14 @@ impl Deck {
     /// Renders up to [`BLOCK_FRAMES`]. A stopped head would hold one value, so speed 0 fades out as a pause does.
     pub fn render(&mut self, track: &mut Track, block: &mut [f32], is_paused: bool) -> Result<()> {
         let is_silent = is_paused || (self.speed == 0.0 && self.head.speed() == 0.0);
-        if !is_silent {
+        if !(is_silent && self.fader.is_closed()) {
             self.play(track, block)?;
         }
-        self.fader.apply(block, if is_silent { 0 } else { BLOCK_FRAMES });
+        if is_silent {
+            self.fader.fade_out(block);
+        } else {
+            self.fader.apply(block, BLOCK_FRAMES);
+        }
         Ok(())
     }
 
@@ -216,11 +220,15 @@ mod tests {
         }
         deck.seek(&mut track, 30_055.0).unwrap();
         output.extend(render(&mut deck, &mut track, 10, false));
+        let before_pause = output.len() - 2;
+        output.extend(render(&mut deck, &mut track, 2, true));
         let position = deck.position(0);
         output.extend(render(&mut deck, &mut track, 10, true));
         assert_eq!((deck.position(0), output[output.len() - 1]), (position, 0.0));
         output.extend(render(&mut deck, &mut track, 10, false));
         let steepest = (2.0 * 0.5 * TAU * 200.5 / 48_000.0) as f32;
         assert!(output.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 1.01 * steepest));
+        // A pause is known of in advance, so it leaves no corner either.
+        assert!(output[before_pause..].windows(3).all(|run| (run[0] - 2.0 * run[1] + run[2]).abs() < 1e-3));
     }
 }

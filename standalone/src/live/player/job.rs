@@ -78,6 +78,15 @@ impl PlayerJob {
             Ok((track, first_frame))
         };
         let (track, heard_frame) = open().map_err(|error| file_error(&options, error))?;
+        let length_s =
+            track.length_frames().map(|frames| frames as f64 / f64::from(track.reader.info().rate_hz));
+        if let Some((start_s, length_s)) = options.start_s.zip(length_s)
+            && start_s > length_s
+            && options.speed >= 0.0
+        {
+            let reason = format!("it ends at {length_s:.2} s, before the start at {start_s} s");
+            return Err(Error::File { path: printable_path(&options.path), reason });
+        }
         let buffering =
             options.buffer_frames.map_or(Buffering::growing_from(FIRST_BUFFER_S), Buffering::Frames);
         Ok(Self {
@@ -203,5 +212,9 @@ impl Job for PlayerJob {
         } else {
             Next::Run
         })
+    }
+
+    fn count_underrun(status: &mut PlayerStatus) {
+        status.underruns += 1;
     }
 }

@@ -199,6 +199,18 @@ fn lost_frames_are_not_mistaken_for_drift() {
 }
 
 #[test]
+fn with_latency_to_spare_an_error_is_steered_away_gently() {
+    let mut devices = usual_devices(100.0);
+    devices.1.stalls = vec![Stall { from_s: 30.0, length_s: 0.008, aftermath: Aftermath::LosesFrames }];
+    let run = Run::new(&devices, Latency::Fixed(0.75), 1, 240.0);
+    let speed_ppm = worst(run.from(10.0, |at| at.speed_error_ppm));
+    let latency_ms = worst(run.from(180.0, |at| at.latency_error_ms));
+    println!("8 ms lost at 750 ms: ratio within {speed_ppm:.0} ppm, then latency within {latency_ms:.3} ms");
+    assert_eq!(run.starts_s.len(), 1, "it never jumps");
+    assert!(speed_ppm < 150.0 && latency_ms < 0.5);
+}
+
+#[test]
 fn a_day_ends_with_no_dropout_and_no_added_lag() {
     let input = Device { offset_ppm: -800.0, wander_ppm: 20.0, ..Device::new(44_100, 512..=2048) };
     let run = Run::new(&(input, Device::new(48_000, 1024..=2048)), AUTOMATIC, 1, 24.0 * 3600.0);
