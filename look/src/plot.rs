@@ -12,6 +12,7 @@ pub struct Axis {
     range: RangeInclusive<f32>,
     logarithmic: bool,
     ticks: Vec<(f32, String)>,
+    least_label_width: f32,
 }
 
 impl Axis {
@@ -25,7 +26,7 @@ impl Axis {
         let values = (0..=ticks).map(|tick| ((range.start() / step).ceil() + tick as f32) * step + 0.0);
         let label = |value: f32| (value, format!("{value:.decimals$}{unit}").replace('-', "\u{2212}"));
         let ticks = values.filter(|value| range.contains(value)).map(label).collect();
-        Self { range, logarithmic: false, ticks }
+        Self { range, logarithmic: false, ticks, least_label_width: 0.0 }
     }
 
     /// A logarithmic axis in hertz, with lines at 1, 2 and 5 of each decade.
@@ -33,7 +34,13 @@ impl Axis {
         let values = (1..7).flat_map(|decade| [1, 2, 5].map(|step| (step * 10_u32.pow(decade)) as f32));
         let label = |hz: f32| (hz, if hz < 1000.0 { format!("{hz}") } else { format!("{}k", hz / 1000.0) });
         let ticks = values.filter(|hz| range_hz.contains(hz)).map(label).collect();
-        Self { range: range_hz, logarithmic: true, ticks }
+        Self { range: range_hz, logarithmic: true, ticks, least_label_width: 0.0 }
+    }
+
+    /// Keeps at least this much room for an upright axis's labels, so that stacked plots line up.
+    #[must_use]
+    pub fn label_width(self, least_label_width: f32) -> Self {
+        Self { least_label_width, ..self }
     }
 
     /// How far along the axis `value` lies, from 0 to 1.
@@ -57,7 +64,8 @@ impl Plot {
     pub fn new(ui: &Ui, rect: Rect, x: Axis, y: Axis) -> Self {
         let painter = screen(ui, rect);
         let text = |label: &String| painter.layout_no_wrap(label.clone(), font::regular(10.0), color::FAINT);
-        let gutter = y.ticks.iter().map(|(_, label)| text(label).size().x).fold(0.0, f32::max);
+        let gutter =
+            y.ticks.iter().map(|(_, label)| text(label).size().x).fold(y.least_label_width, f32::max);
         let area = Rect::from_min_max(rect.min + vec2(gutter + 16.0, 34.0), rect.max - vec2(14.0, 24.0));
         let grid = Stroke::new(1.0, color::GRID);
         for (value, label) in &x.ticks {

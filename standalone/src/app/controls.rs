@@ -1,9 +1,13 @@
 //! The few controls that the pages share.
 
+use eframe::egui::text::LayoutJob;
 use eframe::egui::{
-    Align, Align2, Color32, Label, Layout, Rect, Response, RichText, Sense, TextEdit, Ui, UiBuilder, vec2,
+    Align, Align2, Color32, Label, Layout, ProgressBar, Rect, Response, RichText, Sense, TextEdit, Ui,
+    UiBuilder, vec2,
 };
 use resinc_look::{CONTROL_HEIGHT, Meter, color, font};
+
+use super::words;
 
 /// The space between panels, in points.
 pub const GAP: f32 = 10.0;
@@ -55,6 +59,16 @@ pub fn field<R>(ui: &mut Ui, name: &str, hint: &str, controls: impl FnOnce(&mut 
     ui.horizontal(line).inner
 }
 
+/// As [`choice`], across the rest of the line.
+pub fn wide_choice<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[(&str, T)]) -> bool {
+    stretched(ui, ui.available_width(), |ui| choice(ui, value, choices))
+}
+
+fn stretched<R>(ui: &mut Ui, width: f32, control: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.allocate_ui_with_layout(vec2(width, CONTROL_HEIGHT), Layout::top_down_justified(Align::Min), control)
+        .inner
+}
+
 /// Buttons of which the one for `value` is lit. Returns whether one was clicked.
 pub fn choice<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[(&str, T)]) -> bool {
     let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
@@ -65,6 +79,14 @@ pub fn choice<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[(&str,
 /// One line, cut short if it must be, and then whole under the pointer.
 pub fn text(ui: &mut Ui, text: &str, color: Color32) -> Response {
     ui.add(Label::new(RichText::new(text).font(font::regular(12.5)).color(color)).truncate())
+}
+
+/// As [`text`], for a message that may need a second line.
+pub fn message(ui: &mut Ui, text: &str, color: Color32) {
+    let mut job = LayoutJob::simple(text.into(), font::regular(12.0), color, ui.available_width());
+    job.wrap.max_rows = 2;
+    let galley = ui.painter().layout_job(job);
+    ui.add(Label::new(galley));
 }
 
 /// As [`text`], in the strong face.
@@ -80,22 +102,38 @@ pub fn invitation(ui: &mut Ui, rect: Rect, heading: &str, detail: &str) {
     ui.label(RichText::new(detail).font(font::regular(12.5)).color(color::MUTED));
 }
 
-/// A device's level, across the line.
+/// A device's level across the line, and its figure.
 pub fn level(ui: &mut Ui, meter: &mut Meter, peak: f32) {
     meter.update(peak, ui.input(|input| input.unstable_dt));
-    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), 8.0));
-    meter.paint(ui.painter(), rect);
+    let (_, line) = ui.allocate_space(vec2(ui.available_width(), 16.0));
+    meter.paint(ui.painter(), line.shrink2(vec2(0.0, 4.0)).with_max_x(line.right() - 50.0));
+    let figure =
+        if peak < 1e-4 { "silent".into() } else { words::signed(20.0 * f64::from(peak).log10(), 0) + " dB" };
+    ui.painter().text(line.right_center(), Align2::RIGHT_CENTER, figure, font::regular(11.5), color::MUTED);
 }
 
-/// A text field that fills the line. Returns whether the text changed.
-pub fn entry(ui: &mut Ui, text: &mut String, hint: &str) -> bool {
-    let edit = TextEdit::singleline(text).hint_text(hint).align(Align2::LEFT_CENTER).margin(vec2(8.0, 2.0));
+/// How much of some work is done, from 0 to 1.
+pub fn progress(ui: &mut Ui, fraction: f32) {
+    ui.add(ProgressBar::new(fraction).desired_width(120.0).desired_height(6.0).fill(color::TEAL));
+}
+
+/// A text field that fills the line.
+pub fn entry(ui: &mut Ui, text: &mut String, hint: &str) {
+    let edit = TextEdit::singleline(text)
+        .hint_text(RichText::new(hint).color(color::FAINT))
+        .align(Align2::LEFT_CENTER)
+        .margin(vec2(8.0, 2.0));
     let response = ui.add_sized([ui.available_width(), CONTROL_HEIGHT], edit);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
-    response.changed()
 }
 
 /// A button that may be out of use. Returns whether it was clicked.
-pub fn action(ui: &mut Ui, is_enabled: bool, name: &str, accent: Option<Color32>) -> bool {
-    ui.add_enabled_ui(is_enabled, |ui| resinc_look::button(ui, name, accent)).inner.clicked()
+pub fn action(ui: &mut Ui, is_enabled: bool, name: &str) -> bool {
+    ui.add_enabled_ui(is_enabled, |ui| resinc_look::button(ui, name, None)).inner.clicked()
+}
+
+/// A page's main button. Its name changes with the state, and its size does not.
+pub fn main_action(ui: &mut Ui, is_enabled: bool, name: &str, accent: Color32) -> bool {
+    let button = |ui: &mut Ui| resinc_look::button(ui, name, Some(accent)).clicked();
+    stretched(ui, 100.0, |ui| ui.add_enabled_ui(is_enabled, button).inner)
 }

@@ -44,7 +44,7 @@ impl Dialog {
 
     /// Why nothing happened, if nothing did.
     pub fn trouble(&self) -> Option<&'static str> {
-        self.is_missing.then_some("No file dialog opened: this desktop needs xdg-desktop-portal or zenity.")
+        self.is_missing.then_some("File dialogs need xdg-desktop-portal or zenity.")
     }
 
     /// macOS wants the dialog made on the main thread; only the waiting moves to another.

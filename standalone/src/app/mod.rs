@@ -21,20 +21,24 @@ mod words;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::atomic::Ordering;
+use std::thread;
 use std::time::Duration;
 
 use clap::Parser;
 use eframe::egui::{
-    CentralPanel, Context, Frame, Margin, Stroke, StrokeKind, Ui, Vec2, ViewportBuilder, vec2,
+    CentralPanel, Context, Frame, Margin, Stroke, StrokeKind, Ui, Vec2, ViewportBuilder, ViewportCommand,
+    vec2,
 };
-use resinc_look::{button, color};
+use resinc_look::{button, caption, color};
 
 use self::bridge::BridgePage;
-use self::controls::{GAP, bar, invitation, text};
+use self::controls::{GAP, bar, invitation, message, text};
 use self::convert::ConvertPage;
 use self::devices::Devices;
 use self::play::PlayPage;
 use self::settings::{Settings, Store};
+use crate::cli::cancel_flag;
 use crate::live::list_devices;
 
 const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
@@ -67,6 +71,7 @@ pub fn main() -> ExitCode {
         .with_min_inner_size(SMALLEST_SIZE);
     let create = |creation: &eframe::CreationContext<'_>| {
         resinc_look::apply(&creation.egui_ctx);
+        close_on_interrupt(creation.egui_ctx.clone());
         let mut app = App::new(store, Devices::new(list_devices));
         app.convert.add(paths);
         Ok(Box::new(app) as _)
@@ -84,6 +89,17 @@ pub fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Ctrl-C in the terminal, or logging out, then leaves no unfinished file either.
+fn close_on_interrupt(context: Context) {
+    let is_interrupted = cancel_flag();
+    thread::spawn(move || {
+        while !is_interrupted.load(Ordering::Relaxed) {
+            thread::sleep(Duration::from_millis(200));
+        }
+        context.send_viewport_cmd(ViewportCommand::Close);
+    });
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -161,9 +177,20 @@ impl App {
 
     fn header(&mut self, ui: &mut Ui) {
         let notice = self.store.notice.clone();
-        let right = |ui: &mut Ui| match notice {
-            Some(_) => button(ui, "Dismiss", None).clicked(),
-            None => text(ui, env!("CARGO_PKG_VERSION"), color::FAINT).clicked(),
+        let activities = [
+            (Page::Bridge, self.bridge.is_running(), "Bridging"),
+            (Page::Play, self.play.is_playing(), "Playing"),
+            (Page::Convert, self.convert.is_running(), "Converting"),
+        ];
+        let out_of_sight = activities.map(|(page, is_on, word)| (is_on && page != self.page).then_some(word));
+        let right = |ui: &mut Ui| {
+            let is_dismissed = notice.is_some() && button(ui, "Dismiss", None).clicked();
+            text(ui, env!("CARGO_PKG_VERSION"), color::FAINT);
+            for word in out_of_sight.into_iter().flatten() {
+                ui.add_space(4.0);
+                caption(ui, word, color::TEAL);
+            }
+            is_dismissed
         };
         let is_dismissed = bar(ui, 34.0, right, |ui| {
             resinc_look::logo(ui);
@@ -172,7 +199,7 @@ impl App {
             if let Some(index) = resinc_look::segmented(ui, &names, self.page as usize, color::AMBER) {
                 self.page = PAGES[index].1;
             }
-            notice.iter().for_each(|notice| _ = text(ui, notice, color::AMBER));
+            notice.iter().for_each(|notice| message(ui, notice, color::AMBER));
         });
         if is_dismissed {
             self.store.notice = None;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use eframe::egui::accesskit::Role;
 use eframe::egui::{DroppedFile, Key, OutputCommand, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -136,7 +137,7 @@ fn a_dropped_folder_is_listed_and_converted_as_chosen() {
     window.make_tone("in/deep/b.wav");
     window.drop_in(&["in/a.wav", "in", "in/deep"]);
     window.wait_for("44.1 kHz · 16-bit WAV · stereo · 0:00.5");
-    assert!(window.shows("2 files"));
+    assert!(window.shows("2 audio files"));
 
     for choice in ["96", "FLAC", "24", "In a folder"] {
         window.click(choice);
@@ -163,6 +164,7 @@ fn warnings_and_errors_name_the_windows_controls_and_spare_the_other_files() {
     window.drop_in(&["in/broken.wav", "in/loud.wav"]);
     window.convert("1 converted · 1 failed");
     window.wait_for("choose Lower to avoid that");
+    assert!(window.shows("Show 2 problems"));
 
     window.click("Remove broken.wav");
     window.click("Lower");
@@ -180,14 +182,54 @@ fn choices_that_cannot_work_are_explained_before_anything_runs() {
     let mut window = Window::open(&folder);
     window.make_tone("a.wav");
     window.drop_in(&["a.wav"]);
-    window.type_in("Other", "44.1");
-    assert!(window.shows("for kilohertz write 44.1k") && !window.can_click("Convert all"));
+    window.type_in("Other", "fast");
+    assert!(window.shows("write a rate like") && !window.can_click("Convert all"));
 
     for choice in ["48", "FLAC", "32 float"] {
         window.click(choice);
     }
     window.wait_for("FLAC cannot hold 32-bit float samples");
     assert!(window.shows("44.1 kHz · 16-bit WAV") && !window.can_click("Convert all"));
+}
+
+#[test]
+fn a_typed_rate_is_in_kilohertz_like_the_buttons_and_lasts_only_while_it_is_there() {
+    let folder = TempDir::new().unwrap();
+    let mut window = Window::open(&folder);
+    window.click("96");
+    window.type_in("Other", "176.4");
+    assert!(window.shows("-r 176.4k"));
+    (0..5).for_each(|_| window.harness.key_press(Key::Backspace));
+    window.wait_for("-r 96k");
+}
+
+#[test]
+fn files_that_would_collide_are_still_listed() {
+    let folder = TempDir::new().unwrap();
+    let mut window = Window::open(&folder);
+    window.make_tone("in/a.wav");
+    window.make_tone("in/a.w64");
+    fs::write(folder.path().join("in/notes.txt"), "not audio").unwrap();
+    window.drop_in(&["in"]);
+    window.wait_for("would both be written");
+    assert!(
+        window.shows("2 audio files") && window.shows("Select a.wav") && !window.can_click("Convert all")
+    );
+}
+
+#[test]
+fn a_problem_can_be_found_far_down_a_list() {
+    let folder = TempDir::new().unwrap();
+    let mut window = Window::open(&folder);
+    let names: Vec<_> = (0..40).map(|number| format!("{number}.wav")).collect();
+    names.iter().for_each(|name| write_wav(&folder.path().join(name), 8000, 10, |_| [0.0; 2]));
+    fs::write(folder.path().join("39.wav"), "not audio").unwrap();
+    window.drop_in(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    window.wait_for("Show 1 problem");
+    assert!(window.shows("0.wav [39 more] -r 48k") && !window.shows("Select 39.wav"));
+    assert_eq!(window.copy_command().matches(".wav").count(), 40);
+    window.click("Show 1 problem");
+    assert!(window.shows("Select 39.wav") && !window.shows("Select 0.wav"));
 }
 
 #[test]
@@ -200,6 +242,9 @@ fn cancel_stops_the_work_and_leaves_no_file() {
     window.click("Convert all");
     window.wait_for("1 to go");
     assert!(!window.can_click("Ultra"));
+    window.click("Bridge");
+    assert!(window.shows("CONVERTING"));
+    window.click("Convert");
     window.click("Cancel");
     window.wait_for("1 cancelled");
     assert_eq!(window.names_in("in"), ["long.wav"]);
@@ -283,7 +328,11 @@ fn without_a_sound_device_the_waveform_still_seeks_and_nothing_starts() {
     window.wait_for("No output device was found");
     window.harness.key_press(Key::Space);
     window.click("Position");
-    assert!(window.shows("0:30.0") && !window.can_click("Start"));
+    assert!(window.shows("0:30.0"));
+    assert!(window.harness.get_by_role_and_label(Role::Button, "Play").accesskit_node().is_disabled());
+    fs::write(folder.path().join("broken.wav"), "not audio").unwrap();
+    window.drop_in(&["broken.wav"]);
+    window.wait_for("broken.wav: not a");
 
     window.click("Bridge");
     window.wait_for("No input device was found");

@@ -3,17 +3,24 @@
 use std::path::Path;
 
 use crate::formats::Info;
-use crate::text::printable_path;
+use crate::text::{printable, printable_path};
 
 /// The command line's advice, and the same in terms of the window's controls.
-const ADVICE: [(&str, &str); 2] = [
+const ADVICE: [(&str, &str); 3] = [
     ("--force replaces it, --skip-existing keeps it", "choose Replace or Skip"),
     ("--on-clip lower avoids that", "choose Lower to avoid that"),
+    (": --map picks others", ""),
 ];
 
-/// A message of the converter's, without its flags.
+/// A message of the command line's, without its flags, and with a capital unless it starts with a name.
 pub fn plain(message: &str) -> String {
-    ADVICE.iter().fold(message.into(), |message: String, (flags, controls)| message.replace(flags, controls))
+    let mut message =
+        ADVICE.iter().fold(printable(message), |message, (flags, controls)| message.replace(flags, controls));
+    let first_word = message.split(' ').next().unwrap_or_default().trim_end_matches([':', ',']);
+    if !first_word.is_empty() && first_word.bytes().all(|letter| letter.is_ascii_lowercase()) {
+        message[..1].make_ascii_uppercase();
+    }
+    message
 }
 
 pub fn file_name(path: &Path) -> String {
@@ -49,6 +56,12 @@ pub fn signed(value: f64, decimals: usize) -> String {
     }
 }
 
+/// As [`signed`], with a plus sign too.
+pub fn offset(value: f64, decimals: usize) -> String {
+    let is_above = signed(-value, decimals).starts_with('−');
+    format!("{}{}", if is_above { "+" } else { "" }, signed(value, decimals))
+}
+
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
@@ -67,8 +80,17 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_words_get_a_capital() {
+        assert_eq!(
+            ["cut: short", "a.wav exists", "alsa:out is back", ""].map(plain),
+            ["Cut: short", "a.wav exists", "alsa:out is back", ""]
+        );
+    }
+
+    #[test]
     fn rounding_carries_and_leaves_no_negative_zero() {
         assert_eq!([0.04, 59.96, 3599.99, 3787.5].map(clock), ["0:00.0", "1:00.0", "1:00:00.0", "1:03:07.5"]);
         assert_eq!([-0.04, -0.06, 2.0].map(|value| signed(value, 1)), ["0.0", "−0.1", "2.0"]);
+        assert_eq!([0.04, -0.06, 2.0].map(|value| offset(value, 1)), ["0.0", "−0.1", "+2.0"]);
     }
 }

@@ -19,8 +19,8 @@ pub struct History {
     color: Color32,
     /// The least that the plot spans, so that a steady value looks steady.
     least_range: f64,
-    /// Seconds and values.
-    points: VecDeque<(f64, f64)>,
+    /// Seconds and values. There is no value while no sound passes.
+    points: VecDeque<(f64, Option<f64>)>,
 }
 
 impl History {
@@ -34,7 +34,7 @@ impl History {
 
     pub fn record(&mut self, now_s: f64, value: Option<f64>) {
         if self.points.back().is_none_or(|(last_s, _)| now_s - last_s >= INTERVAL_S) {
-            self.points.extend(value.filter(|value| value.is_finite()).map(|value| (now_s, value)));
+            self.points.push_back((now_s, value.filter(|value| value.is_finite())));
         }
         while self.points.front().is_some_and(|(first_s, _)| now_s - first_s > SPAN_S) {
             self.points.pop_front();
@@ -45,21 +45,27 @@ impl History {
         let latest = self.points.back();
         let now_s = latest.map_or(0.0, |(now_s, _)| *now_s);
         let time = Axis::linear(-SPAN_S as f32..=0.0, 6, " s");
-        let plot = Plot::new(ui, rect, time, Axis::linear(self.range(now_s), 5, self.unit));
-        plot.line(
-            self.points.iter().map(|&(seconds, value)| [(seconds - now_s) as f32, value as f32]),
-            self.color,
-        );
+        let plot = Plot::new(ui, rect, time, Axis::linear(self.range(), 5, self.unit).label_width(56.0));
+        let points: Vec<_> = self
+            .points
+            .iter()
+            .map(|&(seconds, value)| Some([(seconds - now_s) as f32, value? as f32]))
+            .collect();
+        for unbroken in points.split(Option::is_none) {
+            plot.line(unbroken.iter().flatten().copied(), self.color);
+        }
         plot.legend(&[(self.name, self.color)]);
-        if let Some(&(_, value)) = latest {
+        if let Some(&(_, Some(value))) = latest {
             let (place, figure) = (rect.right_top() + vec2(-14.0, 18.0), words::signed(value, 1) + self.unit);
             ui.painter().text(place, Align2::RIGHT_CENTER, figure, font::strong(15.0), color::TEXT);
         }
     }
 
-    fn range(&self, now_s: f64) -> RangeInclusive<f32> {
-        let recent = self.points.iter().filter(|(seconds, _)| now_s - seconds <= SCALED_S);
-        let ends = recent.map(|&(_, value)| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    fn range(&self) -> RangeInclusive<f32> {
+        let measured = self.points.iter().rev().filter_map(|&(seconds, value)| Some((seconds, value?)));
+        let last_s = measured.clone().next().map_or(0.0, |(seconds, _)| seconds);
+        let recent = measured.take_while(|(seconds, _)| last_s - seconds <= SCALED_S);
+        let ends = recent.map(|(_, value)| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (low, high) = ends.unwrap_or((0.0, self.least_range));
         let (middle, half) = (f64::midpoint(low, high), 0.6 * (high - low).max(self.least_range));
         (middle - half) as f32..=(middle + half) as f32
@@ -77,6 +83,8 @@ mod tests {
             history.record(f64::from(frame) / 4.0, Some(if frame < 4 * 3500 { 900.0 } else { 100.0 }));
         }
         assert_eq!(history.points.len(), 4 * 120 + 1);
-        assert_eq!(history.range(3600.0), 94.0..=106.0);
+        assert_eq!(history.range(), 94.0..=106.0);
+        history.record(3660.0, None);
+        assert_eq!(history.range(), 94.0..=106.0, "an outage leaves the scale as it was");
     }
 }

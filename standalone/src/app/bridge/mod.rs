@@ -6,7 +6,9 @@ use eframe::egui::{Color32, Context, Rect, Ui};
 use resinc_look::{CONTROL_HEIGHT, Meter, caption, color};
 
 use self::history::History;
-use super::controls::{GAP, action, bar, card, choice, level, split_across, split_down, text, title};
+use super::controls::{
+    GAP, bar, card, choice, level, main_action, message, split_across, split_down, text, title,
+};
 use super::devices::{Devices, format_line};
 use super::settings::BridgeSettings;
 use super::{LIVE_REPAINT, words};
@@ -58,19 +60,22 @@ impl BridgePage {
         context.request_repaint_after(LIVE_REPAINT);
         let status = self.status.insert(bridge.status());
         if let Some(notice) = bridge.take_notices().pop() {
-            self.notice = printable(&notice);
+            self.notice = words::plain(&notice);
         }
-        if status.state == State::Running {
-            let now_s = context.input(|input| input.time);
-            self.drift.record(now_s, status.drift_ppm);
-            self.latency.record(now_s, status.latency_ms);
-        } else if status.state.is_over() {
+        let (now_s, is_measured) = (context.input(|input| input.time), status.state == State::Running);
+        self.drift.record(now_s, status.drift_ppm.filter(|_| is_measured));
+        self.latency.record(now_s, status.latency_ms.filter(|_| is_measured));
+        if status.state.is_over() {
             (self.bridge, self.meters) = Default::default();
         }
     }
 
+    pub fn is_running(&self) -> bool {
+        self.bridge.is_some()
+    }
+
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, devices: &mut Devices) {
-        let (ends, rest) = split_down(rect, 118.0);
+        let (ends, rest) = split_down(rect, 110.0);
         let (plots, footer) = split_down(rest, -(CONTROL_HEIGHT + 26.0));
         let (input, output) = split_across(ends, (ends.width() - GAP) / 2.0);
         let (drift, latency) = split_down(plots, ((plots.height() - GAP) / 2.0).round());
@@ -94,9 +99,12 @@ impl BridgePage {
         let open = open.and_then(Option::as_ref);
         let format = format_line(open, devices.find(id.as_deref(), direction));
         bar(ui, 16.0, |ui| _ = text(ui, &format, color::MUTED), |ui| _ = caption(ui, heading, color::TEAL));
-        ui.add_enabled_ui(self.bridge.is_none(), |ui| devices.menu(ui, name, id, direction));
-        ui.add_space(6.0);
+        let is_changed =
+            ui.add_enabled_ui(self.bridge.is_none(), |ui| devices.menu(ui, name, id, direction)).inner;
         level(ui, &mut self.meters[direction as usize], open.map_or(0.0, |open| open.peak));
+        if is_changed {
+            self.status = None;
+        }
     }
 
     fn footer(&mut self, ui: &mut Ui, devices: &Devices) {
@@ -105,10 +113,10 @@ impl BridgePage {
         let (state, state_color, detail) = self.state(ends.is_some());
         let controls = |ui: &mut Ui| {
             if let Some(bridge) = &self.bridge {
-                if action(ui, true, "Stop", Some(color::RED)) {
+                if main_action(ui, true, "Stop", color::RED) {
                     bridge.stop();
                 }
-            } else if action(ui, ends.is_some(), "Start", Some(color::AMBER))
+            } else if main_action(ui, ends.is_some(), "Start", color::AMBER)
                 && let Some((from, to)) = ends
             {
                 let (from, to, latency_ms) = (from.id.clone(), to.id.clone(), self.settings.latency_ms);
@@ -127,7 +135,7 @@ impl BridgePage {
         };
         bar(ui, CONTROL_HEIGHT, controls, |ui| {
             title(ui, state, 13.0, state_color);
-            text(ui, &detail, color::MUTED);
+            message(ui, &detail, color::MUTED);
         });
     }
 
@@ -149,7 +157,7 @@ impl BridgePage {
             State::Recovering => ("Recovering", color::AMBER, detail),
             State::Waiting(id) => ("Waiting", color::AMBER, format!("for {} to return", printable(id))),
             State::Stopped => ("Stopped", color::MUTED, detail),
-            State::Failed(error) => ("Failed", color::RED, printable(&error.to_string())),
+            State::Failed(error) => ("Failed", color::RED, words::plain(&error.to_string())),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The choices of the Convert page, and the options that they make.
 
-use std::path::Path;
+use std::path::{self, Path};
 
-use eframe::egui::{RichText, Ui};
+use eframe::egui::Ui;
 use resinc_engine::{Phase, Quality};
 use resinc_look::{CONTROL_HEIGHT, button, caption, color};
 
-use crate::app::controls::{bar, choice, entry, field};
+use crate::app::controls::{bar, choice, entry, field, text, wide_choice};
 use crate::app::dialog::Dialog;
 use crate::app::settings::ConvertSettings;
 use crate::app::words;
@@ -14,6 +14,11 @@ use crate::convert::{Dither, Existing, Named, OnClip, Options};
 use crate::formats::{OutputContainer, SampleFormat};
 use crate::units::{parse_rate, rate_label};
 
+/// The height of the form when its lines are closest together, and how many gaps it has to widen.
+const LEAST_HEIGHT: f32 = 440.0;
+const GAPS: f32 = 16.0;
+
+const USUAL_HZ: Option<u32> = Some(48_000);
 const RATES: &[(&str, Option<u32>)] = &[
     ("Same", None),
     ("44.1", Some(44_100)),
@@ -59,9 +64,9 @@ impl Named for Existing {
 }
 
 pub struct Form {
-    /// All but the output. The rate is the last one that made sense.
+    /// All but the output. The rate is the last button's.
     options: Options,
-    /// A rate that has no button.
+    /// Unless it is empty, this stands in place of the button.
     typed_rate: String,
     into_folder: bool,
     folder: String,
@@ -71,9 +76,10 @@ pub struct Form {
 impl Form {
     pub fn new(saved: &ConvertSettings) -> Self {
         let default = Options::default();
-        let rate_hz = if saved.rate == "same" { None } else { parse_rate(&saved.rate).ok().or(Some(48_000)) };
+        let rate_hz = if saved.rate == "same" { None } else { parse_rate(&saved.rate).ok().or(USUAL_HZ) };
+        let has_button = RATES.iter().any(|&(_, button_hz)| button_hz == rate_hz);
         let options = Options {
-            rate_hz,
+            rate_hz: if has_button { rate_hz } else { USUAL_HZ },
             quality: saved.quality.parse().unwrap_or(default.quality),
             phase: saved.phase.parse().unwrap_or(default.phase),
             container: Named::from_name(&saved.format),
@@ -83,14 +89,14 @@ impl Form {
             existing: Named::from_name(&saved.existing).unwrap_or(default.existing),
             ..default
         };
-        let has_button = RATES.iter().any(|&(_, button_hz)| button_hz == rate_hz);
-        let typed_rate = rate_hz.filter(|_| !has_button).map(rate_label).unwrap_or_default();
+        let typed_rate =
+            rate_hz.filter(|_| !has_button).map(|hz| format!("{}k", f64::from(hz) / 1e3)).unwrap_or_default();
         let (into_folder, folder) = (saved.into_folder, saved.folder.clone());
         Self { options, typed_rate, into_folder, folder, dialog: Dialog::default() }
     }
 
     pub fn settings(&self) -> ConvertSettings {
-        let options = &self.options;
+        let options = self.options();
         ConvertSettings {
             rate: options.rate_hz.map_or("same".into(), rate_label),
             quality: options.quality.to_string(),
@@ -106,25 +112,45 @@ impl Form {
     }
 
     pub fn options(&self) -> Options {
-        // The separator at the end says that it is a folder, whatever its name.
         let output = (self.into_folder && !self.folder.is_empty()).then(|| {
             let in_home = Path::new(&self.folder).strip_prefix("~").ok().zip(dirs::home_dir());
-            in_home.map_or_else(|| Path::new(&self.folder).join(""), |(rest, home)| home.join(rest).join(""))
+            let folder = in_home.map_or_else(|| self.folder.clone().into(), |(rest, home)| home.join(rest));
+            // The separator at the end says that it is a folder, whatever its name.
+            path::absolute(&folder).unwrap_or(folder).join("")
         });
-        Options { output, ..self.options.clone() }
+        let rate_hz = self.typed_rate_hz().and_then(Result::ok).or(self.options.rate_hz);
+        Options { output, rate_hz, ..self.options.clone() }
     }
 
     /// What must be put right before converting.
     pub fn mistake(&self) -> Option<String> {
-        let rate = (!self.typed_rate.trim().is_empty()).then(|| parse_rate(&self.typed_rate).err()).flatten();
+        let rate = self.typed_rate_hz().and_then(Result::err);
         let folder =
             (self.into_folder && self.folder.is_empty()).then(|| "Choose the folder to save in.".into());
         rate.map(|error| format!("Rate: {error}.")).or(folder)
     }
 
+    /// A small number is in kilohertz, as on the buttons.
+    fn typed_rate_hz(&self) -> Option<Result<u32, String>> {
+        let typed = self.typed_rate.trim();
+        let unit = if typed.parse::<f64>().is_ok_and(|number| number < 1000.0) { "k" } else { "" };
+        (!typed.is_empty()).then(|| parse_rate(&format!("{typed}{unit}")))
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
+        let widening = ((ui.available_height() - LEAST_HEIGHT) / GAPS).clamp(0.0, 8.0).floor();
+        ui.spacing_mut().item_spacing.y += widening;
+        ui.add_space(6.0);
+        self.resampling(ui);
+        ui.separator();
+        self.format(ui);
+        ui.separator();
+        self.destination(ui);
+    }
+
+    fn resampling(&mut self, ui: &mut Ui) {
         caption(ui, "Resampling", color::TEAL);
-        field(ui, "Rate, kHz", "The output's sample rate. Type any other, as 32k or 22050.", |ui| {
+        field(ui, "Rate, kHz", "The output's sample rate. Type any other, as 32 or 22050.", |ui| {
             self.rate(ui)
         });
         let options = &mut self.options;
@@ -133,49 +159,50 @@ impl Form {
             100.0 * options.quality.passband(),
             words::signed(options.quality.residual_db(), 0)
         );
-        field(ui, "Quality", &promise, |ui| choice(ui, &mut options.quality, QUALITIES));
+        field(ui, "Quality", &promise, |ui| wide_choice(ui, &mut options.quality, QUALITIES));
         let hint = "Linear keeps the shape of waveforms. Minimum does not ring before a transient.";
-        field(ui, "Phase", hint, |ui| choice(ui, &mut options.phase, PHASES));
+        field(ui, "Phase", hint, |ui| wide_choice(ui, &mut options.phase, PHASES));
+    }
 
-        ui.add_space(10.0);
+    fn format(&mut self, ui: &mut Ui) {
+        let options = &mut self.options;
         caption(ui, "Format", color::TEAL);
         let hint = "Same keeps WAV, AIFF and FLAC, and makes WAV of the rest.";
-        field(ui, "File type", hint, |ui| choice(ui, &mut options.container, CONTAINERS));
-        field(ui, "Bits", "The size of a sample.", |ui| choice(ui, &mut options.sample_format, FORMATS));
+        field(ui, "File type", hint, |ui| wide_choice(ui, &mut options.container, CONTAINERS));
+        field(ui, "Bits", "The size of a sample.", |ui| wide_choice(ui, &mut options.sample_format, FORMATS));
         let hint =
             "Auto is TPDF for 24 bits or fewer. Shaped moves the noise to where the ear is least keen.";
-        field(ui, "Dither", hint, |ui| choice(ui, &mut options.dither, DITHERS));
+        field(ui, "Dither", hint, |ui| wide_choice(ui, &mut options.dither, DITHERS));
         let hint = "Resampling can raise peaks. Lower turns a file down until its true peak is under −1 dBTP. \
                     Fail writes nothing.";
-        field(ui, "If it clips", hint, |ui| choice(ui, &mut options.on_clip, ON_CLIP));
+        field(ui, "If it clips", hint, |ui| wide_choice(ui, &mut options.on_clip, ON_CLIP));
+    }
 
-        ui.add_space(10.0);
-        caption(ui, "Destination", color::TEAL);
+    fn destination(&mut self, ui: &mut Ui) {
+        match self.dialog.trouble() {
+            Some(trouble) => _ = text(ui, trouble, color::AMBER),
+            None => _ = caption(ui, "Destination", color::TEAL),
+        }
         let hint =
             "Beside a file, the rate is added to its name. In a folder, names and subfolders are kept.";
-        field(ui, "Save", hint, |ui| choice(ui, &mut self.into_folder, PLACES));
+        field(ui, "Save", hint, |ui| wide_choice(ui, &mut self.into_folder, PLACES));
         ui.add_enabled_ui(self.into_folder, |ui| field(ui, "Folder", "", |ui| self.folder(ui)));
         let hint = "What to do when the output is there already. An input is never overwritten.";
-        field(ui, "If it exists", hint, |ui| choice(ui, &mut self.options.existing, Existing::NAMES));
-        if let Some(trouble) = self.dialog.trouble() {
-            ui.label(RichText::new(trouble).small().color(color::AMBER));
-        }
+        field(ui, "If it exists", hint, |ui| wide_choice(ui, &mut self.options.existing, Existing::NAMES));
     }
 
     fn rate(&mut self, ui: &mut Ui) {
-        if choice(ui, &mut self.options.rate_hz, RATES) {
+        let mut rate_hz = self.typed_rate_hz().map_or(self.options.rate_hz, |typed| Some(typed.unwrap_or(0)));
+        if choice(ui, &mut rate_hz, RATES) {
+            self.options.rate_hz = rate_hz;
             self.typed_rate.clear();
         }
-        if entry(ui, &mut self.typed_rate, "Other")
-            && let Ok(rate_hz) = parse_rate(&self.typed_rate)
-        {
-            self.options.rate_hz = Some(rate_hz);
-        }
+        entry(ui, &mut self.typed_rate, "Other");
     }
 
     fn folder(&mut self, ui: &mut Ui) {
         let choose = |ui: &mut Ui| button(ui, "Choose…", None).clicked();
-        if bar(ui, CONTROL_HEIGHT, choose, |ui| _ = entry(ui, &mut self.folder, "Path")) {
+        if bar(ui, CONTROL_HEIGHT, choose, |ui| entry(ui, &mut self.folder, "Path")) {
             self.dialog.pick_folder(ui.ctx());
         }
         if let Some(folder) = self.dialog.take_paths().pop() {

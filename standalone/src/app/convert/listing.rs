@@ -1,9 +1,12 @@
 //! The lines of the file list: what each input holds, and what will become of it.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
+
+use walkdir::WalkDir;
 
 use crate::app::words;
-use crate::convert::{Action, Job, Options, Plan};
+use crate::convert::{Action, Job, Options, Plan, command_line};
 use crate::formats::Info;
 use crate::text::printable_path;
 
@@ -43,12 +46,8 @@ impl Listing {
         let plan = Plan::new(inputs, options);
         let refusal = plan.as_ref().err().map(|error| words::plain(&error.to_string()));
         // Files are worth showing even when the options, or the files together, cannot be used.
-        let plans = match plan {
-            Ok(plan) => vec![plan],
-            Err(_) => {
-                inputs.chunks(1).filter_map(|input| Plan::new(input, &Options::default()).ok()).collect()
-            }
-        };
+        let plans = plan
+            .map_or_else(|_| inputs.iter().flat_map(|input| plans_apart(input)).collect(), |plan| vec![plan]);
 
         let mut jobs = plans.iter().flat_map(Plan::jobs).peekable();
         let mut rows = Vec::new();
@@ -56,7 +55,8 @@ impl Listing {
             let found: Vec<&Job> =
                 std::iter::from_fn(|| jobs.next_if(|job| job.input.starts_with(input))).collect();
             if !matches!(found[..], [job] if job.input == *input) {
-                let (name, detail) = (words::file_name(input), words::count(found.len(), "audio file"));
+                let name = words::file_name(input) + MAIN_SEPARATOR_STR;
+                let detail = words::count(found.len(), "audio file");
                 rows.push(Row {
                     path: input.clone(),
                     name,
@@ -73,6 +73,38 @@ impl Listing {
 
     pub fn files(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(|row| row.action.is_some())
+    }
+}
+
+/// A plan for one input alone, or, if a folder's files stand in each other's way, one for each of those.
+fn plans_apart(input: &Path) -> Vec<Plan> {
+    let alone = |path: &Path| Plan::new(&[path.into()], &Options::default()).ok();
+    alone(input).map(|plan| vec![plan]).unwrap_or_else(|| {
+        let entries = WalkDir::new(input).sort_by_file_name().into_iter().flatten();
+        let plans = entries.filter(|entry| entry.path().is_file()).filter_map(|entry| alone(entry.path()));
+        plans.filter(|plan| plan.jobs().iter().all(|job| job.formats.is_some())).collect()
+    })
+}
+
+impl Request {
+    /// Adds files and folders, leaving out any that is there already or lies in a folder that is.
+    pub fn add(&mut self, paths: Vec<PathBuf>) {
+        self.inputs.extend(paths);
+        let all: HashSet<PathBuf> = self.inputs.iter().cloned().collect();
+        let mut seen = HashSet::new();
+        self.inputs.retain(|input| {
+            !input.ancestors().skip(1).any(|folder| all.contains(folder)) && seen.insert(input.clone())
+        });
+    }
+
+    /// The command line with only its first input, so that the options stay in sight.
+    pub fn short_command(&self) -> String {
+        let (first, others) = self.inputs.split_at(self.inputs.len().min(1));
+        let (start, whole) = (command_line(first, &Options::default()), command_line(first, &self.options));
+        match whole.strip_prefix(&start) {
+            Some(flags) if !others.is_empty() => format!("{start} [{} more]{flags}", others.len()),
+            _ => whole,
+        }
     }
 }
 

@@ -8,8 +8,9 @@ mod run;
 
 use std::path::{self, PathBuf};
 
+use eframe::egui::style::ScrollStyle;
 use eframe::egui::{Context, Label, Rect, RichText, ScrollArea, Ui};
-use resinc_look::{CONTROL_HEIGHT, button, caption, color};
+use resinc_look::{CONTROL_HEIGHT, button, caption, color, toggle};
 
 use self::form::Form;
 use self::listing::{Listing, Request, Row};
@@ -17,7 +18,9 @@ use self::response::{Filter, Response};
 use self::row::Click;
 use self::run::Run;
 use super::background::Derived;
-use super::controls::{action, bar, card, invitation, split_across, split_down, text};
+use super::controls::{
+    action, bar, card, invitation, main_action, message, progress, split_across, split_down, text,
+};
 use super::dialog::Dialog;
 use super::settings::ConvertSettings;
 use super::words;
@@ -26,8 +29,6 @@ use crate::convert::command_line;
 const FORM_WIDTH: f32 = 452.0;
 /// The rate whose filter is shown until there is a file.
 const EXAMPLE_HZ: u32 = 44_100;
-/// More of a command than any window can show.
-const SHOWN_LETTERS: usize = 600;
 const COPIED_SECONDS: f64 = 1.5;
 
 pub struct ConvertPage {
@@ -37,6 +38,7 @@ pub struct ConvertPage {
     response: Derived<Filter, Response>,
     run: Option<Run>,
     selected: Option<PathBuf>,
+    shows_only_problems: bool,
     dialog: Dialog,
     /// When the command was last copied, on egui's clock.
     copied_at: f64,
@@ -52,6 +54,7 @@ impl ConvertPage {
             response: Derived::new(Response::measure),
             run: None,
             selected: None,
+            shows_only_problems: false,
             dialog: Dialog::default(),
             copied_at: f64::NEG_INFINITY,
         }
@@ -61,15 +64,12 @@ impl ConvertPage {
         self.form.settings()
     }
 
-    /// Adds files and folders, so that no file is there twice, and selects the last.
+    /// Adds files and folders, and selects the first of them.
     pub fn add(&mut self, paths: Vec<PathBuf>) {
-        let inputs = &mut self.request.inputs;
-        for path in paths.into_iter().filter_map(|path| path::absolute(path).ok()) {
-            if !inputs.iter().any(|input| path.starts_with(input)) {
-                inputs.retain(|input| !input.starts_with(&path));
-                inputs.push(path.clone());
-            }
-            self.selected = Some(path);
+        let paths: Vec<_> = paths.into_iter().filter_map(|path| path::absolute(path).ok()).collect();
+        if let Some(first) = paths.first() {
+            (self.selected, self.shows_only_problems) = (Some(first.clone()), false);
+            self.request.add(paths);
         }
     }
 
@@ -80,13 +80,26 @@ impl ConvertPage {
         chosen.or_else(|| self.readable().next())
     }
 
+    /// Why the file that was last added did not appear, for a page that has no list to show it in.
+    pub fn trouble(&self) -> Option<String> {
+        self.dialog.trouble().map(String::from).or_else(|| {
+            let selected = self.selected.as_ref()?.as_os_str();
+            let row = self
+                .listing
+                .latest()?
+                .files()
+                .find(|row| row.info.is_none() && row.path.as_os_str() == selected)?;
+            Some(format!("{}: {}", row.name, row::problems(row, None)?.0.join("; ")))
+        })
+    }
+
     pub fn select(&mut self, path: PathBuf) {
         self.selected = Some(path);
     }
 
     /// Every file that can be read.
     pub fn readable(&self) -> impl Iterator<Item = &Row> {
-        self.listing.latest().into_iter().flat_map(Listing::files).filter(|row| row.info.is_some())
+        self.rows().filter(|row| row.info.is_some())
     }
 
     pub fn pick_files(&mut self, context: &Context) {
@@ -114,7 +127,7 @@ impl ConvertPage {
     pub fn show(&mut self, ui: &mut Ui, rect: Rect) -> bool {
         let (main, footer) = split_down(rect, -(CONTROL_HEIGHT + 26.0));
         let (left, form) = split_across(main, -FORM_WIDTH);
-        let (files, response) = split_down(left, -(0.36 * left.height()).min(280.0).round());
+        let (files, response) = split_down(left, -(0.32 * left.height()).min(280.0).round());
 
         let mut wants_to_play = false;
         card(ui, files, |ui| wants_to_play = self.files(ui));
@@ -134,7 +147,7 @@ impl ConvertPage {
         wants_to_play
     }
 
-    fn is_running(&self) -> bool {
+    pub fn is_running(&self) -> bool {
         self.run.as_ref().is_some_and(Run::is_running)
     }
 
@@ -146,20 +159,72 @@ impl ConvertPage {
             return false;
         }
 
+        let problems = self.count_problems();
+        self.shows_only_problems &= problems > 0;
+        let has_news = problems > 0 || self.run.is_some();
+        let height =
+            ui.available_height() - if has_news { CONTROL_HEIGHT + ui.spacing().item_spacing.y } else { 0.0 };
+        let wants_to_play = self.list(ui, height);
+        if has_news {
+            self.news(ui, problems);
+        }
+        wants_to_play
+    }
+
+    /// How many files have a warning or an error.
+    fn count_problems(&self) -> usize {
+        let news = self.run.as_ref().map(Run::news);
+        let status = |row: &Row| news.as_ref().and_then(|news| news.statuses.get(&row.path));
+        self.rows().filter(|row| row::problems(row, status(row)).is_some()).count()
+    }
+
+    /// The line under the list: how the run goes, and a way to find its problems among thousands of files.
+    fn news(&mut self, ui: &mut Ui, problems: usize) {
+        let filter = |ui: &mut Ui| {
+            let name = format!("Show {}", words::count(problems, "problem"));
+            problems > 0 && toggle(ui, &name, self.shows_only_problems, color::AMBER).clicked()
+        };
+        self.shows_only_problems ^= bar(ui, CONTROL_HEIGHT, filter, |ui| {
+            let Some(run) = &self.run else { return };
+            ui.add_space(10.0);
+            if run.is_running() {
+                progress(ui, run.news().fraction());
+            }
+            text(ui, &run.news().tally(), color::TEXT);
+        });
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.listing.latest().into_iter().flat_map(|listing| &listing.rows)
+    }
+
+    fn list(&mut self, ui: &mut Ui, height: f32) -> bool {
         let (selected, is_locked) = (self.selected().map(|row| row.path.clone()), self.is_running());
         let mut clicked = None;
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            ui.spacing_mut().item_spacing.y = 2.0;
-            let news = self.run.as_ref().map(Run::news);
-            for row in self.listing.latest().into_iter().flat_map(|listing| &listing.rows) {
-                let status = news.as_ref().and_then(|news| news.statuses.get(&row.path));
-                if let Some(click) =
-                    row::show(ui, row, status, selected.as_ref() == Some(&row.path), is_locked)
-                {
-                    clicked = Some((click, row.path.clone()));
+        // Nothing else would tell of the files that are out of sight.
+        ui.spacing_mut().scroll = ScrollStyle {
+            dormant_handle_opacity: 0.3,
+            floating_width: 4.0,
+            bar_width: 8.0,
+            ..ScrollStyle::floating()
+        };
+        ScrollArea::vertical().id_salt(self.shows_only_problems).auto_shrink(false).max_height(height).show(
+            ui,
+            |ui| {
+                ui.spacing_mut().item_spacing.y = 1.0;
+                let news = self.run.as_ref().map(Run::news);
+                for row in self.rows() {
+                    let status = news.as_ref().and_then(|news| news.statuses.get(&row.path));
+                    let is_selected =
+                        selected.as_ref().is_some_and(|path| path.as_os_str() == row.path.as_os_str());
+                    if (!self.shows_only_problems || row::problems(row, status).is_some())
+                        && let Some(click) = row::show(ui, row, status, is_selected, is_locked)
+                    {
+                        clicked = Some((click, row.path.clone()));
+                    }
                 }
-            }
-        });
+            },
+        );
         let Some((click, path)) = clicked else { return false };
         if click == Click::Remove {
             self.request.inputs.retain(|input| *input != path);
@@ -172,16 +237,15 @@ impl ConvertPage {
 
     fn files_header(&mut self, ui: &mut Ui) {
         let count = self.listing.latest().map_or(0, |listing| listing.files().count());
-        let tally = self.run.as_ref().map(|run| run.news().tally()).filter(|tally| !tally.is_empty());
-        let summary = match tally {
-            Some(tally) => tally,
-            None if self.request.inputs.is_empty() => String::new(),
-            None if self.listing.get(&self.request).is_none() && count == 0 => "Reading…".into(),
-            None => self.dialog.trouble().map_or_else(|| words::count(count, "file"), String::from),
+        let summary = match self.dialog.trouble() {
+            _ if self.request.inputs.is_empty() => String::new(),
+            _ if self.listing.get(&self.request).is_none() && count == 0 => "Reading…".into(),
+            Some(trouble) => trouble.into(),
+            None => count.to_string(),
         };
         let can_clear = !self.is_running() && !self.request.inputs.is_empty();
         let buttons = |ui: &mut Ui| {
-            if action(ui, can_clear, "Clear", None) {
+            if action(ui, can_clear, "Clear") {
                 self.request.inputs.clear();
             }
             if button(ui, "Add folder…", None).clicked() {
@@ -203,31 +267,35 @@ impl ConvertPage {
         let obstacle = self.form.mistake().or_else(|| listing?.refusal.clone());
         let is_ready = obstacle.is_none() && !self.request.inputs.is_empty();
         let obstacle = obstacle.or_else(|| self.run.as_ref()?.news().refusal.clone());
-        let command = command_line(&self.request.inputs, &self.request.options);
         let now = ui.input(|input| input.time);
 
         let buttons = |ui: &mut Ui| {
             if let Some(run) = self.run.as_ref().filter(|run| run.is_running()) {
-                if button(ui, "Cancel", Some(color::RED)).clicked() {
+                if main_action(ui, true, "Cancel", color::RED) {
                     run.cancel();
                 }
-            } else if action(ui, is_ready, "Convert all", Some(color::AMBER)) {
+            } else if main_action(ui, is_ready, "Convert all", color::AMBER) {
                 self.run = Some(Run::start(ui.ctx(), self.request.clone()));
                 ui.ctx().request_repaint();
             }
             let name = if now < self.copied_at + COPIED_SECONDS { "Copied" } else { "Copy command" };
-            if action(ui, is_ready, name, None) {
-                ui.ctx().copy_text(command.clone());
+            if action(ui, is_ready, name) {
+                ui.ctx().copy_text(command_line(&self.request.inputs, &self.request.options));
                 ui.ctx().request_repaint_after_secs(COPIED_SECONDS as f32 + 0.1);
                 self.copied_at = now;
             }
         };
         bar(ui, CONTROL_HEIGHT, buttons, |ui| match obstacle {
-            Some(obstacle) => _ = text(ui, &obstacle, color::RED),
+            Some(obstacle) => message(ui, &obstacle, color::RED),
             None => {
-                let shown: String = command.chars().take(SHOWN_LETTERS).collect();
                 ui.add(
-                    Label::new(RichText::new(shown).monospace().size(12.0).color(color::MUTED)).truncate(),
+                    Label::new(
+                        RichText::new(self.request.short_command())
+                            .monospace()
+                            .size(12.0)
+                            .color(color::MUTED),
+                    )
+                    .truncate(),
                 );
             }
         });

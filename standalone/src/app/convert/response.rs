@@ -70,7 +70,7 @@ impl Response {
 
     pub fn show(&self, ui: &mut Ui, rect: Rect) {
         let Filter { from_hz, to_hz, .. } = self.filter;
-        let rates = format!("{} → {}", words::kilohertz(from_hz), words::kilohertz(to_hz));
+        let rates = format!("{} → {}", f64::from(from_hz) / 1e3, words::kilohertz(to_hz));
         if self.gain.is_empty() {
             resinc_look::screen(ui, rect);
             let why = if from_hz == to_hz {
@@ -89,7 +89,7 @@ impl Response {
         plot.line(self.residual.iter().copied(), color::VIOLET);
         plot.line(self.gain.iter().copied().chain(end), color::TEAL);
         plot.marker(to_hz as f32 / 2000.0, "new Nyquist", color::MUTED);
-        plot.legend(&[("Measured gain", color::TEAL), ("Aliases and noise", color::VIOLET)]);
+        plot.legend(&[("Gain", color::TEAL), ("Aliases and noise", color::VIOLET)]);
 
         let (flat_khz, worst_db) = self.figures();
         let figures = format!(

@@ -1,17 +1,21 @@
 //! Draws one line of the file list, with its progress, warnings and errors.
 
 use eframe::egui::accesskit::Role;
-use eframe::egui::{Color32, Label, ProgressBar, Sense, Stroke, Ui, UiBuilder, WidgetInfo, vec2};
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{Color32, Label, Sense, Stroke, Ui, UiBuilder, WidgetInfo, vec2};
 use resinc_look::{color, font};
 
 use super::listing::Row;
 use super::run::Status;
-use crate::app::controls::{bar, text, title};
+use crate::app::controls::{bar, progress, text, title};
 use crate::app::words;
 use crate::convert::{Action, Error, Outcome, Summary};
 
 const LINE: f32 = 18.0;
-const PADDING: f32 = 6.0;
+const NOTE_LINE: f32 = 17.0;
+const PADDING: f32 = 5.0;
+/// How far from the visible part of the list a note is still typeset, in points.
+const NEAR: f32 = 2000.0;
 const INDENT: f32 = 18.0;
 
 /// What the user did to a row.
@@ -32,11 +36,19 @@ pub fn show(
 ) -> Option<Click> {
     let indent = 10.0 + if row.is_input { 0.0 } else { INDENT };
     let width = ui.available_width() - indent - 10.0;
-    let note =
-        note(row, status).map(|(text, color)| ui.painter().layout(text, font::regular(12.0), color, width));
     let has_detail = row.action.is_some() && !row.detail.is_empty();
-    let height = LINE * (1.0 + f32::from(has_detail)) + note.as_ref().map_or(0.0, |note| note.size().y + 2.0);
-    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height + 2.0 * PADDING));
+    let (lines, color) = problems(row, status).unwrap_or_default();
+    // Only what is near the screen is typeset, or thousands of errors would slow every frame.
+    let is_near = ui.clip_rect().y_range().expand(NEAR).contains(ui.cursor().top());
+    let note = (!lines.is_empty() && is_near).then(|| {
+        let lines: Vec<String> = lines.iter().map(|line| words::plain(line)).collect();
+        let mut job = LayoutJob::simple(lines.join("\n"), font::regular(12.0), color, width);
+        job.sections[0].format.line_height = Some(NOTE_LINE);
+        ui.painter().layout_job(job)
+    });
+    let note_height = note.as_ref().map_or(NOTE_LINE * lines.len() as f32, |note| note.size().y);
+    let height = LINE * (1.0 + f32::from(has_detail)) + note_height + 2.0 * PADDING;
+    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
     if !ui.is_rect_visible(rect) {
         return None;
     }
@@ -75,7 +87,6 @@ pub fn show(
         ui.horizontal(|ui| text(ui, &row.detail, color::MUTED));
     }
     if let Some(note) = note {
-        ui.add_space(2.0);
         ui.add(Label::new(note));
     }
 
@@ -87,15 +98,15 @@ pub fn show(
     clicks.into_iter().find_map(|(happened, click)| happened.then_some(click))
 }
 
-/// The warnings or the error that stand under a file.
-fn note(row: &Row, status: Option<&Status>) -> Option<(String, Color32)> {
+/// The warnings or the error that stand under a file, and their colour.
+pub fn problems<'a>(row: &'a Row, status: Option<&'a Status>) -> Option<(&'a [String], Color32)> {
     match (status, &row.action) {
         (Some(Status::Finished(Outcome::Converted(summary))), _) if !summary.warnings.is_empty() => {
-            Some((words::plain(&summary.warnings.join("\n")), color::AMBER))
+            Some((&summary.warnings, color::AMBER))
         }
         (Some(Status::Finished(Outcome::Failed(Error::Failed(cause)))), _)
         | (None | Some(Status::Waiting), Some(Action::Fail(Error::Failed(cause)))) => {
-            Some((words::plain(cause), color::RED))
+            Some((std::slice::from_ref(cause), color::RED))
         }
         _ => None,
     }
@@ -108,7 +119,7 @@ fn state(ui: &mut Ui, row: &Row, status: Option<&Status>) {
         Some(Status::Waiting) => ("Waiting", color::FAINT),
         Some(&Status::Converting(fraction)) => {
             text(ui, &format!("{:.0} %", 100.0 * fraction), color::TEXT);
-            ui.add(ProgressBar::new(fraction).desired_width(140.0).desired_height(6.0).fill(color::TEAL));
+            progress(ui, fraction);
             return;
         }
         Some(Status::Finished(Outcome::Converted(summary))) => {
@@ -124,7 +135,7 @@ fn state(ui: &mut Ui, row: &Row, status: Option<&Status>) {
 }
 
 fn level(summary: &Summary) -> String {
-    let peak = format!("peak {} dBTP", words::signed(summary.true_peak_db, 1));
+    let peak = format!("peak {} dBTP", words::offset(summary.true_peak_db, 1));
     match summary.gain_db {
         _ if !summary.true_peak_db.is_finite() => "silent".into(),
         gain_db if gain_db < 0.0 => format!("lowered {:.1} dB · {peak}", -gain_db),

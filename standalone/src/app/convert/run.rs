@@ -89,6 +89,16 @@ impl Drop for Run {
 }
 
 impl News {
+    /// How much of the whole run is done, with every file counting alike.
+    pub fn fraction(&self) -> f32 {
+        let done = self.statuses.values().map(|status| match status {
+            Status::Waiting => 0.0,
+            Status::Converting(fraction) => *fraction,
+            Status::Finished(_) => 1.0,
+        });
+        done.sum::<f32>() / self.statuses.len().max(1) as f32
+    }
+
     /// How many files have ended in each way, as `2 converted · 1 failed`.
     pub fn tally(&self) -> String {
         let mut counts = [(0, "converted"), (0, "skipped"), (0, "cancelled"), (0, "failed"), (0, "to go")];

@@ -9,13 +9,14 @@ use resinc_look::{CONTROL_HEIGHT, Knob, Meter, button, caption, color, toggle};
 
 use self::overview::Overview;
 use super::background::Derived;
-use super::controls::{GAP, action, bar, card, invitation, level, split_across, split_down, text, title};
+use super::controls::{
+    GAP, action, bar, card, invitation, level, main_action, message, split_across, split_down, text, title,
+};
 use super::convert::ConvertPage;
 use super::devices::{Devices, format_line};
 use super::settings::PlaySettings;
 use super::{LIVE_REPAINT, words};
 use crate::live::{Direction, Player, PlayerOptions, PlayerStatus, State};
-use crate::text::printable;
 use crate::units::parse_signed_speed;
 
 /// How far the knob reaches each way. Typing reaches further.
@@ -66,16 +67,21 @@ impl PlayPage {
         let Some(player) = &self.player else { return };
         context.request_repaint_after(LIVE_REPAINT);
         self.status = player.status();
-        self.message = player.take_notices().pop().map_or(self.message.clone(), |notice| printable(&notice));
+        self.message =
+            player.take_notices().pop().map_or(self.message.clone(), |notice| words::plain(&notice));
         match &self.status.state {
             State::Starting => {}
             State::Stopped => self.stop(),
             State::Failed(error) => {
-                self.message = printable(&error.to_string());
+                self.message = words::plain(&error.to_string());
                 self.stop();
             }
             _ => self.position_s = self.status.position_s,
         }
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.player.is_some() && !self.status.is_paused
     }
 
     fn start(&mut self, devices: &Devices) {
@@ -99,7 +105,7 @@ impl PlayPage {
 
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, files: &mut ConvertPage, devices: &mut Devices) {
         let (header, rest) = split_down(rect, CONTROL_HEIGHT + 26.0);
-        let (screen, controls) = split_down(rest, -150.0);
+        let (screen, controls) = split_down(rest, -156.0);
         let third = (controls.width() - 2.0 * GAP) / 3.0;
         let (transport, rest) = split_across(controls, third);
         let (speed, output) = split_across(rest, third);
@@ -136,7 +142,7 @@ impl PlayPage {
             self.player.iter().for_each(|player| player.seek(position_s));
         }
         if let Some(trouble) = overview.trouble.as_ref().filter(|_| self.message.is_empty()) {
-            self.message = printable(trouble);
+            self.message = words::plain(trouble);
         }
         overview.length_s
     }
@@ -150,11 +156,11 @@ impl PlayPage {
         ui.horizontal(|ui| {
             let has_device = devices.find(self.settings.output.as_deref(), Direction::Output).is_some();
             let can_play = self.path.is_some() && (has_device || self.player.is_some());
-            let is_playing = self.player.is_some() && !self.status.is_paused;
+            let is_playing = self.is_playing();
             let is_space = ui.memory(|memory| memory.focused().is_none())
                 && ui.input(|input| input.key_pressed(Key::Space));
             let is_clicked =
-                action(ui, can_play, if is_playing { "Pause" } else { "Start" }, Some(color::AMBER));
+                main_action(ui, can_play, if is_playing { "Pause" } else { "Play" }, color::AMBER);
             self.wants_to_start &= !is_playing && (has_device || devices.is_looking());
             if can_play && (is_clicked || is_space || self.wants_to_start) {
                 match &self.player {
@@ -163,12 +169,12 @@ impl PlayPage {
                 }
                 ui.ctx().request_repaint();
             }
-            if action(ui, self.player.is_some() || self.position_s > 0.0, "Stop", None) {
+            if action(ui, self.player.is_some() || self.position_s > 0.0, "Stop") {
                 self.stop();
             }
             self.is_looping ^= toggle(ui, "Loop", self.is_looping, color::TEAL).clicked();
         });
-        text(ui, &self.message, color::AMBER);
+        message(ui, &self.message, color::AMBER);
     }
 
     fn varispeed(&mut self, ui: &mut Ui) {
@@ -180,19 +186,14 @@ impl PlayPage {
         let edit = bar(ui, ui.available_height(), knob, |ui| {
             ui.vertical(|ui| {
                 caption(ui, "Varispeed", color::AMBER);
-                let semitones = 12.0 * size.log2();
-                let sign = if semitones >= 0.005 { "+" } else { "" };
-                let pitch = if size > 0.0 {
-                    format!("{sign}{} st", words::signed(semitones, 2))
-                } else {
-                    "Still".into()
-                };
+                let pitch =
+                    if size > 0.0 { words::offset(12.0 * size.log2(), 2) + " st" } else { "Still".into() };
                 title(ui, &pitch, 26.0, color::TEXT);
                 ui.horizontal(|ui| {
                     if toggle(ui, "Reverse", direction < 0.0, color::AMBER).clicked() {
                         self.speed = -self.speed;
                     }
-                    if action(ui, self.speed != 1.0, "Reset", None) {
+                    if action(ui, self.speed != 1.0, "Reset") {
                         self.speed = 1.0;
                     }
                 });
@@ -206,7 +207,7 @@ impl PlayPage {
         } else if let Some(typed) = edit.typed {
             match parse_signed_speed(typed.replace('−', "-").trim().trim_end_matches(['×', 'x'])) {
                 Ok(speed) => (self.speed, self.message) = (speed, String::new()),
-                Err(error) => self.message = printable(&error),
+                Err(error) => self.message = words::plain(&error),
             }
         }
     }
@@ -233,18 +234,27 @@ fn file_menu(ui: &mut Ui, files: &mut ConvertPage) {
     let open = |ui: &mut Ui| button(ui, "Add files…", None).clicked();
     let wants_more = bar(ui, CONTROL_HEIGHT, open, |ui| {
         caption(ui, "File", color::TEAL);
-        let Some(selected) = files.selected() else { return };
+        let trouble = files.trouble();
+        let Some(selected) = files.selected() else {
+            return trouble.iter().for_each(|trouble| message(ui, trouble, color::RED));
+        };
         let menu = ComboBox::from_id_salt("file").selected_text(&selected.name).width(340.0).truncate();
         ui.allocate_ui([340.0, CONTROL_HEIGHT].into(), |ui| {
             menu.height(420.0).show_ui(ui, |ui| {
                 for row in files.readable() {
-                    if ui.selectable_label(row.path == selected.path, &row.name).clicked() {
+                    let line = Rect::from_min_size(ui.cursor().min, [1.0, CONTROL_HEIGHT].into());
+                    if !ui.is_rect_visible(line) {
+                        ui.allocate_space(line.size());
+                    } else if ui.selectable_label(row.path == selected.path, &row.name).clicked() {
                         picked = Some(row.path.clone());
                     }
                 }
             })
         });
-        text(ui, &selected.info.as_ref().map(words::shape).unwrap_or_default(), color::MUTED);
+        match trouble {
+            Some(trouble) => message(ui, &trouble, color::RED),
+            None => _ = text(ui, &selected.info.as_ref().map(words::shape).unwrap_or_default(), color::MUTED),
+        }
     });
     if wants_more {
         files.pick_files(ui.ctx());
