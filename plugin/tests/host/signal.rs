@@ -113,3 +113,9 @@ pub fn pulse(place: usize, frames: usize) -> Vec<Frame> {
         .map(|frame| [if frame.abs_diff(place) < 80 { height(frame) as f32 } else { 0.0 }; 2])
         .collect()
 }
+
+/// The peak of the fourth difference, scaled to 0 dB at Nyquist. It shows ticks far too faint to be clicks.
+pub fn tick_db(frames: &[Frame]) -> f64 {
+    let treble = (0..4).fold(frames.to_vec(), |frames, _| difference(&frames[1..], &frames));
+    peak_db(&treble) - decibels(16.0)
+}

@@ -142,3 +142,32 @@ fn a_cycle_longer_than_the_tape_is_halved() {
     let output = host.run(&tone(100.0, LOW_RATE, 100 * LOW_RATE));
     assert!(output[36 * LOW_RATE..].chunks(800).all(|tenth| peak_db(tenth) > -1.0));
 }
+
+#[test]
+fn a_head_neither_ticks_as_it_sets_off_nor_as_it_gathers_speed() {
+    for (rate_hz, before, change, limit_db) in [
+        (8_000, "Speed = 1", "Wow = 30", -100.0),
+        (RATE, "Speed = 1", "Wow = 30", -100.0),
+        (RATE, "Speed = -4, Fade = 2, Cycle Note = 1/16", "Fade = 2", -85.0),
+        (RATE, "Speed = 2, Cycle Note = 1/4, Stop Time = 2 s", "Stop = On", -95.0),
+    ] {
+        let mut host = Host::new(rate_hz);
+        host.set(before).set_at(2 * rate_hz + 1234, change).set_at(3 * rate_hz, "Curve = 100");
+        let tick_db = tick_db(&host.run(&tone(113.3, rate_hz, 4 * rate_hz))[2 * rate_hz..]);
+        assert!(tick_db < limit_db, "{before}, then {change}, at {rate_hz} Hz: {tick_db:.1} dB");
+    }
+}
+
+#[test]
+fn a_loop_on_the_grid_starts_one_cycle_however_the_host_rounds_it() {
+    let mut host = Host::new(RATE);
+    let latency = host.latency();
+    // The frame at which the host jumps back, and where it lands. The last host tells of it a block late.
+    for (jump, landing) in [(4 * BEAT, 0), (4 * BEAT - 1, BEAT - 1), (4 * BEAT + 1, 0), (4 * BEAT + 500, 500)]
+    {
+        host.restart(RATE);
+        host.set("Speed = 0.5, Cycle Note = 1/4, Fade = 50").cue(jump, Cue::Seek(landing));
+        let heard = loudest(&host.run(&pulse(4 * BEAT + 5000, 5 * BEAT))) - latency;
+        assert!(heard.abs_diff(4 * BEAT + 10_000) <= 1, "from {jump} to {landing}: heard at {heard}");
+    }
+}

@@ -3,27 +3,34 @@
 use crate::dsp::Span;
 use crate::dsp::timeline::Timeline;
 
+/// Hosts round a loop's ends to whole frames, so a loop on the grid misses it by up to this much.
+const ROUNDING_FRAMES: i64 = 3;
+
 /// A synced cycle lies on the host's grid. A free one counts from when it was restarted.
 #[derive(Default)]
 pub struct Cycle {
+    synced: bool,
     length_frames: f64,
     start_frame: i64,
     end_frame: i64,
-    /// The grid line at `end_frame`, if the cycle is synced.
+    /// The grid line at `end_frame`, once a synced cycle has been aimed at one.
     end_beats: Option<f64>,
 }
 
 impl Cycle {
     /// Halves `span` until it is within `longest_frames`, which keeps it on the grid.
-    ///
-    /// Returns whether the change has carried `frame` past a boundary.
-    pub fn set(&mut self, span: Span, longest_frames: f64, timeline: &Timeline, frame: i64) -> bool {
+    pub fn resize(&mut self, span: Span, longest_frames: f64, timeline: &Timeline) {
+        self.synced = !matches!(span, Span::Seconds(_));
+        self.end_beats = self.end_beats.filter(|_| self.synced);
         self.length_frames = timeline.frames(span);
         while self.length_frames > longest_frames {
             self.length_frames /= 2.0;
         }
-        if let Span::Seconds(_) = span {
-            self.end_beats = None;
+    }
+
+    /// Takes up a new length or tempo, and returns whether that has carried `frame` past a boundary.
+    pub fn follow(&mut self, timeline: &Timeline, frame: i64) -> bool {
+        if !self.synced {
             self.restart(self.start_frame);
             return self.reaches_boundary(timeline, frame);
         }
@@ -32,10 +39,22 @@ impl Cycle {
         passed
     }
 
+    /// Takes up a seek or a loop, and returns whether that has moved the boundaries.
+    ///
+    /// A loop's jump and the boundary at its end come close together, and must count as one.
+    pub fn follow_jump(&mut self, timeline: &Timeline, frame: i64) -> bool {
+        let end_before = self.end_frame;
+        self.restart(frame);
+        if self.synced {
+            self.aim_at_grid(timeline, frame + ROUNDING_FRAMES);
+        }
+        (self.end_frame - end_before).abs() > ROUNDING_FRAMES
+    }
+
     /// Starts a free cycle anew.
     pub fn restart(&mut self, frame: i64) {
         self.start_frame = frame;
-        if self.end_beats.is_none() {
+        if !self.synced {
             self.end_frame = frame + self.length_frames.round() as i64;
         }
     }
@@ -45,7 +64,7 @@ impl Cycle {
         let reached = frame >= self.end_frame;
         if reached {
             self.restart(frame);
-            if self.end_beats.is_some() {
+            if self.synced {
                 self.aim_at_grid(timeline, frame);
             }
         }

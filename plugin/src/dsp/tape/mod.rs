@@ -52,6 +52,8 @@ pub struct TapeStage {
     timeline: Timeline,
     tape: Tape,
     decks: [Deck; 2],
+    /// Takes what a head plays on its way to its place.
+    run_up: Vec<Frame>,
     live: DelayLine<Frame>,
     lookahead_frames: usize,
     head_delay_frames: usize,
@@ -85,6 +87,7 @@ impl TapeStage {
             settings,
             timeline: Timeline::new(rate_hz),
             decks,
+            run_up: vec![SILENCE; head_delay_frames],
             live: DelayLine::new(lookahead_frames + head_delay_frames),
             lookahead_frames,
             head_delay_frames,
@@ -162,11 +165,10 @@ impl TapeStage {
         self.motor.set(&settings, &timeline);
 
         let longest_frames = self.max_lag_frames / (1.0 - settings.speed).abs();
-        let passed_boundary = self.cycle.set(settings.cycle, longest_frames, &timeline, self.frame);
-        if jumped {
-            self.cycle.restart(self.frame);
-        }
-        self.out_of_time |= restarted || ((jumped || passed_boundary) && self.is_cycling());
+        self.cycle.resize(settings.cycle, longest_frames, &timeline);
+        let follow = if jumped { Cycle::follow_jump } else { Cycle::follow };
+        let displaced = follow(&mut self.cycle, &timeline, self.frame);
+        self.out_of_time |= restarted || (displaced && self.is_cycling());
     }
 
     pub fn process(&mut self, input: &[Frame], output: &mut [Frame]) {
@@ -226,9 +228,9 @@ impl TapeStage {
         for (number, deck) in self.decks.iter_mut().enumerate() {
             if sources.contains(&Source::Head(number)) {
                 let distance = deck.lag_frames / self.far_lag_frames;
-                // A fast head brakes evenly as it nears the input, since a sudden change of speed would tick.
+                // Near the input a fast head is held back gradually, since a sudden change of speed would tick.
                 let forward_limit = 1.0 + (NEAR_SPEED - 1.0) * distance.sqrt();
-                let backward_limit = if distance < 1.0 { -NEAR_SPEED } else { -MAX_SPEED };
+                let backward_limit = -NEAR_SPEED - (MAX_SPEED - NEAR_SPEED) * ease(distance - 1.0);
                 let speed = speed.clamp(backward_limit, forward_limit);
                 let lag_frames = (deck.lag_frames + (1.0 - speed)).max(0.0);
                 deck.speeds[index] = 1.0 - (lag_frames - deck.lag_frames) - sway;
@@ -288,8 +290,11 @@ impl TapeStage {
         let gain = if self.settings.stop { 0.0 } else { (self.settings.speed - 1.0).max(0.0) };
         let deck = &mut self.decks[index];
         deck.lag_frames = gain * self.cycle.frames_left(self.frame);
+        let position = self.frame as f64 - deck.lag_frames - self.wobble.lag_frames();
+        // A run-up fills the head's filter, which would ring if the sound began abruptly.
         deck.head.reset();
-        deck.head.seek(self.frame as f64 - deck.lag_frames - self.wobble.lag_frames());
+        deck.head.seek(position - self.run_up.len() as f64);
+        deck.head.play(&self.tape, self.run_up.as_flattened_mut());
         Source::Head(index)
     }
 }

@@ -30,7 +30,10 @@ impl Motor {
         let (sign, time) =
             if settings.stop { (-1.0, settings.stop_time) } else { (1.0, settings.start_time) };
         self.power_step = sign / timeline.frames(time).max(1.0);
-        self.exponent = 3_f64.powf(settings.curve);
+        // Another curve in the middle of a stop or a start would be a jump in speed.
+        if self.is_stopped() || self.power == 1.0 {
+            self.exponent = 3_f64.powf(settings.curve);
+        }
     }
 
     /// Goes straight to where the settings lead.

@@ -10,7 +10,7 @@ const WOW: [(f64, f64); 3] = [(0.55, 0.012), (0.87, 0.005), (1.93, 0.003)];
 const FLUTTER: [(f64, f64); 3] = [(6.7, 0.003), (11.3, 0.002), (23.9, 0.001)];
 /// The change of speed with which the lag catches up after a seek. The parts together stay under it.
 const MAX_SWAY: f64 = 0.04;
-const DEPTH_SECONDS: f64 = 0.5;
+const DEPTH_SECONDS: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Part {
@@ -32,7 +32,7 @@ impl Wobble {
             // An eased triangle's steepest slope is 3 heights a turn.
             height_frames: sway * rate_hz / (3.0 * hz),
         };
-        let depth = Smoother::new(DEPTH_SECONDS * rate_hz, 1e-4);
+        let depth = Smoother::new(DEPTH_SECONDS * rate_hz, 1e-5);
         Self { parts: [WOW.map(part), FLUTTER.map(part)], depths: [depth; 2], lag_frames: 0.0 }
     }
 
