@@ -178,7 +178,7 @@ impl CaptureCard {
         let column = &mut card.area(buttons, Layout::top_down_justified(Align::Min));
 
         let button = look::button(column, "Capture", Some(if keys.capture.value() { RED } else { VIOLET }));
-        if button.on_hover_text("Takes the last beats of the input.").clicked() {
+        if button.on_hover_text("Takes the last beats of the input, unless they are silent.").clicked() {
             controls.set_value(&keys.capture, !keys.capture.value());
             self.pressed_at = Some(now);
         }

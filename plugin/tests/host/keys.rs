@@ -1,6 +1,6 @@
 //! Capturing, and playing from MIDI.
 
-use crate::host::{Frame, Host};
+use crate::host::{Cue, Frame, Host};
 use crate::signal::*;
 
 pub const NOTE_ON: u8 = 0x90;
@@ -124,8 +124,46 @@ fn a_held_note_outlives_one_new_capture_and_leaves_quietly_at_the_next() {
     let mut host = captured(&tone(100.0, RATE, 4 * BEAT));
     host.set("Loop = On").midi(0, [NOTE_ON, 60, 127]);
     host.set_at(BEAT, "Capture = On").set_at(BEAT + 1, "Capture = Off").set_at(3 * BEAT, "Capture = On");
-    let output = host.run(&silence(4 * BEAT));
+    let output = host.run(&noise(4 * BEAT));
     assert_no_click(&output, "a new capture");
     assert_tone(&output[BEAT..3 * BEAT], 100.0, RATE, -120.0);
     assert_eq!(peak_db(&output[3 * BEAT + 1000..]), f64::NEG_INFINITY);
+}
+
+#[test]
+fn a_loop_keeps_its_level_through_the_seam() {
+    let power_db = |frames: &[Frame]| {
+        10.0 * frames.as_flattened().iter().map(|sample| f64::from(*sample).powi(2)).sum::<f64>().log10()
+    };
+    for (what, input) in [("a beat that repeats", noise(BEAT).repeat(3)), ("noise", noise(3 * BEAT))] {
+        let mut host = Host::new(RATE);
+        host.set("Mode = Keys, Loop = On, Capture Beats = 1").set_at(2 * BEAT, "Capture = On").run(&input);
+        let latency = host.latency();
+        let output = host.midi(0, [NOTE_ON, 60, 127]).run(&silence(2 * BEAT)).split_off(latency);
+        let swell_db = power_db(&output[BEAT - 1000..][..600]) - power_db(&output[BEAT / 2..][..600]);
+        assert!(swell_db.abs() < 0.5, "{what}: {swell_db:.1} dB");
+    }
+}
+
+#[test]
+fn silence_never_replaces_a_capture() {
+    let mut host = captured(&tone(500.0, RATE, 2 * BEAT));
+    host.set_at(3 * BEAT, "Capture = On").set_at(3 * BEAT + 1, "Capture = Off").run(&silence(4 * BEAT));
+    assert_tone(&note(&mut host, 60, BEAT), 500.0, RATE, -120.0);
+
+    // As when a project is opened, and the host catches up with Capture's automation.
+    let mut reopened = Host::new(RATE);
+    assert!(reopened.load(&host.save()));
+    reopened.set_at(256, "Capture = On").run(&silence(BEAT));
+    assert_tone(&note(&mut reopened, 60, BEAT), 500.0, RATE, -120.0);
+}
+
+#[test]
+fn the_longest_capture_plays_from_its_start_at_the_lowest_rate() {
+    const LOW_RATE: usize = 8_000;
+    let mut host = Host::new(LOW_RATE);
+    host.cue(0, Cue::Tempo(80.0)).set("Mode = Keys, Capture Beats = 16");
+    host.set_at(12 * LOW_RATE, "Capture = On").run(&pulse(100, 14 * LOW_RATE));
+    let output = host.midi(0, [NOTE_ON, 60, 127]).run(&silence(LOW_RATE));
+    assert_eq!(loudest(&output) - host.latency(), 100);
 }

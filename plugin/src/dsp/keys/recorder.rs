@@ -21,6 +21,8 @@ const SPARE_HISTORY_SECONDS: usize = 6;
 const WINDING_SPEED: usize = MAX_SPEED as usize + 2;
 /// Frames copied for the store for each frame of audio.
 const COPYING_SPEED: usize = 256;
+/// -120 dB.
+const SILENT_LEVEL: f32 = 1e-6;
 
 /// A capture as a loop: frame 0 is its start, and the tape repeats it for a margin beyond both ends.
 pub struct Reel {
@@ -43,6 +45,8 @@ struct Job {
     origin: Origin,
     lead_in_frames: usize,
     frames: usize,
+    /// How alike the loop's end and its lead-in are, from 0 to 1.
+    likeness: f32,
     loads: LoadCount,
     /// The copy for the store, while it is incomplete.
     copy: Option<Capture>,
@@ -56,6 +60,8 @@ pub struct Recorder {
     recorded_frames: i64,
     /// `recorded_frames` at input frame 0.
     first_frame: i64,
+    /// `recorded_frames` just after the last frame that was not silent.
+    silent_from: i64,
     reels: [Reel; 2],
     current: usize,
     margin_frames: usize,
@@ -83,6 +89,7 @@ impl Recorder {
             history: vec![SILENCE; (Capture::MAX_SECONDS + SPARE_HISTORY_SECONDS) * rate_hz],
             recorded_frames: 0,
             first_frame: 0,
+            silent_from: 0,
             margin_frames: reels[0].tape.lookahead_frames(MAX_SPEED) + 4 * MAX_SPEED as usize,
             reels,
             current: 0,
@@ -116,6 +123,9 @@ impl Recorder {
 
     pub fn record(&mut self, mut input: &[Frame]) {
         self.receive();
+        if let Some(last) = input.as_flattened().iter().rposition(|sample| sample.abs() > SILENT_LEVEL) {
+            self.silent_from = self.recorded_frames + (last / 2) as i64 + 1;
+        }
         while !input.is_empty() {
             let index = self.recorded_frames.rem_euclid(self.history.len() as i64) as usize;
             let (run, rest) = input.split_at(input.len().min(self.history.len() - index));
@@ -126,6 +136,8 @@ impl Recorder {
     }
 
     /// Asks for the `frames` before input frame `end_frame`, halved until they fit, which keeps them in time.
+    ///
+    /// Silence never replaces a capture: a host may replay Capture's automation while it stands still.
     pub fn request(&mut self, end_frame: i64, mut frames: f64) {
         while frames > (Capture::MAX_SECONDS * self.rate_hz) as f64 {
             frames /= 2.0;
@@ -133,9 +145,10 @@ impl Recorder {
         let frames = frames.round() as usize;
         let lead_in_frames = ((SEAM_SECONDS * self.rate_hz as f64) as usize).min(frames / 2);
         let start = self.first_frame + end_frame - (lead_in_frames + frames) as i64;
-        let origin = Origin::History { start, heard_from: self.first_frame };
-        self.waiting =
-            Some((end_frame, Job { origin, lead_in_frames, frames, loads: self.loads, copy: None }));
+        if self.silent_from > self.first_frame.max(start + lead_in_frames as i64) {
+            let origin = Origin::History { start, heard_from: self.first_frame };
+            self.waiting = Some((end_frame, Job::new(origin, lead_in_frames, frames, self.loads)));
+        }
     }
 
     pub fn due_frame(&self) -> Option<i64> {
@@ -153,6 +166,7 @@ impl Recorder {
         let Some((_, mut job)) = self.waiting.take_if(|_| self.winding.is_none()) else {
             return false;
         };
+        job.likeness = job.seam_correlation(&self.history);
         self.current = 1 - self.current;
         let reel = &mut self.reels[self.current];
         (reel.frames, reel.seam_frames) = (job.frames, job.lead_in_frames);
@@ -208,13 +222,17 @@ impl Recorder {
     fn receive(&mut self) {
         if let Some((loads, capture)) = self.exchange.loaded.pop() {
             let (lead_in_frames, frames) = (capture.lead_in_frames, capture.body().len());
-            let job = Job { origin: Origin::Loaded(capture), lead_in_frames, frames, loads, copy: None };
+            let job = Job::new(Origin::Loaded(capture), lead_in_frames, frames, loads);
             (self.loads, self.waiting) = (loads, Some((i64::MIN, job)));
         }
     }
 }
 
 impl Job {
+    fn new(origin: Origin, lead_in_frames: usize, frames: usize, loads: LoadCount) -> Self {
+        Self { origin, lead_in_frames, frames, likeness: 0.0, loads, copy: None }
+    }
+
     /// Frame `index`, counted from the start of the lead-in.
     fn frame(&self, history: &[Frame], index: usize) -> Frame {
         match &self.origin {
@@ -226,7 +244,20 @@ impl Job {
         }
     }
 
-    /// The endless loop at `place`. Its end fades, at equal power, into what led up to its start.
+    /// Of the two sounds that the seam joins. A bar that repeats gives 1, and unrelated sounds give 0.
+    fn seam_correlation(&self, history: &[Frame]) -> f32 {
+        let (mut product, mut powers) = (0.0, f32::MIN_POSITIVE);
+        for index in 0..self.lead_in_frames {
+            let (lead_in, end) = (self.frame(history, index), self.frame(history, self.frames + index));
+            for (lead_in, end) in lead_in.into_iter().zip(end) {
+                product += lead_in * end;
+                powers += lead_in * lead_in + end * end;
+            }
+        }
+        (2.0 * product / powers).clamp(0.0, 1.0)
+    }
+
+    /// The endless loop at `place`. Its end fades, at a steady power, into what led up to its start.
     fn looped_frame(&self, history: &[Frame], place: i64) -> Frame {
         let place = place.rem_euclid(self.frames as i64) as usize;
         let frame = self.frame(history, self.lead_in_frames + place);
@@ -236,6 +267,7 @@ impl Job {
         let progress = crate::dsp::ease(into_seam as f64 / self.lead_in_frames as f64) as f32;
         let (rising, falling) = (progress * FRAC_PI_2).sin_cos();
         let lead_in = self.frame(history, into_seam);
-        [0, 1].map(|channel| frame[channel] * falling + lead_in[channel] * rising)
+        let swell = (1.0 + 2.0 * self.likeness * rising * falling).sqrt();
+        [0, 1].map(|channel| (frame[channel] * falling + lead_in[channel] * rising) / swell)
     }
 }
