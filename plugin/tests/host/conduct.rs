@@ -109,7 +109,7 @@ fn script(host: &Host, seed: u64, frames: usize) -> Vec<(usize, Cue)> {
             let value = [0.0, highest, highest * random.unit()][pick.min(2)];
             Cue::Param(id, if highest > 1.0 { value.round() } else { value })
         };
-        let mut dice = Random(seed ^ cues.len() as u64 * 77);
+        let mut dice = Random(seed ^ (cues.len() as u64 * 77));
         let key = 20 + 9 * dice.below(12) as u8;
         let cue = match dice.below(200) {
             0 => Cue::Seek(dice.below(1_000_000)),

@@ -34,7 +34,7 @@ fn inside_xvfb(test: &str) -> bool {
     if std::env::var_os(INSIDE).is_some() {
         return true;
     }
-    let arguments = ["-displayfd", "1", "-screen", "0", "2100x1400x24", "-nolisten", "tcp", "-terminate"];
+    let arguments = ["-displayfd", "1", "-screen", "0", "2100x1400x24", "-nolisten", "tcp", "-noreset"];
     let mut server = Command::new("Xvfb")
         .args(arguments)
         .stdout(Stdio::piped())
