@@ -1,15 +1,14 @@
 //! The two kinds of arithmetic.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Neg};
 
 use fearless_simd::SimdFloatElement;
-use rustfft::FftNum;
 
 /// The bytes in a cache line, and in the widest vector.
 const LINE: usize = 64;
 
 /// `f32` or `f64`.
-pub(crate) trait Float: SimdFloatElement + FftNum {
+pub(crate) trait Float: SimdFloatElement + Neg<Output = Self> + Send + Sync + 'static {
     const ZERO: Self;
     /// Quieter input is read as silence, so that no product of it is ever a denormal.
     const FLOOR: Self;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Simd, SimdBase};
 
 use crate::float::Float;
-use crate::kernels::{Vector, load, store};
+use crate::kernels::{Vector, load, store, transpose};
 use crate::queue::Queue;
 
 /// The side of the largest square that is transposed in registers.
@@ -111,7 +111,7 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
                         for (row, vector) in square[..side].iter_mut().enumerate() {
                             *vector = load_cast::<T, S, _>(simd, samples, (frame + row) * channels + channel);
                         }
-                        for (lane, vector) in (channel..channels).zip(&transpose::<T, S>(square)[..side]) {
+                        for (lane, vector) in (channel..channels).zip(&transpose::<T, S, _>(square)[..side]) {
                             store::<T, S>(*vector, queue.newest_of(lane, count), frame);
                         }
                     },
@@ -167,7 +167,7 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
                         for (vector, lane) in square[..side].iter_mut().zip(lanes) {
                             *vector = load(simd, lane, frame);
                         }
-                        for (row, vector) in transpose::<T, S>(square)[..side].iter().enumerate() {
+                        for (row, vector) in transpose::<T, S, _>(square)[..side].iter().enumerate() {
                             store_cast::<T, S, _>(*vector, samples, (frame + row) * channels + channel);
                         }
                     },
@@ -188,17 +188,4 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
 fn squared_frames(frames: usize, channels: usize, side: usize) -> usize {
     let spill = channels.next_multiple_of(side) - channels;
     Some(frames.saturating_sub(spill.div_ceil(channels))).filter(|frames| *frames >= side).unwrap_or(0)
-}
-
-/// Perfect shuffles, one for each bit of the side.
-#[inline(always)]
-fn transpose<T: Float, S: Simd>(mut square: [Vector<T, S>; MAX_SIDE]) -> [Vector<T, S>; MAX_SIDE] {
-    let side = Vector::<T, S>::LEN;
-    for _ in 0..side.ilog2() {
-        let rows = square;
-        for row in 0..side / 2 {
-            (square[2 * row], square[2 * row + 1]) = rows[row].interleave(rows[row + side / 2]);
-        }
-    }
-    square
 }

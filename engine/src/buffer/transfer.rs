@@ -90,7 +90,7 @@ impl<T: Float> Intake<T> {
         let (floor, ceiling, infinity) = (self.floor, self.ceiling, T::of(f64::INFINITY));
         let mut non_finite = 0_u32;
         for sample in samples {
-            let size = sample.abs();
+            let size = if *sample < T::ZERO { -*sample } else { *sample };
             let finite = size < infinity;
             non_finite += u32::from(!finite);
             let held = if *sample > ceiling { ceiling } else { *sample };

@@ -3,6 +3,21 @@
 //! An output's terms are summed in one order wherever it falls in a block, which is what makes
 //! the engine's output independent of how its input is cut.
 
+/// A loop of up to 16 turns that is sure to be unrolled, so that the arrays it indexes stay in registers.
+macro_rules! unrolled {
+    ($index:ident in 0..$end:expr => $body:block) => {
+        unrolled!($index, $end, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident, $end:expr, $body:block, $($value:literal)*) => {
+        $(if const { $value < $end } {
+            let $index: usize = $value;
+            $body
+        })*
+    };
+}
+
+mod butterfly;
+pub(crate) mod fft;
 pub(crate) mod paired;
 pub(crate) mod rows;
 pub(crate) mod terms;
@@ -36,11 +51,36 @@ pub(crate) fn store<T: Float, S: Simd>(vector: Vector<T, S>, samples: &mut [T], 
     vector.store_slice(&mut samples[start..start + Vector::<T, S>::LEN]);
 }
 
+/// Like [`store`], with no bounds check.
+///
+/// # Safety
+/// A whole vector must fit in `samples` from `start` on.
+#[inline(always)]
+unsafe fn store_unchecked<T: Float, S: Simd>(vector: Vector<T, S>, samples: &mut [T], start: usize) {
+    // SAFETY: the caller's promise.
+    vector.store_slice(unsafe { samples.get_unchecked_mut(start..start + Vector::<T, S>::LEN) });
+}
+
 /// The sums of neighbouring lanes: those of `low`, then those of `high`.
 #[inline(always)]
 fn add_pairs<T: Float, S: Simd>(low: Vector<T, S>, high: Vector<T, S>) -> Vector<T, S> {
     let (even, odd) = low.deinterleave(high);
     even + odd
+}
+
+/// Transposes the square of a vector's worth of rows by perfect shuffles, one for each bit of its side.
+#[inline(always)]
+pub(crate) fn transpose<T: Float, S: Simd, const N: usize>(
+    mut square: [Vector<T, S>; N],
+) -> [Vector<T, S>; N] {
+    let side = Vector::<T, S>::LEN.min(N);
+    for _ in 0..side.ilog2() {
+        let rows = square;
+        for row in 0..side / 2 {
+            (square[2 * row], square[2 * row + 1]) = rows[row].interleave(rows[row + side / 2]);
+        }
+    }
+    square
 }
 
 #[cfg(test)]

@@ -28,7 +28,8 @@ impl<T: Float> Pairs<T> {
     /// The first of `taps` weighs the oldest sample.
     pub(crate) fn new(mut taps: Vec<f64>) -> Self {
         let length = taps.len();
-        let folded = length >= 8 && length % 2 == 1 && taps.iter().eq(taps.iter().rev());
+        // Folding doubles the loads that begin a pass, which a short filter does not earn back.
+        let folded = length >= 8 * T::MAX_LANES && length % 2 == 1 && taps.iter().eq(taps.iter().rev());
         if folded {
             taps.truncate(length / 2 + 1);
             // The middle sample is its own mirror image.
@@ -102,8 +103,8 @@ impl<T: Float> Pairs<T> {
     /// The sums of `TILE` vectors of outputs, in passes that are made `WAYS` at a time.
     ///
     /// A pass takes pairs a whole vector apart. They see the same input vectors shifted by one, so
-    /// those stay in registers and each step loads only one. Each pass starts from zero and ends at
-    /// the largest taps, which keeps the rounding some 8 dB lower than one running sum would.
+    /// those stay in a ring of registers and each step loads only one. Each pass starts from zero and
+    /// ends at the largest taps, which keeps the rounding some 8 dB lower than one running sum would.
     #[inline(always)]
     fn tile<S: Simd, const FOLDED: bool, const TILE: usize, const WAYS: usize>(
         &self,
@@ -131,35 +132,39 @@ impl<T: Float> Pairs<T> {
                 for way in 0..WAYS {
                     let pair = pass + way;
                     for slot in 1..TILE {
-                        older[way][slot] = load_unchecked(simd, input, 2 * pair + (slot - 1) * lanes);
+                        older[way][slot - 1] = load_unchecked(simd, input, 2 * pair + (slot - 1) * lanes);
                         if FOLDED {
                             let mirrored = load_unchecked(simd, input, last_offset - 2 * pair + slot * lanes);
-                            newer[way][slot - 1] = mirrored.swizzle_dyn_within_blocks(swap);
+                            newer[way][slot] = mirrored.swizzle_dyn_within_blocks(swap);
                         }
                     }
                 }
                 let mut step = pass;
-                while step < count {
-                    for way in 0..WAYS {
-                        let pair = step + way;
-                        let block = blocks.get_unchecked(pair * Self::BLOCK..(pair + 1) * Self::BLOCK);
-                        let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
-                        for slot in 1..TILE {
-                            older[way][slot - 1] = older[way][slot];
-                            newer[way][TILE - slot] = newer[way][TILE - slot - 1];
+                'steps: loop {
+                    unrolled!(turn in 0..TILE => {
+                        for way in 0..WAYS {
+                            let pair = step + way;
+                            let block = blocks.get_unchecked(pair * Self::BLOCK..(pair + 1) * Self::BLOCK);
+                            let weights = Vector::<T, S>::block_splat(SimdBase::from_slice(simd, block));
+                            older[way][(turn + TILE - 1) % TILE] =
+                                load_unchecked(simd, input, 2 * pair + (TILE - 1) * lanes);
+                            if FOLDED {
+                                let mirrored = load_unchecked(simd, input, last_offset - 2 * pair);
+                                newer[way][(TILE - turn) % TILE] = mirrored.swizzle_dyn_within_blocks(swap);
+                            }
+                            for slot in 0..TILE {
+                                let mut samples = older[way][(slot + turn) % TILE];
+                                if FOLDED {
+                                    samples += newer[way][(slot + TILE - turn) % TILE];
+                                }
+                                sums[way][slot] = samples.mul_add(weights, sums[way][slot]);
+                            }
                         }
-                        older[way][TILE - 1] = load_unchecked(simd, input, 2 * pair + (TILE - 1) * lanes);
-                        if FOLDED {
-                            newer[way][0] = load_unchecked(simd, input, last_offset - 2 * pair)
-                                .swizzle_dyn_within_blocks(swap);
+                        step += stride;
+                        if step >= count {
+                            break 'steps;
                         }
-                        for slot in 0..TILE {
-                            let samples =
-                                if FOLDED { older[way][slot] + newer[way][slot] } else { older[way][slot] };
-                            sums[way][slot] = samples.mul_add(weights, sums[way][slot]);
-                        }
-                    }
-                    step += stride;
+                    });
                 }
             }
             for sums in sums {
@@ -249,7 +254,9 @@ mod tests {
 
     #[test]
     fn every_width_matches_the_scalar_sum() {
-        for (length, frames) in [(1, 1), (7, 33), (9, 5), (11, 64), (13, 65), (35, 200), (307, 97)] {
+        for (length, frames) in
+            [(1, 1), (7, 33), (9, 5), (11, 64), (13, 65), (35, 200), (67, 9), (129, 40), (307, 97)]
+        {
             let uneven = noise::<f64>(length, 1);
             let symmetric: Vec<f64> = (0..length).map(|tap| uneven[tap.min(length - 1 - tap)]).collect();
             for taps in [uneven, symmetric] {

@@ -3,14 +3,14 @@
 //! Two consecutive blocks of one channel ride as the real and imaginary parts, so no channel ever
 //! meets another.
 
-use std::sync::Arc;
+use std::iter::zip;
+use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
-use rustfft::num_complex::Complex;
-use rustfft::{Fft, FftPlanner};
 
 use super::{Shape, Stage};
 use crate::float::{Aligned, Float};
+use crate::kernels::fft::{self, Fft, Split};
 use crate::queue::Queue;
 
 /// Past this, a transform leaves the caches and a user's memory suffers.
@@ -21,16 +21,15 @@ const LEAD: usize = 4;
 
 pub(crate) struct Fourier<T: Float> {
     level: Level,
-    forward: Arc<dyn Fft<T>>,
-    inverse: Arc<dyn Fft<T>>,
+    forward: Fft<T>,
+    inverse: Fft<T>,
     /// The response at the bins below the lower Nyquist frequency: from 0 up, then up to -1.
-    gains: [Vec<Complex<T>>; 2],
+    gains: [[Vec<T>; 2]; 2],
     /// The frames that each block shares with the one before it, in and out.
     overlap: (usize, usize),
     /// Whether the first block, whose first outputs lie before time 0, is done.
     started: bool,
-    buffers: [Aligned<Complex<T>>; 2],
-    scratch: Aligned<Complex<T>>,
+    buffers: Buffers<T>,
 }
 
 /// The sizes of a stage's transforms, in periods of M input frames and L output frames.
@@ -46,12 +45,15 @@ impl Blocks {
     /// For a response that lasts `response_frames` at the output, if FFTs suit the ratio.
     pub(crate) fn choose(up: u64, down: u64, response_frames: usize) -> Option<Self> {
         let (up, down) = (usize::try_from(up).ok()?, usize::try_from(down).ok()?);
-        if up.max(down) > 2048 || !is_smooth(up * down) {
+        if up.max(down) > 2048 || !fft::is_smooth(up * down) {
             return None;
         }
         let overlap_periods = (response_frames + LEAD).div_ceil(up);
-        let wanted = (6 * overlap_periods).max(1024_usize.div_ceil(up.min(down)));
-        let periods = wanted.next_power_of_two();
+        let wanted = (6 * overlap_periods).max(1024_usize.div_ceil(up.min(down))).max(fft::GRAIN);
+        let periods = std::env::var("K").map_or(wanted.next_power_of_two(), |k| k.parse().unwrap());
+        if periods <= overlap_periods {
+            return None;
+        }
         (periods.saturating_mul(up.max(down)) <= MAX_POINTS).then_some(Self {
             up,
             down,
@@ -61,14 +63,23 @@ impl Blocks {
     }
 }
 
-/// Whether rustfft has a fast path for every prime factor.
-fn is_smooth(mut number: usize) -> bool {
-    for prime in [2, 3, 5, 7, 11] {
-        while number.is_multiple_of(prime) {
-            number /= prime;
-        }
+/// Room for a transform's input and output.
+struct Buffers<T>(Aligned<T>);
+
+impl<T: Float> Buffers<T> {
+    fn new(points: usize) -> Self {
+        // Each part starts a quarter of a page after the last, so that they do not compete for cache sets.
+        let page = 4096 / size_of::<T>();
+        Self(Aligned::zeros(4 * (points.next_multiple_of(page) + page / 4)))
     }
-    number == 1
+
+    #[inline(always)]
+    fn parts(&mut self) -> (Split<'_, T>, Split<'_, T>) {
+        fn halves<T>(whole: &mut [T]) -> [&mut [T]; 2] {
+            whole.split_at_mut(whole.len() / 2).into()
+        }
+        halves(&mut self.0).map(halves).into()
+    }
 }
 
 impl<T: Float> Fourier<T> {
@@ -77,72 +88,59 @@ impl<T: Float> Fourier<T> {
     pub(crate) fn new(blocks: Blocks, response: &[f64]) -> Self {
         let Blocks { up, down, periods, overlap_periods } = blocks;
         let (points_in, points_out) = (down * periods, up * periods);
+        let level = Level::new();
 
         // In 64 bits whatever the quality, since rounding here would spread through whole blocks.
-        let mut spectrum = vec![Complex::default(); points_out];
-        spectrum.iter_mut().zip(response).for_each(|(bin, sample)| bin.re = sample / points_out as f64);
-        FftPlanner::<f64>::new().plan_fft_forward(points_out).process(&mut spectrum);
+        let mut exact = Buffers::<f64>::new(points_out);
+        let ([re, im], [bins_re, bins_im]) = exact.parts();
+        re.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
+        Fft::new(level, points_out).run([re, im], [bins_re, bins_im]);
         let bins = points_in.min(points_out) / 2;
-        let narrow = |bins: &[Complex<f64>]| {
-            bins.iter().map(|bin| Complex::new(T::of(bin.re), T::of(bin.im))).collect()
+        // The Nyquist bin has no mirror image, and would mix the two blocks.
+        (bins_re[points_out - bins], bins_im[points_out - bins]) = (0.0, 0.0);
+        let gains = |bins: Range<usize>| {
+            [&bins_re, &bins_im].map(|part| part[bins.clone()].iter().map(|gain| T::of(*gain)).collect())
         };
-
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(points_in), planner.plan_fft_inverse(points_out));
         Self {
-            level: Level::new(),
-            gains: [narrow(&spectrum[..bins]), narrow(&spectrum[points_out + 1 - bins..])],
+            level,
+            forward: Fft::new(level, points_in),
+            inverse: Fft::new(level, points_out),
+            gains: [gains(0..bins), gains(points_out - bins..points_out)],
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,
-            buffers: [(); 2].map(|()| Aligned::zeros(points_in.max(points_out))),
-            scratch: Aligned::zeros(
-                forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len()),
-            ),
-            forward,
-            inverse,
+            buffers: Buffers::new(points_in.max(points_out)),
         }
     }
 
     #[inline(always)]
     fn convert(&mut self, input: &[T], output: &mut [T]) {
-        let (points_in, points_out) = (self.forward.len(), self.inverse.len());
+        let (points_in, points_out) = (self.forward.points(), self.inverse.points());
         let (hop_in, hop_out) = (points_in - self.overlap.0, points_out - self.overlap.1);
-        let [near, far] = &mut self.buffers;
+        let ([re, im], [bins_re, bins_im]) = self.buffers.parts();
 
-        for ((point, first), second) in near[..points_in].iter_mut().zip(input).zip(&input[hop_in..]) {
-            *point = Complex::new(*first, *second);
-        }
-        self.forward.process_outofplace_with_scratch(
-            &mut near[..points_in],
-            &mut far[..points_in],
-            &mut self.scratch,
-        );
+        re[..points_in].copy_from_slice(&input[..points_in]);
+        im[..points_in].copy_from_slice(&input[hop_in..][..points_in]);
+        self.forward.run([re, im], [bins_re, bins_im]);
 
-        let [positive, negative] = &self.gains;
-        let (low, rest) = near[..points_out].split_at_mut(positive.len());
-        let (empty, high) = rest.split_at_mut(rest.len() - negative.len());
-        multiply(far, positive, low);
-        empty.fill(Complex::default());
-        multiply(&far[points_in - negative.len()..], negative, high);
+        let ([positive, negative], bins) = (&self.gains, self.gains[0][0].len());
+        let (from, to) = (points_in - bins, points_out - bins);
+        multiply([bins_re, bins_im], positive, [re, im]);
+        re[bins..to].fill(T::ZERO);
+        im[bins..to].fill(T::ZERO);
+        multiply([&bins_re[from..], &bins_im[from..]], negative, [&mut re[to..], &mut im[to..]]);
 
-        self.inverse.process_outofplace_with_scratch(
-            &mut near[..points_out],
-            &mut far[..points_out],
-            &mut self.scratch,
-        );
-        let (first, second) = output.split_at_mut(hop_out);
-        for ((point, first), second) in
-            far[self.overlap.1 - LEAD..points_out - LEAD].iter().zip(first).zip(second)
-        {
-            (*first, *second) = (point.re, point.im);
+        self.inverse.run([im, re], [bins_im, bins_re]);
+        for (block, points) in output.chunks_exact_mut(hop_out).zip([bins_re, bins_im]) {
+            block.copy_from_slice(&points[self.overlap.1 - LEAD..][..hop_out]);
         }
     }
 }
 
 #[inline(always)]
-fn multiply<T: Float>(bins: &[Complex<T>], gains: &[Complex<T>], products: &mut [Complex<T>]) {
-    for ((product, bin), gain) in products.iter_mut().zip(bins).zip(gains) {
-        *product = bin * gain;
+fn multiply<T: Float>(bins: [&[T]; 2], gains: &[Vec<T>; 2], [re, im]: Split<'_, T>) {
+    let (bins, gains) = (zip(bins[0], bins[1]), zip(&gains[0], &gains[1]));
+    for ((re, im), ((&a, &b), (&c, &d))) in zip(zip(re, im), zip(bins, gains)) {
+        (*re, *im) = (a * c - b * d, a * d + b * c);
     }
 }
 
@@ -150,8 +148,8 @@ impl<T: Float> Stage<T> for Fourier<T> {
     fn shape(&self) -> Shape {
         let (history, spoiled) = self.overlap;
         Shape {
-            batch_in: 2 * (self.forward.len() - history),
-            batch_out: 2 * (self.inverse.len() - spoiled),
+            batch_in: 2 * (self.forward.points() - history),
+            batch_out: 2 * (self.inverse.points() - spoiled),
             ..Shape::direct(history)
         }
     }

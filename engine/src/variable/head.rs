@@ -20,7 +20,7 @@ pub(super) const RUN_FRAMES: usize = CHUNK / 2;
 /// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
 /// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
 pub struct Head {
-    level: Level,
+    pub(super) level: Level,
     pickup: Precision<Pickup<f32>, Pickup<f64>>,
     pub(super) motion: Motion,
     pub(super) path: Path,

@@ -2,6 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use fearless_simd::dispatch;
+
 use super::design::Design;
 use super::head::{RUN_FRAMES, runs};
 use super::motion::OFFSET_BITS;
@@ -179,14 +181,19 @@ impl Varispeed {
     fn play(&mut self, sink: &mut Sink<'_>, frames: Range<usize>) {
         let count = frames.len();
         self.head.play_run(&self.tape, sink, frames);
+        dispatch!(self.head.level, _ => self.extend_trail(count));
+    }
+
+    #[inline(always)]
+    fn extend_trail(&mut self, count: usize) {
         let (path, length) = (&self.head.path, self.trail.len());
-        let fresh = count.min(length);
+        let (base, fresh) = (path.base << TRAIL_BITS, count.min(length));
         // Only a head with a filter has a trail, and it takes two ticks for a frame.
         let frames = &path.offsets.as_chunks::<2>().0[count - fresh..count];
         let (until_wrap, wrapped) = frames.split_at(fresh.min(length - self.oldest));
         for (slot, frames) in [(self.oldest, until_wrap), (0, wrapped)] {
             for (position, [offset, _]) in self.trail[slot..].iter_mut().zip(frames) {
-                *position = (path.base << TRAIL_BITS).wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
+                *position = base.wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
             }
         }
         self.oldest = (self.oldest + fresh).checked_rem(length).unwrap_or(0);
