@@ -58,6 +58,12 @@ impl<T: Float> Queue<T> {
         &self.samples[channel * self.stride..][self.head..self.stride]
     }
 
+    /// Every channel's [`Self::lane`].
+    #[inline(always)]
+    pub(crate) fn lanes(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.channels).map(|channel| self.lane(channel))
+    }
+
     /// Drops the oldest `frames` frames.
     pub(crate) fn consume(&mut self, frames: usize) {
         self.head += frames.min(self.len());

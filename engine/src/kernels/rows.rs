@@ -75,41 +75,62 @@ impl<T: Float> Rows<T> {
         self.terms * self.width
     }
 
-    /// Writes one output for each read.
-    /// The output needs slack.
-    pub(crate) fn apply(&self, level: Level, reads: Window<'_, T>, input: &[T], output: &mut [T]) {
-        match self.terms {
-            1 => self.apply_terms::<1>(level, reads, input, output),
-            2 => self.apply_terms::<2>(level, reads, input, output),
-            3 => self.apply_terms::<3>(level, reads, input, output),
-            _ => self.apply_terms::<4>(level, reads, input, output),
-        }
-    }
-
-    fn apply_terms<const TERMS: usize>(
+    /// Writes one output for each read, in each of `channels`: an input, and an output that has slack.
+    /// Channels go in twos, which share the work of finding the weights.
+    pub(crate) fn apply<'a>(
         &self,
         level: Level,
         reads: Window<'_, T>,
-        input: &[T],
-        output: &mut [T],
+        mut channels: impl Iterator<Item = (&'a [T], &'a mut [T])>,
     ) {
-        // The commonest width gets a copy of the loop in which it is a constant.
-        if self.width == BATCH {
-            dispatch!(level, simd => self.sum::<_, TERMS>(simd, BATCH, reads, input, output));
+        while let Some((input, output)) = channels.next() {
+            match channels.next() {
+                Some(other) => self.apply_to(level, reads, [input, other.0], [output, other.1]),
+                None => return self.apply_to(level, reads, [input], [output]),
+            }
+        }
+    }
+
+    fn apply_to<const N: usize>(
+        &self,
+        level: Level,
+        reads: Window<'_, T>,
+        inputs: [&[T]; N],
+        outputs: [&mut [T]; N],
+    ) {
+        match self.terms {
+            1 => self.apply_terms::<1, N>(level, reads, inputs, outputs),
+            2 => self.apply_terms::<2, N>(level, reads, inputs, outputs),
+            3 => self.apply_terms::<3, N>(level, reads, inputs, outputs),
+            _ => self.apply_terms::<4, N>(level, reads, inputs, outputs),
+        }
+    }
+
+    fn apply_terms<const TERMS: usize, const N: usize>(
+        &self,
+        level: Level,
+        reads: Window<'_, T>,
+        inputs: [&[T]; N],
+        outputs: [&mut [T]; N],
+    ) {
+        // Rows of one cache line are the commonest, and get a copy of the loop that knows their width.
+        if const { T::MAX_LANES == BATCH && TERMS < 4 } && self.width == BATCH {
+            dispatch!(level, simd => self.sum::<_, TERMS, N>(simd, BATCH, reads, inputs, outputs));
         } else {
-            dispatch!(level, simd => self.sum::<_, TERMS>(simd, self.width, reads, input, output));
+            dispatch!(level, simd => self.sum::<_, TERMS, N>(simd, self.width, reads, inputs, outputs));
         }
     }
 
     #[inline(always)]
-    fn sum<S: Simd, const TERMS: usize>(
+    fn sum<S: Simd, const TERMS: usize, const N: usize>(
         &self,
         simd: S,
         width: usize,
         window: Window<'_, T>,
-        input: &[T],
-        output: &mut [T],
+        inputs: [&[T]; N],
+        outputs: [&mut [T]; N],
     ) {
+        const { assert!(N <= 2) };
         let lanes = Vector::<T, S>::LEN;
         let group = lanes.min(GROUP);
         let coefficients = &*self.coefficients;
@@ -117,9 +138,10 @@ impl<T: Float> Rows<T> {
         let limit = |length: usize, needed: usize| {
             Some(u32::try_from(length.checked_sub(needed)?).unwrap_or(u32::MAX))
         };
-        let (Some(last_start), Some(last_piece)) =
-            (limit(input.len(), width), limit(coefficients.len(), TERMS * width))
-        else {
+        let (Some(last_start), Some(last_piece)) = (
+            limit(inputs[0].len().min(inputs[N - 1].len()), width),
+            limit(coefficients.len(), TERMS * width),
+        ) else {
             return;
         };
 
@@ -132,12 +154,13 @@ impl<T: Float> Rows<T> {
             // From memory an index costs one load; left in a vector it costs several shuffles.
             let (starts, pieces) = (black_box(starts.as_array()), black_box(pieces.as_array()));
 
-            let mut sums = [Vector::<T, S>::splat(simd, T::ZERO); BATCH];
-            for (index, sum) in sums[..lanes / group].iter_mut().enumerate() {
-                let mut dots = [Vector::<T, S>::splat(simd, T::ZERO); GROUP];
+            let zero = Vector::<T, S>::splat(simd, T::ZERO);
+            let mut sums = [[zero; BATCH]; N];
+            unrolled!(index in 0..Vector::<T, S>::LEN.div_ceil(GROUP) => {
+                let mut dots = [[zero; GROUP]; N];
                 let mut tap = 0;
                 while tap < width {
-                    for (member, dot) in dots[..group].iter_mut().enumerate() {
+                    for member in 0..group {
                         let lane = index * group + member;
                         let (start, piece) = (starts[lane] as usize + tap, pieces[lane] as usize + tap);
                         // SAFETY: `lanes` divides `width`, so `tap + lanes <= width`, and the clamps
@@ -148,14 +171,20 @@ impl<T: Float> Rows<T> {
                                 let row = load_unchecked(simd, coefficients, piece + term * width);
                                 weights = weights.mul_add(fractions[lane], row);
                             }
-                            *dot = load_unchecked(simd, input, start).mul_add(weights, *dot);
+                            for (dots, input) in dots.iter_mut().zip(inputs) {
+                                dots[member] = load_unchecked(simd, input, start).mul_add(weights, dots[member]);
+                            }
                         }
                     }
                     tap += lanes;
                 }
-                *sum = merge::<T, S>(&mut dots[..group]);
+                for channel in 0..N {
+                    sums[channel][index] = merge::<T, S>(&mut dots[channel][..group]);
+                }
+            });
+            for channel in 0..N {
+                store::<T, S>(merge::<T, S>(&mut sums[channel][..lanes / group]), outputs[channel], done);
             }
-            store::<T, S>(merge::<T, S>(&mut sums[..lanes / group]), output, done);
         }
     }
 }
@@ -206,8 +235,14 @@ mod tests {
                 reads.pieces[index] = (index % PIECES * rows.piece_size()) as u32;
             }
             for level in levels() {
-                let mut output = vec![T::ZERO; COUNT + BATCH];
-                rows.apply(level, reads.first(COUNT), &input, &mut output);
+                let other = noise::<T>(300, 6);
+                let mut outputs = [(); 3].map(|()| vec![T::ZERO; COUNT + BATCH]);
+                let channels = [&other[..], &input, &input]
+                    .into_iter()
+                    .zip(outputs.iter_mut().map(|lane| &mut lane[..]));
+                rows.apply(level, reads.first(COUNT), channels);
+                let [_, paired, output] = outputs;
+                assert!(paired == output, "{level:?} {terms}x{taps} differs in a pair of channels");
                 for (index, sample) in output[..COUNT].iter().enumerate() {
                     let newest = reads.starts[index] as usize + rows.width() - 1;
                     let term = |power: usize, age: usize| {

@@ -55,9 +55,11 @@ impl<T: Float> Stage<T> for Interpolator<T> {
             let ready = self.clock.ready(input.len(), self.lookup.rows.width()).min(PERIOD);
             let count = (ready - self.done).min(output.room());
             dispatch!(self.level, _ => self.aim(count));
-            for (channel, lane) in output.append(count).enumerate() {
-                self.lookup.rows.apply(self.level, self.reads.first(count), input.lane(channel), lane);
-            }
+            self.lookup.rows.apply(
+                self.level,
+                self.reads.first(count),
+                input.lanes().zip(output.append(count)),
+            );
             self.done += count;
             if self.done < PERIOD {
                 return;

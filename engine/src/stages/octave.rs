@@ -30,8 +30,8 @@ impl<T: Float> Stage<T> for Doubler<T> {
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
         while let frames @ 1.. = (input.len() - self.pairs.length() / 2).min(output.room() / 2).min(CHUNK) {
-            for (channel, lane) in output.append(2 * frames).enumerate() {
-                self.pairs.interpolate(self.level, input.lane(channel), &mut self.scratch, lane, frames);
+            for (from, to) in input.lanes().zip(output.append(2 * frames)) {
+                self.pairs.interpolate(self.level, from, &mut self.scratch, to, frames);
             }
             input.consume(frames);
         }
@@ -63,8 +63,8 @@ impl<T: Float> Stage<T> for Halver<T> {
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
         let frames = ((input.len() + 2 - self.pairs.length()) / 2).min(output.room());
-        for (channel, lane) in output.append(frames).enumerate() {
-            self.pairs.decimate(self.level, input.lane(channel), lane, frames);
+        for (from, to) in input.lanes().zip(output.append(frames)) {
+            self.pairs.decimate(self.level, from, to, frames);
         }
         input.consume(2 * frames);
     }

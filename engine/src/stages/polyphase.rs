@@ -52,9 +52,7 @@ impl<T: Float> Stage<T> for Polyphase<T> {
             let (first, count) = (self.next_read, left.min(CHUNK));
             let origin = self.reads.starts[first].wrapping_sub(self.clock.frame as u32);
             let window = Window { reads: &self.reads, first, count, origin };
-            for (channel, lane) in output.append(count).enumerate() {
-                self.rows.apply(self.level, window, input.lane(channel), lane);
-            }
+            self.rows.apply(self.level, window, input.lanes().zip(output.append(count)));
             self.clock.pass(count, input);
             self.next_read = (first + count) % self.clock.up as usize;
             left -= count;

@@ -1,5 +1,6 @@
 //! A head's signal path, in one precision: table reads along a path, then the sharp filter.
 
+use std::iter;
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
@@ -76,23 +77,15 @@ impl<T: Float> Pickup<T> {
         for index in low..=high {
             let octave = &reel.levels[index];
             dispatch!(self.level, _ => reel.aim(octave, base, &offsets[..ticks], &mut self.reads));
-            let read = |channel: usize, output: &mut [T]| {
-                reel.lookup.rows.apply(
-                    self.level,
-                    self.reads.first(ticks),
-                    octave.ring.lane(channel),
-                    output,
-                );
-            };
+            let (rows, reads) = (&reel.lookup.rows, self.reads.first(ticks));
             if low == high {
-                self.queues[0].append(ticks).enumerate().for_each(|(channel, lane)| read(channel, lane));
-                return;
+                return rows.apply(self.level, reads, octave.ring.lanes().zip(self.queues[0].append(ticks)));
             }
             for (weight, pair) in self.weights.iter_mut().zip(offsets.windows(2)) {
                 *weight = T::of(share(index, last, step(pair[1].abs_diff(pair[0]))));
             }
-            for (channel, lane) in self.queues[0].newest(ticks).enumerate() {
-                read(channel, &mut self.unweighted);
+            for (input, lane) in octave.ring.lanes().zip(self.queues[0].newest(ticks)) {
+                rows.apply(self.level, reads, iter::once((input, &mut self.unweighted[..])));
                 for ((sum, sample), weight) in lane.iter_mut().zip(&self.unweighted).zip(&self.weights) {
                     *sum += *sample * *weight;
                 }

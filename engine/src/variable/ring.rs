@@ -32,8 +32,8 @@ impl<T: Float> Ring<T> {
         (self.written, self.cursor) = (width as i64, width);
     }
 
-    pub(super) fn lane(&self, channel: usize) -> &[T] {
-        &self.samples[channel * self.stride()..][..self.stride()]
+    pub(super) fn lanes(&self) -> impl Iterator<Item = &[T]> {
+        self.samples.chunks(self.stride())
     }
 
     /// Adds `frames` frames, given channel by channel.
