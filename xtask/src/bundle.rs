@@ -6,14 +6,12 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 
 use crate::workspace::{self, Profile, Run, cargo};
-use crate::{packages, system};
 
 /// The bundles, as `bundler.toml` names them.
 pub const NAMES: [&str; 2] = ["Resinc.clap", "Resinc.vst3"];
 
 /// Builds and bundles the plugin, and returns the folder of the bundles.
 pub fn build(profile: Profile) -> Result<PathBuf> {
-    system::require_on_linux(&[packages::BUILD_GUI])?;
     cargo("build --package resinc-plugin --lib").arg(profile.flag()).run()?;
     wrap(profile)
 }

@@ -60,7 +60,7 @@ pub fn lint() -> Result<()> {
 }
 
 fn require_build_packages() -> Result<()> {
-    system::require_on_linux(&[packages::BUILD, packages::BUILD_GUI, packages::BUILD_BENCH])
+    system::require_on_linux(&[packages::BUILD, packages::BUILD_BENCH])
 }
 
 /// The same packages and features for every verb, so that each dependency is built once.

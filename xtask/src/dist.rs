@@ -16,7 +16,7 @@ const COMMAND_LINES: [&str; 2] = ["resinc", "resinc-design"];
 
 /// Builds everything and packs it into `target/dist`.
 pub fn make(profile: Profile) -> Result<()> {
-    system::require_on_linux(&[packages::BUILD, packages::BUILD_GUI])?;
+    system::require_on_linux(&[packages::BUILD])?;
     let mut build = cargo("build --features resinc/app");
     build.arg(profile.flag()).args(SHIPPED.map(|package| format!("--package={package}"))).run()?;
 

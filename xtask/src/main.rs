@@ -68,7 +68,7 @@ fn main() -> ExitCode {
         ("install", Some(profile)) => done(bundle::install(profile)),
         ("dist", Some(profile)) => done(dist::make(profile)),
         _ => {
-            let call = [&[task.clone()], &args[..]].concat().join(" ".as_ref());
+            let call = env::args_os().skip(1).collect::<Vec<_>>().join(" ".as_ref());
             eprintln!("error: `{}` is not a task\n\n{HELP}", call.display());
             Ok(ExitCode::from(2))
         }
@@ -85,7 +85,7 @@ fn run(args: &[OsString]) -> Result<ExitCode> {
 }
 
 fn app(args: &[OsString]) -> Result<ExitCode> {
-    system::require_on_linux(&[packages::BUILD, packages::BUILD_GUI, packages::GUI])?;
+    system::require_on_linux(&[packages::BUILD, packages::GUI])?;
     hand_over(cargo("run --release --package resinc --features app --bin resinc-app"), args)
 }
 
@@ -105,7 +105,6 @@ fn bench(args: &[OsString], asks_for_help: bool) -> Result<ExitCode> {
         cargo("build --release --package resinc --bin resinc").run()?;
     }
     if runs("plugin") {
-        system::require_on_linux(&[packages::BUILD_GUI])?;
         cargo("bench --package resinc-plugin --bench load --no-run").run()?;
     }
     hand_over(cargo("run --release --package resinc-bench"), args)

@@ -6,9 +6,6 @@ pub const BUILD: &[&str] = &[
     "pkg-config",     // finds it
 ];
 
-/// Debian packages that building the plugin and the window needs.
-pub const BUILD_GUI: &[&str] = &[];
-
 /// Debian packages that the plugin's editor and the window load when they open.
 pub const GUI: &[&str] = &[
     "libegl-mesa0",       // OpenGL
