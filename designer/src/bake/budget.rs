@@ -21,6 +21,8 @@ pub(super) struct Budget {
     pub glide_ripple: f64,
     /// The stopband of a sharp filter.
     pub sharp_stop: f64,
+    /// Whether the engine runs the sharp filter faster by masking, as `sharp_structures` measures.
+    pub masks_sharp: bool,
 }
 
 impl Budget {
@@ -35,6 +37,7 @@ impl Budget {
             residual,
             glide_ripple: residual.max(amplitude(-160.0)),
             sharp_stop: residual * amplitude(-margin_db),
+            masks_sharp: quality == Quality::Ultra,
         }
     }
 

@@ -5,13 +5,14 @@
 use std::collections::BTreeMap;
 
 use resinc_engine::Phase;
-use resinc_engine::bank::Stage;
+use resinc_engine::bank::{Stage, Structure};
 
 use super::budget::Budget;
 use crate::DesignError;
 use crate::cascade::Factor;
 use crate::error::within;
-use crate::lowpass::{Length, LowpassSpec, Options, minimum_phase};
+use crate::lowpass::{Length, LowpassSpec, Method, Options, minimum_phase};
+use crate::structures::{MaskingPlan, Ripples};
 
 /// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
 const MINIMUM_PHASE_RISE: f64 = 1.2;
@@ -35,8 +36,12 @@ pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignE
 /// The stage that has the quality's band edges, with linear and with minimum phase.
 pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 2], DesignError> {
     let spec = budget.sharp(factor.up);
-    let linear = Stage::polyphase(factor.up, factor.down, odd(&spec)?);
+    let mut linear = Stage::polyphase(factor.up, factor.down, odd(&spec)?);
     let minimum = to_minimum_phase(&linear, &spec)?;
+    let masking = || MaskingPlan::shortest(MaskingPlan::all(&spec, Ripples::Shared), Method::default());
+    if let Some(plan) = budget.masks_sharp.then(masking).flatten() {
+        linear.structure = Structure::Masking(plan.design(Method::default(), true, &mut |_| ())?);
+    }
     Ok([linear, minimum])
 }
 

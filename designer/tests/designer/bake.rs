@@ -1,5 +1,7 @@
 //! The committed packs: that they are what the designer makes, and what the engine relies on.
 
+use std::mem::discriminant;
+
 use resinc_designer::bake::{RATES_HZ, bake, verify};
 use resinc_designer::response::{CascadeResponse, Spectrum, amplitude, decibels, play_tone, ripple_error};
 use resinc_engine::bank::{Bank, Pack, Stage, Table};
@@ -50,8 +52,8 @@ fn the_committed_packs_are_what_the_designer_makes() {
         };
         for (fresh, stored) in stages(&fresh).iter().zip(stages(&stored)) {
             assert_eq!(
-                (fresh.up, fresh.down, fresh.phase),
-                (stored.up, stored.down, stored.phase),
+                (fresh.up, fresh.down, fresh.phase, discriminant(&fresh.structure)),
+                (stored.up, stored.down, stored.phase, discriminant(&stored.structure)),
                 "{STALE}"
             );
             assert_same(&fresh.impulse_response(), &stored.impulse_response(), quality);
