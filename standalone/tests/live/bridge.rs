@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::server::{Process, Server, wait_for};
-use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic};
+use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic, output_fast_ppm};
 
 const MIC_TO_SPEAKER: &str = "bridge --from mic --to speaker --latency 750";
 
@@ -24,18 +24,19 @@ fn a_fast_source_arrives_at_the_right_pitch_and_unbroken() {
     // The server has nothing to convert.
     assert!(server.pactl(&["list", "short", "sink-inputs"]).contains("float32le 2ch 48000Hz"));
     assert!(server.pactl(&["list", "short", "source-outputs"]).contains("float32le 2ch 44100Hz"));
+    let true_drift_ppm = 500.0 - output_fast_ppm(&recorder, 18.0);
     assert_eq!(bridge.wait(), Some(0));
 
     let status = last_json_line(&bridge);
-    println!("{status}");
-    assert!((status["drift_ppm"].as_f64().unwrap() - 500.0).abs() < 100.0);
+    println!("{status}, against a true drift of {true_drift_ppm:.0} ppm");
+    assert!((status["drift_ppm"].as_f64().unwrap() - true_drift_ppm).abs() < 100.0);
     assert!((status["latency_ms"].as_f64().unwrap() - 750.0).abs() < 10.0);
     assert_eq!((&status["underruns"], &status["overruns"]), (&0.into(), &0.into()));
     for (channel, hz) in [LEFT_HZ, RIGHT_HZ].into_iter().enumerate() {
         let heard = Heard::to_the_end(&recorder, channel);
         let sharp_ppm = 1e6 * (heard.pitch_hz(3.0) / hz - 1.0);
         println!("{:.1} s, {sharp_ppm:.0} ppm sharp", heard.seconds());
-        assert!(heard.seconds() > 15.0 && (sharp_ppm - 500.0).abs() < 150.0);
+        assert!(heard.seconds() > 15.0 && (sharp_ppm - true_drift_ppm).abs() < 150.0);
         heard.assert_unbroken(hz);
         heard.assert_fades_out();
     }

@@ -34,6 +34,10 @@ impl Process {
         fs::read(&self.stdout).unwrap()
     }
 
+    pub fn stdout_bytes(&self) -> u64 {
+        fs::metadata(&self.stdout).unwrap().len()
+    }
+
     pub fn stderr(&self) -> String {
         fs::read_to_string(&self.stderr).unwrap()
     }
@@ -138,7 +142,7 @@ impl Server {
         let (device, rate) = (format!("--device={output}.monitor"), format!("--rate={SPEAKER_HZ}"));
         let recorder =
             self.spawn("parec", &[&device, &rate, "--format=float32le", "--channels=2", "--latency-msec=50"]);
-        wait_for("the recorder", || !recorder.stdout().is_empty());
+        wait_for("the recorder", || recorder.stdout_bytes() > 0);
         recorder
     }
 

@@ -45,6 +45,23 @@ pub fn feed_mic(server: &Server, fast_ppm: f64) {
     });
 }
 
+/// Watches a recording grow for `seconds`, to learn how fast its output really runs. A null sink drops the
+/// fraction of a microsecond from each block that it plays, which makes it up to 100 ppm fast.
+pub fn output_fast_ppm(recorder: &Process, seconds: f64) -> f64 {
+    let (began, mut readings) = (Instant::now(), Vec::new());
+    while began.elapsed().as_secs_f64() < seconds {
+        let recorded_s = (recorder.stdout_bytes() / 8) as f64 / SPEAKER_HZ;
+        readings.push((began.elapsed().as_secs_f64(), recorded_s));
+        thread::sleep(Duration::from_millis(1));
+    }
+    // A reading can be late but never early.
+    let promptest =
+        |part: &[(f64, f64)]| *part.iter().min_by(|a, b| (a.0 - a.1).total_cmp(&(b.0 - b.1))).unwrap();
+    let third = readings.len() / 3;
+    let (first, last) = (promptest(&readings[..third]), promptest(&readings[2 * third..]));
+    1e6 * ((last.1 - first.1) / (last.0 - first.0) - 1.0)
+}
+
 /// Each sample of a sine follows from the two before it. A single frame lost or repeated would miss
 /// by many times the tolerance, wherever in the cycle it fell.
 fn fault(samples: &[f64], hz: f64) -> Option<String> {
