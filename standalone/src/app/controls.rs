@@ -119,10 +119,8 @@ pub fn progress(ui: &mut Ui, fraction: f32) {
 
 /// A text field that fills the line.
 pub fn entry(ui: &mut Ui, text: &mut String, hint: &str) {
-    let edit = TextEdit::singleline(text)
-        .hint_text(RichText::new(hint).color(color::FAINT))
-        .align(Align2::LEFT_CENTER)
-        .margin(vec2(8.0, 2.0));
+    ui.visuals_mut().weak_text_color = Some(color::FAINT);
+    let edit = TextEdit::singleline(text).hint_text(hint).align(Align2::LEFT_CENTER).margin(vec2(8.0, 2.0));
     let response = ui.add_sized([ui.available_width(), CONTROL_HEIGHT], edit);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(hint));
 }
