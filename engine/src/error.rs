@@ -28,6 +28,9 @@ pub enum SetupError {
     /// A bank of the user's own runs at its own fixed ratio only.
     #[error("a bank has one fixed ratio, so its speed must stay 1")]
     BankSpeed,
+    /// [`Setup::speed`](crate::Setup::speed) was given for a stream or a tape.
+    #[error("a fixed speed of {0}/{1} is for a converter: set the speed of the stream or head instead")]
+    FixedSpeed(u32, u32),
     /// A name is none of the choices.
     #[error("{name:?} is not one of {choices}")]
     Name {

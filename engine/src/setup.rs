@@ -160,6 +160,10 @@ impl Setup {
         if self.bank.is_some() {
             return Err(SetupError::BankSpeed);
         }
+        let (numerator, denominator) = self.speed;
+        if numerator != denominator || numerator == 0 {
+            return Err(SetupError::FixedSpeed(numerator, denominator));
+        }
         check_ratio(1.0 / (self.step() * max_speed.max(1.0)))
     }
 }

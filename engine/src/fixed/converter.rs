@@ -139,6 +139,9 @@ impl Converter {
 
     fn feed(&mut self, source: &Source<'_>, sink: &mut Sink<'_>) -> Progress {
         if self.finishing {
+            if source.frames(self.channels) == 0 {
+                return Progress::default();
+            }
             self.reset();
         }
         // A short filter can answer ahead of the input, past where the stream may turn out to end.

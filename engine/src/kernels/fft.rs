@@ -59,6 +59,7 @@ fn factors(mut rest: usize) -> Vec<usize> {
 impl<T: Float> Fft<T> {
     /// `points` must be smooth, and suit [`GRAIN`].
     pub(crate) fn new(level: Level, points: usize) -> Self {
+        assert!(is_smooth(points) && points.is_multiple_of(GRAIN) && points >= GRAIN * GRAIN);
         let lanes = dispatch!(level, simd => lanes::<T, _>(simd));
         let roots = |count: usize| (0..count).map(|index| root(index, count)).collect();
         let (mut span, mut places, mut passes) = (points / lanes, vec![0], Vec::new());

@@ -50,10 +50,7 @@ impl Blocks {
         }
         let overlap_periods = (response_frames + LEAD).div_ceil(up);
         let wanted = (6 * overlap_periods).max(1024_usize.div_ceil(up.min(down))).max(fft::GRAIN);
-        let periods = std::env::var("K").map_or(wanted.next_power_of_two(), |k| k.parse().unwrap());
-        if periods <= overlap_periods {
-            return None;
-        }
+        let periods = wanted.next_power_of_two();
         (periods.saturating_mul(up.max(down)) <= MAX_POINTS).then_some(Self {
             up,
             down,

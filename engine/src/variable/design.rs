@@ -56,11 +56,7 @@ impl Design {
             && max_step <= MAX_STRETCHED_STEP
             && stretch <= min_step / 2.0 * (1.0 + WIDE_MARGIN)
         {
-            // Nor does clock drift move a tone over the ripples.
-            let is_steady = min_step >= 1.0 && max_step <= min_step * (1.0 + 2.0 * margin);
-            let sharp = if is_steady { baked.sharp()? } else { baked.glide()? };
-            let after_head = Some(Link::Designed(sharp.transposed()));
-            return Ok(Self { levels: Vec::new(), table: baked.wide()?.stretched(stretch)?, after_head });
+            return Ok(Self { levels: Vec::new(), table: baked.wide()?.stretched(stretch)?, ..general });
         }
         Ok(general)
     }

@@ -27,6 +27,7 @@ pub struct Tape {
     end: i64,
     /// The silence after which every filter has rung out.
     tail_frames: usize,
+    is_ringing: bool,
 }
 
 impl Tape {
@@ -72,6 +73,7 @@ impl Tape {
             origin: 0,
             end: 0,
             tail_frames,
+            is_ringing: true,
         })
     }
 
@@ -86,9 +88,13 @@ impl Tape {
         self.record_from(&source, 0..source.frames(self.channels));
     }
 
-    /// Records enough silence that heads can play to the end of what came before it.
+    /// Records enough silence that heads can play to the end of what came before it. A second call
+    /// adds nothing.
     pub fn finish(&mut self) {
-        self.record_from(&Source::Silence(self.tail_frames), 0..self.tail_frames);
+        if self.is_ringing {
+            self.record_from(&Source::Silence(self.tail_frames), 0..self.tail_frames);
+            self.is_ringing = false;
+        }
     }
 
     /// Empties the tape, and gives the next frame recorded the number `frame`.
@@ -98,7 +104,7 @@ impl Tape {
             reel.intake.non_finite_samples = 0;
         });
         self.origin = frame.clamp(-MAX_FRAME, MAX_FRAME);
-        self.end = self.origin;
+        (self.end, self.is_ringing) = (self.origin, true);
     }
 
     /// The number of the next frame to be recorded.
@@ -120,6 +126,7 @@ impl Tape {
 
     pub(super) fn record_from(&mut self, source: &Source<'_>, frames: Range<usize>) {
         self.end += frames.len() as i64;
+        self.is_ringing |= !frames.is_empty();
         either!(&mut self.reel, reel => reel.record(source, frames));
     }
 }

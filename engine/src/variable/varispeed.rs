@@ -101,7 +101,7 @@ impl Varispeed {
         self.drain(&mut output.sink())
     }
 
-    /// Forgets the stream and returns to speed 1, as if newly built.
+    /// Forgets the stream and returns to speed 1 or the nearest allowed, as if newly built.
     pub fn reset(&mut self) {
         self.tape.restart_at(0);
         self.head.reset();

@@ -24,6 +24,8 @@ fn each_mistake_is_typed_and_names_its_value_and_range() {
         (cd().speed(1, 0).converter().err(), SetupError::Speed(f64::INFINITY), "inf"),
         (cd().tape(1, 0.0).err(), SetupError::Speed(0.0), "above 0"),
         (cd().varispeed(-1.0..=1.0).err(), SetupError::SpeedRange(-1.0, 1.0), "-1 to 1"),
+        (cd().speed(2, 1).varispeed(1.0..=2.0).err(), SetupError::FixedSpeed(2, 1), "2/1"),
+        (cd().speed(0, 0).tape(1, 1.0).err(), SetupError::FixedSpeed(0, 0), "0/0"),
         (cd().tape(usize::MAX, 1.0).err(), SetupError::TapeLength(usize::MAX as u64), "1073741824"),
     ];
     for (error, expected, words) in cases {

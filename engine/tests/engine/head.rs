@@ -21,6 +21,17 @@ fn radians(hertz: u32, position: f64) -> f64 {
 }
 
 #[test]
+fn finishing_again_adds_nothing_until_more_is_recorded() {
+    let mut tape = tape_of(&[0.5; 100], Quality::High);
+    let end = tape.end();
+    tape.finish();
+    assert_eq!(tape.end(), end);
+    tape.record(&[0.5; 100]);
+    tape.finish();
+    assert_eq!(tape.end(), 2 * end);
+}
+
+#[test]
 fn a_tone_turned_round_in_100_ms_matches_the_analytic_signal() {
     for (quality, limit_db) in [(Quality::High, -120.0), (Quality::Master, -150.0)] {
         let tape = tape_of(&tone(1000, 20_000, RATE_HZ), quality);

@@ -125,6 +125,16 @@ fn input_after_the_end_starts_a_new_stream() {
 }
 
 #[test]
+fn an_empty_block_while_finishing_loses_nothing() {
+    let mut converter = Setup::new(44_100, 48_000).converter().unwrap();
+    let mut written = converter.process(&noise(1470, 1), &mut [0.0; 2000]).frames_written;
+    while let more @ 1.. = converter.finish(&mut [0.0; 100]) {
+        written += more + converter.process(&[0.0; 0], &mut [0.0; 100]).frames_written;
+    }
+    assert_eq!(written, 1600);
+}
+
+#[test]
 fn a_fixed_speed_is_exact() {
     let mut converter =
         Setup::new(48_000, 48_000).speed(1001, 1000).quality(Quality::Master).converter().unwrap();

@@ -107,6 +107,29 @@ fn a_pull_reads_what_was_stated_and_the_position_is_what_is_heard() {
 }
 
 #[test]
+fn a_tone_at_the_band_edge_stays_clean_while_the_clock_drifts() {
+    const RAMP_FRAMES: usize = 24_000;
+    for (quality, limit_db) in [(Quality::High, -120.0), (Quality::Master, -150.0)] {
+        for (from_hz, to_hz, drift) in
+            [(48_000, 44_100, 0.001), (48_000, 44_100, 0.0025), (44_100, 48_000, 0.0025)]
+        {
+            let hertz = (0.99 * quality.passband() * 22_050.0) as u32;
+            let mut stream =
+                Setup::new(from_hz, to_hz).quality(quality).varispeed(1.0 - drift..=1.0 + drift).unwrap();
+            stream.set_speed(1.0 - drift);
+            stream.ramp_speed(1.0 + drift, RAMP_FRAMES);
+            let output = push(&mut stream, &tone(hertz, 30_000, from_hz), 999, 999);
+            let radians = |frame: usize| {
+                let travel = frame as f64 * (1.0 - drift + drift * frame as f64 / RAMP_FRAMES as f64);
+                TAU * (f64::from(hertz) * travel / f64::from(to_hz)).fract()
+            };
+            let residual_db = fit(&output[2000..22_000], |frame| radians(2000 + frame)).residual_db;
+            assert!(residual_db < limit_db, "{from_hz} -> {to_hz} {quality} {drift}: {residual_db} dB");
+        }
+    }
+}
+
+#[test]
 fn a_drifting_clock_needs_one_filter_of_delay() {
     for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 48_000), (48_000, 44_100), (96_000, 48_000)] {
         let mut stream = Setup::new(from_hz, to_hz).varispeed(0.9975..=1.0025).unwrap();

@@ -16,7 +16,7 @@ impl FromStr for ChannelMap {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let numbers: Result<_, _> = text.split(',').map(|number| number.trim().parse()).collect();
+        let numbers: Result<_, _> = text.split(',').map(|number| number.trim().parse::<u16>()).collect();
         numbers.map(Self).map_err(|_| "expected channel numbers with commas between, such as 2,1".to_owned())
     }
 }
