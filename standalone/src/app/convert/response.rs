@@ -1,5 +1,6 @@
 //! The chosen filter's response, measured by converting tones with it.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -46,24 +47,17 @@ impl Response {
         let (Ok(mut converter), true) = (converter, is_measurable) else { return Some(response) };
 
         let window = 2 * BINS * u64::from(to_hz) / u64::from(lower_hz);
-        let top = window * u64::from(from_hz) / u64::from(to_hz) / 2;
-        // Tones crowd where the filter falls.
-        let edge = (quality.passband() * BINS as f64) as u64 - 4..BINS + 8;
-        let (near, far) = ((edge.end - edge.start).div_ceil(40), top / 72);
-        let mut bin = 3;
-        while bin < top {
+        let top = (2 * window * u64::from(from_hz)).div_ceil(to_hz.into());
+        for quarters in tones(quality, top) {
             if cancel.load(Ordering::Relaxed) {
                 return None;
             }
-            let khz = (bin * u64::from(to_hz)) as f32 / window as f32 / 1000.0;
-            let (gain, residual) = tone(&mut converter, filter, bin, window);
+            let (cycles, window) =
+                if quarters.is_multiple_of(4) { (quarters / 4, window) } else { (quarters, 4 * window) };
+            let khz = (cycles * u64::from(to_hz)) as f32 / window as f32 / 1000.0;
+            let (gain, residual) = tone(&mut converter, filter, cycles, window);
             response.gain.extend(gain.map(|gain| [khz, decibels(gain)]));
             response.residual.push([khz, decibels(residual)]);
-            bin = match bin {
-                _ if edge.contains(&bin) => bin + near,
-                _ if bin < edge.start => (bin + far).min(edge.start),
-                _ => bin + far,
-            };
         }
         Some(response)
     }
@@ -107,6 +101,16 @@ impl Response {
     }
 }
 
+/// The tones under `top`, all in quarters of a bin. They crowd where the filter falls.
+fn tones(quality: Quality, top: u64) -> BTreeSet<u64> {
+    let edge = (quality.passband() * BINS as f64) as u64 - 4..BINS + 8;
+    let near = edge.clone().step_by((edge.end - edge.start).div_ceil(40) as usize);
+    let bins = (3..top / 4).step_by(top as usize / 4 / 72).chain(near);
+    // The residual is worst in the last few hertz beside the Nyquist frequency.
+    let brink = 4 * BINS - 3..=4 * BINS + 3;
+    bins.map(|bin| 4 * bin).chain(brink).filter(|&quarters| quarters < top).collect()
+}
+
 /// Converts a tone with `cycles` cycles in `window` output frames. Returns its gain, and the level of the rest.
 fn tone(converter: &mut Converter, filter: &Filter, cycles: u64, window: u64) -> (Option<f64>, f64) {
     let (from, to) = (u64::from(filter.from_hz), u64::from(filter.to_hz));
@@ -143,6 +147,7 @@ mod tests {
         {
             let filter = Filter { from_hz, to_hz, quality, phase: Phase::Linear };
             let (flat_khz, worst_db) = Response::measure(&filter, &AtomicBool::new(false)).unwrap().figures();
+            println!("{quality}: flat to {flat_khz:.1} kHz, clean to {worst_db:.1} dB");
             let flat = f64::from(flat_khz) / 22.05 - quality.passband();
             assert!((-0.005..0.03).contains(&flat), "{quality}: {flat_khz} kHz");
             assert!(
