@@ -75,7 +75,7 @@ impl<T: Float> Pairs<T> {
     }
 
     /// Eight sums in flight hide the latency of a multiply-add, where there are registers for them.
-    /// A short tile reaches eight by making two passes at once.
+    /// A short tile has fewer, so it makes two passes at once.
     #[inline(always)]
     fn filter<S: Simd, const FOLDED: bool, const DECIMATE: bool>(
         &self,
@@ -92,6 +92,8 @@ impl<T: Float> Pairs<T> {
             start += lanes
                 * if FOLDED && !widest && cfg!(not(target_arch = "aarch64")) {
                     write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 4, 1>(simd, input), output, start)
+                } else if widest && sums - start <= 2 * lanes {
+                    write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 2, 2>(simd, input), output, start)
                 } else if widest && sums - start <= 4 * lanes {
                     write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 4, 2>(simd, input), output, start)
                 } else {
