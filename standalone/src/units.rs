@@ -46,7 +46,7 @@ pub fn parse_signed_speed(text: &str) -> Result<f64, String> {
 
 /// A forward speed, as an exact fraction in lowest terms.
 ///
-/// Reads `1.05`, `1001/1000`, `25/23.976`, semitones (`-3st`) and cents (`+12ct`).
+/// Reads `1.05`, `2x`, `1001/1000`, `25/23.976`, semitones (`-3st`) and cents (`+12ct`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Speed {
     /// Seconds of input that play in `denominator` seconds.
@@ -87,8 +87,11 @@ impl FromStr for Speed {
         let text = text.trim();
         let (top, bottom) = match interval_octaves(text) {
             Some(octaves) => ((octaves.min(32.0).exp2() * FINE as f64) as u128, FINE),
+            None if text.strip_prefix('-').and_then(fraction).is_some() => {
+                return Err("write a speed above 0; semitones are written like -3st".into());
+            }
             None => fraction(text.strip_prefix('+').unwrap_or(text))
-                .ok_or("write a speed above 0 like 1.05, 1001/1000, -3st or +12ct")?,
+                .ok_or("write a speed like 1.05, 1001/1000, -3st or +12ct")?,
         };
         let value = top as f64 / bottom as f64;
         let speed = Self::closest(top, bottom);
@@ -118,6 +121,7 @@ fn interval_octaves(text: &str) -> Option<f64> {
 }
 
 fn fraction(text: &str) -> Option<(u128, u128)> {
+    let text = text.strip_suffix(['x', 'X', '×']).unwrap_or(text);
     let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
     let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim())?);
     let fraction = (top.0.checked_mul(bottom.1)?, top.1.checked_mul(bottom.0)?);
@@ -172,6 +176,8 @@ mod tests {
         for wrong in ["0", "-1", "1/0", "16.1", "nan", "infst", "1e9st", "-1e9st", ""] {
             assert!(wrong.parse::<Speed>().is_err(), "{wrong}");
         }
-        assert_eq!(["0", "-1/2", "-12st"].map(|text| parse_signed_speed(text).unwrap()), [0.0, -0.5, 0.5]);
+        let signed = ["0", "-1/2", "-12st", "-2x"].map(|text| parse_signed_speed(text).unwrap());
+        assert_eq!(signed, [0.0, -0.5, 0.5, -2.0]);
+        assert!(!parse_signed_speed("fast").unwrap_err().contains("above 0"));
     }
 }
