@@ -13,9 +13,9 @@ pub fn describe() -> String {
     let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let model = model.map_or("an unnamed processor", |(_, name)| name);
 
-    let lock = include_str!("../../../Cargo.lock").lines();
-    let rubato =
-        lock.skip_while(|&line| line != r#"name = "rubato""#).nth(1).and_then(|line| line.split('"').nth(1));
+    let lock = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.lock")).unwrap_or_default();
+    let entry = lock.lines().skip_while(|&line| line != r#"name = "rubato""#).nth(1);
+    let rubato = entry.and_then(|line| line.split('"').nth(1));
     let mut versions = Vec::from_iter(version_of("rustc", "--version"));
     versions.extend(converters::library_versions());
     versions.extend(rubato.map(|version| format!("rubato {version}")));
