@@ -1,4 +1,4 @@
-//! Data that Resinc carries inside its programs.
+//! Data that Resinc carries inside its programs. It is for Resinc's own crates, and may change in any release.
 
 /// The baked filters of `fast`, `high`, `master` and `ultra`, in that order: one `.bank` file each.
 ///
@@ -9,6 +9,12 @@ pub static BANKS: [&[u8]; 4] = [
     include_bytes!("../banks/master.bank"),
     include_bytes!("../banks/ultra.bank"),
 ];
-mod product;
 
-pub use product::{ICON_PNG, LADDER_BANK, PRESETS_JSON};
+/// The icon, as a PNG file of 256 by 256 pixels. `icon.svg` is its source.
+pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
+
+/// The plugin's presets, as JSON. Each lists parameter ids with values as a user would type them.
+pub const PRESETS_JSON: &str = include_str!("../presets.json");
+
+/// The tables of the plugin's sweeping Rate, as a `.bank` file. `cargo xtask bake` writes it.
+pub static LADDER_BANK: &[u8] = include_bytes!("../banks/ladder.bank");

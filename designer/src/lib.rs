@@ -4,7 +4,16 @@
 //! - [`lowpass`]: one filter from a spec in hertz, equiripple or Kaiser, as short as can be.
 //! - [`response`]: what a filter or a whole cascade does to each frequency.
 //!
-//! Rounding, simulation, reports and exports belong to the `resinc-design` command.
+//! The rest belongs to the `resinc-design` command, and to baking:
+//!
+//! | module | job |
+//! |---|---|
+//! | `structures` | folding, Lth-band filters and masking |
+//! | `kernel`, `table_bounds` | short continuous kernels, and Smith and Gossett's bounds for their tables |
+//! | `quantize`, `simulate` | what short words do, predicted and run |
+//! | `report`, `export` | a bank as a web page, and as source or data |
+//! | `bake` | the banks that the engine carries |
+//! | `cli` | one file per subcommand |
 
 pub mod cascade;
 pub mod lowpass;
@@ -18,7 +27,7 @@ mod quantize;
 mod report;
 mod simulate;
 mod structures;
-mod table;
+mod table_bounds;
 #[cfg(test)]
 mod tests;
 

@@ -26,7 +26,7 @@ pub enum SetupError {
     #[error("a tape of {0} samples is over the limit of {MAX_TAPE_SAMPLES}")]
     TapeLength(u64),
     /// A bank of the user's own runs at its own fixed ratio only.
-    #[error("a bank has one fixed ratio, so its speed must stay 1")]
+    #[error("a bank has one fixed ratio, so it makes only a converter, at speed 1")]
     BankSpeed,
     /// [`Setup::speed`](crate::Setup::speed) was given for a stream or a tape.
     #[error("a fixed speed of {0}/{1} is for a converter: set the speed of the stream or head instead")]

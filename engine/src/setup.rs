@@ -111,8 +111,9 @@ impl Setup {
     /// A stream whose speed may move within `speeds`, a range within 0 to 16. At speed 1 it
     /// converts between the two rates.
     ///
-    /// Ask for no more than you need. A range that only ever raises the rate, or lowers it and
-    /// spans at most 8 %, needs one sharp filter. Any other needs two, and so twice the delay.
+    /// Ask for no more than you need. One sharp filter serves a range that only raises the rate, or stays
+    /// within clock drift of equal rates, or lowers the rate up to 8 times and spans at most 8 %. Any
+    /// other needs two, and so twice the delay.
     pub fn varispeed(&self, speeds: RangeInclusive<f64>) -> Result<Varispeed, SetupError> {
         let (lowest, highest) = (*speeds.start(), *speeds.end());
         if !(0.0 <= lowest && lowest <= highest && 0.0 < highest && highest <= MAX_SPEED) {

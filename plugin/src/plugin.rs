@@ -41,7 +41,7 @@ const fn layout(channels: u32) -> AudioIOLayout {
 impl Plugin for Resinc {
     const NAME: &str = "Resinc";
     const VENDOR: &str = "Resinc";
-    const URL: &str = env!("CARGO_PKG_REPOSITORY");
+    const URL: &str = "";
     const EMAIL: &str = "";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 

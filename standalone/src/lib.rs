@@ -11,7 +11,7 @@
 //! | `formats` | audio containers and their metadata |
 //! | `live` | sound devices: the bridge and the player |
 //! | `text` | users' text and paths, made safe to show |
-//! | `units` | rates and speeds as people write them |
+//! | `units` | rates, speeds and times as people write them |
 
 #![doc(hidden)]
 

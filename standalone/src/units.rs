@@ -1,4 +1,4 @@
-//! Rates and speeds as people write them.
+//! Rates, speeds and times as people write them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,11 +6,12 @@ use std::str::FromStr;
 use resinc_engine::SetupError;
 use resinc_engine::limits::{MAX_SPEED, RATES_HZ};
 
-/// Reads a rate such as `48000`, `48k` or `44.1kHz`, in hertz.
+/// Reads a rate such as `48000`, `48k`, `44.1kHz` or `2.8224M`, in hertz.
 pub fn parse_rate(text: &str) -> Result<u32, String> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.strip_suffix("hz").unwrap_or(&text);
-    let (number, scale) = number.strip_suffix('k').map_or((number, 1), |thousands| (thousands, 1000));
+    let scaled = |prefix: char, scale| Some((number.strip_suffix(prefix)?, scale));
+    let (number, scale) = scaled('k', 1000).or(scaled('m', 1_000_000)).unwrap_or((number, 1));
     let (top, bottom) = decimal(number.trim()).ok_or("write a rate like 48000, 48k or 44.1k")?;
     let (lowest, highest) = (*RATES_HZ.start(), *RATES_HZ.end());
     match u32::try_from(top * scale / bottom) {
@@ -29,6 +30,17 @@ pub fn rate_label(rate_hz: u32) -> String {
         format!("{}k", f64::from(rate_hz) / 1000.0)
     } else {
         rate_hz.to_string()
+    }
+}
+
+/// A time such as `3:07.5` or `1:03:07.5`, with one decimal or more.
+pub fn clock(seconds: f64, decimals: usize) -> String {
+    let second = 10_u128.pow(decimals as u32);
+    let ticks = (seconds * second as f64).round() as u128;
+    let (minutes, seconds, fraction) = (ticks / second / 60, ticks / second % 60, ticks % second);
+    match minutes / 60 {
+        0 => format!("{minutes}:{seconds:02}.{fraction:0decimals$}"),
+        hours => format!("{hours}:{:02}:{seconds:02}.{fraction:0decimals$}", minutes % 60),
     }
 }
 
@@ -147,11 +159,18 @@ mod tests {
         for (text, rate_hz) in [("48k", 48_000), ("44.1k", 44_100), ("22050", 22_050), ("100", 100)] {
             assert_eq!((parse_rate(text), rate_label(rate_hz)), (Ok(rate_hz), text.into()));
         }
-        assert_eq!(parse_rate("11.025 kHz"), Ok(11_025));
+        assert_eq!([parse_rate("11.025 kHz"), parse_rate("2.8224M")], [Ok(11_025), Ok(2_822_400)]);
         assert!(parse_rate("44.1").unwrap_err().contains("44.1k"));
         for wrong in ["", "k", "0", "-48k", "44100.5", "1e5", "99999999999k", "44,1k"] {
             assert!(parse_rate(wrong).is_err(), "{wrong}");
         }
+    }
+
+    #[test]
+    fn a_rounded_clock_carries() {
+        let clocks = [0.04, 59.96, 3599.99, 3787.5].map(|seconds| clock(seconds, 1));
+        assert_eq!(clocks, ["0:00.0", "1:00.0", "1:00:00.0", "1:03:07.5"]);
+        assert_eq!(clock(1.0009, 3), "0:01.001");
     }
 
     #[test]

@@ -1,13 +1,12 @@
 //! Tests and lints. Every step runs even when an earlier one fails.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
 use crate::python::Python;
-use crate::workspace::{self, Profile, Run, cargo};
+use crate::workspace::{Profile, Run, cargo};
 use crate::{bundle, packages, system};
 
 /// Builds everything once, bundles the plugin from that build, and runs the Rust and Python tests.
@@ -40,22 +39,9 @@ pub fn lint() -> Result<()> {
     let mut steps = vec![cargo("fmt --all --check"), on_everything("clippy")];
     steps[1].args(["--all-targets", "--", "--deny", "warnings"]);
 
-    let mut scripts = workspace::files_under(workspace::root())?;
-    scripts.retain(|path| path.extension().is_some_and(|extension| extension == "py"));
-    if !scripts.is_empty() {
-        let python = Python::with(packages::PYTHON_LINT)?;
-        let mut ruff = python.module("ruff");
-        ruff.args(["check", "--no-cache"]).args(&scripts);
-        steps.push(ruff);
-
-        let sources: Vec<PathBuf> = scripts.into_iter().filter(|path| !is_test(path)).collect();
-        if !sources.is_empty() {
-            let mut mypy = python.module("mypy");
-            mypy.args(["--disallow-untyped-defs", "--ignore-missing-imports", "--cache-dir"]);
-            mypy.arg(workspace::target()?.join("mypy")).args(sources);
-            steps.push(mypy);
-        }
-    }
+    let mut ruff = Python::with(packages::PYTHON_LINT)?.module("ruff");
+    ruff.args(["check", "--no-cache", "."]);
+    steps.push(ruff);
     run_all(steps)
 }
 
@@ -78,10 +64,6 @@ fn on_everything(verb: &str) -> Command {
         command.args(["--exclude", "xtask"]);
     }
     command
-}
-
-fn is_test(path: &Path) -> bool {
-    path.strip_prefix(workspace::root()).is_ok_and(|inside| inside.iter().any(|part| part == "tests"))
 }
 
 fn run_all(steps: Vec<Command>) -> Result<()> {

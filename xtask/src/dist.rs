@@ -48,7 +48,9 @@ fn gather(profile: Profile, top: &Path) -> Result<()> {
     for name in bundle::NAMES {
         copy(&bundles.join(name), &top.join("plugins").join(name))?;
     }
-    for name in ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT"] {
+    for name in
+        ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT", "look/fonts/OFL.txt"]
+    {
         copy(&root.join(name), &top.join(name))?;
     }
     Ok(fs::write(top.join("LICENSE-THIRD-PARTY"), licences::of_dependencies(&SHIPPED)?)?)

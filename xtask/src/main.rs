@@ -30,7 +30,7 @@ Tasks:
   run ARGS         Build the command line and run it
   app [FILES]      Build the window and open it
   test [ARGS]      Run every test; ARGS go to `cargo test`
-  lint             Check formatting, clippy, ruff and mypy
+  lint             Check formatting, clippy and ruff
   bake [ARGS]      Design and measure the filter banks in assets/banks
   bundle [--dev]   Make Resinc.clap and Resinc.vst3 in target/bundled
   install [--dev]  Make them and put them in your plugin folders

@@ -50,15 +50,14 @@ pub const PYTHON: &[&str] = &[
     "python3-venv", // pip
 ];
 
-/// Python packages that the tests import.
+/// Python packages that the tests import. The tests reach into pedalboard, so it is pinned.
 pub const PYTHON_TEST: &[&str] = &[
-    "numpy",      // signals
-    "pedalboard", // a JUCE host for the VST3
-    "pytest",     // the runner
+    "numpy",              // signals
+    "pedalboard==0.9.26", // a JUCE host for the VST3
+    "pytest",             // the runner
 ];
 
-/// Python packages that check the Python source.
+/// Python packages that check the Python tests.
 pub const PYTHON_LINT: &[&str] = &[
-    "mypy", // types
-    "ruff", // style and slips
+    "ruff==0.17.8", // style and slips
 ];

@@ -10,7 +10,7 @@ use super::budget::Budget;
 use crate::DesignError;
 use crate::error::within;
 use crate::kernel::{Kernel, KernelSpec};
-use crate::table::polynomial_bound;
+use crate::table_bounds::polynomial_bound;
 
 pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, DesignError> {
     let budget = Budget::of(quality);

@@ -28,7 +28,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// What to write [default: by the output's extension, or csv when printing]
-    #[arg(short, long, ignore_case = true)]
+    #[arg(long, ignore_case = true)]
     format: Option<Format>,
     /// Write fixed-point integers of this word length, sign included: 2 to 53
     #[arg(short, long)]

@@ -9,7 +9,7 @@ use crate::cascade::Factor;
 use crate::report::Table;
 use crate::response::decibels;
 use crate::simulate::rms;
-use crate::table::{WingTable, WordLengths, linear_bound, nearest_bound};
+use crate::table_bounds::{WingTable, WordLengths, linear_bound, nearest_bound};
 
 /// The test tone lasts this many frames of the lower rate, beyond the table's reach.
 const TONE_FRAMES: f64 = 500.0;

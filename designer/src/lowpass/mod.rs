@@ -43,6 +43,7 @@ pub enum Method {
 
 /// The lengths that a design may have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Length {
     /// The shortest that meets the spec.
     #[default]

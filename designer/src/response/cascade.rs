@@ -15,6 +15,7 @@ const SWEEP_ROUTES: usize = 1 << 21;
 
 /// What becomes of one tone of amplitude 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Tone {
     /// The amplitude at its own frequency. Zero above the output's Nyquist frequency.
     pub gain: f64,
@@ -26,6 +27,7 @@ pub struct Tone {
 
 /// The worst figures of a sweep.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct CascadeErrors {
     /// The most that the passband strays from 1.
     pub pass: f64,

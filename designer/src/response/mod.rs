@@ -5,6 +5,7 @@ mod played;
 mod spectrum;
 
 pub use cascade::{CascadeErrors, CascadeResponse, Tone};
+#[doc(hidden)]
 pub use played::{PlayedTone, play_tone};
 pub use spectrum::{BandErrors, Spectrum};
 

@@ -12,6 +12,7 @@ const LAGRANGE: [f64; 8] = [1.0, -7.0, 21.0, -35.0, 35.0, -21.0, 7.0, -1.0];
 
 /// The largest errors of a lowpass filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct BandErrors {
     /// The most that the passband strays from its gain.
     pub pass: f64,

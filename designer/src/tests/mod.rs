@@ -1,5 +1,5 @@
 //! The published figures of the methods that only the command offers.
 
 mod structures;
-mod table;
+mod table_bounds;
 mod words;

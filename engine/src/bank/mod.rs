@@ -1,7 +1,6 @@
 //! Designed filters, as the designer hands them to the engine.
 //!
-//! A [`Bank`] is a cascade of [`Stage`]s for one pair of rates. A [`Table`] is a kernel that can be
-//! read between its entries. A [`Pack`] is what a `.bank` file holds.
+//! A [`Bank`] is a cascade of [`Stage`]s for one pair of rates.
 
 mod format;
 mod stage;
@@ -10,6 +9,8 @@ mod table;
 use std::collections::BTreeMap;
 
 pub use stage::{Masking, Stage, Structure, Taps};
+// Tables and packs are how the built-in filters are stored, and are for Resinc's own crates.
+#[doc(hidden)]
 pub use table::Table;
 
 use crate::Phase;
@@ -102,6 +103,7 @@ impl Bank {
 ///
 /// Coefficients that several stages share are stored once.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[doc(hidden)]
 pub struct Pack {
     /// Whole cascades.
     pub banks: Vec<Bank>,

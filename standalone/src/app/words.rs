@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::formats::Info;
 use crate::text::{printable, printable_path};
+use crate::units::clock;
 
 /// The command line's advice, and the same in terms of the window's controls.
 const ADVICE: [(&str, &str); 3] = [
@@ -39,13 +40,6 @@ pub fn channels(count: usize) -> String {
     }
 }
 
-/// As `3:07.5`, or `1:03:07.5`.
-pub fn clock(seconds: f64) -> String {
-    let tenths = (10.0 * seconds).round() as u64;
-    let (hours, minutes, rest) = (tenths / 36_000, tenths / 600 % 60, (tenths % 600) as f64 / 10.0);
-    if hours > 0 { format!("{hours}:{minutes:02}:{rest:04.1}") } else { format!("{minutes}:{rest:04.1}") }
-}
-
 /// A number with a real minus sign, and none on zero.
 pub fn signed(value: f64, decimals: usize) -> String {
     let size = format!("{:.decimals$}", value.abs());
@@ -70,8 +64,9 @@ pub fn count(number: usize, noun: &str) -> String {
 pub fn shape(info: &Info) -> String {
     let format =
         if info.is_lossy() { info.codec.to_string() } else { format!("{} {}", info.format, info.container) };
-    let length =
-        info.frames.map_or("unknown length".into(), |frames| clock(frames as f64 / f64::from(info.rate_hz)));
+    let length = info
+        .frames
+        .map_or("unknown length".into(), |frames| clock(frames as f64 / f64::from(info.rate_hz), 1));
     [kilohertz(info.rate_hz), format, channels(info.channels), length].join(" · ")
 }
 
@@ -88,8 +83,7 @@ mod tests {
     }
 
     #[test]
-    fn rounding_carries_and_leaves_no_negative_zero() {
-        assert_eq!([0.04, 59.96, 3599.99, 3787.5].map(clock), ["0:00.0", "1:00.0", "1:00:00.0", "1:03:07.5"]);
+    fn rounding_leaves_no_negative_zero() {
         assert_eq!([-0.04, -0.06, 2.0].map(|value| signed(value, 1)), ["0.0", "−0.1", "2.0"]);
         assert_eq!([0.04, -0.06, 2.0].map(|value| offset(value, 1)), ["0.0", "−0.1", "+2.0"]);
     }

@@ -21,7 +21,9 @@ pub fn run(args: Args) -> Outcome {
         let mut hosts: Vec<_> = devices.iter().map(Device::host).collect();
         hosts.dedup();
         let devices: Vec<_> = devices.iter().map(to_json).collect();
-        print_line(&json_line(&json!({ "hosts": hosts, "devices": devices })));
+        print_line(&json_line(
+            &json!({ "version": super::JSON_VERSION, "hosts": hosts, "devices": devices }),
+        ));
         return Ok(());
     }
     if devices.is_empty() {

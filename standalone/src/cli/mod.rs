@@ -19,6 +19,9 @@ use clap::{Parser, Subcommand};
 pub use self::interrupt::cancel_flag;
 use crate::text::printable;
 
+/// Every `--json` object has this `version`. It changes if a field changes its meaning.
+const JSON_VERSION: u32 = 1;
+
 const EXAMPLES: &str = "\
 Examples:
   resinc convert song.wav -r 48k

@@ -13,7 +13,7 @@ use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, await_stop, level, out
 use super::{Outcome, cancel_flag};
 use crate::live::{Player, PlayerOptions, PlayerStatus, State};
 use crate::text::printable_path;
-use crate::units::parse_signed_speed;
+use crate::units::{clock, parse_signed_speed};
 
 const KEYS: &str = "space pause  arrows seek, speed  [ ] fine  r reverse  1 normal  q quit";
 const SEEK_S: f64 = 5.0;
@@ -154,13 +154,11 @@ fn summary(status: &PlayerStatus) -> String {
     let (State::Running, Some(output)) = (&status.state, &status.output) else {
         return status.state.name().to_owned();
     };
-    let clock =
-        |seconds: f64| format!("{}:{:04.1}", seconds as u64 / 60, (seconds % 60.0 * 10.0).floor() / 10.0);
     let semitones = 12.0 * status.speed.abs().log2();
     format!(
         "{} / {}  speed {:.3}{}  {} dB  dropouts {}{}",
-        clock(status.position_s),
-        status.length_s.map_or("?".to_owned(), clock),
+        clock(status.position_s, 1),
+        status.length_s.map_or("?".to_owned(), |length_s| clock(length_s, 1)),
         status.speed,
         if semitones.is_finite() { format!(" ({semitones:+.1} st)") } else { String::new() },
         level(output.peak),

@@ -28,6 +28,7 @@ fn a_fast_source_arrives_at_the_right_pitch_and_unbroken() {
     assert_eq!(bridge.wait(), Some(0));
 
     let status = last_json_line(&bridge);
+    assert_eq!(status["version"], 1);
     println!("{status}, against a true drift of {true_drift_ppm:.0} ppm");
     assert!((status["drift_ppm"].as_f64().unwrap() - true_drift_ppm).abs() < 100.0);
     assert!((status["latency_ms"].as_f64().unwrap() - 750.0).abs() < 10.0);

@@ -11,6 +11,7 @@ fn devices_are_listed_with_their_own_formats() {
     let mut process = server.resinc("devices --json");
     assert_eq!(process.wait(), Some(0));
     let listing: Value = serde_json::from_slice(&process.stdout()).unwrap();
+    assert_eq!(listing["version"], 1);
     assert_eq!(listing["hosts"], json!(["pulseaudio"]));
     let facts = |id: &str| {
         let device = listing["devices"].as_array().unwrap().iter().find(|device| device["id"] == id).unwrap();

@@ -17,7 +17,7 @@ use super::devices::{Devices, format_line};
 use super::settings::PlaySettings;
 use super::{LIVE_REPAINT, words};
 use crate::live::{Direction, Player, PlayerOptions, PlayerStatus, State};
-use crate::units::parse_signed_speed;
+use crate::units::{clock, parse_signed_speed};
 
 /// How far the knob reaches each way. Typing reaches further.
 const KNOB_OCTAVES: f64 = 2.0;
@@ -150,8 +150,8 @@ impl PlayPage {
     fn transport(&mut self, ui: &mut Ui, length_s: f64, devices: &Devices) {
         caption(ui, "Transport", color::TEAL);
         ui.horizontal(|ui| {
-            title(ui, &words::clock(self.position_s), 26.0, color::TEXT);
-            text(ui, &format!("of {}", words::clock(length_s)), color::MUTED);
+            title(ui, &clock(self.position_s, 1), 26.0, color::TEXT);
+            text(ui, &format!("of {}", clock(length_s, 1)), color::MUTED);
         });
         ui.horizontal(|ui| {
             let has_device = devices.find(self.settings.output.as_deref(), Direction::Output).is_some();

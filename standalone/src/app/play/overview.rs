@@ -8,8 +8,8 @@ use eframe::egui::{
 };
 use resinc_look::{Peak, color, font, screen, waveform};
 
-use crate::app::words;
 use crate::formats::{self, Reader};
+use crate::units::clock;
 
 /// Between this and twice as many peaks are kept for each lane: more than a screen has columns.
 const COLUMNS: usize = 4096;
@@ -112,7 +112,7 @@ impl Overview {
             (1..).map(|tick| f64::from(tick) * step_s).take_while(|&seconds| seconds < self.length_s)
         {
             painter.vline(x_of(seconds), area.y_range(), Stroke::new(1.0, color::GRID));
-            let (label, place) = (words::clock(seconds), pos2(x_of(seconds), area.bottom() + 8.0));
+            let (label, place) = (clock(seconds, 1), pos2(x_of(seconds), area.bottom() + 8.0));
             let label = label.strip_suffix(".0").filter(|_| step_s >= 1.0).unwrap_or(&label);
             painter.text(place, Align2::CENTER_TOP, label, font::regular(10.0), color::FAINT);
         }

@@ -5,14 +5,13 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::Survey;
+use crate::cli::JSON_VERSION;
 use crate::convert::Named;
 use crate::formats::Error;
 use crate::formats::metadata::Metadata;
 
-const VERSION: u32 = 1;
-
 pub fn failure(path: &Path, error: &Error) -> Value {
-    json!({ "version": VERSION, "input": path.to_string_lossy(), "error": error.to_string() })
+    json!({ "version": JSON_VERSION, "input": path.to_string_lossy(), "error": error.to_string() })
 }
 
 pub fn report(path: &Path, survey: &Survey) -> Value {
@@ -23,7 +22,7 @@ pub fn report(path: &Path, survey: &Survey) -> Value {
         json!({ "time_reference": start.time_reference, "seconds": start.seconds, "smpte": smpte, "fps": fps })
     });
     json!({
-        "version": VERSION,
+        "version": JSON_VERSION,
         "input": path.to_string_lossy(),
         "format": info.container.to_string().to_lowercase(),
         "codec": info.codec.to_string().to_lowercase(),

@@ -45,13 +45,7 @@ impl Page {
     }
 
     fn clock(&self, frame: u64) -> String {
-        let milliseconds =
-            (u128::from(frame) * 1000 + u128::from(self.rate_hz / 2)) / u128::from(self.rate_hz);
-        let (minutes, seconds) = (milliseconds / 60_000, (milliseconds % 60_000) as f64 / 1000.0);
-        match minutes / 60 {
-            0 => format!("{minutes}:{seconds:06.3}"),
-            hours => format!("{hours}:{:02}:{seconds:06.3}", minutes % 60),
-        }
+        crate::units::clock(frame as f64 / f64::from(self.rate_hz), 3)
     }
 
     fn marker_line(&self, marker: &Marker) -> String {

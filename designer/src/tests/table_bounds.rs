@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use resinc_engine::bank::Table;
 
 use crate::response::decibels;
-use crate::table::{WingTable, WordLengths, linear_bound, nearest_bound, polynomial_bound};
+use crate::table_bounds::{WingTable, WordLengths, linear_bound, nearest_bound, polynomial_bound};
 
 fn error(index_bits: u32, fraction_bits: u32) -> f64 {
     WingTable::new(WordLengths { entry_bits: 53, index_bits, fraction_bits }, 13, 0.0)
