@@ -104,7 +104,7 @@ impl Reader {
                 break;
             }
             frames += read;
-            self.next_frame += read as u64;
+            self.next_frame = self.next_frame.saturating_add(read as u64);
         }
         Ok(frames)
     }

@@ -116,6 +116,23 @@ fn a_truncated_file_goes_as_far_as_it_can_and_warns() {
 }
 
 #[test]
+fn nothing_is_read_past_a_gap_in_a_packet_table() {
+    let folder = Folder::new();
+    folder.run("ffmpeg -f lavfi -i anoisesrc=duration=0.5 -c alac a.caf");
+    let mut bytes = folder.read("a.caf");
+    let sizes = bytes.windows(4).rposition(|name| name == b"pakt").unwrap() + 12 + 24;
+    // The second packet's size takes two bytes, as the first's does.
+    bytes[sizes + 2..sizes + 4].fill(0);
+    let mut reader = open(&bytes);
+    assert_eq!(read_all(&mut reader).len(), 4096);
+    assert!(joined(reader.warnings()).starts_with("truncated"));
+    for frame in [3 * 4096, u64::MAX] {
+        reader.seek(frame).unwrap();
+        assert_eq!(reader.read(&mut [0.0; 64]).unwrap(), 0);
+    }
+}
+
+#[test]
 fn a_read_error_is_never_taken_for_the_end() {
     struct Failing;
     impl Read for Failing {

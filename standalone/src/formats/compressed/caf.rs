@@ -80,7 +80,7 @@ pub(in crate::formats) fn open_caf(
 }
 
 impl CafDecoder {
-    /// Sizes take seven bits a byte; the eighth says that more follow. Zeros pad the table.
+    /// Sizes take seven bits a byte; the eighth says that more follow. Zeros pad the table, so one ends it.
     fn next_packet_bytes(&mut self) -> Option<u64> {
         let mut size = 0;
         loop {
@@ -88,6 +88,9 @@ impl CafDecoder {
             self.table_offset += 1;
             size = (size << 7 | u64::from(byte & 0x7F)).min(MOST_PACKET_BYTES);
             if byte < 0x80 {
+                if size == 0 {
+                    self.chunks.packet_table.truncate(self.table_offset - 1);
+                }
                 return Some(size).filter(|&size| size > 0);
             }
         }
