@@ -1,9 +1,9 @@
 //! Which baked parts a range of speeds needs.
 
 use crate::baked::Baked;
-use crate::bank::Table;
+use crate::bank::{Stage, Table};
 use crate::stages::Link;
-use crate::{Setup, SetupError};
+use crate::{Phase, Setup, SetupError};
 
 /// A step is input frames per output frame. Up to this one, the aliases of reading the first
 /// level at twice the output rate all fall where the sharp filter removes them. Each further
@@ -17,6 +17,8 @@ const GLIDE_MARGIN: f64 = 0.03;
 const WIDE_MARGIN: f64 = 0.04;
 /// Past this step, a stretched table costs more than the levels that it saves.
 const MAX_STRETCHED_STEP: f64 = 8.0;
+/// Past this step, a lowered filter costs more than the reads that it saves.
+const MAX_LOWERED_STEP: f64 = 1.25;
 
 pub(super) struct Design {
     /// Each makes a level from the one before. With none, the only level is the input itself.
@@ -50,6 +52,11 @@ impl Design {
         if max_step <= 1.0 + margin {
             return Ok(Self { after_head: None, ..general });
         }
+        // One cutoff serves so narrow a range, so the filter can go ahead of the head, which then reads half as often.
+        if max_step <= min_step * (1.0 + margin) && max_step <= MAX_LOWERED_STEP {
+            let lowered = lowered(baked.glide()?, baked.narrow()?, max_step / (1.0 + margin));
+            return Ok(Self { levels: vec![Link::Designed(lowered)], after_head: None, ..general });
+        }
         // The images of a falling rate lie above the output's band, so one filter removes them too.
         let stretch = max_step / 2.0 * (1.0 - WIDE_MARGIN);
         if min_step >= 1.0 - margin
@@ -59,6 +66,23 @@ impl Design {
             return Ok(Self { levels: Vec::new(), table: baked.wide()?.stretched(stretch)?, ..general });
         }
         Ok(general)
+    }
+}
+
+/// `stage` with its cutoff divided by `factor`: its taps, read that much more slowly through `table`.
+fn lowered(stage: &Stage, table: &Table, factor: f64) -> Stage {
+    let (taps, reach) = (stage.impulse_response(), table.taps() / 2);
+    let middle = (taps.len() / 2) as f64;
+    let wing = ((middle + reach as f64) * factor) as i64;
+    let at = |tick: i64| {
+        // Linear phase stays symmetric to the bit, which lets the kernel fold it.
+        let time = middle + if stage.phase == Phase::Linear { tick.abs() } else { tick } as f64 / factor;
+        let near = taps.iter().enumerate().skip((time as usize).saturating_sub(reach)).take(2 * reach + 1);
+        near.map(|(index, tap)| tap * table.at(time - index as f64)).sum::<f64>() / factor
+    };
+    Stage {
+        phase: stage.phase,
+        ..Stage::polyphase(stage.up, stage.down, Vec::from_iter((-wing..=wing).map(at)))
     }
 }
 

@@ -11,10 +11,12 @@ use crate::signals::*;
 /// The passband error of `high`.
 const RIPPLE: f64 = 1.15e-4;
 
-/// One of each design: rising, falling, nearly equal, and wide.
-const CASES: [(u32, u32, RangeInclusive<f64>); 6] = [
+/// One of each design: rising, falling, drifting, nearly equal, and wide.
+const CASES: [(u32, u32, RangeInclusive<f64>); 8] = [
     (44_100, 48_000, 0.5..=1.05),
     (48_000, 44_100, 0.97..=1.03),
+    (48_000, 44_100, 0.99995..=1.00005),
+    (48_000, 39_000, 0.999..=1.001),
     (192_000, 44_100, 0.99..=1.01),
     (48_000, 48_000, 0.9975..=1.0025),
     (48_000, 48_000, 0.25..=16.0),
