@@ -14,6 +14,8 @@ use crate::float::{Aligned, Float};
 pub(crate) const GRAIN: usize = 16;
 /// The factors of the passes, in the order in which they are taken out of a length.
 const RADICES: [usize; 6] = [8, 4, 2, 3, 5, 7];
+/// Each root of unity is the product of one of this many neighbours and a coarse one.
+const FINE_ROOTS: usize = 64;
 /// A block of up to this size stays in the nearest cache through all its passes.
 const CACHED_BYTES: usize = 24 << 10;
 
@@ -61,10 +63,19 @@ impl<T: Float> Fft<T> {
     pub(crate) fn new(level: Level, points: usize) -> Self {
         assert!(is_smooth(points) && points.is_multiple_of(GRAIN) && points >= GRAIN * GRAIN);
         let lanes = dispatch!(level, simd => lanes::<T, _>(simd));
+        // A sine for every root would take longer than all else in building a converter.
+        let fine: Vec<[f64; 2]> = (0..FINE_ROOTS).map(|index| root(index, points)).collect();
+        let coarse: Vec<[f64; 2]> =
+            (0..points).step_by(FINE_ROOTS).map(|index| root(index, points)).collect();
+        let turn = |index: usize| {
+            let ([a, b], [c, d]) = (coarse[index / FINE_ROOTS], fine[index % FINE_ROOTS]);
+            [T::of(a * c - b * d), T::of(a * d + b * c)]
+        };
         let roots = |count: usize| (0..count).map(|index| root(index, count)).collect();
         let (mut span, mut places, mut passes) = (points / lanes, vec![0], Vec::new());
         for radix in factors(span) {
-            let twiddles = (0..span).map(|index| root(index / radix * (index % radix), span)).collect();
+            let twiddles =
+                (0..span).map(|index| turn(index / radix * (index % radix) * (points / span))).collect();
             span /= radix;
             places =
                 (0..radix).flat_map(|part| places.iter().map(move |at| at + (part * span) as u32)).collect();
@@ -74,7 +85,7 @@ impl<T: Float> Fft<T> {
         let mut twiddles = Aligned::zeros(2 * points);
         for (bin, vectors) in twiddles.chunks_exact_mut(2 * lanes).enumerate() {
             for lane in 0..lanes {
-                [vectors[lane], vectors[lanes + lane]] = root(bin * lane, points);
+                [vectors[lane], vectors[lanes + lane]] = turn(bin * lane);
             }
         }
         Self { level, passes, places, twiddles, lane_roots: roots(lanes) }

@@ -1,5 +1,7 @@
 //! An early sampler: no filter on the way in, and each sample held until the next on the way out.
 
+use fearless_simd::{Level, Simd, dispatch};
+
 use super::ladder::{Ladder, MAX_TAPS, Row};
 use super::quantizer::Quantizer;
 use crate::dsp::{Frame, RateSettings, SILENCE};
@@ -8,6 +10,7 @@ use crate::dsp::{Frame, RateSettings, SILENCE};
 const READ_TAPS: f32 = 110.0;
 
 pub struct Hold {
+    level: Level,
     ladder: &'static Ladder,
     /// Each channel's recent input, written twice over so that any stretch of it is contiguous.
     history: [Vec<f32>; 2],
@@ -24,6 +27,7 @@ pub struct Hold {
 impl Hold {
     pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
         Self {
+            level: Level::new(),
             ladder,
             history: [(); 2].map(|()| vec![0.0; 2 * (latency_frames + MAX_TAPS)]),
             oldest: 0,
@@ -60,7 +64,8 @@ impl Hold {
             self.phase -= 1.0;
             let frames_ago = self.phase / ratio;
             // Sampling at the middle of the step keeps the output in time with the dry signal.
-            let sample = self.read(MAX_TAPS as f64 - frames_ago + 0.5 / ratio);
+            let place = MAX_TAPS as f64 - frames_ago + 0.5 / ratio;
+            let sample = dispatch!(self.level, simd => self.read(simd, place));
             let sample = self.quantizer.next(sample, settings);
             let [after, before] = [frames_ago, 1.0 - frames_ago].map(|frames| (frames * frames / 2.0) as f32);
             for channel in 0..2 {
@@ -74,9 +79,11 @@ impl Hold {
     }
 
     /// The input at `place` frames after the oldest.
-    fn read(&mut self, place: f64) -> Frame {
+    #[inline(always)]
+    fn read(&mut self, simd: impl Simd, place: f64) -> Frame {
         let whole = place as usize;
-        self.ladder.read(READ_TAPS, (place - whole as f64) as f32, &mut self.row);
-        self.history.each_ref().map(|samples| self.row.gather(samples, self.oldest + whole))
+        self.ladder.read(simd, READ_TAPS, (place - whole as f64) as f32, &mut self.row);
+        let ([left, right], whole) = (&self.history, self.oldest + whole);
+        [self.row.gather(simd, left, whole), self.row.gather(simd, right, whole)]
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
+use fearless_simd::{Simd, SimdBase, SimdFloat, f32x8};
 use resinc_engine::bank::{BankError, Pack, Table};
 
-/// Every width is a multiple of this, so that loops over a row vectorise with nothing left over.
+/// Every width is a multiple of this, so that a row is whole vectors.
 const LANES: usize = 8;
 /// No rung is wider.
 pub const MAX_TAPS: usize = 128;
@@ -51,17 +52,18 @@ impl Ladder {
     }
 
     /// The row `fraction` of a sample on, of the best kernel within `room` samples, which it follows smoothly.
-    pub fn read(&self, room: f32, fraction: f32, row: &mut Row) {
+    #[inline(always)]
+    pub fn read(&self, simd: impl Simd, room: f32, fraction: f32, row: &mut Row) {
         let index = self.rungs.iter().rposition(|rung| rung.taps as f32 <= room).unwrap_or(0);
         let wide = &self.rungs[index];
         let share = (room / wide.taps as f32 - 1.0) / OVERLAP;
         row.taps = wide.taps;
-        wide.read(fraction, &mut row.weights, |_, new| new);
+        wide.read(simd, fraction, &mut row.weights, None);
         if index > 0 && share < 1.0 {
             let narrow = &self.rungs[index - 1];
             row.weights[..wide.taps].iter_mut().for_each(|weight| *weight *= share);
             let middle = &mut row.weights[(wide.taps - narrow.taps) / 2..];
-            narrow.read(fraction, middle, |old, new| old + new * (1.0 - share));
+            narrow.read(simd, fraction, middle, Some(1.0 - share));
         }
     }
 }
@@ -77,17 +79,24 @@ impl Rung {
         Self { taps, phases, terms: (0..phases).flat_map(groups).collect() }
     }
 
-    fn read(&self, fraction: f32, weights: &mut [f32], merge: impl Fn(f32, f32) -> f32) {
+    /// Writes the row to `weights`, or adds `share` of it to them.
+    #[inline(always)]
+    fn read(&self, simd: impl Simd, fraction: f32, weights: &mut [f32], share: Option<f32>) {
         let entry = fraction * self.phases as f32;
         let phase = (entry as usize).min(self.phases - 1);
         let eta = entry - phase as f32;
         let groups = self.taps / LANES;
-        for (weights, [a, b, c, d]) in
+        for (weights, terms) in
             weights.as_chunks_mut::<LANES>().0.iter_mut().zip(&self.terms[phase * groups..][..groups])
         {
-            *weights = std::array::from_fn(|lane| {
-                merge(weights[lane], a[lane] + eta * (b[lane] + eta * (c[lane] + eta * d[lane])))
-            });
+            let mut row = f32x8::from_slice(simd, &terms[3]);
+            for term in terms[..3].iter().rev() {
+                row = row.mul_add(eta, f32x8::from_slice(simd, term));
+            }
+            if let Some(share) = share {
+                row = row.mul_add(share, f32x8::from_slice(simd, weights));
+            }
+            row.store_slice(weights);
         }
     }
 }
@@ -103,20 +112,24 @@ impl Row {
     }
 
     /// The signal at the row's place.
-    pub fn gather(&self, samples: &[f32], whole: usize) -> f32 {
+    #[inline(always)]
+    pub fn gather(&self, simd: impl Simd, samples: &[f32], whole: usize) -> f32 {
         let samples = samples[self.last(whole) + 1 - self.taps..][..self.taps].as_chunks::<LANES>().0;
-        let mut sums = [0.0; LANES];
+        let mut sums = f32x8::splat(simd, 0.0);
         for (samples, weights) in samples.iter().zip(self.weights.as_chunks::<LANES>().0) {
-            sums = std::array::from_fn(|lane| sums[lane] + samples[lane] * weights[lane]);
+            sums = f32x8::from_slice(simd, samples).mul_add(f32x8::from_slice(simd, weights), sums);
         }
-        sums.iter().sum()
+        sums.reduce_sum()
     }
 
     /// Adds an impulse of `value` at the row's place: the transpose of [`Self::gather`].
-    pub fn scatter(&self, samples: &mut [f32], whole: usize, value: f32) {
+    #[inline(always)]
+    pub fn scatter(&self, simd: impl Simd, samples: &mut [f32], whole: usize, value: f32) {
         let samples = samples[self.last(whole) + 1 - self.taps..][..self.taps].as_chunks_mut::<LANES>().0;
         for (samples, weights) in samples.iter_mut().zip(self.weights.as_chunks::<LANES>().0) {
-            *samples = std::array::from_fn(|lane| samples[lane] + value * weights[lane]);
+            f32x8::from_slice(simd, weights)
+                .mul_add(value, f32x8::from_slice(simd, samples))
+                .store_slice(samples);
         }
     }
 }

@@ -4,6 +4,8 @@
 //! around that place, and one latency later the output is gathered from around the same place. Both
 //! kernels together must fit between the two, so they are as wide as the clock moved in that time.
 
+use fearless_simd::{Level, Simd, dispatch};
+
 use super::ladder::{Ladder, MAX_TAPS, Row};
 use super::quantizer::Quantizer;
 use crate::dsp::delay::DelayLine;
@@ -13,6 +15,7 @@ use crate::dsp::{Frame, RateSettings};
 const SAMPLE: f64 = (1_u64 << 32) as f64;
 
 pub struct Sweep {
+    level: Level,
     ladder: &'static Ladder,
     latency_frames: usize,
     clock: u64,
@@ -29,6 +32,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
         Self {
+            level: Level::new(),
             ladder,
             latency_frames,
             clock: 0,
@@ -58,6 +62,18 @@ impl Sweep {
         output: &mut [Frame],
         settings: &RateSettings,
     ) {
+        dispatch!(self.level, simd => self.run(simd, input, ratios, output, settings));
+    }
+
+    #[inline(always)]
+    fn run(
+        &mut self,
+        simd: impl Simd,
+        input: &[Frame],
+        ratios: &[f64],
+        output: &mut [Frame],
+        settings: &RateSettings,
+    ) {
         for ((input, &ratio), output) in input.iter().zip(ratios).zip(output) {
             let earlier = self.tick(ratio);
             let room = (self.clock.wrapping_sub(earlier) as f64 / SAMPLE) as f32;
@@ -65,19 +81,19 @@ impl Sweep {
                 self.slide(self.index(earlier) - MAX_TAPS);
             }
 
-            let whole = self.read_row(self.clock, room);
+            let whole = self.read_row(simd, self.clock, room);
             for (samples, input) in self.window.iter_mut().zip(input) {
-                self.row.scatter(samples, whole, input * ratio as f32);
+                self.row.scatter(simd, samples, whole, input * ratio as f32);
             }
 
-            let whole = self.read_row(earlier, room);
+            let whole = self.read_row(simd, earlier, room);
             let [left, right] = &mut self.window;
             while self.quantized <= self.row.last(whole) {
                 let index = self.quantized;
                 [left[index], right[index]] = self.quantizer.next([left[index], right[index]], settings);
                 self.quantized += 1;
             }
-            *output = [self.row.gather(left, whole), self.row.gather(right, whole)];
+            *output = [self.row.gather(simd, left, whole), self.row.gather(simd, right, whole)];
         }
     }
 
@@ -91,8 +107,9 @@ impl Sweep {
         (clock.wrapping_sub(self.window_start) >> 32) as usize
     }
 
-    fn read_row(&mut self, clock: u64, room: f32) -> usize {
-        self.ladder.read(room, clock as u32 as f32 / SAMPLE as f32, &mut self.row);
+    #[inline(always)]
+    fn read_row(&mut self, simd: impl Simd, clock: u64, room: f32) -> usize {
+        self.ladder.read(simd, room, clock as u32 as f32 / SAMPLE as f32, &mut self.row);
         self.index(clock)
     }
 
