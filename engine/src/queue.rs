@@ -43,11 +43,13 @@ impl<T: Float> Queue<T> {
     }
 
     /// The frames that wait, history included.
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.tail - self.head
     }
 
     /// The frames that still fit.
+    #[inline(always)]
     pub(crate) fn room(&self) -> usize {
         self.capacity - self.len()
     }
@@ -65,6 +67,7 @@ impl<T: Float> Queue<T> {
     }
 
     /// Drops the oldest `frames` frames.
+    #[inline(always)]
     pub(crate) fn consume(&mut self, frames: usize) {
         self.head += frames.min(self.len());
         if self.head == self.tail {

@@ -33,6 +33,7 @@ impl<T: Float> Intake<T> {
     }
 
     /// Appends `frames` of `source` to `queue`.
+    #[inline(always)]
     pub(crate) fn admit(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
         dispatch!(self.level, simd => self.admit_vectorised(simd, source, frames, queue));
     }
@@ -102,6 +103,7 @@ impl<T: Float> Intake<T> {
 }
 
 /// Moves the oldest frames of `queue` to `frames` of `sink`.
+#[inline(always)]
 pub(crate) fn deliver<T: Float>(
     level: Level,
     queue: &mut Queue<T>,

@@ -49,6 +49,7 @@ impl<T: Float> Pairs<T> {
 
     /// Writes `2 * frames` samples, reading `frames + length / 2`, for an odd length. `scratch` must
     /// hold twice what is read. All three slices need slack.
+    #[inline(always)]
     pub(crate) fn interpolate(
         &self,
         level: Level,
@@ -62,10 +63,12 @@ impl<T: Float> Pairs<T> {
     }
 
     /// Writes `frames` samples, reading `2 * (frames - 1) + length`. Both slices need slack.
+    #[inline(always)]
     pub(crate) fn decimate(&self, level: Level, input: &[T], output: &mut [T], frames: usize) {
         self.run::<true>(level, input, output, 2 * frames);
     }
 
+    #[inline(always)]
     fn run<const DECIMATE: bool>(&self, level: Level, input: &[T], output: &mut [T], sums: usize) {
         if self.folded {
             dispatch!(level, simd => self.filter::<_, true, DECIMATE>(simd, input, output, sums));

@@ -77,6 +77,7 @@ impl<T: Float> Rows<T> {
 
     /// Writes one output for each read, in each of `channels`: an input, and an output that has slack.
     /// Channels go in twos, which share the work of finding the weights.
+    #[inline(always)]
     pub(crate) fn apply<'a>(
         &self,
         level: Level,
@@ -91,6 +92,7 @@ impl<T: Float> Rows<T> {
         }
     }
 
+    #[inline(always)]
     fn apply_to<const N: usize>(
         &self,
         level: Level,
@@ -106,6 +108,7 @@ impl<T: Float> Rows<T> {
         }
     }
 
+    #[inline(always)]
     fn apply_terms<const TERMS: usize, const N: usize>(
         &self,
         level: Level,

@@ -24,6 +24,7 @@ impl Clock {
     }
 
     /// The outputs whose `width` inputs are all among the `waiting` frames.
+    #[inline(always)]
     pub(super) fn ready(&self, waiting: usize, width: usize) -> usize {
         let frames = (waiting + 1).saturating_sub(self.frame + width);
         let ticks = (frames as u128 * u128::from(self.up)).saturating_sub(self.phase.into());
@@ -31,6 +32,7 @@ impl Clock {
     }
 
     /// Moves on by `outputs`, and consumes the input that has been passed.
+    #[inline(always)]
     pub(super) fn pass<T: Float>(&mut self, outputs: usize, input: &mut Queue<T>) {
         let ticks = u128::from(self.phase) + outputs as u128 * u128::from(self.down);
         let frames = divide(ticks, self.up);
