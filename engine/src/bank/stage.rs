@@ -88,7 +88,7 @@ impl Stage {
         match &self.structure {
             Structure::Polyphase(taps) | Structure::Sparse(taps) => validate_taps(taps),
             Structure::Folded(taps) => {
-                require(taps.iter().eq(taps.iter().rev()), "a folded stage is not symmetric")?;
+                require(is_symmetric(taps), "a folded stage is not symmetric")?;
                 validate_taps(taps)
             }
             Structure::Masking(masking) => masking.validate(),
@@ -121,6 +121,11 @@ impl Masking {
             add(&self.mask, index, tap);
             add(&self.complement_mask, index, f64::from(index == self.prototype.len() / 2) - tap);
         }
+        // The halves were summed in opposite orders, and folding needs them equal to the bit.
+        if [&self.prototype, &self.mask, &self.complement_mask].into_iter().all(is_symmetric) {
+            let length = response.len();
+            (0..length / 2).for_each(|index| response[length - 1 - index] = response[index]);
+        }
         response
     }
 
@@ -137,6 +142,10 @@ impl Masking {
         let products = self.prototype.len().saturating_mul(self.mask_length());
         require(self.length() <= MAX_LENGTH && products <= 1 << 28, "a masking stage is too long")
     }
+}
+
+fn is_symmetric(taps: &Taps) -> bool {
+    taps.iter().eq(taps.iter().rev())
 }
 
 pub(super) fn validate_taps(taps: &[f64]) -> Result<(), BankError> {
