@@ -82,9 +82,10 @@ impl<T: Float> Queue<T> {
         if self.tail + frames > self.capacity {
             self.move_to_front();
         }
-        let (start, stride) = (self.tail, self.stride);
+        let (start, stride, mut rest) = (self.tail, self.stride, &mut *self.samples);
         self.tail += frames;
-        self.samples.chunks_mut(stride).map(move |lane| &mut lane[start..])
+        // Zipping `chunks_mut` would count the chunks, and a division shows in a short block.
+        std::iter::from_fn(move || Some(&mut rest.split_off_mut(..stride)?[start..]))
     }
 
     /// The newest `frames` frames of `channel`.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase};
 
+use super::sieve::Sieve;
 use crate::float::Float;
 use crate::kernels::{Vector, load, store, transpose};
 use crate::queue::Queue;
@@ -17,12 +18,16 @@ fn cast<From: Float, To: Float>(sample: From) -> To {
 }
 
 #[inline(always)]
-fn load_cast<T: Float, S: Simd, From: Float>(simd: S, samples: &[From], start: usize) -> Vector<T, S> {
-    let mut vector = Vector::<T, S>::splat(simd, T::ZERO);
+fn load_sieved<T: Float, S: Simd, From: Float>(
+    sieve: &mut Sieve<T, S>,
+    samples: &[From],
+    start: usize,
+) -> Vector<T, S> {
+    let mut vector = Vector::<T, S>::splat(sieve.simd, T::ZERO);
     for (lane, sample) in vector.as_mut_slice().iter_mut().zip(&samples[start..start + Vector::<T, S>::LEN]) {
         *lane = cast(*sample);
     }
-    vector
+    sieve.vector(vector)
 }
 
 #[inline(always)]
@@ -49,15 +54,21 @@ fn cover(frames: usize, lanes: usize, mut step: impl FnMut(usize)) -> usize {
 
 /// Copies all of `samples` to the start of `lane`.
 #[inline(always)]
-pub(super) fn fill_lane<S: Simd, From: Float, T: Float>(simd: S, samples: &[From], lane: &mut [T]) {
+pub(super) fn fill_lane<S: Simd, From: Float, T: Float>(
+    sieve: &mut Sieve<T, S>,
+    samples: &[From],
+    lane: &mut [T],
+) {
     let lane = &mut lane[..samples.len()];
     let done = cover(
         samples.len(),
         Vector::<T, S>::LEN,
         #[inline(always)]
-        |start| store::<T, S>(load_cast::<T, S, _>(simd, samples, start), lane, start),
+        |start| store::<T, S>(load_sieved(sieve, samples, start), lane, start),
     );
-    lane[done..].iter_mut().zip(&samples[done..]).for_each(|(to, from)| *to = cast(*from));
+    for (to, from) in lane[done..].iter_mut().zip(&samples[done..]) {
+        *to = sieve.sample(cast(*from));
+    }
 }
 
 /// Fills `samples` from the start of `lane`.
@@ -76,7 +87,7 @@ pub(super) fn copy_lane<S: Simd, T: Float, To: Float>(simd: S, lane: &[T], sampl
 /// Appends `frames` of `samples` to `queue`.
 #[inline(always)]
 pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
-    simd: S,
+    sieve: &mut Sieve<T, S>,
     samples: &[From],
     frames: Range<usize>,
     queue: &mut Queue<T>,
@@ -87,14 +98,14 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
     let first_two = (lanes.next(), lanes.next());
     drop(lanes);
     let done = match (first_two, channels) {
-        ((Some(only), _), 1) => return fill_lane(simd, samples, only),
+        ((Some(only), _), 1) => return fill_lane(sieve, samples, only),
         ((Some(left), Some(right)), 2) => cover(
             count,
             side,
             #[inline(always)]
             |frame| {
-                let early = load_cast::<T, S, _>(simd, samples, 2 * frame);
-                let (even, odd) = early.deinterleave(load_cast::<T, S, _>(simd, samples, 2 * frame + side));
+                let early = load_sieved(sieve, samples, 2 * frame);
+                let (even, odd) = early.deinterleave(load_sieved(sieve, samples, 2 * frame + side));
                 store::<T, S>(even, left, frame);
                 store::<T, S>(odd, right, frame);
             },
@@ -107,9 +118,9 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
                     side,
                     #[inline(always)]
                     |frame| {
-                        let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
+                        let mut square = [Vector::<T, S>::splat(sieve.simd, T::ZERO); MAX_SIDE];
                         for (row, vector) in square[..side].iter_mut().enumerate() {
-                            *vector = load_cast::<T, S, _>(simd, samples, (frame + row) * channels + channel);
+                            *vector = load_sieved(sieve, samples, (frame + row) * channels + channel);
                         }
                         for (lane, vector) in (channel..channels).zip(&transpose::<T, S, _>(square)[..side]) {
                             store::<T, S>(*vector, queue.newest_of(lane, count), frame);
@@ -122,7 +133,7 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
     };
     for frame in done..count {
         for (channel, sample) in samples[frame * channels..][..channels].iter().enumerate() {
-            queue.newest_of(channel, count)[frame] = cast(*sample);
+            queue.newest_of(channel, count)[frame] = sieve.sample(cast(*sample));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod layout;
 pub(crate) mod sealed;
+mod sieve;
 mod transfer;
 
 use sealed::{Channels, ChannelsMut, Sink, Source, View, ViewMut};

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, Simd, SimdBase, SimdMask, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::layout::{copy_lane, deinterleave, fill_lane, interleave};
 use super::sealed::{Sink, Source, View, ViewMut};
+use super::sieve::Sieve;
 use crate::float::Float;
-use crate::kernels::{Vector, load};
 use crate::queue::Queue;
 
 /// Louder input is held here, so that no sum of it overflows.
@@ -46,57 +46,37 @@ impl<T: Float> Intake<T> {
         frames: Range<usize>,
         queue: &mut Queue<T>,
     ) {
-        let count = frames.len();
+        let (count, sieve) = (frames.len(), &mut Sieve::new(simd, self.floor, self.ceiling));
         match source {
-            Source::Interleaved(View::Single(samples)) => deinterleave(simd, samples, frames, queue),
-            Source::Interleaved(View::Double(samples)) => deinterleave(simd, samples, frames, queue),
+            Source::Interleaved(View::Single(samples)) => deinterleave(sieve, samples, frames, queue),
+            Source::Interleaved(View::Double(samples)) => deinterleave(sieve, samples, frames, queue),
             Source::Planar(planar) => {
                 for (index, lane) in queue.append(count).enumerate() {
                     match planar.channel(index) {
-                        Some(View::Single(samples)) => fill_lane(simd, &samples[frames.clone()], lane),
-                        Some(View::Double(samples)) => fill_lane(simd, &samples[frames.clone()], lane),
+                        Some(View::Single(samples)) => fill_lane(sieve, &samples[frames.clone()], lane),
+                        Some(View::Double(samples)) => fill_lane(sieve, &samples[frames.clone()], lane),
                         None => lane[..count].fill(T::ZERO),
                     }
                 }
             }
             Source::Silence(_) => queue.append(count).for_each(|lane| lane[..count].fill(T::ZERO)),
         }
-        for lane in queue.newest(count) {
-            if self.needs_cleaning(simd, lane) {
-                self.clean(lane);
-            }
+        if sieve.saw_excess() {
+            queue.newest(count).for_each(|lane| self.tame(lane));
         }
     }
 
-    /// Ordinary audio passes this quick look, and is not written again.
+    /// Silences and counts what is not finite, and holds the rest under the ceiling.
     #[inline(always)]
-    fn needs_cleaning<S: Simd>(&self, simd: S, samples: &[T]) -> bool {
-        let lanes = Vector::<T, S>::LEN;
-        let Some(last) = samples.len().checked_sub(lanes) else { return true };
-        let mut all = self.ordinary(load(simd, samples, last));
-        for vector in samples.chunks_exact(lanes) {
-            all &= self.ordinary(load(simd, vector, 0));
-        }
-        !all.all_true()
-    }
-
-    #[inline(always)]
-    fn ordinary<S: Simd, V: SimdBase<S, Element = T>>(&self, samples: V) -> V::Mask {
-        let size = samples.abs();
-        size.simd_lt(self.ceiling) & (size.simd_ge(self.floor) | size.simd_eq(T::ZERO))
-    }
-
-    #[inline(always)]
-    fn clean(&mut self, samples: &mut [T]) {
-        let (floor, ceiling, infinity) = (self.floor, self.ceiling, T::of(f64::INFINITY));
+    fn tame(&mut self, samples: &mut [T]) {
+        let (ceiling, infinity) = (self.ceiling, T::of(f64::INFINITY));
         let mut non_finite = 0_u32;
         for sample in samples {
-            let size = if *sample < T::ZERO { -*sample } else { *sample };
-            let finite = size < infinity;
+            let finite = (-infinity < *sample) & (*sample < infinity);
             non_finite += u32::from(!finite);
             let held = if *sample > ceiling { ceiling } else { *sample };
             let held = if held < -ceiling { -ceiling } else { held };
-            *sample = if finite & (size >= floor) { held } else { T::ZERO };
+            *sample = if finite { held } else { T::ZERO };
         }
         self.non_finite_samples += u64::from(non_finite);
     }

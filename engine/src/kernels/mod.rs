@@ -26,6 +26,9 @@ use fearless_simd::{Simd, SimdBase, SimdFloatElement};
 
 use crate::float::Float;
 
+/// The bytes that every processor can broadcast straight from memory, and shuffle cheaply.
+const BLOCK_BYTES: usize = 16;
+
 /// The processor's own vector of `T`.
 pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
 
@@ -61,11 +64,13 @@ unsafe fn store_unchecked<T: Float, S: Simd>(vector: Vector<T, S>, samples: &mut
     vector.store_slice(unsafe { samples.get_unchecked_mut(start..start + Vector::<T, S>::LEN) });
 }
 
-/// The sums of neighbouring lanes: those of `low`, then those of `high`.
+/// Lanes that are `distance` apart change places. It is a power of two, less than a block.
 #[inline(always)]
-fn add_pairs<T: Float, S: Simd>(low: Vector<T, S>, high: Vector<T, S>) -> Vector<T, S> {
-    let (even, odd) = low.deinterleave(high);
-    even + odd
+fn swap_within_blocks<T: Float, S: Simd>(simd: S, vector: Vector<T, S>, distance: usize) -> Vector<T, S> {
+    let bytes = <Vector<T, S> as SimdBase<S>>::ByteVector::from_fn(simd, |byte| {
+        ((byte % BLOCK_BYTES) ^ (distance * size_of::<T>())) as u8
+    });
+    vector.swizzle_dyn_within_blocks(bytes)
 }
 
 /// Transposes the square of a vector's worth of rows by perfect shuffles, one for each bit of its side.

@@ -5,13 +5,12 @@
 //! With neighbouring sums added, it is a decimator. Symmetric taps are folded: the two samples that
 //! share a tap are added first, which many processors do beside their multiplications.
 
+use std::hint::black_box;
+
 use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
 
-use super::{Vector, add_pairs, load, load_unchecked, store};
+use super::{BLOCK_BYTES, Vector, load, load_unchecked, store, swap_within_blocks};
 use crate::float::{Aligned, Float};
-
-/// The bytes that every processor can broadcast straight from memory.
-const BLOCK_BYTES: usize = 16;
 
 /// A filter's taps in pairs, each pair repeated to fill a block.
 pub(crate) struct Pairs<T> {
@@ -89,6 +88,8 @@ impl<T: Float> Pairs<T> {
     ) {
         let lanes = Vector::<T, S>::LEN;
         let widest = lanes == T::MAX_LANES;
+        // A vector on the stack aligns the frame, so that what a tile spills does not straddle cache lines.
+        black_box(&mut Vector::<T, S>::splat(simd, T::ZERO));
         let mut start = 0;
         while start < sums {
             let input = &input[start..];
@@ -121,10 +122,6 @@ impl<T: Float> Pairs<T> {
         let last_offset = if FOLDED { self.length - 2 } else { 2 * (count - 1) };
         assert!(2 * (count - 1) <= last_offset && count % WAYS == 0 && stride % WAYS == 0);
         let (input, blocks) = (&input[..last_offset + TILE * lanes], &self.blocks[..count * Self::BLOCK]);
-        // Mirrored, the two samples of a pair change places.
-        let swap = <Vector<T, S> as SimdBase<S>>::ByteVector::from_fn(simd, |byte| {
-            ((byte % BLOCK_BYTES) ^ size_of::<T>()) as u8
-        });
 
         let zeros = [Vector::<T, S>::splat(simd, T::ZERO); TILE];
         let mut totals = zeros;
@@ -139,8 +136,9 @@ impl<T: Float> Pairs<T> {
                     for slot in 1..TILE {
                         older[way][slot - 1] = load_unchecked(simd, input, 2 * pair + (slot - 1) * lanes);
                         if FOLDED {
+                            // Mirrored, the two samples of a pair change places.
                             let mirrored = load_unchecked(simd, input, last_offset - 2 * pair + slot * lanes);
-                            newer[way][slot] = mirrored.swizzle_dyn_within_blocks(swap);
+                            newer[way][slot] = swap_within_blocks::<T, S>(simd, mirrored, 1);
                         }
                     }
                 }
@@ -155,7 +153,7 @@ impl<T: Float> Pairs<T> {
                                 load_unchecked(simd, input, 2 * pair + (TILE - 1) * lanes);
                             if FOLDED {
                                 let mirrored = load_unchecked(simd, input, last_offset - 2 * pair);
-                                newer[way][(TILE - turn) % TILE] = mirrored.swizzle_dyn_within_blocks(swap);
+                                newer[way][(TILE - turn) % TILE] = swap_within_blocks::<T, S>(simd, mirrored, 1);
                             }
                             for slot in 0..TILE {
                                 let mut samples = older[way][(slot + turn) % TILE];
@@ -202,7 +200,8 @@ fn write<T: Float, S: Simd, const DECIMATE: bool>(
     let lanes = Vector::<T, S>::LEN;
     for (index, &[low, high]) in sums.as_chunks().0.iter().enumerate() {
         if DECIMATE {
-            store::<T, S>(add_pairs::<T, S>(low, high), output, start / 2 + index * lanes);
+            let (even, odd) = low.deinterleave(high);
+            store::<T, S>(even + odd, output, start / 2 + index * lanes);
         } else {
             store::<T, S>(low, output, start + 2 * index * lanes);
             store::<T, S>(high, output, start + (2 * index + 1) * lanes);

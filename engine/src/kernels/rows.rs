@@ -2,11 +2,9 @@
 //!
 //! A vector's worth of outputs is summed at once, so the horizontal sums cost one step each.
 
-use std::hint::black_box;
+use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloat, SimdMask, dispatch, u32x16};
 
-use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch, u32x16};
-
-use super::{Vector, add_pairs, load_unchecked, store};
+use super::{BLOCK_BYTES, Vector, load_unchecked, store, swap_within_blocks};
 use crate::bank::Table;
 use crate::float::{Aligned, Float};
 
@@ -41,7 +39,8 @@ pub(crate) struct Rows<T> {
 }
 
 impl<T: Float> Rows<T> {
-    /// `coefficient(row, age)` weighs the sample that is `age` before the newest.
+    /// `coefficient(row, age)` weighs the sample that is `age` before the newest. Pieces of one row must
+    /// be read in turn, round and round.
     pub(crate) fn new(
         pieces: usize,
         terms: usize,
@@ -49,10 +48,10 @@ impl<T: Float> Rows<T> {
         coefficient: impl Fn(usize, usize) -> f64,
     ) -> Self {
         let width = taps.next_multiple_of(T::MAX_LANES);
-        let mut coefficients = Aligned::zeros(pieces * terms * width);
+        let mut coefficients = Aligned::zeros((pieces * terms + repeated_rows(terms, width)) * width);
         for (index, row) in coefficients.chunks_exact_mut(width).enumerate() {
             for (age, slot) in row.iter_mut().rev().take(taps).enumerate() {
-                *slot = T::of(coefficient(index, age));
+                *slot = T::of(coefficient(index % (pieces * terms), age));
             }
         }
         Self { coefficients, width, terms }
@@ -143,7 +142,7 @@ impl<T: Float> Rows<T> {
         };
         let (Some(last_start), Some(last_piece)) = (
             limit(inputs[0].len().min(inputs[N - 1].len()), width),
-            limit(coefficients.len(), TERMS * width),
+            limit(coefficients.len(), (TERMS + repeated_rows(TERMS, width)) * width),
         ) else {
             return;
         };
@@ -151,11 +150,14 @@ impl<T: Float> Rows<T> {
         for done in (0..count).step_by(lanes) {
             let batch = first + done..first + done + BATCH;
             let fractions = &reads.fractions[batch.clone()];
-            // Reads past `count` only fill the batch and may point anywhere, so all are clamped.
-            let starts = (u32x16::from_slice(simd, &reads.starts[batch.clone()]) - origin).min(last_start);
-            let pieces = u32x16::from_slice(simd, &reads.pieces[batch]).min(last_piece);
-            // From memory an index costs one load; left in a vector it costs several shuffles.
-            let (starts, pieces) = (black_box(starts.as_array()), black_box(pieces.as_array()));
+            let mut spare = [[0; BATCH]; 2];
+            let [spare_starts, spare_pieces] = &mut spare;
+            let starts = bounded(simd, &reads.starts[batch.clone()], origin, last_start, spare_starts);
+            let pieces = &reads.pieces[batch];
+            let in_turn = repeated_rows(TERMS, width) > 0;
+            let first_piece = pieces[0].min(last_piece) as usize;
+            let pieces =
+                if in_turn { spare_pieces } else { bounded(simd, pieces, 0, last_piece, spare_pieces) };
 
             let zero = Vector::<T, S>::splat(simd, T::ZERO);
             let mut sums = [[zero; BATCH]; N];
@@ -164,10 +166,12 @@ impl<T: Float> Rows<T> {
                 let mut tap = 0;
                 while tap < width {
                     for member in 0..group {
-                        let lane = index * group + member;
-                        let (start, piece) = (starts[lane] as usize + tap, pieces[lane] as usize + tap);
-                        // SAFETY: `lanes` divides `width`, so `tap + lanes <= width`, and the clamps
-                        // leave `width` samples after each start and `TERMS * width` after each piece.
+                        // Merging leaves its vectors' sums in bit-reversed order.
+                        let lane = (index * group + member).reverse_bits() >> (usize::BITS - lanes.ilog2());
+                        let start = starts[lane].wrapping_sub(origin) as usize + tap;
+                        let piece = if in_turn { first_piece + lane * width } else { pieces[lane] as usize } + tap;
+                        // SAFETY: `lanes` divides `width`, so `tap + lanes <= width`, and the bounds
+                        // leave `width` samples after each start, and every row that is read after each piece.
                         unsafe {
                             let mut weights = load_unchecked(simd, coefficients, piece + (TERMS - 1) * width);
                             for term in (0..TERMS - 1).rev() {
@@ -182,22 +186,65 @@ impl<T: Float> Rows<T> {
                     tap += lanes;
                 }
                 for channel in 0..N {
-                    sums[channel][index] = merge::<T, S>(&mut dots[channel][..group]);
+                    sums[channel][index] = merge::<T, S>(simd, &mut dots[channel][..group], 0);
                 }
             });
             for channel in 0..N {
-                store::<T, S>(merge::<T, S>(&mut sums[channel][..lanes / group]), outputs[channel], done);
+                store::<T, S>(
+                    merge::<T, S>(simd, &mut sums[channel][..lanes / group], group.ilog2()),
+                    outputs[channel],
+                    done,
+                );
             }
         }
     }
 }
 
-/// Packs a power of two of vectors into one, adding neighbouring lanes to make room.
+/// Short plain rows go on past the last into the first, so that a batch finds them all from one index.
 #[inline(always)]
-fn merge<T: Float, S: Simd>(vectors: &mut [Vector<T, S>]) -> Vector<T, S> {
+fn repeated_rows(terms: usize, width: usize) -> usize {
+    if terms == 1 && width == BATCH { BATCH - 1 } else { 0 }
+}
+
+/// A batch of indices, none more than `last` past `origin`. Those that only fill a batch may point anywhere.
+#[inline(always)]
+fn bounded<'a, S: Simd>(
+    simd: S,
+    indices: &'a [u32],
+    origin: u32,
+    last: u32,
+    spare: &'a mut [u32; BATCH],
+) -> &'a [u32; BATCH] {
+    let offsets = u32x16::from_slice(simd, indices) - origin;
+    match indices.first_chunk() {
+        Some(indices) if offsets.simd_le(last).all_true() => indices,
+        _ => {
+            (offsets.min(last) + origin).store_array(spare);
+            spare
+        }
+    }
+}
+
+/// Packs a power of two of vectors into one, adding lanes to make room. Each has been merged `earlier` times.
+#[inline(always)]
+fn merge<T: Float, S: Simd>(simd: S, vectors: &mut [Vector<T, S>], earlier: u32) -> Vector<T, S> {
+    let (lanes, block) = (Vector::<T, S>::LEN, BLOCK_BYTES / size_of::<T>());
     for halving in 0..vectors.len().ilog2() {
+        let distance = block >> (earlier + halving + 1);
         for index in 0..vectors.len() >> (halving + 1) {
-            vectors[index] = add_pairs::<T, S>(vectors[2 * index], vectors[2 * index + 1]);
+            let (first, second) = (vectors[2 * index], vectors[2 * index + 1]);
+            // Most merges can stay within the blocks of a wide vector, where shuffles cost less.
+            let (low, high) = if lanes > block && distance > 0 {
+                let bits = if distance == 1 { 0x5555 } else { 0x3333 };
+                let is_first = <Vector<T, S> as SimdBase<S>>::Mask::from_bitmask(simd, bits);
+                (
+                    is_first.select(first, second),
+                    swap_within_blocks::<T, S>(simd, is_first.select(second, first), distance),
+                )
+            } else {
+                first.interleave(second)
+            };
+            vectors[index] = low + high;
         }
     }
     vectors[0]
@@ -227,7 +274,7 @@ mod tests {
     fn check<T: Float>(tolerance: f64) {
         const PIECES: usize = 5;
         const COUNT: usize = 37;
-        for (terms, taps) in [(1, 3), (1, 70), (2, 16), (3, 17), (4, 32)] {
+        for (terms, taps) in [(1, 3), (1, 15), (1, 70), (2, 16), (3, 17), (4, 32)] {
             let (values, input) = (noise::<f64>(PIECES * terms * taps, 3), noise::<T>(300, 4));
             let rows = Rows::<T>::new(PIECES, terms, taps, |row, age| values[row * taps + age]);
             let mut reads = Reads::new(COUNT);

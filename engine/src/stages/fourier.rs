@@ -49,7 +49,7 @@ impl Blocks {
             return None;
         }
         let overlap_periods = (response_frames + LEAD).div_ceil(up);
-        let wanted = (6 * overlap_periods).max(1024_usize.div_ceil(up.min(down))).max(fft::GRAIN);
+        let wanted = (5 * overlap_periods).max(1024_usize.div_ceil(up.min(down))).max(fft::GRAIN);
         let periods = wanted.next_power_of_two();
         (periods.saturating_mul(up.max(down)) <= MAX_POINTS).then_some(Self {
             up,
