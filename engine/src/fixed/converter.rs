@@ -49,7 +49,7 @@ impl Converter {
         let plan = match &setup.bank {
             Some(bank) => Plan::of_bank(bank),
             None if up == down => Plan::default(),
-            None => Plan::of_ratio(&setup.baked()?, up, down)?,
+            None => Plan::of_ratio(setup, up, down)?,
         };
         let mut alignment = Alignment::default();
         plan.links.iter().for_each(|link| _ = alignment.pass(link));

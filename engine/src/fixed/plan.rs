@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use crate::baked::Baked;
 use crate::bank::{self, Bank, BankError, Table, lowest_terms};
 use crate::stages::Link;
+use crate::{Setup, SetupError};
 
 /// Up to this L, a row for every phase fits the cache, and beats interpolating between rows.
 const MAX_ROWS: u64 = 512;
+/// An FFT's gains come from one impulse, whose aliases turn into ripple. This share of the ripple is harmless.
+const MAX_LEAK: f64 = 0.01;
+/// Further half-bands, and all in 64 bits, cost less run directly than they would add to an FFT's size.
+const MAX_FFT_OCTAVES: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Plan {
@@ -20,13 +24,15 @@ impl Plan {
     pub(super) fn of_bank(bank: &Bank) -> Self {
         let links: Vec<Link> = bank.stages.iter().cloned().map(Link::Designed).collect();
         let nyquist_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) / 2.0;
-        let band_limited = (bank.spec.stop_hz <= nyquist_hz).then_some(0..links.len());
+        let is_clean = bank.spec.stop_error <= MAX_LEAK * bank.spec.pass_error;
+        let band_limited = (is_clean && bank.spec.stop_hz <= nyquist_hz).then_some(0..links.len());
         Self { links, band_limited: band_limited.into_iter().collect() }
     }
 
     /// A baked bank, or else baked parts. Going up, they are the sharp 2x stage, the table for the
     /// fraction, and half-bands for the octaves. Going down, the same in reverse.
-    pub(super) fn of_ratio(baked: &Baked, up: u64, down: u64) -> Result<Self, BankError> {
+    pub(super) fn of_ratio(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
+        let baked = setup.baked()?;
         if let Some(bank) = baked.bank(up, down) {
             return Ok(Self::of_bank(bank));
         }
@@ -52,7 +58,9 @@ impl Plan {
         if !rising {
             links.reverse();
         }
-        let band_limited = [core, 1].map(|length| if rising { 0..length } else { count - length..count });
+        let fft_octaves = if setup.needs_double_precision() { 0 } else { MAX_FFT_OCTAVES };
+        let band_limited = [count.min(core + fft_octaves), core, 1]
+            .map(|length| if rising { 0..length } else { count - length..count });
         Ok(Self { links, band_limited: band_limited.into() })
     }
 }

@@ -122,3 +122,13 @@ fn a_table_stays_within_its_bound() {
         assert!((0.9 * bound..=bound).contains(&error.fold(0.0, f64::max)), "order {order}");
     }
 }
+
+#[test]
+fn a_leaky_bank_keeps_its_own_passband_on_the_throughput_schedule() {
+    let mut leaky = bank(vec![Stage::polyphase(1, 2, [0.25, 0.5, 0.25])]);
+    leaky.spec = Spec { pass_hz: 1.0, stop_hz: 50.0, pass_error: 1e-3, stop_error: 0.5 };
+    let [fast, direct] = [Schedule::Throughput, Schedule::RealTime].map(|schedule| {
+        Setup::from_bank(leaky.clone()).schedule(schedule).converter().unwrap().convert(&noise(5000, 3))
+    });
+    assert_eq!(fast, direct);
+}
