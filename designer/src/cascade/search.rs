@@ -179,6 +179,14 @@ impl Planner {
                 "the ratio {ratio} has the prime factor {prime}, which makes a stage too long; {USE_THE_TABLE}"
             );
         }
+        let has_own_stage = self.extra_lowpass == Some(true)
+            || matches!(&self.factorings, Factorings::Forced(stages) if stages.iter().any(|stage| stage.up == stage.down));
+        let nyquist_hz = f64::from(self.spec.from_hz.min(self.spec.to_hz)) / 2.0;
+        if has_own_stage && self.spec.stop_hz > nyquist_hz {
+            return format!(
+                "a 1/1 stage at the lower rate cannot stop above {nyquist_hz} Hz: lower the stop edge, or leave that stage out"
+            );
+        }
         let limit = self.max_taps.min(self.method.max_taps());
         let deep = self.spec.pass_error.min(self.spec.stop_error) < DEEP_ERROR;
         let (mut faults, mut remedies) = (format!("needs over {limit} taps"), String::new());

@@ -58,6 +58,12 @@ impl Args {
     pub fn run(&self) -> Outcome {
         let output = self.output.as_deref().filter(|path| *path != Path::new("-"));
         let format = match (self.format, output) {
+            (Some(_), Some(path)) if is_another_kind(path) => {
+                self.bank.check_is_not(path)?;
+                return Err(
+                    format!("{path:?} is named as a bank, a sound or a page: choose another name").into()
+                );
+            }
             (Some(format), _) => format,
             (None, None) => Format::Csv,
             (None, Some(path)) => {
@@ -82,4 +88,10 @@ impl Args {
         self.bank.write(path, text.as_bytes())?;
         Ok(format!("Saved {path:?}.\n"))
     }
+}
+
+/// Text may have any extension but those that the other commands write.
+fn is_another_kind(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["bank", "wav", "html", "htm"].iter().any(|other| extension.eq_ignore_ascii_case(other))
 }

@@ -40,12 +40,17 @@ impl BankArg {
 
     /// Like [`write`], but never over the bank itself.
     pub fn write(&self, path: &Path, bytes: &[u8]) -> Outcome<()> {
+        self.check_is_not(path)?;
+        write(path, bytes)
+    }
+
+    pub fn check_is_not(&self, path: &Path) -> Outcome<()> {
         if fs::canonicalize(path)
             .is_ok_and(|path| fs::canonicalize(&self.bank).is_ok_and(|bank| bank == path))
         {
             return Err(format!("{path:?} is the bank being read: choose another name").into());
         }
-        write(path, bytes)
+        Ok(())
     }
 }
 

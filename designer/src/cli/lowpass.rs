@@ -124,8 +124,9 @@ impl Args {
         let length = self.taps.map(Length::Exactly).or(self.parity).unwrap_or_default();
         let lowpass = spec.design(Options { method: self.method, length }, progress)?;
         let (method, estimate, steps) = (name_of(METHODS, lowpass.method), lowpass.estimate, lowpass.steps());
+        let searched = if self.taps.is_some() { String::new() } else { format!("steps     {steps}\n") };
         let heading = format!(
-            "method    {method}\nestimate  {estimate} taps\nlength    {} taps\nsteps     {steps}\n",
+            "method    {method}\nestimate  {estimate} taps\nlength    {} taps\n{searched}",
             lowpass.taps.len()
         );
         let line = |line: &[f64]| {

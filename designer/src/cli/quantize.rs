@@ -76,11 +76,16 @@ impl Args {
         let needed = effects
             .word_needed
             .map_or("No word length keeps".into(), |word| format!("Words of {} bits keep", word.bits()));
+        let saved = self.output.as_ref().map_or(String::new(), |path| {
+            let spec = effects.rounded.spec;
+            let [pass, stop] = [spec.pass_error, spec.stop_error].map(Table::level);
+            format!("Saved {path:?}, with the spec that it meets when rounded: {pass} and {stop}.\n")
+        });
         Ok(format!(
             "Errors with coefficients of {} bits:\n{bands}\
              {needed} the whole within 1 % of its spec, by measurement.\n\n\
              Predicted noise power, where full scale is 1, from rounding to {} bits:\n{noise}\
-             Measured at the output: {:.1} dB from the input, {:.1} dB from all the stages' outputs.\n",
+             Measured at the output: {:.1} dB from the input, {:.1} dB from all the stages' outputs.\n{saved}",
             self.bits.bits(),
             samples.bits(),
             effects.input_noise_db,

@@ -123,7 +123,7 @@ fn summary(run: &Run, rate_hz: u32) -> String {
             residue.spectral_snr_db.map_or(String::new(), |db| format!(", {db:.1} dB by the spectrum"));
         text += &format!("SNR           {:.1} dB by a fit of the tones{spectral}\n", residue.snr_db);
         text +=
-            &format!("highest spur  {:.1} dB at {} Hz\n", residue.spur_db, Table::figure(residue.spur_hz));
+            &format!("highest spur  {:.1} dBFS at {} Hz\n", residue.spur_db, Table::figure(residue.spur_hz));
     }
     let [least, most] = run.delay_frames;
     let [least_ms, most_ms] = run.delay_frames.map(|frames| frames / f64::from(rate_hz) * 1000.0);

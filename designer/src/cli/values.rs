@@ -47,7 +47,7 @@ impl BandError {
     pub fn at_gain(self, gain: f64) -> Result<f64, String> {
         match self {
             Self::Absolute(error) if gain > 0.0 && error >= gain => Err(format!(
-                "an error of {error} is no smaller than the signal: for decibels, write {error}dB"
+                "an error of {error} is no smaller than the signal, whose gain is {gain}: for decibels, write {error}dB"
             )),
             Self::Absolute(error) => Ok(error),
             Self::OfGain(share) => Ok(share * gain),

@@ -41,6 +41,25 @@ fn own_bank(folder: &TempDir) -> Bank {
 }
 
 #[test]
+fn a_slip_is_refused_by_its_true_cause() {
+    let folder = tempdir().unwrap();
+    for (line, cause) in [
+        ("export high:44100:48000 --format csv -o song.wav", "choose another name"),
+        (
+            "cascade --from 48k --to 96k --pass 20k --stop 28k --pass-error 1e-2 --stop-error 100dB --extra-lowpass yes",
+            "cannot stop above 24000 Hz",
+        ),
+    ] {
+        let output = call(folder.path(), env!("CARGO_BIN_EXE_resinc-design"), line);
+        assert!(
+            !output.status.success() && String::from_utf8_lossy(&output.stderr).contains(cause),
+            "{line}"
+        );
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
 fn lowpass_takes_numbers_or_decibels() {
     let folder = tempdir().unwrap();
     let plain = json(&folder, &format!("lowpass --rate 48000 {BANDS} --json"));
