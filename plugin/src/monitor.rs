@@ -100,6 +100,10 @@ impl Probe {
 
     /// What the editor's keyboard has played since the last call.
     pub fn editor_notes(&mut self) -> impl Iterator<Item = Note> + use<> {
+        // An editor that closed with a key down cannot lift it.
+        if !self.monitor.watched.load(Relaxed) {
+            self.monitor.press(None);
+        }
         let key = self.monitor.pressed_key.load(Relaxed);
         let before = std::mem::replace(&mut self.sounding_key, key);
         let off = (before != key && before != NO_KEY).then_some(NoteAction::Off { key: Some(before) });
@@ -129,5 +133,20 @@ impl Probe {
             progress.store(playhead.map_or(0.0, |playhead| playhead.progress), Relaxed);
             key.store(playhead.map_or(NO_KEY, |playhead| playhead.key), Relaxed);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_lifted_when_its_editor_has_gone() {
+        let mut probe = Probe::new();
+        probe.monitor.drain(|_| ());
+        probe.monitor.press(Some(60));
+        assert!(matches!(probe.editor_notes().next().unwrap().action, NoteAction::On { key: 60, .. }));
+        probe.monitor.watched.store(false, Relaxed);
+        assert!(matches!(probe.editor_notes().next().unwrap().action, NoteAction::Off { key: Some(60) }));
     }
 }

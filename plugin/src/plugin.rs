@@ -169,6 +169,7 @@ fn note(event: NoteEvent<()>) -> Option<Note> {
         }
         NoteEvent::MidiCC { channel, cc, value, .. } => match cc {
             control_change::DAMPER_PEDAL => (Some(channel), NoteAction::Sustain(value >= 0.5)),
+            control_change::RESET_ALL_CONTROLLERS => (Some(channel), NoteAction::ResetControllers),
             control_change::ALL_NOTES_OFF => (Some(channel), NoteAction::Off { key: None }),
             control_change::ALL_SOUND_OFF => (Some(channel), NoteAction::Choke { key: None }),
             _ => return None,

@@ -250,7 +250,8 @@ fn whole(
 }
 
 fn time(name: &str, default_ms: f32, min: f32, max: f32) -> FloatParam {
-    float(name, default_ms, FloatRange::Skewed { min, max, factor: 0.3 }, text::time, text::parse_time)
+    let parse = if min < text::LONG_TIME_MS { text::parse_time } else { text::parse_long_time };
+    float(name, default_ms, FloatRange::Skewed { min, max, factor: 0.3 }, text::time, parse)
 }
 
 fn percent(name: &str, default: f32, min: f32) -> FloatParam {

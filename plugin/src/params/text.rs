@@ -28,6 +28,8 @@ pub fn parse_speed(text: &str) -> Option<f32> {
     }
 }
 
+pub const LONG_TIME_MS: f32 = 10.0;
+
 pub fn time(ms: f32) -> String {
     match ms {
         ..9.95 => format!("{ms:.1} ms"),
@@ -38,6 +40,12 @@ pub fn time(ms: f32) -> String {
 
 pub fn parse_time(text: &str) -> Option<f32> {
     parse_scaled(text, &[("", 1.0), ("ms", 1.0), ("s", 1000.0), ("sec", 1000.0)])
+}
+
+/// For a control that starts at [`LONG_TIME_MS`] or more, a bare number below that is in seconds.
+pub fn parse_long_time(text: &str) -> Option<f32> {
+    let (number, unit) = split(text)?;
+    if unit.is_empty() && number < LONG_TIME_MS { Some(1000.0 * number) } else { parse_time(text) }
 }
 
 pub fn frequency(hz: f32) -> String {

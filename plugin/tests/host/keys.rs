@@ -167,3 +167,21 @@ fn the_longest_capture_plays_from_its_start_at_the_lowest_rate() {
     let output = host.midi(0, [NOTE_ON, 60, 127]).run(&silence(LOW_RATE));
     assert_eq!(loudest(&output) - host.latency(), 100);
 }
+
+#[test]
+fn resetting_the_controllers_centres_the_wheel_and_lifts_the_pedal() {
+    let mut host = captured(&tone(1000.0, RATE, 8 * BEAT));
+    host.midi(0, [BEND, 127, 127]).midi(0, [CONTROL, 64, 127]).midi(0, [NOTE_ON, 60, 127]);
+    host.midi(100, [NOTE_OFF, 60, 0]).midi(200, [CONTROL, 121, 0]);
+    assert_eq!(peak_db(&host.run(&silence(3 * BEAT))[2 * BEAT..]), f64::NEG_INFINITY);
+    assert_tone(&note(&mut host, 60, 8000), 1000.0, RATE, -120.0);
+}
+
+#[test]
+fn more_notes_at_once_than_there_are_voices_do_not_click() {
+    let mut host = captured(&tone(100.0, RATE, 16 * BEAT));
+    for (frame, keys) in [(0, 45..61), (BEAT + 77, 45..69)] {
+        keys.for_each(|key| _ = host.midi(frame, [NOTE_ON, key, 127]));
+    }
+    assert_no_click(&host.set("Output = -18, Attack = 20").run(&silence(2 * BEAT)), "a cluster");
+}

@@ -171,3 +171,50 @@ fn a_loop_on_the_grid_starts_one_cycle_however_the_host_rounds_it() {
         assert!(heard.abs_diff(4 * BEAT + 10_000) <= 1, "from {jump} to {landing}: heard at {heard}");
     }
 }
+
+#[test]
+fn the_crossfade_spares_the_downbeat() {
+    let mut host = Host::new(RATE);
+    // Each pulse is the first thing that the fifth beat's cycle plays.
+    for (speed, played) in [(0.5, 4 * BEAT), (0.8, 4 * BEAT), (2.0, 3 * BEAT)] {
+        for fade_ms in [6, 20, 200] {
+            let [on_the_line, later] = [0, BEAT / 4].map(|offset| {
+                host.restart(RATE);
+                host.set(&format!("Speed = {speed}, Cycle Note = 1/4, Fade = {fade_ms}"));
+                peak_db(&host.run(&pulse(played + offset, 5 * BEAT))[4 * BEAT..])
+            });
+            assert!(
+                (on_the_line - later).abs() < 1.0,
+                "{speed}x, {fade_ms} ms: {on_the_line:.1} and {later:.1} dB"
+            );
+        }
+    }
+}
+
+#[test]
+fn cycles_go_on_while_the_speed_glides_back_to_1x() {
+    let mut host = Host::new(RATE);
+    host.set("Speed = 0.5, Cycle Note = 1/4, Inertia = 4 s").set_at(BEAT, "Speed = 1");
+    let late = loudest(&host.run(&pulse(6 * BEAT + 2000, 9 * BEAT))) - host.latency() - (6 * BEAT + 2000);
+    assert!(late < 2000, "{late} frames");
+}
+
+#[test]
+fn the_tail_counts_the_lag_that_an_earlier_speed_left() {
+    for change in ["Speed = 0.95", "Inertia = 4 s, Speed = 1"] {
+        let mut host = Host::new(RATE);
+        host.set("Speed = 0.25, Cycle Note = 4 bars").set_at(10 * BEAT - 2000, change).run(&noise(10 * BEAT));
+        let tail = host.tail().unwrap();
+        assert_eq!(peak_db(&host.run(&silence(tail + 6 * BEAT))[tail..]), f64::NEG_INFINITY, "{change}");
+    }
+}
+
+#[test]
+fn a_bare_number_too_small_for_milliseconds_is_in_seconds() {
+    let mut host = Host::new(RATE);
+    host.set("Stop Time = 2, Start Time = 20, Fade = 2").run(&silence(1));
+    assert_eq!(
+        ["Stop Time", "Start Time", "Fade"].map(|name| host.text(name)),
+        ["2.00 s", "20 ms", "2.0 ms"]
+    );
+}

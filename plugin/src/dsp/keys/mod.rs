@@ -56,6 +56,8 @@ pub enum NoteAction {
     /// From -1 to 1.
     Bend(f32),
     Sustain(bool),
+    /// Centres the wheel and lifts the pedal.
+    ResetControllers,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -133,6 +135,7 @@ impl KeysStage {
             NoteAction::Choke { key } => self.voices.iter_mut().filter(addressed(key)).for_each(Voice::choke),
             NoteAction::Bend(bend) => states.for_each(|channel| channel.bend = bend.into()),
             NoteAction::Sustain(down) => states.for_each(|channel| channel.sustain = down),
+            NoteAction::ResetControllers => states.for_each(|channel| *channel = Channel::default()),
         }
         for voice in &mut self.voices {
             if !voice.held && !self.channels[voice.channel].sustain {
@@ -187,7 +190,7 @@ impl KeysStage {
         let free = self
             .voices
             .iter_mut()
-            .min_by_key(|voice| (voice.is_sounding(), !voice.is_choked(), voice.serial));
+            .min_by_key(|voice| (voice.is_sounding(), !voice.is_choked(), voice.has_begun(), voice.serial));
         if let Some(voice) = free {
             self.notes_started += 1;
             (voice.channel, voice.key, voice.reel, voice.serial) = (channel, key, reel, self.notes_started);

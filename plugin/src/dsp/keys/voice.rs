@@ -84,6 +84,11 @@ impl Voice {
         self.choke.is_some()
     }
 
+    /// A note that is still inside the head's filter can be cut off without a click.
+    pub fn has_begun(&self) -> bool {
+        self.attack.progress > 0.0
+    }
+
     pub fn playhead(&self) -> Option<Playhead> {
         self.sounding.then_some(Playhead { key: self.key, progress: self.progress })
     }

@@ -3,6 +3,9 @@
 //! A head's *lag* is how far it is behind the live input. It can never be negative, so a slow head drifts
 //! back, and a fast one must start back. To return to time, the stage *splices*: it crossfades to its
 //! other head, or to the input itself when there is nothing for a head to do.
+//!
+//! Going forwards, the crossfade ends at the boundary, so that it spares the downbeat's attack. A slow head
+//! cannot arrive there from the future, so one *waits* on the input at 1x, and the next leaves from there.
 
 mod cycle;
 mod motor;
@@ -32,6 +35,8 @@ const QUIET_SPEED: f64 = 0.05;
 const LEAVE_SECONDS: f64 = 0.001;
 /// A fast head that meets the input this close to the cycle's end just follows it until then.
 const LAST_SPLICE_SECONDS: f64 = 0.02;
+/// A head this near its place is in time. Hosts round their loops, and a fast head multiplies that.
+const IN_TIME_FRAMES: f64 = 12.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
@@ -43,6 +48,7 @@ struct Deck {
     head: Head,
     /// Leaves out the wobble's share.
     lag_frames: f64,
+    waits: bool,
     speeds: [f64; CHUNK_FRAMES],
 }
 
@@ -77,8 +83,12 @@ impl TapeStage {
     pub fn new(rate_hz: u32, settings: TapeSettings) -> Result<Self, SetupError> {
         let capacity_frames = MAX_TAPE_FRAMES.min(TAPE_SECONDS * rate_hz as usize);
         let tape = Setup::new(rate_hz, rate_hz).channels(2).tape(capacity_frames, MAX_SPEED)?;
-        let decks =
-            [(); 2].map(|()| Deck { head: tape.head(), lag_frames: 0.0, speeds: [0.0; CHUNK_FRAMES] });
+        let decks = [(); 2].map(|()| Deck {
+            head: tape.head(),
+            lag_frames: 0.0,
+            waits: false,
+            speeds: [0.0; CHUNK_FRAMES],
+        });
         let lookahead_frames = tape.lookahead_frames(NEAR_SPEED + 0.25) + 1;
         let head_delay_frames = decks[0].head.delay_frames();
         let rate_hz = f64::from(rate_hz);
@@ -135,7 +145,10 @@ impl TapeStage {
         let winding_frames =
             self.timeline.frames(self.settings.stop_time) + self.timeline.frames(self.settings.start_time);
         let cycle_frames = self.cycle.length_frames() + self.settings.fade_seconds * self.rate_hz;
-        (cycle_frames * (1.0 - self.settings.speed).abs()
+        // The head may have been left far back by an earlier speed, or still be slower than the setting.
+        let slowness = (1.0 - self.settings.speed.min(self.motor.speed())).max(0.0);
+        let reached = self.lag_frames() + slowness * self.cycle.frames_left(self.frame);
+        (reached.max(cycle_frames * slowness.max(self.gain()))
             + winding_frames * self.settings.speed.abs().max(1.0)) as usize
     }
 
@@ -153,7 +166,7 @@ impl TapeStage {
         self.heard_level.fill(self.audibility() as f32);
         self.splice = Crossfade::resting_on(Source::Live);
         if self.needs_head() {
-            self.splice = Crossfade::resting_on(self.place_head(0));
+            self.splice = Crossfade::resting_on(self.place_head(0, false));
         }
         self.out_of_time = false;
     }
@@ -164,11 +177,12 @@ impl TapeStage {
         (self.settings, self.timeline) = (settings, timeline);
         self.motor.set(&settings, &timeline);
 
-        let longest_frames = self.max_lag_frames / (1.0 - settings.speed).abs();
+        let longest_frames =
+            (self.max_lag_frames - self.gain() * self.lead_frames()) / (1.0 - settings.speed).abs();
         self.cycle.resize(settings.cycle, longest_frames, &timeline);
         let follow = if jumped { Cycle::follow_jump } else { Cycle::follow };
         let displaced = follow(&mut self.cycle, &timeline, self.frame);
-        self.out_of_time |= restarted || (displaced && self.is_cycling());
+        self.out_of_time |= restarted || (displaced && self.must_return());
     }
 
     pub fn process(&mut self, input: &[Frame], output: &mut [Frame]) {
@@ -231,13 +245,13 @@ impl TapeStage {
                 // Near the input a fast head is held back gradually, since a sudden change of speed would tick.
                 let forward_limit = 1.0 + (NEAR_SPEED - 1.0) * distance.sqrt();
                 let backward_limit = -NEAR_SPEED - (MAX_SPEED - NEAR_SPEED) * ease(distance - 1.0);
-                let speed = speed.clamp(backward_limit, forward_limit);
+                let speed = if deck.waits { 1.0 } else { speed.clamp(backward_limit, forward_limit) };
                 let lag_frames = (deck.lag_frames + (1.0 - speed)).max(0.0);
                 deck.speeds[index] = 1.0 - (lag_frames - deck.lag_frames) - sway;
                 deck.lag_frames = lag_frames;
             }
         }
-        self.out_of_time |= self.cycle.reaches_boundary(&self.timeline, self.frame) && self.is_cycling();
+        self.out_of_time |= self.cycle.reaches_boundary(&self.timeline, self.frame) && self.must_return();
     }
 
     fn audibility(&self) -> f64 {
@@ -246,7 +260,42 @@ impl TapeStage {
 
     /// A stop or a start runs through boundaries unbroken.
     fn is_cycling(&self) -> bool {
-        self.motor.is_running() && self.settings.speed != 1.0
+        self.motor.is_running() && !self.motor.is_at_unity()
+    }
+
+    /// Whether a new cycle needs a splice. It does not if a fast head was placed for it beforehand.
+    fn must_return(&self) -> bool {
+        let Source::Head(index) = self.splice.to else { return self.is_cycling() };
+        let place = self.gain() * self.cycle.frames_left(self.frame);
+        self.is_cycling() && (place == 0.0 || (self.decks[index].lag_frames - place).abs() > IN_TIME_FRAMES)
+    }
+
+    /// How much a head is meant to gain on the input with each frame.
+    fn gain(&self) -> f64 {
+        if self.settings.stop { 0.0 } else { (self.settings.speed - 1.0).max(0.0) }
+    }
+
+    fn fade_frames(&self) -> f64 {
+        (self.settings.fade_seconds * self.rate_hz).min(self.cycle.length_frames() / 2.0).floor()
+    }
+
+    /// How long before a boundary a splice must start, to be over by then.
+    fn lead_frames(&self) -> f64 {
+        self.fade_frames() + self.head_delay_frames as f64
+    }
+
+    fn is_boundary_near(&self) -> bool {
+        self.cycle.frames_left(self.frame) <= self.lead_frames()
+            && self.lead_frames() <= 0.75 * self.cycle.length_frames()
+            && self.is_cycling()
+            && self.settings.speed > 0.0
+    }
+
+    /// Whether to splice now for the boundary that is coming.
+    fn wants_early_splice(&self) -> bool {
+        self.splice.to != Source::Live
+            && self.is_boundary_near()
+            && self.cycle.frames_left(self.frame) == self.lead_frames()
     }
 
     fn needs_head(&self) -> bool {
@@ -260,7 +309,10 @@ impl TapeStage {
         let Source::Head(index) = self.splice.to else {
             return self.needs_head();
         };
-        let lag_frames = self.decks[index].lag_frames;
+        let Deck { lag_frames, waits, .. } = self.decks[index];
+        if waits {
+            return !self.is_boundary_near();
+        }
         if self.motor.is_at_unity() {
             return lag_frames != 0.0 || !self.needs_head();
         }
@@ -268,7 +320,7 @@ impl TapeStage {
             && self.settings.speed > 1.0
             && self.motor.speed() > 1.0
             && self.cycle.frames_left(self.frame) > LAST_SPLICE_SECONDS * self.rate_hz;
-        self.out_of_time || caught_up || lag_frames > self.max_lag_frames
+        self.out_of_time || self.wants_early_splice() || caught_up || lag_frames > self.max_lag_frames
     }
 
     fn start_splice(&mut self) {
@@ -277,20 +329,22 @@ impl TapeStage {
             self.cycle.restart(self.frame);
         }
         let spare = usize::from(from == Source::Head(0));
-        let to = if self.needs_head() { self.place_head(spare) } else { Source::Live };
-        let seamless = from == Source::Live && self.decks[spare].lag_frames == 0.0;
-        let seconds = if seamless { LEAVE_SECONDS } else { self.settings.fade_seconds };
-        let frames = (seconds * self.rate_hz).min(self.cycle.length_frames() / 2.0);
+        let is_early = self.wants_early_splice();
+        let to = if self.needs_head() { self.place_head(spare, is_early) } else { Source::Live };
+        let is_on_input = from == Source::Live || self.decks[1 - spare].waits;
+        let seamless = is_on_input && self.decks[spare].lag_frames == 0.0;
+        let frames = if seamless { LEAVE_SECONDS * self.rate_hz } else { self.fade_frames() };
         self.splice.start(to, self.head_delay_frames, frames as usize);
         self.out_of_time = false;
     }
 
     /// Puts a head on the input, or, if it is fast, so far back that it arrives there as the cycle ends.
-    fn place_head(&mut self, index: usize) -> Source {
-        let gain = if self.settings.stop { 0.0 } else { (self.settings.speed - 1.0).max(0.0) };
+    fn place_head(&mut self, index: usize, is_early: bool) -> Source {
+        let next_cycle_frames = if is_early { self.cycle.length_frames() } else { 0.0 };
+        let lag_frames = self.gain() * (self.cycle.frames_left(self.frame) + next_cycle_frames);
         let deck = &mut self.decks[index];
-        deck.lag_frames = gain * self.cycle.frames_left(self.frame);
-        let position = self.frame as f64 - deck.lag_frames - self.wobble.lag_frames();
+        (deck.lag_frames, deck.waits) = (lag_frames, is_early && lag_frames == 0.0);
+        let position = self.frame as f64 - lag_frames - self.wobble.lag_frames();
         // A run-up fills the head's filter, which would ring if the sound began abruptly.
         deck.head.reset();
         deck.head.seek(position - self.run_up.len() as f64);
