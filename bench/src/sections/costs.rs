@@ -103,20 +103,20 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
     let mut table =
         Table::new("blocks", format!("The cost of one stereo block of {} frames", way.block_frames));
     for (contestant, pair) in entries {
-        let mut driver =
-            contestant.start(Job { pair, channels: 2, motion: natural_work(contestant).0 }, way)?;
-        let count = driver.load(Signal::Noise);
-        // Interruptions only add time, so the turn with the least tail is nearest the converter's own.
-        let turns = (0..options.effort().turns).map(|_| {
-            let time_us = |index| {
+        // Every turn replays one stream. A block that is dear in itself is dear each time, unlike one
+        // that the system interrupted.
+        let mut times_us = vec![f64::INFINITY; BLOCKS_PER_TURN];
+        for _ in 0..options.effort().turns {
+            let mut driver =
+                contestant.start(Job { pair, channels: 2, motion: natural_work(contestant).0 }, way)?;
+            let count = driver.load(Signal::Noise);
+            for (index, least_us) in times_us.iter_mut().enumerate() {
                 let start = Instant::now();
                 driver.block(index % count);
-                1e6 * start.elapsed().as_secs_f64()
-            };
-            let mut times: Vec<f64> = (0..BLOCKS_PER_TURN).map(time_us).collect();
-            [0.5, 0.99, 0.999].map(|fraction| percentile(&mut times, fraction))
-        });
-        let [median, p99, p999] = turns.min_by(|a, b| a[2].total_cmp(&b[2])).expect("there are turns");
+                *least_us = least_us.min(1e6 * start.elapsed().as_secs_f64());
+            }
+        }
+        let [median, p99, p999] = [0.5, 0.99, 0.999].map(|fraction| percentile(&mut times_us, fraction));
         let target = if matches!(contestant, Soxr(_)) { Target::None } else { Target::AtMost(3.0) };
         let row = [
             ("converter", Cell::text(contestant)),
