@@ -52,8 +52,9 @@ impl Devices {
         let menu = ComboBox::from_id_salt(name).selected_text(shown).width(ui.available_width()).truncate();
         let menu = menu.height(360.0).show_ui(ui, |ui| {
             for device in self.all(direction) {
-                let host = device.id.split(':').next().unwrap_or_default();
-                let line = printable(&format!("{} · {host}", device.name));
+                let has_twin = self.all(direction).filter(|other| other.name == device.name).count() > 1;
+                let origin = if has_twin { &device.id } else { device.host() };
+                let line = printable(&format!("{} · {origin}", device.name));
                 if ui.selectable_label(current == Some(device), line).clicked() {
                     picked = Some(device.id.clone());
                 }

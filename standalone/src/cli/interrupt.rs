@@ -20,9 +20,9 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
         let _ = flag::register_conditional_default(signal, cancelled.clone());
         cancel_on(signal);
     }
-    // A terminal that closes sends this twice. Under `nohup` there is no terminal, and it must stay ignored.
+    // A terminal that closes sends this twice. Under `nohup` it must stay ignored.
     #[cfg(unix)]
-    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
+    if !is_ignored(signal_hook::consts::SIGHUP) {
         cancel_on(signal_hook::consts::SIGHUP);
     }
     // Passing a limit on file size then fails the write, as a full disk does, and does not end the process.
@@ -30,6 +30,15 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     cancelled
 });
+
+#[cfg(unix)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid action, and with no new action the call only fills in the current one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
 
 /// From the first call on, Ctrl-C, a request to terminate or a closed terminal sets this flag.
 /// A second Ctrl-C or request ends the process.

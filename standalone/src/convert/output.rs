@@ -61,6 +61,9 @@ impl Staged {
         }
         let folder = self.target.parent().unwrap_or(Path::new(""));
         if !folder.is_dir() {
+            if let Some(file) = folder.ancestors().find(|above| above.is_file()) {
+                return Err(io::Error::other(format!("{} is a file, not a folder", printable_path(file))));
+            }
             fs::create_dir_all(folder)?;
         }
         // Made as any new file is, and not private to its owner as temporary files are.

@@ -196,6 +196,11 @@ pub(super) fn is_padded(next: &[u8], order: Order) -> bool {
 /// Audio of size 0 is empty if a chunk or nothing follows. Otherwise its writer never came back to the header.
 pub(super) fn empty_or_unfinished(source: &mut Source) -> Result<Option<u64>> {
     let next = source.peek(8)?;
+    if next.starts_with(b"caff") || next.starts_with(b"riff") {
+        return Err(damaged(
+            "its header repeats among the audio, as when SoX pipes CAF or W64: pipe WAV instead",
+        ));
+    }
     // Quiet 8-bit audio can pass for an id, but a metadata chunk's size also has a zero in it.
     Ok((next.is_empty() || (is_id(next) && next[4..].contains(&0))).then_some(0))
 }

@@ -46,6 +46,17 @@ fn a_second_run_does_not_convert_the_first_runs_outputs() {
 }
 
 #[test]
+fn a_run_at_another_rate_does_not_convert_them_either() {
+    let studio = day();
+    // Neither is an output: one has no original, and the other is not at the rate in its name.
+    studio.record("day/alone.48k.wav", 48_000, &chirps(500));
+    studio.record("day/A.32k.wav", 48_000, &chirps(500));
+    for rate in ["88.2k", "48k", "22050", "96k"] {
+        assert_eq!(studio.reports(&format!("day -r {rate}"), 0).len(), 5, "{rate}");
+    }
+}
+
+#[test]
 fn a_dry_run_writes_nothing_and_knows_the_lengths() {
     let studio = day();
     let reports = studio.reports("day -r 88.2k -o out --dry-run", 0);

@@ -8,6 +8,7 @@ fn an_existing_file_needs_force() {
     studio.record("in.wav", 44_100, &chirps(100));
     studio.write("out.wav", "precious");
     studio.refuses("in.wav -o out.wav", 1, "--force");
+    studio.refuses("in.wav -o out.wav/new.wav", 1, "out.wav is a file, not a folder");
     assert_eq!(studio.convert("in.wav -o out.wav --skip-existing")["status"], "skipped");
     studio.refuses("in.wav -o out.wav --force -b 16 --gain 20 --on-clip fail", 1, "clip");
     assert_eq!(studio.bytes("out.wav"), b"precious");
@@ -45,16 +46,23 @@ mod unix {
     use std::io::Write;
     use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
-    use std::os::unix::process::ExitStatusExt;
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
     use std::process::{Child, Command, Stdio};
     use std::time::Duration;
 
     use super::*;
 
     /// A conversion that has begun its output, and waits for more input.
-    fn stalled(studio: &Studio, flags: &str) -> Child {
+    fn stalled(studio: &Studio, flags: &str, on_hangup: libc::sighandler_t) -> Child {
         let parts = || studio.files().iter().filter(|name| name.ends_with(".resinc-part")).count();
         let mut command = studio.command(&format!("- --raw-input 48k,1,s16le -r 44.1k -o out.wav {flags}"));
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe {
+            command.pre_exec(move || {
+                libc::signal(libc::SIGHUP, on_hangup);
+                Ok(())
+            })
+        };
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         child.stdin.as_mut().unwrap().write_all(&[1; 200_000]).unwrap();
@@ -67,10 +75,10 @@ mod unix {
 
     #[test]
     fn a_signal_leaves_the_earlier_file() {
-        for (signal, files_left) in [(2, 1), (15, 1), (9, 2)] {
+        for (signal, files_left) in [(1, 1), (2, 1), (15, 1), (9, 2)] {
             let studio = Studio::new();
             studio.write("out.wav", "precious");
-            let mut child = stalled(&studio, "--force");
+            let mut child = stalled(&studio, "--force", libc::SIG_DFL);
             let _still_open = child.stdin.take();
             Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
@@ -79,10 +87,19 @@ mod unix {
     }
 
     #[test]
+    fn under_nohup_a_hangup_changes_nothing() {
+        let studio = Studio::new();
+        let mut child = stalled(&studio, "", libc::SIG_IGN);
+        Command::new("sh").args(["-c", &format!("kill -1 {}", child.id())]).status().unwrap();
+        assert!(child.wait().unwrap().success());
+        assert_eq!(studio.info("out.wav").frames, Some(91_875));
+    }
+
+    #[test]
     fn a_file_that_appears_meanwhile_is_kept() {
         for (flags, status) in [("", 1), ("--skip-existing", 0)] {
             let studio = Studio::new();
-            let mut child = stalled(&studio, flags);
+            let mut child = stalled(&studio, flags, libc::SIG_DFL);
             studio.write("out.wav", "precious");
             assert_eq!(child.wait().unwrap().code(), Some(status));
             assert_eq!((studio.bytes("out.wav"), studio.files().len()), (b"precious".into(), 1));

@@ -1,6 +1,7 @@
 //! Standard input and output, and raw samples.
 
 use std::fs::File;
+use std::process::Command;
 
 use resinc::formats::SampleFormat;
 
@@ -60,4 +61,45 @@ fn results_that_cannot_be_printed_fail_the_call() {
     studio.record("in.wav", 44_100, &[0.0]);
     let full = File::options().write(true).open("/dev/full").unwrap();
     assert_eq!(studio.command("in.wav --json").stdout(full).output().unwrap().status.code(), Some(1));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn standard_output_may_not_lead_to_the_input() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &chirps(100));
+    let (before, appending) =
+        (studio.bytes("in.wav"), File::options().append(true).open(studio.path("in.wav")));
+    assert_eq!(
+        studio.command("in.wav -o -").stdout(appending.unwrap()).output().unwrap().status.code(),
+        Some(2)
+    );
+    assert_eq!(studio.bytes("in.wav"), before);
+}
+
+#[test]
+fn sox_reads_piped_aiff_whatever_the_length_of_its_tags() {
+    let studio = Studio::new();
+    studio.record_as("in.wav", 8000, 1, SampleFormat::I16, &chirps(100));
+    for album in ["Album=odd", "Album=even"] {
+        sox(&studio, &["in.wav", "--comment", album, "in.flac"]);
+        studio.write("piped.aiff", piped(&studio, "in.flac", "- --format aiff"));
+        assert_eq!(sox(&studio, &["piped.aiff", "-t", "s16", "-"]).len(), 200, "{album}");
+    }
+}
+
+#[test]
+fn a_header_that_sox_repeats_is_not_taken_for_audio() {
+    let studio = Studio::new();
+    studio.record_as("in.wav", 8000, 1, SampleFormat::I16, &chirps(100));
+    for kind in ["caf", "w64"] {
+        studio.write("piped", sox(&studio, &["in.wav", "-t", kind, "-"]));
+        studio.refuses("piped -o out.wav", 1, "pipe WAV instead");
+    }
+}
+
+fn sox(studio: &Studio, arguments: &[&str]) -> Vec<u8> {
+    let output = Command::new("sox").args(arguments).current_dir(studio.path("")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
 }

@@ -31,10 +31,12 @@ fn devices_are_listed_with_their_own_formats() {
 fn a_wrong_call_is_explained() {
     let server = Server::start();
     server.add_output("speaker2", "");
+    server.configure_alsa("pcm.pulse { type pulse hint.show on }");
     for (args, code, words) in [
         ("--from nothing --to speaker", 1, &["no input device matches \"nothing\"", "pulseaudio:mic"][..]),
         ("--from mic --to SPEAK", 1, &["more than one output", "pulseaudio:speaker ", "pulseaudio:speaker2"]),
         ("--from speaker.monitor --to speaker", 2, &["feed its own input"]),
+        ("--from speaker.monitor --to alsa:pulse", 2, &["feed its own input"]),
         ("--from mic --to speaker --map 3", 2, &["channel 3 of 2"]),
         ("--from mic --to speaker --latency 0", 2, &["0 ms is outside 1 to 5000"]),
         ("--from mic --to speaker --latency -5", 2, &["-5 ms is outside"]),

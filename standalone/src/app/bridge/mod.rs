@@ -66,7 +66,7 @@ impl BridgePage {
         self.drift.record(now_s, status.drift_ppm.filter(|_| is_measured));
         self.latency.record(now_s, status.latency_ms.filter(|_| is_measured));
         if status.state.is_over() {
-            (self.bridge, self.meters) = Default::default();
+            (self.bridge, self.meters, self.notice) = Default::default();
         }
     }
 

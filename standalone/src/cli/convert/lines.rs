@@ -38,7 +38,9 @@ pub fn skipped(job: &Job) -> String {
 }
 
 pub fn problem(kind: &str, job: &Job, message: &str) -> String {
-    format!("{kind}: {}: {message}", printable_path(&job.input))
+    // An album's error names the track at fault, which may be this one.
+    let name = format!("{}: ", printable_path(&job.input));
+    format!("{kind}: {name}{}", message.strip_prefix(&name).unwrap_or(message))
 }
 
 fn route(job: &Job) -> String {

@@ -8,6 +8,9 @@ const MAX_TIME_S: f64 = 1e7;
 /// The rows as (seconds, speed).
 pub fn rows(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
     let text = decode(bytes).replace("\r\n", "\n").replace('\u{2212}', "-");
+    if text.contains('\0') {
+        return Err("it is not text: write rows of seconds,speed, or save the sheet as CSV".into());
+    }
     let mut table = Table::default();
     let mut last_row_line = 0;
     for (line, number) in text.split(['\n', '\r']).zip(1..) {
@@ -83,21 +86,26 @@ impl Table {
     /// A header may put the columns the other way round, but may not change their units.
     fn read_heading(&mut self, fields: &[&str]) -> Result<(), String> {
         let [first, second, ..] = fields else { return Ok(()) };
-        let fields = [first, second];
-        let has_word = |field: &str, words: &[&str]| {
-            field
-                .to_lowercase()
-                .split(|letter: char| !letter.is_alphabetic())
-                .any(|word| words.contains(&word))
-        };
         let is_time = |field| has_word(field, &["seconds", "second", "secs", "sec", "s", "time", "t"]);
-        self.speed_is_first = !is_time(first) && (has_word(first, &["speed"]) && is_time(second));
+        let is_speed = |field| has_word(field, &["speed"]);
+        self.speed_is_first = is_speed(first) && !is_time(first) && is_time(second);
+        let column_words = ["speed", "playback", "tape", "ratio", "factor", "x"];
+        if self.speed_is_first && !words(first).all(|word| column_words.contains(&&*word)) {
+            return Err(format!("{} may be a title or a column: start a title with #", quoted(first)));
+        }
+
         let other_units =
             ["ms", "milliseconds", "minutes", "frames", "samples", "percent", "semitones", "cents"];
-        match fields.iter().find(|field| has_word(field, &other_units) || field.contains('%')) {
-            Some(field) if fields.iter().any(|field| is_time(field) || has_word(field, &["speed"])) => Err(
-                format!("{} names another unit: write seconds, and speeds where 1 is normal", quoted(field)),
-            ),
+        let is_named = |field| is_time(field) || is_speed(field);
+        let has_other_unit = |field| {
+            let is_column = is_named(field) || words(field).count() <= 1 || is_time(first);
+            is_column && (has_word(field, &other_units) || field.contains('%'))
+        };
+        match [*first, *second].into_iter().find(|field| has_other_unit(field)) {
+            Some(field) if is_named(first) || is_named(second) => Err(format!(
+                "{} names another unit: write seconds, and speeds where 1 is normal",
+                quoted(field)
+            )),
             _ => Ok(()),
         }
     }
@@ -116,6 +124,15 @@ impl Table {
             _ => Ok(value),
         }
     }
+}
+
+fn words(field: &str) -> impl Iterator<Item = String> {
+    let words = field.split(|letter: char| !letter.is_alphabetic() && !matches!(letter, '\'' | '’'));
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase)
+}
+
+fn has_word(field: &str, wanted: &[&str]) -> bool {
+    words(field).any(|word| wanted.contains(&&*word))
 }
 
 /// Words, with no sign of being a row that has a slip in it.
@@ -195,6 +212,8 @@ mod tests {
             "2024 mix\rtime (s)\tspeed\r0\t1\r1,5\t\u{2212}0,25\r",
             "sep=;\nZeit;Tempo;\n0;1;\n;;\n1,5;-0,25;\n",
             "\"0\",\"1\"\n\"1,5\",\"-0,25\"\n",
+            "Speed curve, Tom's mix\n0,1\n1.5,-0.25",
+            "Speed ramp, down to 50%\n0,1\n1.5,-0.25",
             "# by hand\n 0   1 # start\n15e-1  -.25\n",
             "speed, seconds, note\n+1, 0, verse 2\n-0.25, 1.5,\n",
         ];
@@ -223,6 +242,10 @@ mod tests {
             ("-1,1", "line 1", "outside 0"),
             ("0,17", "line 1", "outside -16"),
             ("time (ms),speed\n0,1", "line 1", "another unit"),
+            ("seconds,pitch in cents\n0,1", "line 1", "another unit"),
+            ("frames,speed\n0,1", "line 1", "another unit"),
+            ("Speed curve, time in seconds\n0,1", "line 1", "may be a title"),
+            ("RIFF\0\0WAVE", "", "not text"),
             ("0,1\n1,1e-9\n\n", "line 2", "for ever"),
             ("seconds,speed\n", "", "no rows"),
         ];

@@ -4,19 +4,36 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
 use super::Job;
+use super::destination::with_ending;
 use crate::convert::{Options, PIPE, PlanError};
 use crate::text::printable_path;
+use crate::units::rate_label;
 
-/// Drops each job that `may_drop` and whose input is another's output, as after an earlier run.
+/// Drops each job that `may_drop` and whose input is named as another's output, at this rate or its own.
 pub fn drop_earlier_outputs(jobs: &mut Vec<Job>, may_drop: impl Fn(usize) -> bool) {
     let outputs: HashSet<_> = jobs.iter().map(|job| job.output.clone()).collect();
+    let stems: HashSet<_> = jobs.iter().map(|job| with_ending(&job.input, "")).collect();
+    let is_of_its_own_rate = |job: &Job| {
+        job.formats.as_ref().is_some_and(|(input, _)| {
+            let (label, stem) = (rate_label(input.rate_hz), with_ending(&job.input, ""));
+            // The label may have a dot in it.
+            let original = label.split('.').fold(stem.clone(), |name, _| name.with_extension(""));
+            original.with_added_extension(label) == stem && stems.contains(&original)
+        })
+    };
     let mut indices = 0..;
-    jobs.retain(|job| !(indices.next().is_some_and(&may_drop) && outputs.contains(&job.input)));
+    jobs.retain(|job| {
+        !(indices.next().is_some_and(&may_drop) && (outputs.contains(&job.input) || is_of_its_own_rate(job)))
+    });
 }
 
 pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
     let inputs = jobs.iter().map(|job| &job.input).chain(&options.bank).chain(&options.speed_curve);
-    let inputs: HashSet<_> = inputs.filter_map(|input| file_read_as(input)).collect();
+    let inputs: HashSet<_> = inputs.filter_map(|input| file_behind(input, "/dev/stdin")).collect();
+    let is_piped = jobs.iter().any(|job| job.output.as_os_str() == PIPE);
+    if is_piped && file_behind(Path::new(PIPE), "/dev/stdout").is_some_and(|file| inputs.contains(&file)) {
+        return Err(PlanError::new("standard output leads to an input, and an input is never overwritten"));
+    }
     let mut makers = HashMap::new();
     // An input that cannot be read makes nothing.
     let writing = jobs.iter().filter(|job| job.formats.is_some() || job.action == super::Action::Convert);
@@ -33,8 +50,9 @@ pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
     Ok(())
 }
 
-fn file_read_as(input: &Path) -> Option<PathBuf> {
-    let path = if cfg!(unix) && input.as_os_str() == PIPE { Path::new("/dev/stdin") } else { input };
+/// The file at `path`, or for a pipe the one to which its `device` is redirected.
+fn file_behind(path: &Path, device: &str) -> Option<PathBuf> {
+    let path = if cfg!(unix) && path.as_os_str() == PIPE { Path::new(device) } else { path };
     path.is_file().then(|| identity(path))
 }
 

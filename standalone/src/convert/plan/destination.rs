@@ -80,7 +80,7 @@ impl Destination {
 }
 
 /// Only an audio extension is replaced: the `L` of `Vocal.L` is part of the name.
-fn with_ending(path: &Path, ending: &str) -> PathBuf {
+pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
     if has_audio_extension(path) { path.with_extension(ending) } else { path.with_added_extension(ending) }
 }
 

@@ -1,7 +1,9 @@
 //! The audio track of a container, and its codec.
 
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_MP3, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::packet::Packet;
@@ -43,6 +45,8 @@ impl Track {
             CODEC_ID_ALAC => Codec::Alac,
             CODEC_ID_VORBIS => Codec::Vorbis,
             CODEC_ID_MP3 => Codec::Mp3,
+            CODEC_ID_AAC => return Err(unsupported("AAC audio is not supported")),
+            CODEC_ID_OPUS => return Err(unsupported("Opus audio is not supported")),
             _ => return Err(unknown_codec(container)),
         };
         let codecs = symphonia::default::get_codecs();

@@ -72,6 +72,8 @@ pub(in crate::formats) fn tag(tags: &[&Tag], metadata: &Metadata) -> Option<Vec<
         add_frame(&chunk.id, &[], &chunk.body);
     }
 
+    // ID3 allows padding, and SoX loses its place after an AIFF chunk of odd length.
+    bytes.resize(bytes.len().next_multiple_of(2), 0);
     let size = (bytes.len() - header_bytes) as u32;
     bytes[header_bytes - 4..header_bytes].copy_from_slice(&seven_bit_size(size).to_be_bytes());
     (size > 0).then_some(bytes)

@@ -12,6 +12,8 @@ use crate::live::Endpoint;
 
 /// ALSA lists this everywhere. It has no clock, so a stream on it would spin.
 const BOTTOMLESS: &str = "alsa:null";
+/// Opening this with no JACK server fills the terminal with JACK's complaints, so it opens only by its id.
+const NOISY: &str = "alsa:jack";
 
 /// JACK comes last, so that its default is not taken for the system's.
 pub fn available() -> Vec<HostId> {
@@ -27,7 +29,7 @@ pub fn list(host: HostId, only_id: Option<&str>) -> Vec<Device> {
     for direction in [Direction::Input, Direction::Output] {
         let default_id = default_device(&host, direction).and_then(|device| device.id().ok());
         for (id, device) in candidates(&host, direction) {
-            if only_id.is_none_or(|only_id| only_id == id) && id != BOTTOMLESS {
+            if only_id.map_or(id != NOISY, |only_id| only_id == id) && id != BOTTOMLESS {
                 listed.extend(describe(&device, id, direction, device.id().ok() == default_id));
             }
         }

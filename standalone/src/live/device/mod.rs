@@ -156,7 +156,11 @@ impl Device {
     }
 
     pub(super) fn records(&self, output: &Self) -> bool {
-        self.monitor_of.as_ref() == Some(&output.id)
+        let Some(monitored) = &self.monitor_of else { return false };
+        // Where a sound server runs, these play on its default output.
+        let is_alias = ["alsa:default", "alsa:pulse", "alsa:pipewire"].contains(&output.id.as_str());
+        *monitored == output.id
+            || is_alias && Self::with_id(monitored, Direction::Output).is_some_and(|sink| sink.is_default)
     }
 
     /// The nearest to its own format that has the rate and, if it can, the channels.
