@@ -218,3 +218,23 @@ fn a_bare_number_too_small_for_milliseconds_is_in_seconds() {
         ["2.00 s", "20 ms", "2.0 ms"]
     );
 }
+
+#[test]
+fn the_downbeat_survives_the_longest_fade_a_late_change_and_a_seek() {
+    let mut host = Host::new(RATE);
+    let mut downbeat_db = |settings: &str, change: &str, seek: Option<usize>| {
+        host.restart(RATE);
+        host.set("Speed = 0.5").set(settings).set_at(3 * BEAT - 1000, change);
+        seek.map(|to| host.cue(3 * BEAT, Cue::Seek(to)));
+        // After a seek, the attack is lost for a millisecond of input.
+        peak_db(&host.run(&pulse(3 * BEAT + seek.map_or(0, |_| 48), 4 * BEAT)))
+    };
+    let whole_db = downbeat_db("Cycle Note = 1/8, Fade = 6", "Wow = 0", None);
+    for found_db in [
+        downbeat_db("Cycle Note = 1/8, Fade = 200", "Wow = 0", None),
+        downbeat_db("Cycle Note = 1/8, Fade = 2", "Fade = 100", None),
+        downbeat_db("Cycle Note = 1 bar, Fade = 40", "Wow = 0", Some(0)),
+    ] {
+        assert!(found_db > whole_db - 1.0, "{found_db:.1} dB of {whole_db:.1}");
+    }
+}

@@ -187,10 +187,10 @@ impl KeysStage {
                 self.voices.iter_mut().filter(in_use).min_by_key(|voice| (voice.held, voice.serial));
             least_missed.map(Voice::choke);
         }
-        let free = self
-            .voices
-            .iter_mut()
-            .min_by_key(|voice| (voice.is_sounding(), !voice.is_choked(), voice.has_begun(), voice.serial));
+        // The bits of a positive float sort as it does.
+        let free = self.voices.iter_mut().min_by_key(|voice| {
+            (voice.is_sounding(), !voice.is_choked(), voice.presence().to_bits(), voice.serial)
+        });
         if let Some(voice) = free {
             self.notes_started += 1;
             (voice.channel, voice.key, voice.reel, voice.serial) = (channel, key, reel, self.notes_started);

@@ -84,9 +84,9 @@ impl Voice {
         self.choke.is_some()
     }
 
-    /// A note that is still inside the head's filter can be cut off without a click.
-    pub fn has_begun(&self) -> bool {
-        self.attack.progress > 0.0
+    /// How loud a click it would make if it were cut off now, from 0 to 1.
+    pub fn presence(&self) -> f64 {
+        self.gain * ease(self.attack.progress) * (1.0 - self.choke.map_or(0.0, |choke| ease(choke.progress)))
     }
 
     pub fn playhead(&self) -> Option<Playhead> {

@@ -33,6 +33,8 @@ const NEAR_SPEED: f64 = 2.0;
 const QUIET_SPEED: f64 = 0.05;
 /// The crossfade from the input to a head that starts on the same frame.
 const LEAVE_SECONDS: f64 = 0.001;
+/// The crossfade after a seek: short, because it covers the first sound.
+const SEEK_SECONDS: f64 = 0.002;
 /// A fast head that meets the input this close to the cycle's end just follows it until then.
 const LAST_SPLICE_SECONDS: f64 = 0.02;
 /// A head this near its place is in time. Hosts round their loops, and a fast head multiplies that.
@@ -74,6 +76,10 @@ pub struct TapeStage {
     splice: Crossfade<Source>,
     /// A boundary, a seek or a restart has passed, and no splice has followed yet.
     out_of_time: bool,
+    /// That was a seek, which gave no warning.
+    sought: bool,
+    /// The last splice was for the boundary that is coming.
+    spliced_early: bool,
     level: Smoother,
     /// Holds the level back until the heads' output catches up with their motion.
     heard_level: DelayLine<f32>,
@@ -112,6 +118,8 @@ impl TapeStage {
             wobble: Wobble::new(rate_hz),
             splice: Crossfade::resting_on(Source::Live),
             out_of_time: false,
+            sought: false,
+            spliced_early: false,
             level: Smoother::control(rate_hz),
             heard_level: DelayLine::new(head_delay_frames),
         })
@@ -168,7 +176,7 @@ impl TapeStage {
         if self.needs_head() {
             self.splice = Crossfade::resting_on(self.place_head(0, false));
         }
-        self.out_of_time = false;
+        (self.out_of_time, self.sought, self.spliced_early) = (false, false, false);
     }
 
     pub fn set(&mut self, settings: TapeSettings, timeline: Timeline) {
@@ -182,7 +190,11 @@ impl TapeStage {
         self.cycle.resize(settings.cycle, longest_frames, &timeline);
         let follow = if jumped { Cycle::follow_jump } else { Cycle::follow };
         let displaced = follow(&mut self.cycle, &timeline, self.frame);
-        self.out_of_time |= restarted || (displaced && self.must_return());
+        self.out_of_time |= restarted;
+        if displaced {
+            self.enter_cycle();
+            self.sought |= jumped && self.out_of_time;
+        }
     }
 
     pub fn process(&mut self, input: &[Frame], output: &mut [Frame]) {
@@ -251,7 +263,9 @@ impl TapeStage {
                 deck.lag_frames = lag_frames;
             }
         }
-        self.out_of_time |= self.cycle.reaches_boundary(&self.timeline, self.frame) && self.must_return();
+        if self.cycle.reaches_boundary(&self.timeline, self.frame) {
+            self.enter_cycle();
+        }
     }
 
     fn audibility(&self) -> f64 {
@@ -263,11 +277,17 @@ impl TapeStage {
         self.motor.is_running() && !self.motor.is_at_unity()
     }
 
-    /// Whether a new cycle needs a splice. It does not if a fast head was placed for it beforehand.
-    fn must_return(&self) -> bool {
-        let Source::Head(index) = self.splice.to else { return self.is_cycling() };
+    /// A new cycle needs a splice, unless a fast head was placed for it beforehand.
+    fn enter_cycle(&mut self) {
         let place = self.gain() * self.cycle.frames_left(self.frame);
-        self.is_cycling() && (place == 0.0 || (self.decks[index].lag_frames - place).abs() > IN_TIME_FRAMES)
+        let is_placed = match self.splice.to {
+            Source::Head(index) => {
+                place > 0.0 && (self.decks[index].lag_frames - place).abs() <= IN_TIME_FRAMES
+            }
+            Source::Live => false,
+        };
+        self.out_of_time |= self.is_cycling() && !is_placed;
+        self.spliced_early = false;
     }
 
     /// How much a head is meant to gain on the input with each frame.
@@ -294,8 +314,14 @@ impl TapeStage {
     /// Whether to splice now for the boundary that is coming.
     fn wants_early_splice(&self) -> bool {
         self.splice.to != Source::Live
+            && !self.spliced_early
             && self.is_boundary_near()
-            && self.cycle.frames_left(self.frame) == self.lead_frames()
+            && self.early_fade_frames() >= LEAVE_SECONDS * self.rate_hz
+    }
+
+    /// The longest crossfade that is over by the boundary, if it starts now.
+    fn early_fade_frames(&self) -> f64 {
+        self.cycle.frames_left(self.frame) - self.head_delay_frames as f64
     }
 
     fn needs_head(&self) -> bool {
@@ -333,9 +359,14 @@ impl TapeStage {
         let to = if self.needs_head() { self.place_head(spare, is_early) } else { Source::Live };
         let is_on_input = from == Source::Live || self.decks[1 - spare].waits;
         let seamless = is_on_input && self.decks[spare].lag_frames == 0.0;
-        let frames = if seamless { LEAVE_SECONDS * self.rate_hz } else { self.fade_frames() };
+        let frames = match (seamless, is_early, self.sought) {
+            (true, ..) => LEAVE_SECONDS * self.rate_hz,
+            (_, true, _) => self.early_fade_frames(),
+            (.., true) => SEEK_SECONDS * self.rate_hz,
+            _ => self.fade_frames(),
+        };
         self.splice.start(to, self.head_delay_frames, frames as usize);
-        self.out_of_time = false;
+        (self.out_of_time, self.sought, self.spliced_early) = (false, false, is_early);
     }
 
     /// Puts a head on the input, or, if it is fast, so far back that it arrives there as the cycle ends.
