@@ -53,7 +53,7 @@ struct Options {
     /// Print JSON in place of tables
     #[arg(long)]
     json: bool,
-    /// Put the tables and the plot into docs/performance.md
+    /// Put the tables and the plot into docs/performance.md and docs/benchmarks.md
     #[arg(long, conflicts_with_all = ["pair", "channels", "block", "quick", "no_rivals"])]
     write_docs: bool,
 }

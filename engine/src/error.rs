@@ -11,7 +11,9 @@ pub enum SetupError {
     #[error("a rate of {0} Hz is outside {min} to {max} Hz", min = RATES_HZ.start(), max = RATES_HZ.end())]
     Rate(u32),
     /// The ratio of output frames to input frames is out of range.
-    #[error("a ratio of {0} output frames per input frame is outside 1/{MAX_RATIO} to {MAX_RATIO}")]
+    #[error(
+        "a ratio of {0} output frames per input frame, speed included, is outside 1/{MAX_RATIO} to {MAX_RATIO}"
+    )]
     Ratio(f64),
     /// The channel count is out of range.
     #[error("{0} channels is outside {min} to {max}", min = CHANNELS.start(), max = CHANNELS.end())]

@@ -14,6 +14,7 @@ pub use table::{Cell, Table};
 
 /// Changes when a table or a field of the JSON changes its meaning.
 const JSON_VERSION: u32 = 1;
+const PAGES: [&str; 2] = ["performance.md", "benchmarks.md"];
 
 /// All that a run has found.
 pub struct Report {
@@ -50,22 +51,27 @@ impl Report {
         json!({ "version": JSON_VERSION, "machine": self.machine, "tables": tables })
     }
 
-    /// Replaces what this run measured, and leaves the rest of the page as it is.
+    /// Replaces what this run measured, and leaves the rest of the pages as they are.
     pub fn write_docs(&self) -> Result<()> {
         let docs = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("docs");
-        let path = docs.join("performance.md");
-        let mut page =
-            fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        page = splice(&page, "machine", &self.machine)?;
-        for table in &self.tables {
-            page = splice(&page, table.id, &table.to_string())?;
+        let paths = PAGES.map(|name| docs.join(name));
+        let read = |path| fs::read_to_string(path).with_context(|| format!("cannot read {path:?}"));
+        let mut pages = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let tables = self.tables.iter().map(|table| (table.id, table.to_string()));
+        for (id, text) in tables.chain([("machine", self.machine.clone())]) {
+            let spliced = pages.iter_mut().find_map(|page| Some((splice(page, id, &text).ok()?, page)));
+            let (spliced, page) =
+                spliced.with_context(|| format!("none of {PAGES:?} has a place for {id}"))?;
+            *page = spliced;
         }
         if let Some(plot) = &self.plot {
             fs::create_dir_all(docs.join("images"))?;
             fs::write(docs.join("images/speed.svg"), plot)?;
         }
-        fs::write(&path, page)?;
-        eprintln!("Wrote {}", path.display());
+        for (path, page) in paths.iter().zip(pages) {
+            fs::write(path, page)?;
+            eprintln!("Wrote {}", path.display());
+        }
         Ok(())
     }
 }
@@ -74,7 +80,7 @@ impl Report {
 fn splice(page: &str, id: &str, text: &str) -> Result<String> {
     let (open, close) = (format!("<!-- {id} -->"), format!("<!-- /{id} -->"));
     let parts = page.split_once(&open).and_then(|(before, rest)| Some((before, rest.split_once(&close)?.1)));
-    let (before, after) = parts.with_context(|| format!("docs/performance.md has no {open} and {close}"))?;
+    let (before, after) = parts.with_context(|| format!("the page has no {open} and {close}"))?;
     Ok(format!("{before}{open}\n\n{text}\n\n{close}{after}"))
 }
 

@@ -75,6 +75,7 @@ pub fn main() -> ExitCode {
 impl Cli {
     fn run(self) -> Outcome {
         let mut bytes = Vec::new();
+        let without_help = || Self::command().disable_help_subcommand(true);
         match self {
             Self::Lowpass(args) => return args.run(),
             Self::Cascade(args) => return args.run(),
@@ -88,10 +89,10 @@ impl Cli {
             Self::Completions { shell } => {
                 clap_complete::generate(shell, &mut Self::command(), "resinc-design", &mut bytes)
             }
-            Self::Man { folder: None } => clap_mangen::Man::new(Self::command()).render(&mut bytes)?,
+            Self::Man { folder: None } => clap_mangen::Man::new(without_help()).render(&mut bytes)?,
             Self::Man { folder: Some(folder) } => {
                 std::fs::create_dir_all(&folder)
-                    .and_then(|()| clap_mangen::generate_to(Self::command(), &folder))?;
+                    .and_then(|()| clap_mangen::generate_to(without_help(), &folder))?;
             }
         }
         Ok(String::from_utf8(bytes)?)

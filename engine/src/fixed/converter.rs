@@ -132,7 +132,7 @@ impl Converter {
         self.reach_frames
     }
 
-    /// The NaNs and infinities that were read as silence.
+    /// The NaNs and infinities that were read as silence in this stream.
     pub fn non_finite_samples(&self) -> u64 {
         self.chain.non_finite_samples()
     }

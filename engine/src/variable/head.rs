@@ -17,6 +17,9 @@ pub(super) const RUN_FRAMES: usize = CHUNK / 2;
 
 /// Plays a [`Tape`] at any speed, through zero and backwards, without aliasing. [`Tape::head`] makes it.
 ///
+/// What it reads comes out [`Self::delay_frames`] later, so play that much past the end of a sound.
+/// To keep an attack whole, start as far before it: the tape is silent before its first frame.
+///
 /// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
 /// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
 pub struct Head {
@@ -66,7 +69,8 @@ impl Head {
         self.set_speed(1.0);
     }
 
-    /// Jumps to `position`, a tape frame with its fraction. Crossfade two heads to hide the jump.
+    /// Jumps to `position`, a tape frame with its fraction. The jump is heard
+    /// [`Self::delay_frames`] later. Crossfade two heads to hide it.
     pub fn seek(&mut self, position: f64) {
         if !position.is_nan() {
             self.motion.seek(position);

@@ -89,7 +89,7 @@ impl Tape {
     }
 
     /// Records enough silence that heads can play to the end of what came before it. A second call
-    /// adds nothing.
+    /// adds nothing. The silence moves [`Self::end`], so read that first to know where the sound ends.
     pub fn finish(&mut self) {
         if self.is_ringing {
             self.record_from(&Source::Silence(self.tail_frames), 0..self.tail_frames);

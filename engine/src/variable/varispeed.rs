@@ -1,5 +1,6 @@
 //! A stream whose ratio changes while it runs.
 
+use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
 use fearless_simd::dispatch;
@@ -19,7 +20,6 @@ const TRAIL_BITS: u32 = 32;
 /// Push input and take what comes, or pull a block of output: [`Self::process`] does both. Output
 /// frame 0 is input time 0. Speeds outside the range are held at its ends, and a NaN changes
 /// nothing. No method allocates.
-#[derive(Debug)]
 pub struct Varispeed {
     tape: Tape,
     head: Head,
@@ -208,5 +208,11 @@ impl Varispeed {
 
     fn position_from(&self, frame: i64) -> f64 {
         self.head.motion.position_from(frame) - self.trail_frames()
+    }
+}
+
+impl fmt::Debug for Varispeed {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Varispeed(at frame {}, speed {})", self.position(), self.speed())
     }
 }

@@ -35,9 +35,11 @@ pub fn man(args: ManArgs) -> Outcome {
     match args.folder {
         Some(folder) => {
             std::fs::create_dir_all(&folder)?;
-            clap_mangen::generate_to(Cli::command(), folder)?;
+            clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), folder)?;
         }
-        None => clap_mangen::Man::new(Cli::command()).render(&mut io::stdout())?,
+        None => {
+            clap_mangen::Man::new(Cli::command().disable_help_subcommand(true)).render(&mut io::stdout())?
+        }
     }
     Ok(())
 }

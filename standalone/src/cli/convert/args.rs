@@ -13,8 +13,8 @@ use crate::units::{Speed, parse_rate};
 
 const EXAMPLES: &str = "\
 Examples:
-  resinc convert song.wav -r 48k                      writes song.48k.wav
-  resinc convert day1/ -r 96k -o day1-96k/            a whole tree, with its timecode and markers
+  resinc convert song.wav -r 48k                      # writes song.48k.wav
+  resinc convert day1/ -r 96k -o day1-96k/            # a whole tree
   resinc convert album/ -r 44.1k -b 16 -o cd/ --gapless --dither shaped --on-clip lower
   resinc convert mix.wav --speed 1001/1000 -o pullup.wav
   resinc convert beat.wav --speed-curve stop.csv -o stop.wav
