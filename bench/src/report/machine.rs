@@ -24,12 +24,13 @@ pub fn describe() -> String {
     format!("{cores} cores of {model} ({ARCH}{}), {OS}.\n{}.", vectors(), versions.join(", "))
 }
 
+/// The vectors that the engine uses. It passes over the AVX-512 of processors older than Ice Lake.
 fn vectors() -> &'static str {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx512f") {
-        return " with AVX-512";
-    } else if is_x86_feature_detected!("avx2") {
-        return " with AVX2";
+    if fearless_simd::Level::new().as_avx512().is_some() {
+        return ", using AVX-512";
+    } else if fearless_simd::Level::new().as_avx2().is_some() {
+        return ", using AVX2";
     }
     ""
 }

@@ -16,7 +16,7 @@ const PROJECTS: [(&str, RGBColor); 4] = [
     ("libsamplerate", RGBColor(204, 121, 167)),
 ];
 const LABEL_HEIGHT: i32 = 15;
-const LETTER_WIDTH: i32 = 6;
+const LETTER_WIDTH: i32 = 7;
 
 /// One converter's place.
 pub struct Point {

@@ -7,7 +7,7 @@
 use fearless_simd::{Level, Simd, SimdBase, dispatch};
 
 use super::butterfly::{butterfly, product, root, splat};
-use super::{Vector, load, load_unchecked, store_unchecked, transpose};
+use super::{Vector, has_many_registers, load, load_unchecked, store_unchecked, transpose};
 use crate::float::{Aligned, Float};
 
 /// The most lanes of any vector. A length must be a multiple of this, and at least its square.
@@ -43,12 +43,12 @@ struct Pass<T> {
 
 /// Whether a length is made of factors that have a pass.
 pub(crate) fn is_smooth(points: usize) -> bool {
-    factors(points).iter().product::<usize>() == points
+    factors(points, &RADICES).iter().product::<usize>() == points
 }
 
-fn factors(mut rest: usize) -> Vec<usize> {
+fn factors(mut rest: usize, radices: &[usize]) -> Vec<usize> {
     let mut factors = Vec::new();
-    for radix in RADICES {
+    for &radix in radices {
         // Two fours are quicker than an eight and a two.
         while rest.is_multiple_of(radix) && (radix != 8 || rest.trailing_zeros() != 4) {
             factors.push(radix);
@@ -73,7 +73,9 @@ impl<T: Float> Fft<T> {
         };
         let roots = |count: usize| (0..count).map(|index| root(index, count)).collect();
         let (mut span, mut places, mut passes) = (points / lanes, vec![0], Vec::new());
-        for radix in factors(span) {
+        // Eight complex points would fill 16 registers, and spill.
+        let radices = if has_many_registers::<T>(lanes) { &RADICES } else { &RADICES[1..] };
+        for radix in factors(span, radices) {
             let twiddles =
                 (0..span).map(|index| turn(index / radix * (index % radix) * (points / span))).collect();
             span /= radix;

@@ -32,6 +32,11 @@ const BLOCK_BYTES: usize = 16;
 /// The processor's own vector of `T`.
 pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
 
+/// Whether a processor whose vectors have `lanes` has 32 of them in registers, and not 16.
+const fn has_many_registers<T: Float>(lanes: usize) -> bool {
+    lanes == T::MAX_LANES || cfg!(target_arch = "aarch64")
+}
+
 /// The vector that starts at `samples[start]`.
 #[inline(always)]
 pub(crate) fn load<T: Float, S: Simd>(simd: S, samples: &[T], start: usize) -> Vector<T, S> {

@@ -9,8 +9,11 @@ use std::hint::black_box;
 
 use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
 
-use super::{BLOCK_BYTES, Vector, load, load_unchecked, store, swap_within_blocks};
+use super::{BLOCK_BYTES, Vector, has_many_registers, load, load_unchecked, store, swap_within_blocks};
 use crate::float::{Aligned, Float};
+
+/// The most pairs to which a tile rounds up a folded filter, with zeros past its middle.
+const ROUND_PAIRS: usize = 16;
 
 /// A filter's taps in pairs, each pair repeated to fill a block.
 pub(crate) struct Pairs<T> {
@@ -35,7 +38,7 @@ impl<T: Float> Pairs<T> {
             taps[length / 2] /= 2.0;
         }
         taps.resize(taps.len().next_multiple_of(4), 0.0);
-        let mut blocks = Aligned::zeros(taps.len() / 2 * Self::BLOCK);
+        let mut blocks = Aligned::zeros((taps.len() / 2).next_multiple_of(ROUND_PAIRS) * Self::BLOCK);
         for (block, pair) in blocks.chunks_exact_mut(Self::BLOCK).zip(taps.chunks(2)) {
             block.iter_mut().zip(pair.iter().cycle()).for_each(|(lane, tap)| *lane = T::of(*tap));
         }
@@ -94,7 +97,7 @@ impl<T: Float> Pairs<T> {
         while start < sums {
             let input = &input[start..];
             start += lanes
-                * if FOLDED && !widest && cfg!(not(target_arch = "aarch64")) {
+                * if FOLDED && !has_many_registers::<T>(lanes) {
                     write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 4, 1>(simd, input), output, start)
                 } else if widest && sums - start <= 2 * lanes {
                     write::<T, S, DECIMATE>(&self.tile::<S, FOLDED, 2, 2>(simd, input), output, start)
@@ -118,7 +121,10 @@ impl<T: Float> Pairs<T> {
         input: &[T],
     ) -> [Vector<T, S>; TILE] {
         let lanes = Vector::<T, S>::LEN;
-        let (count, stride) = (self.count, lanes / 2);
+        let stride = lanes / 2;
+        // A pass that ends only where a small ring comes round saves a fifth of its instructions.
+        let whole_rounds = FOLDED && WAYS == 1 && TILE * stride <= ROUND_PAIRS;
+        let count = if whole_rounds { self.count.next_multiple_of(TILE * stride) } else { self.count };
         let last_offset = if FOLDED { self.length - 2 } else { 2 * (count - 1) };
         assert!(2 * (count - 1) <= last_offset && count % WAYS == 0 && stride % WAYS == 0);
         let (input, blocks) = (&input[..last_offset + TILE * lanes], &self.blocks[..count * Self::BLOCK]);
@@ -128,8 +134,9 @@ impl<T: Float> Pairs<T> {
         let mut pass = 0;
         while pass < stride.min(count) {
             let [mut sums, mut older, mut newer] = [[zeros; WAYS]; 3];
-            // SAFETY: `step` and `count` are multiples of `WAYS`, so every `pair` is below `count`. Then
-            // `2 * pair <= last_offset`, and each vector lies in `input` and each block in `blocks`.
+            // SAFETY: `step` and `count` are multiples of `WAYS`, and `count` of a round if only its end is
+            // tested, so every `pair` is below `count`. Then `2 * pair <= last_offset`, and each vector
+            // lies in `input` and each block in `blocks`.
             unsafe {
                 for way in 0..WAYS {
                     let pair = pass + way;
@@ -164,7 +171,7 @@ impl<T: Float> Pairs<T> {
                             }
                         }
                         step += stride;
-                        if step >= count {
+                        if (turn == TILE - 1 || !whole_rounds) && step >= count {
                             break 'steps;
                         }
                     });
@@ -259,7 +266,7 @@ mod tests {
     #[test]
     fn every_width_matches_the_scalar_sum() {
         for (length, frames) in
-            [(1, 1), (7, 33), (9, 5), (11, 64), (13, 65), (35, 200), (67, 9), (129, 40), (307, 97)]
+            [(1, 1), (7, 33), (9, 5), (11, 64), (13, 65), (35, 200), (65, 17), (67, 9), (129, 40), (307, 97)]
         {
             let uneven = noise::<f64>(length, 1);
             let symmetric: Vec<f64> = (0..length).map(|tap| uneven[tap.min(length - 1 - tap)]).collect();

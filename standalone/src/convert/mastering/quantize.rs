@@ -9,6 +9,10 @@ use crate::convert::Dither;
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// Far beyond any format's range, and well within [`ROUNDER`]'s.
 const MAX_STEPS: f64 = (1_u64 << 40) as f64;
+/// The grain of the dither, in steps.
+const NOISE_UNIT: f64 = 1.0 / 65_536.0;
+/// So many stay in the nearest cache from one loop to the next.
+const CACHED_SAMPLES: usize = 512;
 
 pub struct Quantizer {
     channels: usize,
@@ -50,28 +54,45 @@ struct Grid {
 impl Grid {
     #[inline(always)]
     fn round<const DITHERS: bool>(self, first: u32, samples: &[f64], integers: &mut [i32]) -> u64 {
-        let (mut number, mut clipped) = (first, 0_u32);
-        for (integer, sample) in integers.iter_mut().zip(samples) {
-            let steps = sample * self.full_scale;
-            let dithered = if DITHERS { steps + triangular_noise(number, steps) } else { steps };
-            let is_clipped;
-            (*integer, is_clipped) = self.clamp(nearest(dithered));
-            clipped += u32::from(is_clipped);
-            number = number.wrapping_add(1);
+        let (mut number, mut clipped) = (first, 0);
+        for (integers, samples) in integers.chunks_mut(CACHED_SAMPLES).zip(samples.chunks(CACHED_SAMPLES)) {
+            // In a loop of its own, the hash has twice the lanes that it would have beside 64-bit floats.
+            if DITHERS {
+                for (integer, sample) in integers.iter_mut().zip(samples) {
+                    *integer = low_bits(sample * self.full_scale);
+                }
+                for integer in integers.iter_mut() {
+                    *integer = triangular_noise(number, *integer);
+                    number = number.wrapping_add(1);
+                }
+            }
+            for (integer, sample) in integers.iter_mut().zip(samples) {
+                let steps = sample * self.full_scale;
+                let dithered = if DITHERS { steps + f64::from(*integer) * NOISE_UNIT } else { steps };
+                let is_clipped;
+                (*integer, is_clipped) = self.clamp(nearest(dithered));
+                clipped += u64::from(is_clipped);
+            }
         }
-        clipped.into()
+        clipped
     }
 
     #[inline(always)]
     fn clamp(self, whole_steps: f64) -> (i32, bool) {
         let held = limit(whole_steps, -self.full_scale, self.full_scale - 1.0);
-        ((held + ROUNDER).to_bits() as i32, held != whole_steps)
+        (low_bits(held), held != whole_steps)
     }
 }
 
 #[inline(always)]
 fn nearest(steps: f64) -> f64 {
     (steps + ROUNDER) - ROUNDER
+}
+
+/// The nearest integer, wrapped to 32 bits.
+#[inline(always)]
+fn low_bits(steps: f64) -> i32 {
+    (steps + ROUNDER).to_bits() as i32
 }
 
 /// Like `clamp`, but NaN gives `lowest`, which lets it be two instructions.
@@ -81,14 +102,14 @@ fn limit(value: f64, lowest: f64, highest: f64) -> f64 {
     if value < highest { value } else { highest }
 }
 
-/// Noise between -1 and 1, the sum of two uniform numbers.
+/// Noise of up to a step either way, in [`NOISE_UNIT`]s: the sum of two uniform numbers.
 ///
 /// It is a hash of the sample's number, so it repeats from run to run, differs between channels and
 /// needs no state. The sample's value is mixed in so that stems, when summed, do not share their noise.
 #[inline(always)]
-fn triangular_noise(number: u32, steps: f64) -> f64 {
-    let bits = scramble(number ^ ((steps + ROUNDER).to_bits() as u32).wrapping_mul(0x9E37_79B9));
-    f64::from((bits & 0xFFFF) as i32 - (bits >> 16) as i32) / 65_536.0
+fn triangular_noise(number: u32, value: i32) -> i32 {
+    let bits = scramble(number ^ (value as u32).wrapping_mul(0x9E37_79B9));
+    (bits & 0xFFFF) as i32 - (bits >> 16) as i32
 }
 
 /// Chris Wellons's `lowbias32` integer hash.
@@ -120,7 +141,8 @@ impl Shaper {
             for index in (channel..samples.len()).step_by(channels) {
                 let steps = limit(samples[index] * grid.full_scale, -MAX_STEPS, MAX_STEPS);
                 let wanted = steps + corrections[0];
-                let rounded = nearest(wanted + triangular_noise(first.wrapping_add(index as u32), steps));
+                let noise = triangular_noise(first.wrapping_add(index as u32), low_bits(steps));
+                let rounded = nearest(wanted + f64::from(noise) * NOISE_UNIT);
                 // Taken before clamping, the error stays small, so clipping cannot upset the filter.
                 let error = rounded - wanted;
                 corrections =
