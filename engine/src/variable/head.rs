@@ -124,10 +124,13 @@ impl Head {
     fn play_along(&mut self, tape: &Tape, sink: &mut Sink<'_>, speed_at: &mut dyn FnMut(f64) -> f64) {
         let mut distances = [0.0; CHUNK];
         let mut last = self.motion.frames_per_tick();
+        let tick_frames = 1.0 / self.ticks_per_frame as f64;
+        let mut time = tick_frames / 2.0;
         for run in runs(sink.frames(self.channels)) {
             let distances = &mut distances[..run.len() * self.ticks_per_frame];
-            for (tick, distance) in distances.iter_mut().enumerate() {
-                let speed = speed_at(run.start as f64 + (tick as f64 + 0.5) / self.ticks_per_frame as f64);
+            for distance in distances.iter_mut() {
+                let speed = speed_at(time);
+                time += tick_frames;
                 if !speed.is_nan() {
                     last = self.tick_at(speed);
                 }
@@ -159,7 +162,10 @@ impl Head {
     }
 
     fn tick_at(&self, speed: f64) -> f64 {
-        speed.max(*self.speeds.start()).min(*self.speeds.end()) * self.frames_per_tick
+        // Callers have ruled out NaN, for which `max` and `min` would spend five instructions each.
+        let (&slowest, &fastest) = (self.speeds.start(), self.speeds.end());
+        let speed = if speed < slowest { slowest } else { speed };
+        self.frames_per_tick * if speed > fastest { fastest } else { speed }
     }
 }
 

@@ -42,6 +42,10 @@ impl Smoother {
     }
 
     pub fn next(&mut self, target: f64) -> f64 {
+        // Most controls are at rest, where the filters would only cost time.
+        if (self.middle, self.value) == (target, target) {
+            return target;
+        }
         self.middle += self.coefficient * (target - self.middle);
         self.value += self.coefficient * (self.middle - self.value);
         if (self.middle - target).abs().max((self.value - target).abs()) < self.tolerance {
