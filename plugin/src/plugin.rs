@@ -197,3 +197,13 @@ impl Vst3Plugin for Resinc {
     const VST3_CLASS_ID: [u8; 16] = *b"ResincTapeRate01";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn projects_still_find_the_released_plugin() {
+        assert_eq!((Resinc::CLAP_ID, &Resinc::VST3_CLASS_ID), ("org.resinc.resinc", b"ResincTapeRate01"));
+    }
+}

@@ -90,6 +90,8 @@ pub struct Host {
     channels: usize,
     /// Each parameter's id and highest value, by name.
     pub params: BTreeMap<String, (ClapId, f64)>,
+    /// The parameters' names, in the plugin's order.
+    pub names: Vec<String>,
     /// Block sizes, used in turn.
     pub blocks: Vec<usize>,
     pub playing: bool,
@@ -122,13 +124,14 @@ impl Host {
             let info = extension.get_info(&plugin, index, buffer).unwrap();
             (String::from_utf8_lossy(info.name).into_owned(), (info.id, info.max_value))
         };
-        let params = (0..extension.count(&plugin)).map(describe).collect();
+        let params: Vec<_> = (0..extension.count(&plugin)).map(describe).collect();
         let mut host = Self {
             instance,
             processor: None,
             rate_hz,
             channels,
-            params,
+            names: params.iter().map(|(name, _)| name.clone()).collect(),
+            params: params.into_iter().collect(),
             blocks: vec![256],
             playing: true,
             tempo_bpm: 120.0,

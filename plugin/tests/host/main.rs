@@ -6,6 +6,7 @@ mod editor;
 mod host;
 mod keys;
 mod rate;
+mod released;
 mod signal;
 mod state;
 mod tape;

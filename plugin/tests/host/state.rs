@@ -11,7 +11,7 @@ pub fn decode(state: &[u8]) -> Value {
     serde_json::from_slice(&state[8..]).unwrap()
 }
 
-fn encode(state: &Value) -> Vec<u8> {
+pub fn encode(state: &Value) -> Vec<u8> {
     let text = state.to_string();
     [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
 }
