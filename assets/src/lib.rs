@@ -1,14 +1,21 @@
 //! Data that Resinc carries inside its programs. It is for Resinc's own crates, and may change in any release.
+//!
+//! `cargo xtask bake` writes the banks.
 
-/// The baked filters of `fast`, `high`, `master` and `ultra`, in that order: one `.bank` file each.
-///
-/// `cargo xtask bake` writes them.
-pub static BANKS: [&[u8]; 4] = [
-    include_bytes!("../banks/fast.bank"),
-    include_bytes!("../banks/high.bank"),
-    include_bytes!("../banks/master.bank"),
-    include_bytes!("../banks/ultra.bank"),
-];
+/// The filters of `fast`, as a `.bank` file.
+pub static FAST_BANK: &[u8] = include_bytes!("../banks/fast.bank");
+
+/// The filters of `high`, as a `.bank` file.
+pub static HIGH_BANK: &[u8] = include_bytes!("../banks/high.bank");
+
+/// The filters of `master`, as a `.bank` file.
+pub static MASTER_BANK: &[u8] = include_bytes!("../banks/master.bank");
+
+/// The filters of `ultra`, as a `.bank` file.
+pub static ULTRA_BANK: &[u8] = include_bytes!("../banks/ultra.bank");
+
+/// The four above, in that order.
+pub static BANKS: [&[u8]; 4] = [FAST_BANK, HIGH_BANK, MASTER_BANK, ULTRA_BANK];
 
 /// The icon, as a PNG file of 256 by 256 pixels. `icon.svg` is its source.
 pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
@@ -16,5 +23,5 @@ pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
 /// The plugin's presets, as JSON. Each lists parameter ids with values as a user would type them.
 pub const PRESETS_JSON: &str = include_str!("../presets.json");
 
-/// The tables of the plugin's sweeping Rate, as a `.bank` file. `cargo xtask bake` writes it.
+/// The tables of the plugin's sweeping Rate, as a `.bank` file.
 pub static LADDER_BANK: &[u8] = include_bytes!("../banks/ladder.bank");

@@ -1,6 +1,7 @@
 //! The filters that the designer baked for one quality.
 
-use crate::bank::{Bank, BankError, Pack, Stage, Table, lowest_terms};
+use crate::bank::{Bank, BankError, Pack, Stage, Table};
+use crate::fraction::lowest_terms;
 use crate::{Phase, Quality};
 
 pub(crate) struct Baked {
@@ -11,7 +12,7 @@ pub(crate) struct Baked {
 impl Baked {
     /// Reading takes microseconds, and a shared copy would need a lock.
     pub(crate) fn read(quality: Quality, phase: Phase) -> Result<Self, BankError> {
-        Ok(Self { pack: Pack::from_bytes(resinc_assets::BANKS[quality as usize])?, phase })
+        Ok(Self { pack: Pack::from_bytes(quality.baked_file())?, phase })
     }
 
     /// A bank for the ratio `up / down`. Specs scale with the rates, so only the ratio matters.

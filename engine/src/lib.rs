@@ -64,14 +64,15 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `setup`, `quality`, `error`, [`limits`] | what users ask for, and why it may be refused |
+//! | `setup`, `quality`, `names`, `error`, [`limits`] | what users ask for, and why it may be refused |
 //! | [`bank`], `baked` | designed filters, their file format, and those built in |
-//! | `fixed` | plans and chains of stages: the [`Converter`] |
+//! | `fixed` | routes and chains of stages: the [`Converter`] |
 //! | `variable` | the [`Tape`], its [`Head`], and the [`Varispeed`] made of both |
 //! | `stages` | each structure that a filter runs in |
 //! | `register` | Smith and Gossett's time register |
 //! | `kernels` | the vector loops |
 //! | `buffer`, `queue`, `float` | samples outside and inside the engine |
+//! | `fraction` | exact ratios |
 
 mod baked;
 pub mod bank;
@@ -79,8 +80,10 @@ mod buffer;
 mod error;
 mod fixed;
 mod float;
+mod fraction;
 mod kernels;
 pub mod limits;
+mod names;
 mod quality;
 mod queue;
 mod register;

@@ -1,10 +1,5 @@
 //! The two choices that pick a filter.
 
-use std::fmt;
-use std::str::FromStr;
-
-use crate::SetupError;
-
 /// How clean a conversion is, traded against time and delay.
 ///
 /// The stopband starts at the lower rate's Nyquist frequency at every quality, so nothing aliases.
@@ -26,30 +21,93 @@ impl Quality {
     /// Every quality, cheapest first.
     pub const ALL: &[Self] = &[Self::Fast, Self::High, Self::Master, Self::Ultra];
 
-    /// The name that [`FromStr`] reads.
+    /// The name that [`str::parse`] reads.
     pub const fn name(self) -> &'static str {
-        ["fast", "high", "master", "ultra"][self as usize]
+        self.row().name
     }
 
     /// Where the flat band ends, as a fraction of the lower rate's Nyquist frequency.
     pub const fn passband(self) -> f64 {
-        [0.8, 0.913, 0.965, 0.995][self as usize]
+        self.row().passband
     }
 
     /// The most that the gain strays from unity in the flat band.
     pub const fn ripple_db(self) -> f64 {
-        [0.01, 0.001, 0.00001, 0.00001][self as usize]
+        self.row().ripple_db
     }
 
     /// The most that any tone leaves in the output besides itself.
     pub const fn residual_db(self) -> f64 {
-        [-100.0, -130.0, -180.0, -210.0][self as usize]
+        self.row().residual_db
     }
 
     /// The most that the real-time schedule delays 44.1 kHz on its way to 48 kHz.
     pub const fn max_delay_ms(self) -> f64 {
-        [0.8, 2.5, 10.0, 80.0][self as usize]
+        self.row().max_delay_ms
     }
+
+    /// Whether its arithmetic is in 64 bits, and not 32.
+    pub const fn is_double_precision(self) -> bool {
+        self.row().is_double_precision
+    }
+
+    /// The `.bank` file of its baked filters. It is for Resinc's own crates.
+    #[doc(hidden)]
+    pub const fn baked_file(self) -> &'static [u8] {
+        self.row().baked_file
+    }
+
+    const fn row(self) -> Row {
+        match self {
+            Self::Fast => Row {
+                name: "fast",
+                passband: 0.8,
+                ripple_db: 0.01,
+                residual_db: -100.0,
+                max_delay_ms: 0.8,
+                is_double_precision: false,
+                baked_file: resinc_assets::FAST_BANK,
+            },
+            Self::High => Row {
+                name: "high",
+                passband: 0.913,
+                ripple_db: 0.001,
+                residual_db: -130.0,
+                max_delay_ms: 2.5,
+                is_double_precision: false,
+                baked_file: resinc_assets::HIGH_BANK,
+            },
+            Self::Master => Row {
+                name: "master",
+                passband: 0.965,
+                ripple_db: 0.00001,
+                residual_db: -180.0,
+                max_delay_ms: 10.0,
+                is_double_precision: true,
+                baked_file: resinc_assets::MASTER_BANK,
+            },
+            Self::Ultra => Row {
+                name: "ultra",
+                passband: 0.995,
+                ripple_db: 0.00001,
+                residual_db: -210.0,
+                max_delay_ms: 80.0,
+                is_double_precision: true,
+                baked_file: resinc_assets::ULTRA_BANK,
+            },
+        }
+    }
+}
+
+/// Everything that differs between qualities.
+struct Row {
+    name: &'static str,
+    passband: f64,
+    ripple_db: f64,
+    residual_db: f64,
+    max_delay_ms: f64,
+    is_double_precision: bool,
+    baked_file: &'static [u8],
 }
 
 /// How a filter spreads a transient in time.
@@ -67,30 +125,11 @@ impl Phase {
     /// Every phase response.
     pub const ALL: &[Self] = &[Self::Linear, Self::Minimum];
 
-    /// The name that [`FromStr`] reads.
+    /// The name that [`str::parse`] reads.
     pub const fn name(self) -> &'static str {
-        ["linear", "minimum"][self as usize]
+        match self {
+            Self::Linear => "linear",
+            Self::Minimum => "minimum",
+        }
     }
 }
-
-macro_rules! named {
-    ($choice:ty, $choices:literal) => {
-        impl fmt::Display for $choice {
-            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-                formatter.pad(self.name())
-            }
-        }
-
-        impl FromStr for $choice {
-            type Err = SetupError;
-
-            fn from_str(name: &str) -> Result<Self, SetupError> {
-                let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(name));
-                found.copied().ok_or_else(|| SetupError::Name { name: name.into(), choices: $choices })
-            }
-        }
-    };
-}
-
-named!(Quality, "fast, high, master, ultra");
-named!(Phase, "linear, minimum");

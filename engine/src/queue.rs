@@ -2,10 +2,10 @@
 
 use crate::float::{Aligned, Float};
 
-/// Frames past the end of a lane that kernels may read and write, so that they need no scalar tail.
+/// Frames past the end of a plane that kernels may read and write, so that they need no scalar tail.
 pub(crate) const SLACK: usize = 144;
 
-/// A first-in, first-out buffer with one contiguous lane per channel.
+/// A first-in, first-out buffer with one plane, a contiguous run of samples, for each channel.
 pub(crate) struct Queue<T> {
     samples: Aligned<T>,
     channels: usize,
@@ -20,7 +20,7 @@ impl<T: Float> Queue<T> {
     /// Starts with `history` frames of silence, and has room for `room` more.
     pub(crate) fn new(channels: usize, history: usize, room: usize) -> Self {
         let capacity = history + room;
-        // An odd number of cache lines keeps many lanes from competing for one cache set.
+        // An odd number of cache lines keeps many planes from competing for one cache set.
         let stride = ((capacity + SLACK).div_ceil(T::MAX_LANES) | 1) * T::MAX_LANES;
         Self {
             samples: Aligned::zeros(channels * stride),
@@ -35,7 +35,7 @@ impl<T: Float> Queue<T> {
 
     pub(crate) fn reset(&mut self) {
         (self.head, self.tail) = (0, self.history);
-        self.samples.chunks_exact_mut(self.stride).for_each(|lane| lane[..self.history].fill(T::ZERO));
+        self.samples.chunks_exact_mut(self.stride).for_each(|plane| plane[..self.history].fill(T::ZERO));
     }
 
     pub(crate) fn channels(&self) -> usize {
@@ -56,14 +56,14 @@ impl<T: Float> Queue<T> {
 
     /// One channel's waiting frames, then at least [`SLACK`] finite samples of no meaning.
     #[inline(always)]
-    pub(crate) fn lane(&self, channel: usize) -> &[T] {
+    pub(crate) fn plane(&self, channel: usize) -> &[T] {
         &self.samples[channel * self.stride..][self.head..self.stride]
     }
 
-    /// Every channel's [`Self::lane`].
+    /// Every channel's [`Self::plane`].
     #[inline(always)]
-    pub(crate) fn lanes(&self) -> impl Iterator<Item = &[T]> {
-        (0..self.channels).map(|channel| self.lane(channel))
+    pub(crate) fn planes(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.channels).map(|channel| self.plane(channel))
     }
 
     /// Drops the oldest `frames` frames.
@@ -75,7 +75,7 @@ impl<T: Float> Queue<T> {
         }
     }
 
-    /// Adds `frames` frames, at most [`Self::room`], and gives each channel's lane from the first
+    /// Adds `frames` frames, at most [`Self::room`], and gives each channel's plane from the first
     /// of them on, to be filled. [`SLACK`] more samples may be overwritten.
     #[inline(always)]
     pub(crate) fn append(&mut self, frames: usize) -> impl Iterator<Item = &mut [T]> {
@@ -98,12 +98,12 @@ impl<T: Float> Queue<T> {
     #[inline(always)]
     pub(crate) fn newest(&mut self, frames: usize) -> impl Iterator<Item = &mut [T]> {
         let newest = self.tail - frames..self.tail;
-        self.samples.chunks_mut(self.stride).map(move |lane| &mut lane[newest.clone()])
+        self.samples.chunks_mut(self.stride).map(move |plane| &mut plane[newest.clone()])
     }
 
     fn move_to_front(&mut self) {
-        for lane in self.samples.chunks_exact_mut(self.stride) {
-            lane.copy_within(self.head..self.tail, 0);
+        for plane in self.samples.chunks_exact_mut(self.stride) {
+            plane.copy_within(self.head..self.tail, 0);
         }
         (self.head, self.tail) = (0, self.len());
     }

@@ -1,13 +1,12 @@
 //! The one way in: say what is wanted, then build it.
 
-use std::ops::RangeInclusive;
-
 use crate::baked::Baked;
-use crate::bank::{Bank, lowest_terms};
+use crate::bank::Bank;
+use crate::fraction::lowest_terms;
 use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, RATES_HZ};
-use crate::{Converter, Phase, Quality, SetupError, Tape, Varispeed};
+use crate::{Phase, Quality, SetupError};
 
-/// When a [`Converter`] does its work. Both schedules apply the same response.
+/// When a [`Converter`](crate::Converter) does its work. Both schedules apply the same response.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Schedule {
@@ -19,7 +18,7 @@ pub enum Schedule {
     RealTime,
 }
 
-/// Describes a conversion, and builds a [`Converter`], a [`Varispeed`] or a [`Tape`] for it.
+/// Describes a conversion, and builds a [`Converter`](crate::Converter), a [`Varispeed`](crate::Varispeed) or a [`Tape`](crate::Tape) for it.
 ///
 /// Building allocates, so do it off the audio thread.
 #[derive(Clone, Debug)]
@@ -75,27 +74,40 @@ impl Setup {
         Self { phase, ..self }
     }
 
-    /// A [`Converter`]'s schedule. Streams and tapes always run in real time.
+    /// A [`Converter`](crate::Converter)'s schedule. Streams and tapes always run in real time.
     pub fn schedule(self, schedule: Schedule) -> Self {
         Self { schedule, ..self }
     }
 
-    /// Makes a [`Converter`] play at exactly `numerator / denominator` times the speed, up to 16.
+    /// Makes a [`Converter`](crate::Converter) play at exactly `numerator / denominator` times the speed, up to 16.
     /// Pitch follows speed.
     pub fn speed(self, numerator: u32, denominator: u32) -> Self {
         Self { speed: (numerator, denominator), ..self }
     }
 
-    /// Makes a [`Converter`] leave its delay in the output, instead of trimming it from the start.
+    /// Makes a [`Converter`](crate::Converter) leave its delay in the output, instead of trimming it from the start.
     ///
     /// On the real-time schedule, output then keeps pace with input from the first frame, late by
-    /// exactly [`Converter::delay_frames`].
+    /// exactly [`Converter::delay_frames`](crate::Converter::delay_frames).
     pub fn keep_delay(self, keep_delay: bool) -> Self {
         Self { keep_delay, ..self }
     }
 
-    /// A converter for one fixed ratio.
-    pub fn converter(&self) -> Result<Converter, SetupError> {
+    pub(crate) fn baked(&self) -> Result<Baked, SetupError> {
+        Ok(Baked::read(self.quality, self.phase)?)
+    }
+
+    pub(crate) fn needs_double_precision(&self) -> bool {
+        self.bank.is_some() || self.quality.is_double_precision()
+    }
+
+    /// Input frames per output frame, at speed 1.
+    pub(crate) fn step(&self) -> f64 {
+        f64::from(self.from_hz) / f64::from(self.to_hz)
+    }
+
+    /// Output frames to input frames, for a fixed ratio.
+    pub(crate) fn fixed_ratio(&self) -> Result<(u64, u64), SetupError> {
         self.check()?;
         let (numerator, denominator) = self.speed;
         check_speed(f64::from(numerator) / f64::from(denominator))?;
@@ -105,43 +117,7 @@ impl Setup {
         let frames = |rate_hz: u32, factor: u32| u64::from(rate_hz) * u64::from(factor);
         let (up, down) = lowest_terms(frames(self.to_hz, denominator), frames(self.from_hz, numerator));
         check_ratio(up as f64 / down as f64)?;
-        Converter::new(self, up, down)
-    }
-
-    /// A stream whose speed may move within `speeds`, a range within 0 to 16. At speed 1 it
-    /// converts between the two rates.
-    ///
-    /// Ask for no more than you need. One sharp filter serves a range that only raises the rate, or stays
-    /// within clock drift of equal rates, or lowers the rate up to 8 times and spans at most 8 %. Any
-    /// other needs two, and so twice the delay.
-    pub fn varispeed(&self, speeds: RangeInclusive<f64>) -> Result<Varispeed, SetupError> {
-        let (lowest, highest) = (*speeds.start(), *speeds.end());
-        if !(0.0 <= lowest && lowest <= highest && 0.0 < highest && highest <= MAX_SPEED) {
-            return Err(SetupError::SpeedRange(lowest, highest));
-        }
-        self.check_variable(highest)?;
-        Varispeed::new(self, speeds)
-    }
-
-    /// A rolling recording of the last `capacity_frames` frames, for heads that play it at up to
-    /// `max_speed`, at most 16, forwards or backwards.
-    pub fn tape(&self, capacity_frames: usize, max_speed: f64) -> Result<Tape, SetupError> {
-        check_speed(max_speed)?;
-        self.check_variable(max_speed)?;
-        Tape::for_any_direction(self, capacity_frames, max_speed)
-    }
-
-    pub(crate) fn baked(&self) -> Result<Baked, SetupError> {
-        Ok(Baked::read(self.quality, self.phase)?)
-    }
-
-    pub(crate) fn needs_double_precision(&self) -> bool {
-        self.bank.is_some() || self.quality >= Quality::Master
-    }
-
-    /// Input frames per output frame, at speed 1.
-    pub(crate) fn step(&self) -> f64 {
-        f64::from(self.from_hz) / f64::from(self.to_hz)
+        Ok((up, down))
     }
 
     fn check(&self) -> Result<(), SetupError> {
@@ -156,7 +132,7 @@ impl Setup {
         Ok(self.bank.as_ref().map_or(Ok(()), Bank::validate)?)
     }
 
-    fn check_variable(&self, max_speed: f64) -> Result<(), SetupError> {
+    pub(crate) fn check_variable(&self, max_speed: f64) -> Result<(), SetupError> {
         self.check()?;
         if self.bank.is_some() {
             return Err(SetupError::BankSpeed);
@@ -169,7 +145,7 @@ impl Setup {
     }
 }
 
-fn check_speed(speed: f64) -> Result<(), SetupError> {
+pub(crate) fn check_speed(speed: f64) -> Result<(), SetupError> {
     if 0.0 < speed && speed <= MAX_SPEED { Ok(()) } else { Err(SetupError::Speed(speed)) }
 }
 

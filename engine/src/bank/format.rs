@@ -9,11 +9,41 @@
 //! name   = [u8], UTF-8
 //! ```
 
-use super::{Bank, BankError, Masking, Pack, Spec, Stage, Structure, Table, Taps};
+use std::collections::BTreeMap;
+
+use super::error::VERSION;
+use super::{Bank, BankError, Masking, Spec, Stage, Structure, Table, Taps};
 use crate::Phase;
 
 const MAGIC: &[u8; 8] = b"RESINCBK";
-pub(super) const VERSION: u32 = 1;
+
+/// The contents of a `.bank` file: banks, and named parts from which other ratios are composed.
+///
+/// Coefficients that several stages share are stored once.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[doc(hidden)]
+pub struct Pack {
+    /// Whole cascades.
+    pub banks: Vec<Bank>,
+    /// Single stages, by name.
+    pub stages: BTreeMap<String, Stage>,
+    /// Interpolation tables, by name.
+    pub tables: BTreeMap<String, Table>,
+}
+
+impl Bank {
+    /// Reads a `.bank` file that holds one bank.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, BankError> {
+        let banks = Pack::from_bytes(bytes)?.banks;
+        let [bank] = banks.try_into().map_err(|banks: Vec<Self>| BankError::Count(banks.len()))?;
+        Ok(bank)
+    }
+
+    /// The `.bank` file that holds this bank alone.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        Pack { banks: vec![self.clone()], ..Pack::default() }.to_bytes()
+    }
+}
 
 impl Pack {
     /// Reads and checks a `.bank` file.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{BankError, lowest_terms, require};
+use super::error::{BankError, require};
 use crate::Phase;
+use crate::fraction::lowest_terms;
 
 const MAX_FACTOR: u32 = 1 << 16;
 const MAX_LENGTH: usize = 1 << 21;

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::stage::validate_taps;
-use super::{BankError, Taps, require};
+use super::error::{BankError, require};
+use super::stage::{Taps, validate_taps};
 
 /// A continuous kernel, `taps` samples wide and centred on time 0.
 ///

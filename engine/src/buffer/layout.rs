@@ -1,4 +1,4 @@
-//! Turns the caller's frames into lanes and back, changing their type on the way.
+//! Turns the caller's frames into planes and back, changing their type on the way.
 
 use std::ops::Range;
 
@@ -52,36 +52,36 @@ fn cover(frames: usize, lanes: usize, mut step: impl FnMut(usize)) -> usize {
     frames
 }
 
-/// Copies all of `samples` to the start of `lane`.
+/// Copies all of `samples` to the start of `plane`.
 #[inline(always)]
-pub(super) fn fill_lane<S: Simd, From: Float, T: Float>(
+pub(super) fn fill_plane<S: Simd, From: Float, T: Float>(
     sieve: &mut Sieve<T, S>,
     samples: &[From],
-    lane: &mut [T],
+    plane: &mut [T],
 ) {
-    let lane = &mut lane[..samples.len()];
+    let plane = &mut plane[..samples.len()];
     let done = cover(
         samples.len(),
         Vector::<T, S>::LEN,
         #[inline(always)]
-        |start| store::<T, S>(load_sieved(sieve, samples, start), lane, start),
+        |start| store::<T, S>(load_sieved(sieve, samples, start), plane, start),
     );
-    for (to, from) in lane[done..].iter_mut().zip(&samples[done..]) {
+    for (to, from) in plane[done..].iter_mut().zip(&samples[done..]) {
         *to = sieve.sample(cast(*from));
     }
 }
 
-/// Fills `samples` from the start of `lane`.
+/// Fills `samples` from the start of `plane`.
 #[inline(always)]
-pub(super) fn copy_lane<S: Simd, T: Float, To: Float>(simd: S, lane: &[T], samples: &mut [To]) {
-    let lane = &lane[..samples.len()];
+pub(super) fn copy_plane<S: Simd, T: Float, To: Float>(simd: S, plane: &[T], samples: &mut [To]) {
+    let plane = &plane[..samples.len()];
     let done = cover(
-        lane.len(),
+        plane.len(),
         Vector::<T, S>::LEN,
         #[inline(always)]
-        |start| store_cast::<T, S, _>(load(simd, lane, start), samples, start),
+        |start| store_cast::<T, S, _>(load(simd, plane, start), samples, start),
     );
-    samples[done..].iter_mut().zip(&lane[done..]).for_each(|(to, from)| *to = cast(*from));
+    samples[done..].iter_mut().zip(&plane[done..]).for_each(|(to, from)| *to = cast(*from));
 }
 
 /// Appends `frames` of `samples` to `queue`.
@@ -94,11 +94,11 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
 ) {
     let (channels, count, side) = (queue.channels(), frames.len(), Vector::<T, S>::LEN);
     let samples = &samples[frames.start * channels..frames.end * channels];
-    let mut lanes = queue.append(count);
-    let first_two = (lanes.next(), lanes.next());
-    drop(lanes);
+    let mut planes = queue.append(count);
+    let first_two = (planes.next(), planes.next());
+    drop(planes);
     let done = match (first_two, channels) {
-        ((Some(only), _), 1) => return fill_lane(sieve, samples, only),
+        ((Some(only), _), 1) => return fill_plane(sieve, samples, only),
         ((Some(left), Some(right)), 2) => cover(
             count,
             side,
@@ -122,8 +122,9 @@ pub(super) fn deinterleave<S: Simd, From: Float, T: Float>(
                         for (row, vector) in square[..side].iter_mut().enumerate() {
                             *vector = load_sieved(sieve, samples, (frame + row) * channels + channel);
                         }
-                        for (lane, vector) in (channel..channels).zip(&transpose::<T, S, _>(square)[..side]) {
-                            store::<T, S>(*vector, queue.newest_of(lane, count), frame);
+                        for (index, vector) in (channel..channels).zip(&transpose::<T, S, _>(square)[..side])
+                        {
+                            store::<T, S>(*vector, queue.newest_of(index, count), frame);
                         }
                     },
                 );
@@ -149,9 +150,9 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
     let (channels, count, side) = (queue.channels(), frames.len(), Vector::<T, S>::LEN);
     let samples = &mut samples[frames.start * channels..frames.end * channels];
     let done = match channels {
-        1 => return copy_lane(simd, queue.lane(0), samples),
+        1 => return copy_plane(simd, queue.plane(0), samples),
         2 => {
-            let (left, right) = (queue.lane(0), queue.lane(1));
+            let (left, right) = (queue.plane(0), queue.plane(1));
             cover(
                 count,
                 side,
@@ -167,16 +168,16 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
             let squared = squared_frames(count, channels, side);
             // A square past the last channel spills into the next frame, so it goes first.
             for channel in (0..channels).step_by(side).rev() {
-                let lanes: [&[T]; MAX_SIDE] =
-                    std::array::from_fn(|row| &queue.lane((channel + row).min(channels - 1))[..squared]);
+                let planes: [&[T]; MAX_SIDE] =
+                    std::array::from_fn(|row| &queue.plane((channel + row).min(channels - 1))[..squared]);
                 cover(
                     squared,
                     side,
                     #[inline(always)]
                     |frame| {
                         let mut square = [Vector::<T, S>::splat(simd, T::ZERO); MAX_SIDE];
-                        for (vector, lane) in square[..side].iter_mut().zip(lanes) {
-                            *vector = load(simd, lane, frame);
+                        for (vector, plane) in square[..side].iter_mut().zip(planes) {
+                            *vector = load(simd, plane, frame);
                         }
                         for (row, vector) in transpose::<T, S, _>(square)[..side].iter().enumerate() {
                             store_cast::<T, S, _>(*vector, samples, (frame + row) * channels + channel);
@@ -189,7 +190,7 @@ pub(super) fn interleave<S: Simd, T: Float, To: Float>(
     };
     for frame in done..count {
         for (channel, sample) in samples[frame * channels..][..channels].iter_mut().enumerate() {
-            *sample = cast(queue.lane(channel)[frame]);
+            *sample = cast(queue.plane(channel)[frame]);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::layout::{copy_lane, deinterleave, fill_lane, interleave};
+use super::layout::{copy_plane, deinterleave, fill_plane, interleave};
 use super::sealed::{Sink, Source, View, ViewMut};
 use super::sieve::Sieve;
 use crate::float::Float;
@@ -13,9 +13,9 @@ use crate::queue::Queue;
 /// Louder input is held here, so that no sum of it overflows.
 const CEILING: f64 = 1e30;
 
-/// The door by which samples enter. Behind it, all are finite.
+/// Copies the caller's samples into a queue, and makes sure that all are finite.
 pub(crate) struct Intake<T> {
-    level: Level,
+    simd: Level,
     floor: T,
     ceiling: T,
     pub(crate) non_finite_samples: u64,
@@ -24,7 +24,7 @@ pub(crate) struct Intake<T> {
 impl<T: Float> Intake<T> {
     /// For samples that will be filtered.
     pub(crate) fn guarded() -> Self {
-        Self { level: Level::new(), floor: T::FLOOR, ceiling: T::of(CEILING), non_finite_samples: 0 }
+        Self { simd: Level::new(), floor: T::FLOOR, ceiling: T::of(CEILING), non_finite_samples: 0 }
     }
 
     /// For samples that are only copied: every finite one stays as it is.
@@ -35,7 +35,7 @@ impl<T: Float> Intake<T> {
     /// Appends `frames` of `source` to `queue`.
     #[inline(always)]
     pub(crate) fn admit(&mut self, source: &Source<'_>, frames: Range<usize>, queue: &mut Queue<T>) {
-        dispatch!(self.level, simd => self.admit_vectorised(simd, source, frames, queue));
+        dispatch!(self.simd, simd => self.admit_vectorised(simd, source, frames, queue));
     }
 
     #[inline(always)]
@@ -51,18 +51,18 @@ impl<T: Float> Intake<T> {
             Source::Interleaved(View::Single(samples)) => deinterleave(sieve, samples, frames, queue),
             Source::Interleaved(View::Double(samples)) => deinterleave(sieve, samples, frames, queue),
             Source::Planar(planar) => {
-                for (index, lane) in queue.append(count).enumerate() {
+                for (index, plane) in queue.append(count).enumerate() {
                     match planar.channel(index) {
-                        Some(View::Single(samples)) => fill_lane(sieve, &samples[frames.clone()], lane),
-                        Some(View::Double(samples)) => fill_lane(sieve, &samples[frames.clone()], lane),
-                        None => lane[..count].fill(T::ZERO),
+                        Some(View::Single(samples)) => fill_plane(sieve, &samples[frames.clone()], plane),
+                        Some(View::Double(samples)) => fill_plane(sieve, &samples[frames.clone()], plane),
+                        None => plane[..count].fill(T::ZERO),
                     }
                 }
             }
-            Source::Silence(_) => queue.append(count).for_each(|lane| lane[..count].fill(T::ZERO)),
+            Source::Silence(_) => queue.append(count).for_each(|plane| plane[..count].fill(T::ZERO)),
         }
         if sieve.saw_excess() {
-            queue.newest(count).for_each(|lane| self.tame(lane));
+            queue.newest(count).for_each(|plane| self.tame(plane));
         }
     }
 
@@ -85,13 +85,13 @@ impl<T: Float> Intake<T> {
 /// Moves the oldest frames of `queue` to `frames` of `sink`.
 #[inline(always)]
 pub(crate) fn deliver<T: Float>(
-    level: Level,
+    simd: Level,
     queue: &mut Queue<T>,
     sink: &mut Sink<'_>,
     frames: Range<usize>,
 ) {
     let count = frames.len();
-    dispatch!(level, simd => deliver_vectorised(simd, queue, sink, frames));
+    dispatch!(simd, simd => deliver_vectorised(simd, queue, sink, frames));
     queue.consume(count);
 }
 
@@ -109,10 +109,10 @@ fn deliver_vectorised<T: Float>(
             for index in 0..queue.channels() {
                 match planar.channel(index) {
                     Some(ViewMut::Single(samples)) => {
-                        copy_lane(simd, queue.lane(index), &mut samples[frames.clone()])
+                        copy_plane(simd, queue.plane(index), &mut samples[frames.clone()])
                     }
                     Some(ViewMut::Double(samples)) => {
-                        copy_lane(simd, queue.lane(index), &mut samples[frames.clone()])
+                        copy_plane(simd, queue.plane(index), &mut samples[frames.clone()])
                     }
                     None => {}
                 }

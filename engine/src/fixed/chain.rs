@@ -2,11 +2,11 @@
 
 use fearless_simd::Level;
 
-use super::plan::Plan;
-use crate::bank::lowest_terms;
+use super::route::Route;
 use crate::buffer::sealed::{Sink, Source, View, ViewMut};
 use crate::buffer::{Intake, Progress, deliver};
 use crate::float::Float;
+use crate::fraction::lowest_terms;
 use crate::queue::Queue;
 use crate::stages::{self, Alignment, Blocks, Fourier, Link, Stage};
 use crate::{Schedule, Setup};
@@ -23,7 +23,7 @@ pub(super) trait Flow: Send + Sync {
 }
 
 pub(super) struct Chain<T> {
-    level: Level,
+    simd: Level,
     intake: Intake<T>,
     stages: Vec<Box<dyn Stage<T>>>,
     batches_out: Vec<usize>,
@@ -37,17 +37,17 @@ pub(super) struct Chain<T> {
 type Rated<T> = (Box<dyn Stage<T>>, f64);
 
 impl<T: Float> Chain<T> {
-    pub(super) fn new(setup: &Setup, plan: &Plan) -> Self {
-        let runs = if setup.schedule == Schedule::Throughput { &plan.band_limited[..] } else { &[] };
-        let fourier = runs.iter().find_map(|run| Some((run.clone(), blocks_for(&plan.links[run.clone()])?)));
+    pub(super) fn new(setup: &Setup, route: &Route) -> Self {
+        let runs = if setup.schedule == Schedule::Throughput { &route.band_limited[..] } else { &[] };
+        let fourier = runs.iter().find_map(|run| Some((run.clone(), blocks_for(&route.links[run.clone()])?)));
 
         let mut alignment = Alignment::default();
         let mut stages = Vec::new();
         let mut index = 0;
-        while let Some(link) = plan.links.get(index) {
+        while let Some(link) = route.links.get(index) {
             let mut advance = |link: &Link| if setup.keep_delay { 0 } else { alignment.pass(link) };
             if let Some((run, blocks)) = fourier.clone().filter(|(run, _)| run.start == index) {
-                let links = &plan.links[run.clone()];
+                let links = &route.links[run.clone()];
                 let direct = links.iter().map(|link| (link.build(advance(link), 1), link.ratio())).collect();
                 let response = Chain::impulse_response(direct, response_frames(links));
                 stages.push((Box::new(Fourier::new(blocks, &response)) as _, ratio(links)));
@@ -66,7 +66,7 @@ impl<T: Float> Chain<T> {
         let backlog_frames = stages.iter().fold(0.0, backlog).ceil() as usize + 1;
         let stages: Vec<_> = stages.into_iter().map(|(stage, _)| stage).collect();
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             intake: if stages.is_empty() { Intake::exact() } else { Intake::guarded() },
             batches_out: stages.iter().map(|stage| stage.shape().batch_out).collect(),
             queues: stages::queues(channels, &stages),
@@ -91,7 +91,7 @@ impl<T: Float> Chain<T> {
 }
 
 impl Chain<f64> {
-    /// Any structure tells its response by being run.
+    /// Sends an impulse through `stages`, which works whatever their structure.
     fn impulse_response(stages: Vec<Rated<f64>>, frames: usize) -> Vec<f64> {
         let mut chain = Self::of_stages(1, stages, 0);
         let mut response = vec![0.0; frames];
@@ -120,7 +120,7 @@ impl<T: Float> Flow for Chain<T> {
             last.consume(trimmed as usize);
             self.trimmed_frames += trimmed;
             let delivered = last.len().min(room.min(owed) - written);
-            deliver(self.level, last, sink, written..written + delivered);
+            deliver(self.simd, last, sink, written..written + delivered);
             written += delivered;
 
             if written == room || (read == available && (!blocked || last.len() > 0)) {

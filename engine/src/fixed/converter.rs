@@ -3,9 +3,10 @@
 use std::fmt;
 
 use super::chain::{Chain, Flow};
-use super::plan::Plan;
+use super::route::Route;
 use crate::buffer::sealed::{Sink, Source};
-use crate::stages::{Alignment, divide};
+use crate::fraction::divide;
+use crate::stages::Alignment;
 use crate::{Input, Output, Progress, Quality, Sample, Setup, SetupError};
 
 /// Converts a whole buffer of interleaved samples.
@@ -44,22 +45,30 @@ pub struct Converter {
     finishing: bool,
 }
 
+impl Setup {
+    /// A converter for one fixed ratio.
+    pub fn converter(&self) -> Result<Converter, SetupError> {
+        Converter::new(self)
+    }
+}
+
 impl Converter {
-    pub(crate) fn new(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
-        let plan = match &setup.bank {
-            Some(bank) => Plan::of_bank(bank),
-            None if up == down => Plan::default(),
-            None => Plan::of_ratio(setup, up, down)?,
+    fn new(setup: &Setup) -> Result<Self, SetupError> {
+        let (up, down) = setup.fixed_ratio()?;
+        let route = match &setup.bank {
+            Some(bank) => Route::of_bank(bank),
+            None if up == down => Route::default(),
+            None => Route::of_ratio(setup, up, down)?,
         };
         let mut alignment = Alignment::default();
-        plan.links.iter().for_each(|link| _ = alignment.pass(link));
+        route.links.iter().for_each(|link| _ = alignment.pass(link));
         let reach =
-            plan.links.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + link.span_frames());
+            route.links.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + link.span_frames());
 
-        let chain: Box<dyn Flow> = if setup.needs_double_precision() || plan.links.is_empty() {
-            Box::new(Chain::<f64>::new(setup, &plan))
+        let chain: Box<dyn Flow> = if setup.needs_double_precision() || route.links.is_empty() {
+            Box::new(Chain::<f64>::new(setup, &route))
         } else {
-            Box::new(Chain::<f32>::new(setup, &plan))
+            Box::new(Chain::<f32>::new(setup, &route))
         };
         Ok(Self {
             chain,
@@ -178,5 +187,33 @@ fn length(input_frames: u64, up: u64, down: u64) -> u64 {
 impl fmt::Debug for Converter {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Converter({}/{}, {} channels)", self.up, self.down, self.channels)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Schedule;
+    use crate::kernels::testing::noise;
+
+    #[test]
+    fn a_stream_goes_on_alike_after_a_year_at_the_highest_rates() {
+        const YEAR: u64 = 366 * 86_400;
+        let input: Vec<f64> = noise(20_000, 1);
+        for (from_hz, to_hz) in [(24_575_999, 24_576_000), (24_576_000, 22_579_200)] {
+            for schedule in [Schedule::Throughput, Schedule::RealTime] {
+                let [fresh, old] = [0, YEAR].map(|seconds| {
+                    let mut converter = Setup::new(from_hz, to_hz).schedule(schedule).converter().unwrap();
+                    converter.frames_read = seconds * u64::from(from_hz);
+                    converter.frames_written = seconds * u64::from(to_hz);
+                    let mut output = vec![0.0_f64; 30_000];
+                    let mut written = converter.process(&input, &mut output).frames_written;
+                    written += converter.finish(&mut output[written..]);
+                    output.truncate(written);
+                    output
+                });
+                assert!(fresh.len() > 18_000 && fresh == old, "{from_hz} -> {to_hz} {schedule:?}");
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
-//! Fixed ratios: a [`plan`] of links becomes a [`chain`] of stages behind a [`Converter`].
+//! Fixed ratios: a [`route`] of links becomes a [`chain`] of stages behind a [`Converter`].
 
 mod chain;
 mod converter;
-mod plan;
+mod route;
 
 pub use converter::{Converter, convert};

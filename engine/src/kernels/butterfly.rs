@@ -36,24 +36,24 @@ pub(super) fn butterfly<T: Float, S: Simd, const N: usize>(
     if const { N % 2 == 1 } {
         return by_pairs(simd, points, roots);
     }
-    unrolled!(level in 0..N.ilog2() => { points = halve(simd, points, roots, level) });
+    unrolled!(round in 0..N.ilog2() => { points = halve(simd, points, roots, round) });
     points
 }
 
-/// One level of Gentleman and Sande's decimation in frequency, in Stockham's order, which sorts the bins.
+/// One round of Gentleman and Sande's decimation in frequency, in Stockham's order, which sorts the bins.
 #[inline(always)]
 fn halve<T: Float, S: Simd, const N: usize>(
     simd: S,
     points: [Points<T, S>; N],
     roots: &[[T; 2]; N],
-    level: usize,
+    round: usize,
 ) -> [Points<T, S>; N] {
     let mut halves = points;
     unrolled!(pair in 0..N / 2 => {
         let ([a, b], [c, d]) = (points[pair], points[pair + N / 2]);
-        let turn = pair >> level << level;
+        let turn = pair >> round << round;
         halves[pair + turn] = [a + c, b + d];
-        halves[pair + turn + (1 << level)] = match turn {
+        halves[pair + turn + (1 << round)] = match turn {
             0 => [a - c, b - d],
             _ if turn == N / 4 => [b - d, c - a],
             _ => product::<T, S>([a - c, b - d], splat(simd, roots[turn])),

@@ -23,7 +23,7 @@ const CACHED_BYTES: usize = 24 << 10;
 pub(crate) type Split<'a, T> = [&'a mut [T]; 2];
 
 pub(crate) struct Fft<T> {
-    level: Level,
+    simd: Level,
     passes: Vec<Pass<T>>,
     /// The vector in which the passes leave each bin.
     places: Vec<u32>,
@@ -60,9 +60,9 @@ fn factors(mut rest: usize, radices: &[usize]) -> Vec<usize> {
 
 impl<T: Float> Fft<T> {
     /// `points` must be smooth, and suit [`GRAIN`].
-    pub(crate) fn new(level: Level, points: usize) -> Self {
+    pub(crate) fn new(simd: Level, points: usize) -> Self {
         assert!(is_smooth(points) && points.is_multiple_of(GRAIN) && points >= GRAIN * GRAIN);
-        let lanes = dispatch!(level, simd => lanes::<T, _>(simd));
+        let lanes = dispatch!(simd, simd => lanes::<T, _>(simd));
         // A sine for every root would take longer than all else in building a converter.
         let fine: Vec<[f64; 2]> = (0..FINE_ROOTS).map(|index| root(index, points)).collect();
         let coarse: Vec<[f64; 2]> =
@@ -90,7 +90,7 @@ impl<T: Float> Fft<T> {
                 [vectors[lane], vectors[lanes + lane]] = turn(bin * lane);
             }
         }
-        Self { level, passes, places, twiddles, lane_roots: roots(lanes) }
+        Self { simd, passes, places, twiddles, lane_roots: roots(lanes) }
     }
 
     pub(crate) fn points(&self) -> usize {
@@ -101,18 +101,18 @@ impl<T: Float> Fft<T> {
     pub(crate) fn run(&self, [re, im]: Split<'_, T>, bins: Split<'_, T>) {
         let (re, im) = (&mut re[..self.points()], &mut im[..self.points()]);
         self.split(&self.passes, [re, im]);
-        dispatch!(self.level, simd => self.join_lanes(simd, [re, im], bins));
+        dispatch!(self.simd, simd => self.join_lanes(simd, [re, im], bins));
     }
 
     fn split(&self, passes: &[Pass<T>], [re, im]: Split<'_, T>) {
         let Some((pass, later)) = passes.split_first() else { return };
         match pass.roots.len() {
-            2 => dispatch!(self.level, simd => pass.run::<_, 2>(simd, [re, im])),
-            3 => dispatch!(self.level, simd => pass.run::<_, 3>(simd, [re, im])),
-            4 => dispatch!(self.level, simd => pass.run::<_, 4>(simd, [re, im])),
-            5 => dispatch!(self.level, simd => pass.run::<_, 5>(simd, [re, im])),
-            7 => dispatch!(self.level, simd => pass.run::<_, 7>(simd, [re, im])),
-            _ => dispatch!(self.level, simd => pass.run::<_, 8>(simd, [re, im])),
+            2 => dispatch!(self.simd, simd => pass.run::<_, 2>(simd, [re, im])),
+            3 => dispatch!(self.simd, simd => pass.run::<_, 3>(simd, [re, im])),
+            4 => dispatch!(self.simd, simd => pass.run::<_, 4>(simd, [re, im])),
+            5 => dispatch!(self.simd, simd => pass.run::<_, 5>(simd, [re, im])),
+            7 => dispatch!(self.simd, simd => pass.run::<_, 7>(simd, [re, im])),
+            _ => dispatch!(self.simd, simd => pass.run::<_, 8>(simd, [re, im])),
         }
         let is_cached = 2 * size_of_val(re) <= CACHED_BYTES;
         let together = if is_cached { re.len() } else { pass.span * self.lane_roots.len() };
@@ -211,7 +211,7 @@ fn lanes<T: Float, S: Simd>(_: S) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::testing::{levels, noise};
+    use crate::kernels::testing::{instruction_sets, noise};
 
     fn check<T: Float>(length: usize, tolerance: f64) {
         let points = [1, 2].map(|seed| noise::<f64>(length, seed));
@@ -223,13 +223,13 @@ mod tests {
             })
         };
         let expected: Vec<[f64; 2]> = (0..length).map(plain).collect();
-        for level in levels() {
+        for simd in instruction_sets() {
             let [mut re, mut im, mut bins_re, mut bins_im] =
                 [1, 2, 3, 4].map(|seed| noise::<T>(length, seed));
-            Fft::new(level, length).run([&mut re, &mut im], [&mut bins_re, &mut bins_im]);
+            Fft::new(simd, length).run([&mut re, &mut im], [&mut bins_re, &mut bins_im]);
             for (bin, [re, im]) in expected.iter().enumerate() {
                 let error = (bins_re[bin].widen() - re).hypot(bins_im[bin].widen() - im);
-                assert!(error < tolerance * (length as f64).sqrt(), "{level:?} {length} at {bin}: {error}");
+                assert!(error < tolerance * (length as f64).sqrt(), "{simd:?} {length} at {bin}: {error}");
             }
         }
     }

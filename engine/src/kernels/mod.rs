@@ -100,15 +100,15 @@ pub(crate) mod testing {
     use crate::float::Float;
 
     /// Every vector width that this processor has.
-    pub(crate) fn levels() -> Vec<Level> {
+    pub(crate) fn instruction_sets() -> Vec<Level> {
         let best = Level::new();
-        let mut levels = vec![best, Level::baseline()];
+        let mut instruction_sets = vec![best, Level::baseline()];
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        levels.extend(
+        instruction_sets.extend(
             [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)].into_iter().flatten(),
         );
-        levels.shrink_to_fit();
-        levels
+        instruction_sets.shrink_to_fit();
+        instruction_sets
     }
 
     /// Values from -1 to 1 that `f32` holds exactly.

@@ -54,28 +54,28 @@ impl<T: Float> Pairs<T> {
     #[inline(always)]
     pub(crate) fn interpolate(
         &self,
-        level: Level,
+        simd: Level,
         input: &[T],
         scratch: &mut [T],
         output: &mut [T],
         frames: usize,
     ) {
-        dispatch!(level, simd => double(simd, input, scratch, frames + self.length / 2));
-        self.run::<false>(level, &scratch[1..], output, 2 * frames);
+        dispatch!(simd, simd => double(simd, input, scratch, frames + self.length / 2));
+        self.run::<false>(simd, &scratch[1..], output, 2 * frames);
     }
 
     /// Writes `frames` samples, reading `2 * (frames - 1) + length`. Both slices need slack.
     #[inline(always)]
-    pub(crate) fn decimate(&self, level: Level, input: &[T], output: &mut [T], frames: usize) {
-        self.run::<true>(level, input, output, 2 * frames);
+    pub(crate) fn decimate(&self, simd: Level, input: &[T], output: &mut [T], frames: usize) {
+        self.run::<true>(simd, input, output, 2 * frames);
     }
 
     #[inline(always)]
-    fn run<const DECIMATE: bool>(&self, level: Level, input: &[T], output: &mut [T], sums: usize) {
+    fn run<const DECIMATE: bool>(&self, simd: Level, input: &[T], output: &mut [T], sums: usize) {
         if self.folded {
-            dispatch!(level, simd => self.filter::<_, true, DECIMATE>(simd, input, output, sums));
+            dispatch!(simd, simd => self.filter::<_, true, DECIMATE>(simd, input, output, sums));
         } else {
-            dispatch!(level, simd => self.filter::<_, false, DECIMATE>(simd, input, output, sums));
+            dispatch!(simd, simd => self.filter::<_, false, DECIMATE>(simd, input, output, sums));
         }
     }
 
@@ -122,7 +122,7 @@ impl<T: Float> Pairs<T> {
     ) -> [Vector<T, S>; TILE] {
         let lanes = Vector::<T, S>::LEN;
         let stride = lanes / 2;
-        // A pass that ends only where a small ring comes round saves a fifth of its instructions.
+        // Testing for the end only once in each turn of a small ring of registers saves a fifth of the instructions.
         let whole_rounds = FOLDED && WAYS == 1 && TILE * stride <= ROUND_PAIRS;
         let count = if whole_rounds { self.count.next_multiple_of(TILE * stride) } else { self.count };
         let last_offset = if FOLDED { self.length - 2 } else { 2 * (count - 1) };
@@ -220,25 +220,25 @@ fn write<T: Float, S: Simd, const DECIMATE: bool>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::testing::{levels, noise};
+    use crate::kernels::testing::{instruction_sets, noise};
     use crate::queue::SLACK;
 
     fn check<T: Float>(taps: &[f64], frames: usize, tolerance: f64) {
         let (pairs, length) = (Pairs::<T>::new(taps.to_vec()), taps.len());
         let input = noise::<T>(2 * frames + length + SLACK, 2);
-        for level in levels() {
+        for simd in instruction_sets() {
             let (mut output, mut scratch) = (input.clone(), input.clone());
-            pairs.interpolate(level, &input, &mut scratch, &mut output, frames);
+            pairs.interpolate(simd, &input, &mut scratch, &mut output, frames);
             for (index, sample) in output[..2 * frames].iter().enumerate() {
                 let meeting = (index % 2..length).step_by(2);
                 let plain: f64 =
                     meeting.map(|tap| taps[tap] * input[index / 2 + tap.div_ceil(2)].widen()).sum();
-                assert!((sample.widen() - plain).abs() < tolerance, "{level:?} up {length} at {index}");
+                assert!((sample.widen() - plain).abs() < tolerance, "{simd:?} up {length} at {index}");
             }
-            pairs.decimate(level, &input, &mut output, frames);
+            pairs.decimate(simd, &input, &mut output, frames);
             for (index, sample) in output[..frames].iter().enumerate() {
                 let plain: f64 = (0..length).map(|tap| taps[tap] * input[2 * index + tap].widen()).sum();
-                assert!((sample.widen() - plain).abs() < tolerance, "{level:?} down {length} at {index}");
+                assert!((sample.widen() - plain).abs() < tolerance, "{simd:?} down {length} at {index}");
             }
         }
     }
@@ -248,18 +248,19 @@ mod tests {
         let baked = crate::baked::Baked::read(crate::Quality::High, crate::Phase::Linear).unwrap();
         let taps = baked.sharp().unwrap().impulse_response();
         let pairs = Pairs::<f32>::new(taps.to_vec());
-        for (level, radians) in
-            levels().into_iter().flat_map(|level| [0.01, 0.37, 0.93, 1.41].map(|radians| (level, radians)))
+        for (simd, radians) in instruction_sets()
+            .into_iter()
+            .flat_map(|simd| [0.01, 0.37, 0.93, 1.41].map(|radians| (simd, radians)))
         {
             let input: Vec<f32> = (0..5000).map(|frame| (f64::from(frame) * radians).sin() as f32).collect();
             let mut output = input.clone();
-            pairs.decimate(level, &input, &mut output, 2000);
+            pairs.decimate(simd, &input, &mut output, 2000);
             let exact = |frame: usize| {
                 taps.iter().zip(&input[2 * frame..]).map(|(tap, sample)| tap * sample.widen()).sum::<f64>()
             };
             let power: f64 =
                 (0..2000).map(|frame| (output[frame].widen() - exact(frame)).powi(2) / 1000.0).sum();
-            assert!(10.0 * power.log10() < -138.0, "{level:?} at {radians}: {} dB", 10.0 * power.log10());
+            assert!(10.0 * power.log10() < -138.0, "{simd:?} at {radians}: {} dB", 10.0 * power.log10());
         }
     }
 

@@ -39,8 +39,8 @@ pub(crate) struct Rows<T> {
 }
 
 impl<T: Float> Rows<T> {
-    /// `coefficient(row, age)` weighs the sample that is `age` before the newest. Pieces of one row must
-    /// be read in turn, round and round.
+    /// `coefficient(row, age)` weighs the sample that is `age` before the newest. Where a piece is a
+    /// single row, consecutive outputs must read consecutive pieces, the first again after the last.
     pub(crate) fn new(
         pieces: usize,
         terms: usize,
@@ -79,14 +79,14 @@ impl<T: Float> Rows<T> {
     #[inline(always)]
     pub(crate) fn apply<'a>(
         &self,
-        level: Level,
-        reads: Window<'_, T>,
+        simd: Level,
+        reads: ReadRun<'_, T>,
         mut channels: impl Iterator<Item = (&'a [T], &'a mut [T])>,
     ) {
         while let Some((input, output)) = channels.next() {
             match channels.next() {
-                Some(other) => self.apply_to(level, reads, [input, other.0], [output, other.1]),
-                None => return self.apply_to(level, reads, [input], [output]),
+                Some(other) => self.apply_to(simd, reads, [input, other.0], [output, other.1]),
+                None => return self.apply_to(simd, reads, [input], [output]),
             }
         }
     }
@@ -94,32 +94,32 @@ impl<T: Float> Rows<T> {
     #[inline(always)]
     fn apply_to<const N: usize>(
         &self,
-        level: Level,
-        reads: Window<'_, T>,
+        simd: Level,
+        reads: ReadRun<'_, T>,
         inputs: [&[T]; N],
         outputs: [&mut [T]; N],
     ) {
         match self.terms {
-            1 => self.apply_terms::<1, N>(level, reads, inputs, outputs),
-            2 => self.apply_terms::<2, N>(level, reads, inputs, outputs),
-            3 => self.apply_terms::<3, N>(level, reads, inputs, outputs),
-            _ => self.apply_terms::<4, N>(level, reads, inputs, outputs),
+            1 => self.apply_terms::<1, N>(simd, reads, inputs, outputs),
+            2 => self.apply_terms::<2, N>(simd, reads, inputs, outputs),
+            3 => self.apply_terms::<3, N>(simd, reads, inputs, outputs),
+            _ => self.apply_terms::<4, N>(simd, reads, inputs, outputs),
         }
     }
 
     #[inline(always)]
     fn apply_terms<const TERMS: usize, const N: usize>(
         &self,
-        level: Level,
-        reads: Window<'_, T>,
+        simd: Level,
+        reads: ReadRun<'_, T>,
         inputs: [&[T]; N],
         outputs: [&mut [T]; N],
     ) {
         // Rows of one cache line are the commonest, and get a copy of the loop that knows their width.
         if const { T::MAX_LANES == BATCH && TERMS < 4 } && self.width == BATCH {
-            dispatch!(level, simd => self.sum::<_, TERMS, N>(simd, BATCH, reads, inputs, outputs));
+            dispatch!(simd, simd => self.sum::<_, TERMS, N>(simd, BATCH, reads, inputs, outputs));
         } else {
-            dispatch!(level, simd => self.sum::<_, TERMS, N>(simd, self.width, reads, inputs, outputs));
+            dispatch!(simd, simd => self.sum::<_, TERMS, N>(simd, self.width, reads, inputs, outputs));
         }
     }
 
@@ -128,7 +128,7 @@ impl<T: Float> Rows<T> {
         &self,
         simd: S,
         width: usize,
-        window: Window<'_, T>,
+        run: ReadRun<'_, T>,
         inputs: [&[T]; N],
         outputs: [&mut [T]; N],
     ) {
@@ -136,7 +136,7 @@ impl<T: Float> Rows<T> {
         let lanes = Vector::<T, S>::LEN;
         let group = lanes.min(GROUP);
         let coefficients = &*self.coefficients;
-        let Window { reads, first, count, origin } = window;
+        let ReadRun { reads, first, count, origin } = run;
         let limit = |length: usize, needed: usize| {
             Some(u32::try_from(length.checked_sub(needed)?).unwrap_or(u32::MAX))
         };
@@ -200,7 +200,8 @@ impl<T: Float> Rows<T> {
     }
 }
 
-/// Short plain rows go on past the last into the first, so that a batch finds them all from one index.
+/// How many of the first rows are repeated after the last, so that a batch of consecutive outputs reads
+/// consecutive rows without wrapping. Only short rows with no interpolation between them are read that way.
 #[inline(always)]
 fn repeated_rows(terms: usize, width: usize) -> usize {
     if terms == 1 && width == BATCH { BATCH - 1 } else { 0 }
@@ -250,26 +251,26 @@ fn merge<T: Float, S: Simd>(simd: S, vectors: &mut [Vector<T, S>], earlier: u32)
     vectors[0]
 }
 
-/// A run of reads.
+/// Consecutive reads, out of all that are planned.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a, T> {
+pub(crate) struct ReadRun<'a, T> {
     pub(crate) reads: &'a Reads<T>,
     pub(crate) first: usize,
     pub(crate) count: usize,
-    /// The start that means the input's first sample. Starts wrap.
+    /// What is subtracted from each start to give its index in the input. Both are counted modulo 2^32.
     pub(crate) origin: u32,
 }
 
 impl<T> Reads<T> {
-    pub(crate) fn first(&self, count: usize) -> Window<'_, T> {
-        Window { reads: self, first: 0, count, origin: 0 }
+    pub(crate) fn first(&self, count: usize) -> ReadRun<'_, T> {
+        ReadRun { reads: self, first: 0, count, origin: 0 }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::testing::{levels, noise};
+    use crate::kernels::testing::{instruction_sets, noise};
 
     fn check<T: Float>(tolerance: f64) {
         const PIECES: usize = 5;
@@ -284,15 +285,15 @@ mod tests {
                 reads.starts[index] = (index * 53 % 200) as u32;
                 reads.pieces[index] = (index % PIECES * rows.piece_size()) as u32;
             }
-            for level in levels() {
+            for simd in instruction_sets() {
                 let other = noise::<T>(300, 6);
                 let mut outputs = [(); 3].map(|()| vec![T::ZERO; COUNT + BATCH]);
                 let channels = [&other[..], &input, &input]
                     .into_iter()
-                    .zip(outputs.iter_mut().map(|lane| &mut lane[..]));
-                rows.apply(level, reads.first(COUNT), channels);
+                    .zip(outputs.iter_mut().map(|output| &mut output[..]));
+                rows.apply(simd, reads.first(COUNT), channels);
                 let [_, paired, output] = outputs;
-                assert!(paired == output, "{level:?} {terms}x{taps} differs in a pair of channels");
+                assert!(paired == output, "{simd:?} {terms}x{taps} differs in a pair of channels");
                 for (index, sample) in output[..COUNT].iter().enumerate() {
                     let newest = reads.starts[index] as usize + rows.width() - 1;
                     let term = |power: usize, age: usize| {
@@ -302,10 +303,7 @@ mod tests {
                             * input[newest - age].widen()
                     };
                     let plain: f64 = (0..terms * taps).map(|k| term(k / taps, k % taps)).sum();
-                    assert!(
-                        (sample.widen() - plain).abs() < tolerance,
-                        "{level:?} {terms}x{taps} at {index}"
-                    );
+                    assert!((sample.widen() - plain).abs() < tolerance, "{simd:?} {terms}x{taps} at {index}");
                 }
             }
         }

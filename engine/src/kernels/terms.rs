@@ -1,6 +1,6 @@
 //! The kernel of sparse and folded stages: a list of terms, vectorised across blocks.
 //!
-//! With the input split into one lane for each frame of a block, the same term of successive
+//! With the input split into strands, one for each frame of a block, the same term of successive
 //! blocks reads successive samples. So any pattern of taps is one load and one multiply-add.
 
 use fearless_simd::{Level, Simd, SimdBase, SimdFloat, dispatch};
@@ -30,7 +30,7 @@ impl<T: Float> Sum<T> {
     /// Both slices need a vector of slack.
     pub(crate) fn apply(
         &self,
-        level: Level,
+        simd: Level,
         input: &[T],
         output: &mut [T],
         starts: [usize; 2],
@@ -38,13 +38,13 @@ impl<T: Float> Sum<T> {
     ) {
         match self {
             Self::Plain(terms) => {
-                dispatch!(level, simd => sum::<T, _, 1, false>(simd, terms, input, output, starts, blocks))
+                dispatch!(simd, simd => sum::<T, _, 1, false>(simd, terms, input, output, starts, blocks))
             }
             Self::Even(terms) => {
-                dispatch!(level, simd => sum::<T, _, 2, false>(simd, terms, input, output, starts, blocks))
+                dispatch!(simd, simd => sum::<T, _, 2, false>(simd, terms, input, output, starts, blocks))
             }
             Self::Mirrored(terms) => {
-                dispatch!(level, simd => sum::<T, _, 2, true>(simd, terms, input, output, starts, blocks))
+                dispatch!(simd, simd => sum::<T, _, 2, true>(simd, terms, input, output, starts, blocks))
             }
         }
     }
@@ -109,61 +109,61 @@ fn tile<T: Float, S: Simd, const READS: usize, const MIRRORED: bool, const TILE:
     TILE * lanes
 }
 
-/// Deals the first `count` samples of `frames` in turn to `ways` lanes that start `stride` apart.
+/// Deals the first `count` samples of `frames` in turn to `ways` strands that start `stride` apart.
 /// Both slices need slack.
 pub(crate) fn split<T: Float>(
-    level: Level,
+    simd: Level,
     frames: &[T],
     count: usize,
-    lanes: &mut [T],
+    strands: &mut [T],
     ways: usize,
     stride: usize,
 ) {
     if ways == 2 {
-        return dispatch!(level, simd => split_in_two(simd, frames, count, lanes, stride));
+        return dispatch!(simd, simd => split_in_two(simd, frames, count, strands, stride));
     }
     for (block, frames) in frames[..count].chunks(ways).enumerate() {
-        lanes[block..].iter_mut().step_by(stride).zip(frames).for_each(|(slot, frame)| *slot = *frame);
+        strands[block..].iter_mut().step_by(stride).zip(frames).for_each(|(slot, frame)| *slot = *frame);
     }
 }
 
 /// Undoes [`split`], for the samples numbered `wanted`.
 pub(crate) fn join<T: Float>(
-    level: Level,
-    lanes: &[T],
+    simd: Level,
+    strands: &[T],
     ways: usize,
     stride: usize,
     wanted: std::ops::Range<usize>,
     frames: &mut [T],
 ) {
     match (ways, wanted.start) {
-        (1, _) => frames[..wanted.len()].copy_from_slice(&lanes[wanted]),
-        (2, 0) => dispatch!(level, simd => join_two(simd, lanes, stride, wanted.end, frames)),
+        (1, _) => frames[..wanted.len()].copy_from_slice(&strands[wanted]),
+        (2, 0) => dispatch!(simd, simd => join_two(simd, strands, stride, wanted.end, frames)),
         _ => {
-            let (mut block, mut lane) = (wanted.start / ways, wanted.start % ways);
+            let (mut block, mut strand) = (wanted.start / ways, wanted.start % ways);
             for frame in &mut frames[..wanted.len()] {
-                *frame = lanes[lane * stride + block];
-                (block, lane) = if lane + 1 == ways { (block + 1, 0) } else { (block, lane + 1) };
+                *frame = strands[strand * stride + block];
+                (block, strand) = if strand + 1 == ways { (block + 1, 0) } else { (block, strand + 1) };
             }
         }
     }
 }
 
 #[inline(always)]
-fn split_in_two<T: Float, S: Simd>(simd: S, frames: &[T], count: usize, lanes: &mut [T], stride: usize) {
+fn split_in_two<T: Float, S: Simd>(simd: S, frames: &[T], count: usize, strands: &mut [T], stride: usize) {
     let width = Vector::<T, S>::LEN;
     for block in (0..count.div_ceil(2)).step_by(width) {
         let (even, odd) = load(simd, frames, 2 * block).deinterleave(load(simd, frames, 2 * block + width));
-        store::<T, S>(even, lanes, block);
-        store::<T, S>(odd, lanes, stride + block);
+        store::<T, S>(even, strands, block);
+        store::<T, S>(odd, strands, stride + block);
     }
 }
 
 #[inline(always)]
-fn join_two<T: Float, S: Simd>(simd: S, lanes: &[T], stride: usize, count: usize, frames: &mut [T]) {
+fn join_two<T: Float, S: Simd>(simd: S, strands: &[T], stride: usize, count: usize, frames: &mut [T]) {
     let width = Vector::<T, S>::LEN;
     for block in (0..count.div_ceil(2)).step_by(width) {
-        let (low, high) = load(simd, lanes, block).interleave(load(simd, lanes, stride + block));
+        let (low, high) = load(simd, strands, block).interleave(load(simd, strands, stride + block));
         store::<T, S>(low, frames, 2 * block);
         store::<T, S>(high, frames, 2 * block + width);
     }
@@ -172,7 +172,7 @@ fn join_two<T: Float, S: Simd>(simd: S, lanes: &[T], stride: usize, count: usize
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernels::testing::{levels, noise};
+    use crate::kernels::testing::{instruction_sets, noise};
 
     fn check<T: Float>(tolerance: f64) {
         const BLOCKS: usize = 251;
@@ -186,11 +186,11 @@ mod tests {
             (Sum::Even(pairs.clone()), 1.0, 0.0),
             (Sum::Mirrored(pairs.clone()), 1.0, 1.0),
         ];
-        for (level, (sum, second, difference)) in
-            levels().into_iter().flat_map(|level| sums.iter().map(move |sum| (level, sum)))
+        for (simd, (sum, second, difference)) in
+            instruction_sets().into_iter().flat_map(|simd| sums.iter().map(move |sum| (simd, sum)))
         {
             let mut output = vec![T::ZERO; 600];
-            sum.apply(level, &input, &mut output, [0, 300], BLOCKS);
+            sum.apply(simd, &input, &mut output, [0, 300], BLOCKS);
             for block in 0..BLOCKS {
                 let (mut even, mut odd) = (0.0, 0.0);
                 for pair in &pairs {
@@ -198,7 +198,7 @@ mod tests {
                     even += pair[0].weight.widen() * (near + second * far);
                     odd += pair[1].weight.widen() * (near - far) * difference;
                 }
-                assert!((output[block].widen() - (even + odd)).abs() < tolerance, "{level:?} at {block}");
+                assert!((output[block].widen() - (even + odd)).abs() < tolerance, "{simd:?} at {block}");
                 assert!((output[300 + block].widen() - (even - odd) * difference).abs() < tolerance);
             }
         }

@@ -1,6 +1,7 @@
 //! Where a stage's next output lies in its input, in whole numbers so that it never drifts.
 
 use crate::float::Float;
+use crate::fraction::divide;
 use crate::queue::Queue;
 
 /// Counts in ticks: `up` to an input frame, `down` to an output frame.
@@ -44,7 +45,18 @@ impl Clock {
     }
 }
 
-/// Takes the processor's own division whenever the numbers allow.
-pub(crate) fn divide(ticks: u128, divisor: u64) -> u128 {
-    u64::try_from(ticks).map_or_else(|_| ticks / u128::from(divisor), |ticks| (ticks / divisor).into())
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_year_at_the_highest_rates_ends_on_the_phase_that_it_began_with() {
+        let (mut clock, mut input) = (Clock::new(24_576_000, 24_575_999, 7), Queue::<f32>::new(1, 0, 1));
+        for _ in 0..366 * 24 {
+            // An hour in two unequal parts, between which the phase is far from 0.
+            clock.pass(12_345_678, &mut input);
+            clock.pass(3600 * 24_576_000 - 12_345_678, &mut input);
+            assert_eq!((std::mem::take(&mut clock.frame), clock.phase), (3600 * 24_575_999, 7));
+        }
+    }
 }

@@ -20,7 +20,7 @@ const MAX_POINTS: usize = 1 << 20;
 const LEAD: usize = 4;
 
 pub(crate) struct Fourier<T: Float> {
-    level: Level,
+    simd: Level,
     forward: Fft<T>,
     inverse: Fft<T>,
     /// The response at the bins below the lower Nyquist frequency: from 0 up, then up to -1.
@@ -85,13 +85,13 @@ impl<T: Float> Fourier<T> {
     pub(crate) fn new(blocks: Blocks, response: &[f64]) -> Self {
         let Blocks { up, down, periods, overlap_periods } = blocks;
         let (points_in, points_out) = (down * periods, up * periods);
-        let level = Level::new();
+        let simd = Level::new();
 
         // In 64 bits whatever the quality, since rounding here would spread through whole blocks.
         let mut exact = Buffers::<f64>::new(points_out);
         let ([re, im], [bins_re, bins_im]) = exact.parts();
         re.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
-        Fft::new(level, points_out).run([re, im], [bins_re, bins_im]);
+        Fft::new(simd, points_out).run([re, im], [bins_re, bins_im]);
         let bins = points_in.min(points_out) / 2;
         // The Nyquist bin has no mirror image, and would mix the two blocks.
         (bins_re[points_out - bins], bins_im[points_out - bins]) = (0.0, 0.0);
@@ -99,9 +99,9 @@ impl<T: Float> Fourier<T> {
             [&bins_re, &bins_im].map(|part| part[bins.clone()].iter().map(|gain| T::of(*gain)).collect())
         };
         Self {
-            level,
-            forward: Fft::new(level, points_in),
-            inverse: Fft::new(level, points_out),
+            simd,
+            forward: Fft::new(simd, points_in),
+            inverse: Fft::new(simd, points_out),
             gains: [gains(0..bins), gains(points_out - bins..points_out)],
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,
@@ -155,10 +155,10 @@ impl<T: Float> Stage<T> for Fourier<T> {
         let Shape { history, batch_in, batch_out, .. } = self.shape();
         while input.len() >= history + batch_in && output.room() >= batch_out {
             let early = if self.started { 0 } else { LEAD };
-            for (channel, lane) in output.append(batch_out - early).enumerate() {
-                dispatch!(self.level, _ => self.convert(input.lane(channel), lane));
+            for (channel, plane) in output.append(batch_out - early).enumerate() {
+                dispatch!(self.simd, _ => self.convert(input.plane(channel), plane));
                 if !self.started {
-                    lane.copy_within(early..batch_out, 0);
+                    plane.copy_within(early..batch_out, 0);
                 }
             }
             self.started = true;

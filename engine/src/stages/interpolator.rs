@@ -17,7 +17,7 @@ const FRACTION_BITS: u32 = 50;
 const PERIOD: usize = CHUNK;
 
 pub(super) struct Interpolator<T> {
-    level: Level,
+    simd: Level,
     /// Stands at the start of the current period.
     clock: Clock,
     /// The outputs written in this period.
@@ -31,7 +31,7 @@ impl<T: Float> Interpolator<T> {
     pub(super) fn new(up: u64, down: u64, table: &Table, advance: u64) -> Self {
         let clock = Clock::new(up, down, advance);
         let (step, lookup) = (fixed_point(down, up), Lookup::new(table));
-        Self { level: Level::new(), clock, done: 0, step, lookup, reads: Reads::new(PERIOD) }
+        Self { simd: Level::new(), clock, done: 0, step, lookup, reads: Reads::new(PERIOD) }
     }
 
     #[inline(always)]
@@ -54,11 +54,11 @@ impl<T: Float> Stage<T> for Interpolator<T> {
         loop {
             let ready = self.clock.ready(input.len(), self.lookup.rows.width()).min(PERIOD);
             let count = (ready - self.done).min(output.room());
-            dispatch!(self.level, _ => self.aim(count));
+            dispatch!(self.simd, _ => self.aim(count));
             self.lookup.rows.apply(
-                self.level,
+                self.simd,
                 self.reads.first(count),
-                input.lanes().zip(output.append(count)),
+                input.planes().zip(output.append(count)),
             );
             self.done += count;
             if self.done < PERIOD {

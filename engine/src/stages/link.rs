@@ -1,17 +1,16 @@
 //! A stage before it is built, and the alignment of a cascade of them.
 
 use super::Stage;
+use super::direct::direct;
 use super::folded::folded;
 use super::interpolator::Interpolator;
 use super::masking::Masking;
-use super::octave::{Doubler, Halver};
-use super::polyphase::Polyphase;
 use super::sparse::Sparse;
 use crate::Phase;
 use crate::bank::{self, Structure, Table};
 use crate::float::Float;
 
-/// One step of a plan.
+/// One step of a route.
 pub(crate) enum Link {
     Designed(bank::Stage),
     Table { up: u64, down: u64, table: Table },
@@ -62,16 +61,6 @@ impl Link {
             Structure::Sparse(taps) => Box::new(Sparse::new(up, down, taps, advance)),
             Structure::Masking(filters) => Box::new(Masking::new(up, down, filters, advance, channels)),
         }
-    }
-}
-
-/// The fastest stage that multiplies by every tap.
-pub(super) fn direct<T: Float>(up: usize, down: usize, taps: &[f64], advance: u64) -> Box<dyn Stage<T>> {
-    match (up, down) {
-        (1, 1) => Box::new(Sparse::new(1, 1, taps, advance)),
-        (2, 1) => Box::new(Doubler::new(taps)),
-        (1, 2) => Box::new(Halver::new(taps, advance)),
-        _ => Box::new(Polyphase::new(up, down, taps, advance)),
     }
 }
 

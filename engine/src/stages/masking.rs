@@ -4,11 +4,12 @@
 //! down) moves to the other side of the prototype, which then runs at that much less than the
 //! filter's rate. Its cost is one multiplication per tap and low-rate frame, whatever K is.
 
-use super::link::direct;
+use super::direct::direct;
 use super::sparse::Sparse;
 use super::{Shape, Stage, queues};
-use crate::bank::{self, lowest_terms};
+use crate::bank;
 use crate::float::Float;
+use crate::fraction::lowest_terms;
 use crate::queue::Queue;
 
 pub(super) struct Masking<T> {
@@ -70,8 +71,8 @@ impl<T: Float> Stage<T> for Masking<T> {
                 self.branches.iter().map(|branch| branch.queues[0].room()).fold(input.len(), usize::min);
             let mut moved = admitted > 0;
             for branch in &mut self.branches {
-                for (channel, lane) in branch.queues[0].append(admitted).enumerate() {
-                    lane[..admitted].copy_from_slice(&input.lane(channel)[..admitted]);
+                for (channel, plane) in branch.queues[0].append(admitted).enumerate() {
+                    plane[..admitted].copy_from_slice(&input.plane(channel)[..admitted]);
                 }
                 moved |= branch.run();
             }
@@ -79,11 +80,11 @@ impl<T: Float> Stage<T> for Masking<T> {
 
             let ready =
                 self.branches.iter().map(|branch| branch.output().len()).fold(output.room(), usize::min);
-            for (channel, lane) in output.append(ready).enumerate() {
-                lane[..ready].copy_from_slice(&self.branches[0].output().lane(channel)[..ready]);
+            for (channel, plane) in output.append(ready).enumerate() {
+                plane[..ready].copy_from_slice(&self.branches[0].output().plane(channel)[..ready]);
                 for branch in &self.branches[1..] {
-                    let addends = branch.output().lane(channel);
-                    lane[..ready].iter_mut().zip(addends).for_each(|(sum, addend)| *sum += *addend);
+                    let addends = branch.output().plane(channel);
+                    plane[..ready].iter_mut().zip(addends).for_each(|(sum, addend)| *sum += *addend);
                 }
             }
             for branch in &mut self.branches {

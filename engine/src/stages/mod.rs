@@ -4,6 +4,7 @@
 //! `y[m] = Σ h[m·M + advance - k·L] · x[k]`. The advance, below M, lets a cascade land on whole frames.
 
 mod clock;
+mod direct;
 mod folded;
 mod fourier;
 mod interpolator;
@@ -13,7 +14,6 @@ mod octave;
 mod polyphase;
 mod sparse;
 
-pub(crate) use clock::divide;
 pub(crate) use fourier::{Blocks, Fourier};
 pub(crate) use link::{Alignment, Link};
 

@@ -9,7 +9,7 @@ use crate::queue::{Queue, SLACK};
 
 /// Writes two frames for each that it reads.
 pub(super) struct Doubler<T> {
-    level: Level,
+    simd: Level,
     pairs: Pairs<T>,
     scratch: Aligned<T>,
 }
@@ -19,7 +19,7 @@ impl<T: Float> Doubler<T> {
         let to_odd_length = taps.len().is_multiple_of(2).then_some(0.0);
         let pairs = Pairs::new(taps.iter().map(|tap| 2.0 * tap).chain(to_odd_length).rev().collect());
         let scratch = Aligned::zeros(2 * CHUNK + pairs.length() + SLACK);
-        Self { level: Level::new(), pairs, scratch }
+        Self { simd: Level::new(), pairs, scratch }
     }
 }
 
@@ -30,8 +30,8 @@ impl<T: Float> Stage<T> for Doubler<T> {
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
         while let frames @ 1.. = (input.len() - self.pairs.length() / 2).min(output.room() / 2).min(CHUNK) {
-            for (from, to) in input.lanes().zip(output.append(2 * frames)) {
-                self.pairs.interpolate(self.level, from, &mut self.scratch, to, frames);
+            for (from, to) in input.planes().zip(output.append(2 * frames)) {
+                self.pairs.interpolate(self.simd, from, &mut self.scratch, to, frames);
             }
             input.consume(frames);
         }
@@ -42,7 +42,7 @@ impl<T: Float> Stage<T> for Doubler<T> {
 
 /// Writes one frame for every two that it reads.
 pub(super) struct Halver<T> {
-    level: Level,
+    simd: Level,
     pairs: Pairs<T>,
     advance: usize,
 }
@@ -52,7 +52,7 @@ impl<T: Float> Halver<T> {
         // Two taps at least, so that no output passes input that has not arrived.
         let to_two_taps = (taps.len() < 2).then_some(0.0);
         let pairs = Pairs::new(taps.iter().copied().chain(to_two_taps).rev().collect());
-        Self { level: Level::new(), pairs, advance: advance as usize }
+        Self { simd: Level::new(), pairs, advance: advance as usize }
     }
 }
 
@@ -63,8 +63,8 @@ impl<T: Float> Stage<T> for Halver<T> {
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
         let frames = ((input.len() + 2 - self.pairs.length()) / 2).min(output.room());
-        for (from, to) in input.lanes().zip(output.append(frames)) {
-            self.pairs.decimate(self.level, from, to, frames);
+        for (from, to) in input.planes().zip(output.append(frames)) {
+            self.pairs.decimate(self.simd, from, to, frames);
         }
         input.consume(2 * frames);
     }

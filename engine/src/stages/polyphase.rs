@@ -5,11 +5,11 @@ use fearless_simd::Level;
 use super::clock::Clock;
 use super::{CHUNK, Shape, Stage};
 use crate::float::Float;
-use crate::kernels::rows::{Reads, Rows, Window};
+use crate::kernels::rows::{ReadRun, Reads, Rows};
 use crate::queue::Queue;
 
 pub(super) struct Polyphase<T> {
-    level: Level,
+    simd: Level,
     clock: Clock,
     rows: Rows<T>,
     /// The reads repeat every L outputs, so one period and a chunk serve for ever.
@@ -32,7 +32,7 @@ impl<T: Float> Polyphase<T> {
             reads.pieces[output] = (output % up * rows.piece_size()) as u32;
         }
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             clock: Clock::new(up as u64, down as u64, advance),
             rows,
             reads,
@@ -51,8 +51,8 @@ impl<T: Float> Stage<T> for Polyphase<T> {
         loop {
             let (first, count) = (self.next_read, left.min(CHUNK));
             let origin = self.reads.starts[first].wrapping_sub(self.clock.frame as u32);
-            let window = Window { reads: &self.reads, first, count, origin };
-            self.rows.apply(self.level, window, input.lanes().zip(output.append(count)));
+            let run = ReadRun { reads: &self.reads, first, count, origin };
+            self.rows.apply(self.simd, run, input.planes().zip(output.append(count)));
             self.clock.pass(count, input);
             self.next_read = (first + count) % self.clock.up as usize;
             left -= count;

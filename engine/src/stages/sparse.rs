@@ -29,7 +29,7 @@ pub(super) struct Rows<T> {
 }
 
 pub(super) struct Sparse<T> {
-    level: Level,
+    simd: Level,
     up: usize,
     down: usize,
     history: usize,
@@ -39,9 +39,9 @@ pub(super) struct Sparse<T> {
     waits: Vec<usize>,
     /// The next output, counted from the block at the head of the queue.
     next: usize,
-    input_lanes: Aligned<T>,
+    input_strands: Aligned<T>,
     input_stride: usize,
-    output_lanes: Aligned<T>,
+    output_strands: Aligned<T>,
     output_stride: usize,
 }
 
@@ -114,7 +114,7 @@ impl<T: Float> Sparse<T> {
         (1..up).for_each(|row| waits[row] = waits[row].max(waits[row - 1]));
         let output_stride = stride::<T>(blocks);
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             up,
             down,
             history,
@@ -122,9 +122,9 @@ impl<T: Float> Sparse<T> {
             rows,
             waits,
             next: 0,
-            input_lanes: Aligned::zeros(if down == 1 { 0 } else { down * input_stride }),
+            input_strands: Aligned::zeros(if down == 1 { 0 } else { down * input_stride }),
             input_stride,
-            output_lanes: Aligned::zeros(up * output_stride),
+            output_strands: Aligned::zeros(up * output_stride),
             output_stride,
         }
     }
@@ -133,24 +133,24 @@ impl<T: Float> Sparse<T> {
     fn write(&mut self, input: &[T], waiting: usize, output: &mut [T], count: usize) {
         let wanted = self.next..self.next + count;
         let blocks = wanted.end.div_ceil(self.up);
-        let lanes = if self.down == 1 {
+        let strands = if self.down == 1 {
             input
         } else {
             let frames = waiting.min(self.history + blocks * self.down);
-            split(self.level, input, frames, &mut self.input_lanes, self.down, self.input_stride);
-            &self.input_lanes
+            split(self.simd, input, frames, &mut self.input_strands, self.down, self.input_stride);
+            &self.input_strands
         };
         let is_wanted = |row: &usize| wanted.contains(row) || wanted.contains(&(row + self.up));
         for Rows { rows, sum, .. } in self.rows.iter().filter(|rows| rows.rows.iter().any(is_wanted)) {
             sum.apply(
-                self.level,
-                lanes,
-                &mut self.output_lanes,
+                self.simd,
+                strands,
+                &mut self.output_strands,
                 rows.map(|row| row * self.output_stride),
                 blocks,
             );
         }
-        join(self.level, &self.output_lanes, self.up, self.output_stride, wanted, output);
+        join(self.simd, &self.output_strands, self.up, self.output_stride, wanted, output);
     }
 }
 
@@ -171,8 +171,8 @@ impl<T: Float> Stage<T> for Sparse<T> {
             if count == 0 {
                 return;
             }
-            for (channel, lane) in output.append(count).enumerate() {
-                self.write(input.lane(channel), input.len(), lane, count);
+            for (channel, plane) in output.append(count).enumerate() {
+                self.write(input.plane(channel), input.len(), plane, count);
             }
             self.next += count;
         }

@@ -1,28 +1,25 @@
 //! Which baked parts a range of speeds needs.
 
 use crate::baked::Baked;
+use crate::bank::margins::{GLIDE_MARGIN, WIDE_MARGIN};
 use crate::bank::{Stage, Table};
 use crate::stages::Link;
 use crate::{Phase, Setup, SetupError};
 
-/// A step is input frames per output frame. Up to this one, the aliases of reading the first
-/// level at twice the output rate all fall where the sharp filter removes them. Each further
-/// level doubles it.
-pub(super) const LEVEL_STEP: f64 = 3.0;
-/// From this share of a level's highest step on, the next level is flat enough to take over.
+/// The highest step, in input frames per output frame, at which the first octave may be read: up to here,
+/// all aliases fall where the sharp filter removes them. Each further octave serves twice the step.
+pub(super) const OCTAVE_STEP: f64 = 3.0;
+/// From this share of an octave's highest step on, the next octave is flat enough to take over.
 pub(super) const CROSSFADE_FROM: f64 = 0.9;
-/// How early the glide filter's stopband starts, as a share of its transition band.
-const GLIDE_MARGIN: f64 = 0.03;
-/// What the wide table has to spare at each edge.
-const WIDE_MARGIN: f64 = 0.04;
-/// Past this step, a stretched table costs more than the levels that it saves.
+/// Past this step, a stretched table costs more than the octaves that it saves.
 const MAX_STRETCHED_STEP: f64 = 8.0;
 /// Past this step, a lowered filter costs more than the reads that it saves.
 const MAX_LOWERED_STEP: f64 = 1.25;
 
 pub(super) struct Design {
-    /// Each makes a level from the one before. With none, the only level is the input itself.
-    pub(super) levels: Vec<Link>,
+    /// The tape's mipmap: each link makes one copy of the recording from the one before, first at twice the
+    /// input's rate and then at half the last one's. With none, heads read the input itself.
+    pub(super) octaves: Vec<Link>,
     pub(super) table: Table,
     /// Halves the rate of what a head reads. With none, heads read at the output rate.
     pub(super) after_head: Option<Link>,
@@ -31,12 +28,12 @@ pub(super) struct Design {
 impl Design {
     /// Serves every step up to `max_step`, in either direction.
     pub(super) fn general(baked: &Baked, max_step: f64) -> Result<Self, SetupError> {
-        let mut levels = vec![Link::Designed(baked.glide()?.clone())];
-        for _ in 0..highest_level(max_step) {
-            levels.push(Link::Designed(baked.octave()?.transposed()));
+        let mut octaves = vec![Link::Designed(baked.glide()?.clone())];
+        for _ in 0..highest_octave(max_step) {
+            octaves.push(Link::Designed(baked.octave()?.transposed()));
         }
         let after_head = Some(Link::Designed(baked.glide()?.transposed()));
-        Ok(Self { levels, table: baked.narrow()?.clone(), after_head })
+        Ok(Self { octaves, table: baked.narrow()?.clone(), after_head })
     }
 
     /// Leaves out a sharp filter if the steps allow it.
@@ -46,8 +43,8 @@ impl Design {
         let margin = GLIDE_MARGIN * (1.0 - setup.quality.passband());
         if max_step <= 1.0 {
             // Ahead of the head, a tone does not move over the ripples, so the shorter filter does.
-            let levels = vec![Link::Designed(baked.sharp()?.clone())];
-            return Ok(Self { levels, after_head: None, ..general });
+            let octaves = vec![Link::Designed(baked.sharp()?.clone())];
+            return Ok(Self { octaves, after_head: None, ..general });
         }
         if max_step <= 1.0 + margin {
             return Ok(Self { after_head: None, ..general });
@@ -55,7 +52,7 @@ impl Design {
         // One cutoff serves so narrow a range, so the filter can go ahead of the head, which then reads half as often.
         if max_step <= min_step * (1.0 + margin) && max_step <= MAX_LOWERED_STEP {
             let lowered = lowered(baked.glide()?, baked.narrow()?, max_step / (1.0 + margin));
-            return Ok(Self { levels: vec![Link::Designed(lowered)], after_head: None, ..general });
+            return Ok(Self { octaves: vec![Link::Designed(lowered)], after_head: None, ..general });
         }
         // The images of a falling rate lie above the output's band, so one filter removes them too.
         let stretch = max_step / 2.0 * (1.0 - WIDE_MARGIN);
@@ -63,7 +60,7 @@ impl Design {
             && max_step <= MAX_STRETCHED_STEP
             && stretch <= min_step / 2.0 * (1.0 + WIDE_MARGIN)
         {
-            return Ok(Self { levels: Vec::new(), table: baked.wide()?.stretched(stretch)?, ..general });
+            return Ok(Self { octaves: Vec::new(), table: baked.wide()?.stretched(stretch)?, ..general });
         }
         Ok(general)
     }
@@ -86,12 +83,12 @@ fn lowered(stage: &Stage, table: &Table, factor: f64) -> Stage {
     }
 }
 
-/// The last level that is heard at `step`.
-pub(super) fn highest_level(step: f64) -> usize {
-    (0..u32::BITS as usize).find(|level| step <= CROSSFADE_FROM * top_step(*level)).unwrap_or(0)
+/// The last octave that is heard at `step`.
+pub(super) fn highest_octave(step: f64) -> usize {
+    (0..u32::BITS as usize).find(|octave| step <= CROSSFADE_FROM * top_step(*octave)).unwrap_or(0)
 }
 
-/// The highest step that `level` serves.
-pub(super) fn top_step(level: usize) -> f64 {
-    LEVEL_STEP * (1_u64 << level) as f64
+/// The highest step that `octave` serves.
+pub(super) fn top_step(octave: usize) -> f64 {
+    OCTAVE_STEP * (1_u64 << octave) as f64
 }

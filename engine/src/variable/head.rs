@@ -18,12 +18,12 @@ pub(super) const RUN_FRAMES: usize = CHUNK / 2;
 /// Plays a [`Tape`] at any speed, through zero and backwards, without aliasing. [`Tape::head`] makes it.
 ///
 /// What it reads comes out [`Self::delay_frames`] later, so play that much past the end of a sound.
-/// To keep an attack whole, start as far before it: the tape is silent before its first frame.
+/// To start in the middle of a sound, or to keep an attack whole, start with [`Self::run_up`].
 ///
 /// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
 /// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
 pub struct Head {
-    pub(super) level: Level,
+    pub(super) simd: Level,
     pickup: Precision<Pickup<f32>, Pickup<f64>>,
     pub(super) motion: Motion,
     pub(super) path: Path,
@@ -36,8 +36,15 @@ pub struct Head {
     delay_frames: usize,
 }
 
+impl Tape {
+    /// A new head at frame 0, with speed 1 or the nearest allowed. This allocates.
+    pub fn head(&self) -> Head {
+        Head::new(self)
+    }
+}
+
 impl Head {
-    pub(super) fn new(tape: &Tape) -> Self {
+    fn new(tape: &Tape) -> Self {
         let filter = tape.after_head.as_ref();
         let mut alignment = Alignment::default();
         let ticks_per_frame = filter.map_or(1, |link| {
@@ -45,7 +52,7 @@ impl Head {
             2
         });
         let mut head = Self {
-            level: Level::new(),
+            simd: Level::new(),
             pickup: match tape.reel {
                 Precision::Single(_) => Precision::Single(Pickup::new(tape.channels, filter)),
                 Precision::Double(_) => Precision::Double(Pickup::new(tape.channels, filter)),
@@ -75,6 +82,26 @@ impl Head {
         if !position.is_nan() {
             self.motion.seek(position);
         }
+    }
+
+    /// Goes to `position` as if it had always been playing at `speed`, and forgets what it did play.
+    ///
+    /// After [`Self::seek`], the head's filter still holds the old place, and rings at the join. This
+    /// fills it anew, by playing [`Self::run_up_frames`] unheard, so the tape must hold that stretch.
+    pub fn run_up(&mut self, tape: &Tape, position: f64, speed: f64) {
+        either!(&mut self.pickup, pickup => pickup.reset());
+        self.set_speed(speed);
+        let speed = if speed.is_nan() { self.speed() } else { self.allowed(speed) };
+        let frames = self.run_up_frames();
+        self.seek(
+            if position.is_nan() { self.position() } else { position } - frames as f64 * speed * tape.step,
+        );
+        runs(frames).for_each(|run| self.play_run(tape, &mut Sink::Discard(frames), run));
+    }
+
+    /// The output frames that [`Self::run_up`] plays: the length of the head's filter.
+    pub fn run_up_frames(&self) -> usize {
+        2 * self.delay_frames
     }
 
     /// The tape frame, with its fraction, that is read next.
@@ -144,7 +171,7 @@ impl Head {
     /// Plays at most [`RUN_FRAMES`].
     pub(super) fn play_run(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
         let ticks = frames.len() * self.ticks_per_frame;
-        dispatch!(self.level, _ => self.motion.trace(ticks, tape.origin, &mut self.path));
+        dispatch!(self.simd, _ => self.motion.trace(ticks, tape.origin, &mut self.path));
         self.read_path(tape, sink, frames);
     }
 
@@ -161,11 +188,16 @@ impl Head {
         }
     }
 
+    /// The input frames that a tick covers at `speed`.
     fn tick_at(&self, speed: f64) -> f64 {
+        self.frames_per_tick * self.allowed(speed)
+    }
+
+    fn allowed(&self, speed: f64) -> f64 {
         // Callers have ruled out NaN, for which `max` and `min` would spend five instructions each.
         let (&slowest, &fastest) = (self.speeds.start(), self.speeds.end());
         let speed = if speed < slowest { slowest } else { speed };
-        self.frames_per_tick * if speed > fastest { fastest } else { speed }
+        if speed > fastest { fastest } else { speed }
     }
 }
 

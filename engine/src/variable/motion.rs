@@ -4,7 +4,7 @@
 const BITS: u32 = 64;
 /// The fraction bits of an offset within a [`Path`].
 pub(super) const OFFSET_BITS: u32 = 40;
-/// A path's base is a multiple of this, and so a whole sample at every level.
+/// A path's base is a multiple of this, and so a whole sample at every octave.
 const BASE_FRAMES: i64 = 1 << 13;
 /// The farthest that a head may be sent: centuries of audio, and far from any overflow.
 pub(super) const MAX_FRAME: i64 = 1 << 58;
@@ -95,17 +95,6 @@ impl Motion {
         self.acceleration = (self.final_velocity - from).checked_div(ticks.into()).unwrap_or(0);
         // A tick covers the distance of the speed at its middle, which makes the sum the integral.
         self.velocity = if ticks == 0 { self.final_velocity } else { from + self.acceleration / 2 };
-    }
-
-    /// The motion at a steady speed that arrives here after `ticks`.
-    pub(super) fn run_up(&self, ticks: u64) -> Self {
-        let velocity = self.instant_velocity();
-        Self {
-            position: self.position - velocity * i128::from(ticks),
-            velocity,
-            final_velocity: velocity,
-            ..Self::default()
-        }
     }
 
     /// The motion as it will be after `ticks`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::design::{CROSSFADE_FROM, highest_level, top_step};
+use super::design::{CROSSFADE_FROM, highest_octave, top_step};
 use super::motion::{OFFSET_BITS, Path};
 use super::reel::Reel;
 use crate::buffer::deliver;
@@ -16,7 +16,7 @@ use crate::queue::{Queue, SLACK};
 use crate::stages::{self, Alignment, CHUNK, Link, Stage};
 
 pub(super) struct Pickup<T> {
-    level: Level,
+    simd: Level,
     reads: Reads<T>,
     filter: Option<Box<dyn Stage<T>>>,
     queues: Vec<Queue<T>>,
@@ -28,7 +28,7 @@ impl<T: Float> Pickup<T> {
     pub(super) fn new(channels: usize, after_head: Option<&Link>) -> Self {
         let filter = after_head.map(|link| link.build(Alignment::default().pass(link), channels));
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             reads: Reads::new(CHUNK),
             queues: stages::queues(channels, filter.as_slice()),
             filter,
@@ -59,34 +59,34 @@ impl<T: Float> Pickup<T> {
             filter.run(input, output);
         }
         let last = self.queues.len() - 1;
-        deliver(self.level, &mut self.queues[last], sink, frames);
+        deliver(self.simd, &mut self.queues[last], sink, frames);
     }
 
     fn append_silence(&mut self, ticks: usize) {
-        self.queues[0].append(ticks).for_each(|lane| lane[..ticks].fill(T::ZERO));
+        self.queues[0].append(ticks).for_each(|plane| plane[..ticks].fill(T::ZERO));
     }
 
     fn read(&mut self, reel: &Reel<T>, base: i64, offsets: &[i64]) {
         let ticks = offsets.len() - 1;
-        let last = reel.levels.len() - 1;
-        let (low, high) = if last == 0 { (0, 0) } else { dispatch!(self.level, _ => levels_heard(offsets)) };
+        let last = reel.octaves.len() - 1;
+        let (low, high) = if last == 0 { (0, 0) } else { dispatch!(self.simd, _ => octaves_heard(offsets)) };
         let (low, high) = (low.min(last), high.min(last));
         if low < high {
             self.append_silence(ticks);
         }
         for index in low..=high {
-            let octave = &reel.levels[index];
-            dispatch!(self.level, _ => reel.aim(octave, base, &offsets[..ticks], &mut self.reads));
+            let octave = &reel.octaves[index];
+            dispatch!(self.simd, _ => reel.aim(octave, base, &offsets[..ticks], &mut self.reads));
             let (rows, reads) = (&reel.lookup.rows, self.reads.first(ticks));
             if low == high {
-                return rows.apply(self.level, reads, octave.ring.lanes().zip(self.queues[0].append(ticks)));
+                return rows.apply(self.simd, reads, octave.ring.planes().zip(self.queues[0].append(ticks)));
             }
             for (weight, pair) in self.weights.iter_mut().zip(offsets.windows(2)) {
                 *weight = T::of(share(index, last, step(pair[1].abs_diff(pair[0]))));
             }
-            for (input, lane) in octave.ring.lanes().zip(self.queues[0].newest(ticks)) {
-                rows.apply(self.level, reads, iter::once((input, &mut self.unweighted[..])));
-                for ((sum, sample), weight) in lane.iter_mut().zip(&self.unweighted).zip(&self.weights) {
+            for (input, plane) in octave.ring.planes().zip(self.queues[0].newest(ticks)) {
+                rows.apply(self.simd, reads, iter::once((input, &mut self.unweighted[..])));
+                for ((sum, sample), weight) in plane.iter_mut().zip(&self.unweighted).zip(&self.weights) {
                     *sum += *sample * *weight;
                 }
             }
@@ -99,25 +99,25 @@ fn step(distance: u64) -> f64 {
     distance as f64 * (2.0 / (1_u64 << OFFSET_BITS) as f64)
 }
 
-/// The first and last level with a share in any tick.
+/// The first and last octave with a share in any tick.
 #[inline(always)]
-fn levels_heard(offsets: &[i64]) -> (usize, usize) {
+fn octaves_heard(offsets: &[i64]) -> (usize, usize) {
     let (mut shortest, mut longest) = (u64::MAX, 0);
     for (from, to) in offsets.iter().zip(&offsets[1..]) {
         (shortest, longest) = (shortest.min(to.abs_diff(*from)), longest.max(to.abs_diff(*from)));
     }
-    let high = highest_level(step(longest));
-    ((0..high).find(|level| step(shortest) < top_step(*level)).unwrap_or(high), high)
+    let high = highest_octave(step(longest));
+    ((0..high).find(|octave| step(shortest) < top_step(*octave)).unwrap_or(high), high)
 }
 
-/// How much of `level` is heard at `step`. Levels differ only above the output's band, but a
+/// How much of `octave` is heard at `step`. Levels differ only above the output's band, but a
 /// sudden switch would spread that difference into it.
-fn share(level: usize, last: usize, step: f64) -> f64 {
-    let left = |level: usize| {
-        let way = ((step - CROSSFADE_FROM * top_step(level)) / ((1.0 - CROSSFADE_FROM) * top_step(level)))
+fn share(octave: usize, last: usize, step: f64) -> f64 {
+    let left = |octave: usize| {
+        let way = ((step - CROSSFADE_FROM * top_step(octave)) / ((1.0 - CROSSFADE_FROM) * top_step(octave)))
             .clamp(0.0, 1.0);
-        if step >= top_step(level) { 1.0 } else { way * way * (3.0 - 2.0 * way) }
+        if step >= top_step(octave) { 1.0 } else { way * way * (3.0 - 2.0 * way) }
     };
-    let entered = level.checked_sub(1).map_or(1.0, left);
-    if level == last { entered } else { entered - left(level) }
+    let entered = octave.checked_sub(1).map_or(1.0, left);
+    if octave == last { entered } else { entered - left(octave) }
 }

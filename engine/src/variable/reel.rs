@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::design::{Design, highest_level};
+use super::design::{Design, highest_octave};
 use super::motion::OFFSET_BITS;
 use super::ring::Ring;
 use crate::buffer::Intake;
@@ -18,7 +18,7 @@ pub(super) struct Reel<T> {
     stages: Vec<Box<dyn Stage<T>>>,
     queues: Vec<Queue<T>>,
     pub(super) lookup: Lookup<T>,
-    pub(super) levels: Vec<Octave<T>>,
+    pub(super) octaves: Vec<Octave<T>>,
 }
 
 /// One copy of the recording.
@@ -27,28 +27,28 @@ pub(super) struct Octave<T> {
     pub(super) timing: Timing,
 }
 
-/// How a level's samples lie in time.
+/// How an octave's samples lie in time.
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
-    /// The level has `2^rate_log2` samples for each input frame.
+    /// The octave has `2^rate_log2` samples for each input frame.
     rate_log2: i32,
     /// How far the newest sample of a read lies past the sample at its time.
     lead: i64,
 }
 
 impl Timing {
-    /// Each level's, with the advance of the link that makes it.
+    /// Each octave's, with the advance of the link that makes it.
     pub(super) fn of(design: &Design) -> Vec<(Self, u64)> {
         let half_table = design.table.taps() as i64 / 2;
-        if design.levels.is_empty() {
+        if design.octaves.is_empty() {
             return vec![(Self { rate_log2: 0, lead: half_table }, 0)];
         }
         let mut alignment = Alignment::default();
-        let levels = design.levels.iter().zip((-30..=1).rev()).map(|(link, rate_log2)| {
+        let octaves = design.octaves.iter().zip((-30..=1).rev()).map(|(link, rate_log2)| {
             let advance = alignment.pass(link);
             (Self { rate_log2, lead: alignment.whole_frames as i64 + half_table }, advance)
         });
-        levels.collect()
+        octaves.collect()
     }
 
     fn rate(self) -> f64 {
@@ -66,7 +66,7 @@ impl<T: Float> Reel<T> {
         let lookup = Lookup::new(&design.table);
         let timings = Timing::of(design);
         let stages: Vec<_> = design
-            .levels
+            .octaves
             .iter()
             .zip(&timings)
             .map(|(link, (_, advance))| link.build(*advance, channels))
@@ -75,8 +75,8 @@ impl<T: Float> Reel<T> {
             let frames = (capacity_frames as f64 * timing.rate()).ceil() as usize;
             Octave { ring: Ring::new(channels, frames, lookup.rows.width()), timing }
         };
-        let levels = timings.iter().map(octave).collect();
-        Self { intake: Intake::guarded(), queues: stages::queues(channels, &stages), stages, lookup, levels }
+        let octaves = timings.iter().map(octave).collect();
+        Self { intake: Intake::guarded(), queues: stages::queues(channels, &stages), stages, lookup, octaves }
     }
 
     pub(super) fn channels(&self) -> usize {
@@ -86,7 +86,7 @@ impl<T: Float> Reel<T> {
     pub(super) fn clear(&mut self) {
         self.stages.iter_mut().for_each(|stage| stage.reset());
         self.queues.iter_mut().for_each(Queue::reset);
-        self.levels.iter_mut().for_each(|level| level.ring.clear());
+        self.octaves.iter_mut().for_each(|octave| octave.ring.clear());
     }
 
     pub(super) fn record(&mut self, source: &Source<'_>, frames: Range<usize>) {
@@ -94,7 +94,7 @@ impl<T: Float> Reel<T> {
         for start in frames.clone().step_by(CHUNK / 2) {
             let mut fresh = (frames.end - start).min(CHUNK / 2);
             self.intake.admit(source, start..start + fresh, &mut self.queues[0]);
-            for (index, level) in self.levels.iter_mut().enumerate() {
+            for (index, octave) in self.octaves.iter_mut().enumerate() {
                 if let (Some(stage), [input, output, ..]) =
                     (self.stages.get_mut(index), &mut self.queues[index..])
                 {
@@ -102,21 +102,21 @@ impl<T: Float> Reel<T> {
                     stage.run(input, output);
                     fresh = output.len() - waiting;
                 }
-                level.ring.write(fresh, self.queues[self.stages.len().min(index + 1)].newest(fresh));
+                octave.ring.write(fresh, self.queues[self.stages.len().min(index + 1)].newest(fresh));
             }
             self.queues[self.stages.len()].consume(usize::MAX);
         }
     }
 
     pub(super) fn lookahead_frames(&self, step: f64) -> usize {
-        self.levels[highest_level(step).min(self.levels.len() - 1)].timing.lookahead_frames()
+        self.octaves[highest_octave(step).min(self.octaves.len() - 1)].timing.lookahead_frames()
     }
 
-    /// Aims `reads` at `level`, for times that lie `offsets` past input frame `base`.
+    /// Aims `reads` at `octave`, for times that lie `offsets` past input frame `base`.
     #[inline(always)]
-    pub(super) fn aim(&self, level: &Octave<T>, base: i64, offsets: &[i64], reads: &mut Reads<T>) {
-        let Timing { rate_log2, lead } = level.timing;
-        let windows = level.ring.windows(((2 * base) >> (1 - rate_log2)) + lead);
+    pub(super) fn aim(&self, octave: &Octave<T>, base: i64, offsets: &[i64], reads: &mut Reads<T>) {
+        let Timing { rate_log2, lead } = octave.timing;
+        let windows = octave.ring.windows(((2 * base) >> (1 - rate_log2)) + lead);
         self.lookup.aim(reads, offsets.iter().copied(), OFFSET_BITS.wrapping_add_signed(-rate_log2), windows);
     }
 }

@@ -1,8 +1,9 @@
-//! The newest samples of one level, readable as whole windows.
+//! The newest samples of one octave, readable as whole windows.
 
 use crate::float::Float;
 
-/// Each lane is the ring, then its first window again, then a window of silence.
+/// A window is the samples under one row of the table. Each channel's plane is the ring,
+/// then its first window again, then a window of silence.
 pub(super) struct Ring<T> {
     samples: Vec<T>,
     capacity: usize,
@@ -28,11 +29,11 @@ impl<T: Float> Ring<T> {
 
     pub(super) fn clear(&mut self) {
         let (stride, width) = (self.stride(), self.width);
-        self.samples.chunks_exact_mut(stride).for_each(|lane| lane[..width].fill(T::ZERO));
+        self.samples.chunks_exact_mut(stride).for_each(|plane| plane[..width].fill(T::ZERO));
         (self.written, self.cursor) = (width as i64, width);
     }
 
-    pub(super) fn lanes(&self) -> impl Iterator<Item = &[T]> {
+    pub(super) fn planes(&self) -> impl Iterator<Item = &[T]> {
         self.samples.chunks(self.stride())
     }
 
@@ -40,14 +41,14 @@ impl<T: Float> Ring<T> {
     pub(super) fn write<'a>(&mut self, frames: usize, channels: impl Iterator<Item = &'a mut [T]>) {
         let (stride, capacity, width) = (self.stride(), self.capacity, self.width);
         let mut end = self.cursor;
-        for (lane, channel) in self.samples.chunks_mut(stride).zip(channels) {
+        for (plane, channel) in self.samples.chunks_mut(stride).zip(channels) {
             let mut rest = &channel[..frames];
             end = self.cursor;
             while !rest.is_empty() {
                 let (run, later) = rest.split_at(rest.len().min(capacity - end));
-                lane[end..end + run.len()].copy_from_slice(run);
+                plane[end..end + run.len()].copy_from_slice(run);
                 if end < width {
-                    lane.copy_within(..width, capacity);
+                    plane.copy_within(..width, capacity);
                 }
                 end = if end + run.len() == capacity { 0 } else { end + run.len() };
                 rest = later;
@@ -57,7 +58,7 @@ impl<T: Float> Ring<T> {
         self.written += frames as i64;
     }
 
-    /// Gives the start, in a lane, of the window whose newest frame is `base` plus its argument.
+    /// Gives the start, in a plane, of the window whose newest frame is `base` plus its argument.
     /// A window that is not wholly in the ring is the silent one.
     #[inline(always)]
     pub(super) fn windows(&self, base: i64) -> impl Fn(i64) -> u32 {
@@ -72,5 +73,21 @@ impl<T: Float> Ring<T> {
             let slot = (age as u32).wrapping_add(oldest_slot);
             if age <= last { slot.min(slot.wrapping_sub(capacity)) } else { silent }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_is_found_after_a_year_at_the_highest_rate() {
+        const YEAR_FRAMES: i64 = 366 * 86_400 * 2 * 24_576_000;
+        let mut ring = Ring::<f32>::new(1, 92, 4);
+        ring.written += YEAR_FRAMES;
+        let mut samples: Vec<f32> = (0..250_u8).map(f32::from).collect();
+        ring.write(250, std::iter::once(&mut samples[..]));
+        let start = ring.windows(YEAR_FRAMES)(200) as usize;
+        assert_eq!(ring.planes().next().unwrap()[start..start + 4], [197.0, 198.0, 199.0, 200.0]);
     }
 }

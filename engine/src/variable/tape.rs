@@ -6,13 +6,14 @@ use std::ops::{Range, RangeInclusive};
 use super::design::Design;
 use super::motion::MAX_FRAME;
 use super::reel::Reel;
-use super::{Head, Precision, either};
+use super::{Precision, either};
 use crate::buffer::sealed::Source;
 use crate::limits::MAX_TAPE_SAMPLES;
+use crate::setup::check_speed;
 use crate::stages::Link;
 use crate::{Input, Setup, SetupError};
 
-/// A rolling recording that any number of [`Head`]s can play at once. [`Setup::tape`] builds it.
+/// A rolling recording that any number of [`Head`](crate::Head)s can play at once. [`Setup::tape`] builds it.
 ///
 /// It takes two to four times the memory of its samples. What is not on it reads as silence.
 pub struct Tape {
@@ -30,20 +31,18 @@ pub struct Tape {
     is_ringing: bool,
 }
 
-impl Tape {
-    pub(crate) fn for_any_direction(
-        setup: &Setup,
-        capacity_frames: usize,
-        max_speed: f64,
-    ) -> Result<Self, SetupError> {
-        Self::new(
-            setup,
-            Design::general(&setup.baked()?, max_speed * setup.step())?,
-            capacity_frames,
-            -max_speed..=max_speed,
-        )
+impl Setup {
+    /// A rolling recording of the last `capacity_frames` frames, for heads that play it at up to
+    /// `max_speed`, at most 16, forwards or backwards.
+    pub fn tape(&self, capacity_frames: usize, max_speed: f64) -> Result<Tape, SetupError> {
+        check_speed(max_speed)?;
+        self.check_variable(max_speed)?;
+        let design = Design::general(&self.baked()?, max_speed * self.step())?;
+        Tape::new(self, design, capacity_frames, -max_speed..=max_speed)
     }
+}
 
+impl Tape {
     pub(super) fn new(
         setup: &Setup,
         design: Design,
@@ -52,7 +51,7 @@ impl Tape {
     ) -> Result<Self, SetupError> {
         let behind = |frames: f64, link: &Link| frames / link.ratio() + link.span_frames();
         let tail_frames =
-            design.levels.iter().rev().fold(2.0 * design.table.taps() as f64, behind).ceil() as usize;
+            design.octaves.iter().rev().fold(2.0 * design.table.taps() as f64, behind).ceil() as usize;
         // The filters ring before the first frame and after the last.
         let frames = capacity_frames.saturating_add(2 * tail_frames);
         let samples = (frames as u64).saturating_mul(setup.channels as u64);
@@ -75,11 +74,6 @@ impl Tape {
             tail_frames,
             is_ringing: true,
         })
-    }
-
-    /// A new head at frame 0, with speed 1 or the nearest allowed. This allocates.
-    pub fn head(&self) -> Head {
-        Head::new(self)
     }
 
     /// Adds all of `input` to the end. Frames older than the capacity roll off.

@@ -10,6 +10,7 @@ use super::head::{RUN_FRAMES, runs};
 use super::motion::OFFSET_BITS;
 use super::{Head, Tape};
 use crate::buffer::sealed::{Sink, Source};
+use crate::limits::MAX_SPEED;
 use crate::{Input, Output, Progress, Setup, SetupError};
 
 /// The fraction bits of the trail's positions, whose whole frames wrap.
@@ -32,8 +33,25 @@ pub struct Varispeed {
     input_frames: Option<i64>,
 }
 
+impl Setup {
+    /// A stream whose speed may move within `speeds`, a range within 0 to 16. At speed 1 it
+    /// converts between the two rates.
+    ///
+    /// Ask for no more than you need. One sharp filter serves a range that only raises the rate, or stays
+    /// within clock drift of equal rates, or lowers the rate up to 8 times and spans at most 8 %. Any
+    /// other needs two, and so twice the delay.
+    pub fn varispeed(&self, speeds: RangeInclusive<f64>) -> Result<Varispeed, SetupError> {
+        let (lowest, highest) = (*speeds.start(), *speeds.end());
+        if !(0.0 <= lowest && lowest <= highest && 0.0 < highest && highest <= MAX_SPEED) {
+            return Err(SetupError::SpeedRange(lowest, highest));
+        }
+        self.check_variable(highest)?;
+        Varispeed::new(self, speeds)
+    }
+}
+
 impl Varispeed {
-    pub(crate) fn new(setup: &Setup, speeds: RangeInclusive<f64>) -> Result<Self, SetupError> {
+    fn new(setup: &Setup, speeds: RangeInclusive<f64>) -> Result<Self, SetupError> {
         let (max_speed, max_step) = (*speeds.end(), speeds.end() * setup.step());
         let design = Design::for_steps(setup, speeds.start() * setup.step(), max_step)?;
         let filter_frames = design.after_head.as_ref().map_or(0.0, |link| link.span_frames() / 2.0);
@@ -171,17 +189,17 @@ impl Varispeed {
     fn start(&mut self) {
         if !std::mem::replace(&mut self.started, true) {
             let (from_zero, delay) = (self.head.motion, self.trail.len());
-            for motion in [from_zero.run_up((delay * self.head.ticks_per_frame) as u64), from_zero] {
-                self.head.motion = motion;
-                runs(delay).for_each(|run| self.play(&mut Sink::Discard(delay), run));
-            }
+            self.head.run_up(&self.tape, self.head.position(), self.head.speed());
+            // A ramp that was asked for before the first output still lies ahead.
+            self.head.motion = from_zero;
+            runs(delay).for_each(|run| self.play(&mut Sink::Discard(delay), run));
         }
     }
 
     fn play(&mut self, sink: &mut Sink<'_>, frames: Range<usize>) {
         let count = frames.len();
         self.head.play_run(&self.tape, sink, frames);
-        dispatch!(self.head.level, _ => self.extend_trail(count));
+        dispatch!(self.head.simd, _ => self.extend_trail(count));
     }
 
     #[inline(always)]
@@ -214,5 +232,30 @@ impl Varispeed {
 impl fmt::Debug for Varispeed {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Varispeed(at frame {}, speed {})", self.position(), self.speed())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::testing::noise;
+
+    #[test]
+    fn a_stream_goes_on_alike_across_a_wrap_of_the_trail_a_year_on() {
+        const LATE_FRAME: i64 = ((366 * 86_400 * 24_576_000_i64) >> TRAIL_BITS << TRAIL_BITS) - 1000;
+        let input: Vec<f64> = noise(9000, 1);
+        let [fresh, old] = [0, LATE_FRAME].map(|frame| {
+            let mut stream = Setup::new(48_000, 48_000).varispeed(0.5..=4.0).unwrap();
+            stream.tape.restart_at(frame);
+            stream.head.seek(frame as f64);
+            stream.ramp_speed(4.0, 1000);
+            let (mut read, mut output, mut delays) = (0, vec![0.0_f64; 2000], Vec::new());
+            for block in output.chunks_mut(50) {
+                read += stream.process(&input[read..], block).frames_read;
+                delays.push(stream.buffered_frames());
+            }
+            (read, output, delays)
+        });
+        assert!(fresh.0 > 6000 && fresh == old);
     }
 }

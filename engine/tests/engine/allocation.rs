@@ -81,6 +81,7 @@ fn streams_and_heads_do_not_allocate() {
             head.ramp_speed(-16.0, 1000);
             head.play(&tape, &mut output);
             head.play_with(&tape, &mut output, |frame| frame / 100.0);
+            head.run_up(&tape, 3000.0, 2.0);
             head.reset();
             tape.restart_at(7);
         });

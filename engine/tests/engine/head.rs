@@ -123,6 +123,23 @@ fn a_restarted_tape_numbers_its_frames_as_told_and_is_silent_elsewhere() {
     assert!((output[999] - expected).abs() < 1e-5);
 }
 
+#[test]
+fn after_a_run_up_a_head_plays_as_one_that_was_always_moving() {
+    let tape = tape_of(&noise(40_000, 4), Quality::High);
+    for speed in [0.5, 1.0, -3.0, 16.0, 99.0_f64] {
+        let (mut moving, mut started) = (tape.head(), tape.head());
+        let (mut expected, mut heard) = ([0.0; 1200], [0.0; 200]);
+        moving.set_speed(speed);
+        moving.seek(20_000.0 - 1000.0 * speed.min(16.0));
+        moving.play(&tape, &mut expected);
+        started.play(&tape, &mut heard);
+        started.run_up(&tape, 20_000.0, speed);
+        assert!((started.position() - 20_000.0).abs() < 1e-9, "speed {speed}");
+        started.play(&tape, &mut heard);
+        assert!(peak_difference(&heard, &expected[1000..]) < 1e-6, "speed {speed}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(64))]
 

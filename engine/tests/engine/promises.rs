@@ -176,7 +176,7 @@ fn ratios_never_drift() {
 }
 
 #[test]
-fn a_year_at_the_highest_rate_does_not_wrap() {
+fn the_length_of_a_year_at_the_highest_rate_is_exact() {
     const YEAR: u64 = 366 * 86_400;
     let converter = Setup::new(24_575_999, 24_576_000).converter().unwrap();
     assert_eq!(converter.output_frames(24_575_999 * YEAR), 24_576_000 * YEAR);

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::bank::{self, Bank, BankError, Table, lowest_terms};
+use crate::bank::{self, Bank, BankError, Table};
+use crate::fraction::lowest_terms;
 use crate::stages::Link;
 use crate::{Setup, SetupError};
 
@@ -14,13 +15,13 @@ const MAX_LEAK: f64 = 0.01;
 const MAX_FFT_OCTAVES: usize = 2;
 
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct Route {
     pub(super) links: Vec<Link>,
     /// Runs of links that leave nothing above their lower Nyquist frequency, the best first.
     pub(super) band_limited: Vec<Range<usize>>,
 }
 
-impl Plan {
+impl Route {
     pub(super) fn of_bank(bank: &Bank) -> Self {
         let links: Vec<Link> = bank.stages.iter().cloned().map(Link::Designed).collect();
         let nyquist_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) / 2.0;
