@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `plugin` | what the host calls |
 //! | `params` | the parameters, their text, and the settings that they come to |
-//! | `state` | what a project saves besides the parameters, and what it may load |
+//! | `state` | what a project saves besides the parameters |
 //! | `presets` | the presets in `assets/presets.json` |
 //! | `dsp` | the signal path, which knows no framework |
 //! | `monitor` | what the audio thread tells the editor |

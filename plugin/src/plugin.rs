@@ -1,17 +1,13 @@
 //! What the host calls.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::dsp::{self, CHUNK_FRAMES, Chain, HostTime, Note, NoteAction};
+use crate::dsp::{self, CHUNK_FRAMES, Chain, HOST_RATES_HZ, HostTime, Note, NoteAction};
 use crate::editor::ResincEditor;
 use crate::monitor::Probe;
 use crate::params::ResincParams;
-
-/// Wider than the 8 to 384 kHz that is tested, so that no real host is refused.
-pub const HOST_RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
 
 pub struct Resinc {
     params: Arc<ResincParams>,
@@ -63,7 +59,7 @@ impl Plugin for Resinc {
     }
 
     fn filter_state(state: &mut PluginState) {
-        crate::state::repair(state);
+        crate::params::repair(state);
     }
 
     fn activate(

@@ -49,7 +49,7 @@ fn gather(profile: Profile, top: &Path) -> Result<()> {
         copy(&bundles.join(name), &top.join("plugins").join(name))?;
     }
     for name in
-        ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT", "look/fonts/OFL.txt"]
+        ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT", "common/look/fonts/OFL.txt"]
     {
         copy(&root.join(name), &top.join(name))?;
     }

@@ -3,10 +3,7 @@
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use crate::{color, font};
-
-/// The height of every button, in points.
-pub const CONTROL_HEIGHT: f32 = 26.0;
+use crate::{CONTROL_HEIGHT, color, font};
 
 const TEXT_SIZE: f32 = 12.0;
 const PADDING: f32 = 10.0;

@@ -2,6 +2,7 @@
 
 use std::f32::consts::PI;
 
+use egui::accesskit::Role;
 use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align2, Color32, CursorIcon, Id, Key, Pos2, Rect, Response, Sense, Stroke, TextEdit, Ui, UiBuilder, Vec2,
@@ -135,7 +136,11 @@ impl<'a> Knob<'a> {
         let field_id = id.with("field");
         let Some(mut text) = ui.data_mut(|data| data.remove_temp::<String>(id)) else {
             ui.painter().text(rect.center(), Align2::CENTER_CENTER, self.value_text, font, color::TEXT);
-            if ui.interact(rect, id, Sense::click()).on_hover_cursor(CursorIcon::Text).clicked() {
+            let value = ui.interact(rect, id, Sense::click()).on_hover_cursor(CursorIcon::Text);
+            value.widget_info(|| {
+                WidgetInfo::labeled(Role::Button, ui.is_enabled(), format!("{} value", self.name))
+            });
+            if value.clicked() {
                 let mut state = TextEdit::load_state(ui.ctx(), field_id).unwrap_or_default();
                 let end = CCursor::new(self.value_text.chars().count());
                 state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), end)));

@@ -20,10 +20,10 @@ mod plot;
 mod theme;
 mod waveform;
 
-pub use buttons::{CONTROL_HEIGHT, button, segmented, stepper, toggle};
+pub use buttons::{button, segmented, stepper, toggle};
 pub use knob::{Knob, KnobEdit};
 pub use meter::Meter;
 pub use panel::{caption, logo, panel};
 pub use plot::{Axis, Plot, legend};
-pub use theme::{apply, color, font};
+pub use theme::{CONTROL_HEIGHT, apply, color, font};
 pub use waveform::{Peak, screen, waveform};

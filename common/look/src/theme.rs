@@ -2,6 +2,9 @@
 
 use egui::{Context, FontData, FontDefinitions, FontFamily, Stroke, TextStyle, Theme, Visuals, vec2};
 
+/// The height of every button, in points.
+pub const CONTROL_HEIGHT: f32 = 26.0;
+
 /// The palette.
 pub mod color {
     use egui::Color32;
@@ -67,7 +70,7 @@ pub fn apply(context: &Context) {
         ]);
         style.spacing.item_spacing = vec2(8.0, 8.0);
         style.spacing.button_padding = vec2(10.0, 4.0);
-        style.spacing.interact_size.y = crate::CONTROL_HEIGHT;
+        style.spacing.interact_size.y = CONTROL_HEIGHT;
         style.spacing.tooltip_width = 300.0;
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.7;

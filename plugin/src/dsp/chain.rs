@@ -36,7 +36,7 @@ pub struct Chain {
     mode: Mode,
     output: OutputSettings,
     /// The share of Keys, the mix, the gain and the bypass.
-    levels: [Smoother; 4],
+    gains: [Smoother; 4],
 }
 
 impl Chain {
@@ -63,7 +63,7 @@ impl Chain {
             dry: DelayLine::new(latency_frames),
             mode: settings.mode,
             output: settings.output,
-            levels: [Smoother::control(rate_hz.into()); 4],
+            gains: [Smoother::control(rate_hz.into()); 4],
         })
     }
 
@@ -153,8 +153,8 @@ impl Chain {
         self.keys.reset(settings.keys, -(self.tape.lookahead_frames() as i64));
         self.rate.reset(settings.rate);
         (self.mode, self.output) = (settings.mode, settings.output);
-        let targets = self.level_targets();
-        self.levels.iter_mut().zip(targets).for_each(|(level, target)| level.jump(target));
+        let targets = self.gain_targets();
+        self.gains.iter_mut().zip(targets).for_each(|(gain, target)| gain.jump(target));
     }
 
     fn set_heads(&mut self, (settings, timeline): (Settings, Timeline)) {
@@ -177,13 +177,13 @@ impl Chain {
         }
     }
 
-    fn level_targets(&self) -> [f64; 4] {
+    fn gain_targets(&self) -> [f64; 4] {
         [(self.mode == Mode::Keys).into(), self.output.mix, self.output.gain, self.output.bypass.into()]
     }
 
     fn process_chunk(&mut self, frames: &mut [Frame]) {
-        let [keys_target, mix_target, gain_target, bypass_target] = self.level_targets();
-        let [keys_share, mix, gain, bypass] = &mut self.levels;
+        let [keys_target, mix_target, gain_target, bypass_target] = self.gain_targets();
+        let [keys_share, mix, gain, bypass] = &mut self.gains;
         let wet = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
         let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
 

@@ -1,11 +1,15 @@
 //! Getting from one value, or one signal, to another without a click.
 
-use super::ease;
-
 /// How long a control takes to cover 99 % of a jump.
 const CONTROL_SECONDS: f64 = 0.015;
 /// The time constants in which two equal poles cover 99 % of a jump.
 const TIME_CONSTANTS: f64 = 6.64;
+
+/// Rises from 0 to 1 as `progress` does, and is level at both ends.
+pub fn ease(progress: f64) -> f64 {
+    let progress = progress.clamp(0.0, 1.0);
+    progress * progress * (3.0 - 2.0 * progress)
+}
 
 /// Two one-pole filters in series, which set off gently, and in the end land exactly on their target.
 #[derive(Clone, Copy)]

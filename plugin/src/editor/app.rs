@@ -57,6 +57,8 @@ impl App {
 impl NiceEguiApp for App {
     fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
         look::apply(&context);
+        #[cfg(debug_assertions)]
+        super::map::publish(&context);
         context.options_mut(|options| options.zoom_with_keyboard = false);
         self.open = Some(Window {
             controls: Controls::new(host, Handle::all(&self.params)),

@@ -1,6 +1,7 @@
 //! Two octaves around the root, for trying a capture.
 
-use egui::{Align2, Color32, Rect, Sense, Ui, vec2};
+use egui::accesskit::Role;
+use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, vec2};
 use resinc_look::{color, font};
 
 use crate::monitor::Monitor;
@@ -28,6 +29,7 @@ pub fn show(ui: &mut Ui, rect: Rect, root: u8, monitor: &Monitor) {
     keys.sort_by_key(|(black, ..)| *black);
 
     let response = ui.interact(rect, ui.make_persistent_id("keyboard"), Sense::drag());
+    response.widget_info(|| WidgetInfo::labeled(Role::Group, true, "Keyboard"));
     let pointer = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
     let pressed = pointer
         .and_then(|pointer| keys.iter().rfind(|(.., rect)| rect.contains(pointer)))

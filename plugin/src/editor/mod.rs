@@ -9,12 +9,15 @@
 //! | `spectrum` | the input's and the output's spectrum |
 //! | `keyboard` | a keyboard for trying a capture |
 //! | `export` | writes the capture to a WAV file |
+//! | `map` | in debug builds, tells tests where the controls are |
 
 mod app;
 mod cards;
 mod controls;
 mod export;
 mod keyboard;
+#[cfg(debug_assertions)]
+mod map;
 mod scope;
 mod spectrum;
 

@@ -37,7 +37,7 @@ pub struct Scope {
 
 impl Scope {
     pub fn push(&mut self, signals: [f32; 2], rate_hz: u32) {
-        self.partial = [0, 1].map(|lane| self.partial[lane].join(Peak::of(&[signals[lane]])));
+        self.partial = [0, 1].map(|trace| self.partial[trace].join(Peak::of(&[signals[trace]])));
         self.partial_progress += COLUMNS_PER_SECOND;
         if self.partial_progress >= rate_hz {
             self.partial_progress %= rate_hz;
@@ -72,9 +72,9 @@ impl Scope {
         let head_x = x_at(lag_seconds.min(span_seconds));
         let ahead = input.with_min_x(head_x);
         painter.rect_filled(ahead, 0.0, color::AMBER.gamma_multiply(0.07));
-        let mut lanes = [0, 1].map(|lane| self.recent(lane, span_seconds, area.width()));
-        magnify(ui, "tape", &mut lanes);
-        let [input_peaks, output_peaks] = lanes;
+        let mut traces = [0, 1].map(|trace| self.recent(trace, span_seconds, area.width()));
+        magnify(ui, "tape", &mut traces);
+        let [input_peaks, output_peaks] = traces;
         look::waveform(&painter, input.shrink2(vec2(0.0, 2.0)), &input_peaks, color::FAINT);
         look::waveform(
             &painter.with_clip_rect(ahead),
@@ -110,9 +110,9 @@ impl Scope {
             |rect: Rect| Rect::from_min_max(rect.min + vec2(14.0, 36.0), rect.max - vec2(14.0, 26.0));
         let painter = look::screen(ui, input);
         look::legend(&painter, input.min + vec2(17.0, 17.0), &[("Input", color::FAINT)]);
-        let mut lanes = [self.recent(0, 2.0, inside(input).width())];
-        magnify(ui, "input", &mut lanes);
-        look::waveform(&painter, inside(input), &lanes[0], color::FAINT);
+        let mut traces = [self.recent(0, 2.0, inside(input).width())];
+        magnify(ui, "input", &mut traces);
+        look::waveform(&painter, inside(input), &traces[0], color::FAINT);
 
         let painter = look::screen(ui, reel);
         if capture.body().is_empty() {
@@ -142,9 +142,9 @@ impl Scope {
             format!("Capture, {:.2} s at {}", capture.seconds(), text::frequency(capture.rate_hz as f32));
         look::legend(&painter, reel.min + vec2(17.0, 17.0), &[(&title, color::VIOLET)]);
         let area = inside(reel);
-        let mut lanes = [self.capture_peaks.clone()];
-        magnify(ui, "capture", &mut lanes);
-        look::waveform(&painter, area, &lanes[0], color::VIOLET);
+        let mut traces = [self.capture_peaks.clone()];
+        magnify(ui, "capture", &mut traces);
+        look::waveform(&painter, area, &traces[0], color::VIOLET);
         for voice in monitor.playheads() {
             playhead(&painter, lerp(area.x_range(), voice.progress), area, color::TEXT);
         }
@@ -158,8 +158,8 @@ impl Scope {
         self.span.0
     }
 
-    /// The last `seconds` of a lane. Columns always join the same neighbours, or the picture would shimmer.
-    fn recent(&self, lane: usize, seconds: f32, width: f32) -> Vec<Peak> {
+    /// The last `seconds` of a trace. Columns always join the same neighbours, or the picture would shimmer.
+    fn recent(&self, trace: usize, seconds: f32, width: f32) -> Vec<Peak> {
         let count = (seconds * COLUMNS_PER_SECOND as f32) as usize;
         let group = count.div_ceil(width.max(1.0) as usize);
         let mut peaks = vec![Peak::default(); count / group];
@@ -167,7 +167,7 @@ impl Scope {
         for (age, column) in newest_first.take(peaks.len() * group).enumerate() {
             // A peak that spans less than a period of a bass note would draw it as stripes.
             for peak in peaks[age / group..].iter_mut().take(1 + BASS_PERIOD_COLUMNS.div_ceil(group)) {
-                *peak = peak.join(column[lane]);
+                *peak = peak.join(column[trace]);
             }
         }
         peaks.reverse();
@@ -175,19 +175,19 @@ impl Scope {
     }
 }
 
-/// Scales `lanes` alike, so that the loudest fills its height.
-fn magnify(ui: &Ui, name: &str, lanes: &mut [Vec<Peak>]) {
-    let Peak { low, high } = lanes.iter().flatten().copied().fold(Peak::default(), Peak::join);
+/// Scales `traces` alike, so that the loudest fills its height.
+fn magnify(ui: &Ui, name: &str, traces: &mut [Vec<Peak>]) {
+    let Peak { low, high } = traces.iter().flatten().copied().fold(Peak::default(), Peak::join);
     // Steps of 1.5 dB keep the picture still.
     let octaves = (-4.0 * high.max(-low).clamp(1.0 / MAX_ZOOM, 1.0).log2()).floor() / 4.0;
     let zoom = ui.ctx().animate_value_with_time(ui.make_persistent_id(name), octaves, 0.2).exp2();
-    for peak in lanes.iter_mut().flatten() {
+    for peak in traces.iter_mut().flatten() {
         *peak = Peak { low: peak.low * zoom, high: peak.high * zoom };
     }
 }
 
-fn playhead(painter: &Painter, x: f32, lane: Rect, ink: Color32) {
-    painter.vline(x, lane.y_range(), Stroke::new(1.5, ink));
-    let tip = [vec2(-5.0, -7.0), vec2(5.0, -7.0), vec2(0.0, 1.0)].map(|corner| pos2(x, lane.top()) + corner);
+fn playhead(painter: &Painter, x: f32, area: Rect, ink: Color32) {
+    painter.vline(x, area.y_range(), Stroke::new(1.5, ink));
+    let tip = [vec2(-5.0, -7.0), vec2(5.0, -7.0), vec2(0.0, 1.0)].map(|corner| pos2(x, area.top()) + corner);
     painter.add(Shape::convex_polygon(tip.into(), ink, Stroke::NONE));
 }

@@ -54,10 +54,10 @@ impl Spectrum {
     pub fn analyse(&mut self, elapsed_seconds: f32) {
         let bins_per_hz = self.recent.len() as f32 / self.rate_hz as f32;
         let mut bins = self.fft.make_output_vec();
-        for lane in 0..2 {
+        for trace in 0..2 {
             let in_order = self.recent[self.oldest..].iter().chain(&self.recent[..self.oldest]);
             let mut samples: Vec<f32> =
-                in_order.zip(&self.window).map(|(signals, weight)| signals[lane] * weight).collect();
+                in_order.zip(&self.window).map(|(signals, weight)| signals[trace] * weight).collect();
             if self.fft.process(&mut samples, &mut bins).is_err() {
                 return;
             }
@@ -67,7 +67,7 @@ impl Spectrum {
                 let [place, next] = [point, point + 1].map(|point| self.frequency_hz(point) * bins_per_hz);
                 let between = egui::lerp(bin_db(place as usize)..=bin_db(place as usize + 1), place.fract());
                 let level_db = (place as usize + 1..next as usize).map(bin_db).fold(between, f32::max);
-                let shown_db = &mut self.levels_db[lane][point];
+                let shown_db = &mut self.levels_db[trace][point];
                 *shown_db = level_db.max(*shown_db - FALL_DB_PER_SECOND * elapsed_seconds);
             }
         }
@@ -81,8 +81,8 @@ impl Spectrum {
             Axis::frequency(LOWEST_HZ..=self.top_hz()),
             Axis::linear(FLOOR_DB..=0.0, 6, " dB"),
         );
-        let curve = |lane: usize| {
-            (0..POINTS).map(move |point| [self.frequency_hz(point), self.levels_db[lane][point]])
+        let curve = |trace: usize| {
+            (0..POINTS).map(move |point| [self.frequency_hz(point), self.levels_db[trace][point]])
         };
         plot.fill(curve(0), color::FAINT.gamma_multiply(0.5));
         plot.line(curve(0), color::FAINT.gamma_multiply(0.6));

@@ -1,7 +1,7 @@
 //! Values as they are shown and typed.
 
-use super::BITS_OFF;
-
+/// The step of Bits past 24, at which nothing is rounded.
+pub const BITS_OFF: i32 = 25;
 const KEY_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 pub fn ratio(speed: f32) -> String {

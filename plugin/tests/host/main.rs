@@ -1,7 +1,9 @@
 //! Loads the built plugin as a CLAP host does. In a debug build, an allocation in `process` aborts the run.
 
 mod conduct;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod desktop;
+#[cfg(all(target_os = "linux", debug_assertions))]
 mod editor;
 mod host;
 mod keys;

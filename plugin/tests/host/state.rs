@@ -128,3 +128,15 @@ fn cut_or_corrupted_bytes_never_crash_it() {
         assert!(host.run(&noise(500)).as_flattened().iter().all(|sample| sample.is_finite()));
     }
 }
+
+#[test]
+fn a_newer_view_is_left_out_and_the_capture_loads() {
+    let mut state = decode(&captured(&tone(1000.0, RATE, BEAT)).save());
+    state["fields"]["view"] =
+        json!({ "format": 2, "size": [1200, 800], "speed_in_semitones": true }).to_string().into();
+    let mut host = Host::new(RATE);
+    assert!(host.load(&encode(&state)));
+    let saved = decode(&host.save());
+    assert!(saved["fields"]["capture"] == state["fields"]["capture"]);
+    assert_eq!(field(&saved, "view")["size"], json!([1020.0, 660.0]));
+}

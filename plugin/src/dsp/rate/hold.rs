@@ -10,7 +10,7 @@ use crate::dsp::{Frame, RateSettings, SILENCE};
 const READ_TAPS: f32 = 110.0;
 
 pub struct Hold {
-    level: Level,
+    simd: Level,
     ladder: &'static Ladder,
     /// Each channel's recent input, written twice over so that any stretch of it is contiguous.
     history: [Vec<f32>; 2],
@@ -27,7 +27,7 @@ pub struct Hold {
 impl Hold {
     pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             ladder,
             history: [(); 2].map(|()| vec![0.0; 2 * (latency_frames + MAX_TAPS)]),
             oldest: 0,
@@ -65,7 +65,7 @@ impl Hold {
             let frames_ago = self.phase / ratio;
             // Sampling at the middle of the step keeps the output in time with the dry signal.
             let place = MAX_TAPS as f64 - frames_ago + 0.5 / ratio;
-            let sample = dispatch!(self.level, simd => self.read(simd, place));
+            let sample = dispatch!(self.simd, simd => self.read(simd, place));
             let sample = self.quantizer.next(sample, settings);
             let [after, before] = [frames_ago, 1.0 - frames_ago].map(|frames| (frames * frames / 2.0) as f32);
             for channel in 0..2 {

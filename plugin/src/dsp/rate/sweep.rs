@@ -15,7 +15,7 @@ use crate::dsp::{Frame, RateSettings};
 const SAMPLE: f64 = (1_u64 << 32) as f64;
 
 pub struct Sweep {
-    level: Level,
+    simd: Level,
     ladder: &'static Ladder,
     latency_frames: usize,
     clock: u64,
@@ -32,7 +32,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
         Self {
-            level: Level::new(),
+            simd: Level::new(),
             ladder,
             latency_frames,
             clock: 0,
@@ -62,7 +62,7 @@ impl Sweep {
         output: &mut [Frame],
         settings: &RateSettings,
     ) {
-        dispatch!(self.level, simd => self.run(simd, input, ratios, output, settings));
+        dispatch!(self.simd, simd => self.run(simd, input, ratios, output, settings));
     }
 
     #[inline(always)]

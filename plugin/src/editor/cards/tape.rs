@@ -1,0 +1,117 @@
+//! Tape's cards: Speed, Cycle, Tape stop and Wear.
+
+use egui::{Align, Layout, Rect, Ui, vec2};
+use resinc_look::color::{AMBER, RED};
+use resinc_look::{self as look, CONTROL_HEIGHT, Knob};
+
+use super::card::Card;
+use crate::editor::controls::Controls;
+use crate::params::{ResincParams, text};
+
+pub fn tape(
+    ui: &mut Ui,
+    [speed, cycle, stop, wobble]: [Rect; 4],
+    controls: &Controls,
+    params: &ResincParams,
+) {
+    let tape = &params.tape;
+    speed_card(Card::new(ui, speed, "Speed", AMBER), controls, params);
+
+    let mut card = Card::new(ui, cycle, "Cycle", AMBER);
+    controls.toggle(&mut card.tools, &tape.cycle_sync, "Sync", AMBER, "Follows the host's bars and beats.");
+    let row = &mut card.knobs(2);
+    let help = "How often the head returns to time.";
+    if tape.cycle_sync.value() {
+        controls.knob(row, &tape.cycle_note, "Length", AMBER, help);
+    } else {
+        controls.knob(row, &tape.cycle_ms, "Length", AMBER, help);
+    }
+    controls.knob(row, &tape.fade_ms, "Fade", AMBER, "The crossfade at each return. Short keeps the attack.");
+
+    let mut card = Card::new(ui, stop, "Tape stop", AMBER);
+    controls.toggle(
+        &mut card.tools,
+        &tape.stop,
+        "    Stop    ",
+        RED,
+        "On runs the tape down. Off starts it again.",
+    );
+    controls.toggle(&mut card.tools, &tape.stop_sync, "Sync", AMBER, "Gives both times in notes.");
+    let row = &mut card.knobs(3);
+    let (stop_help, start_help) = ("From full speed to rest.", "From rest to full speed.");
+    if tape.stop_sync.value() {
+        controls.knob(row, &tape.stop_note, "Stop time", AMBER, stop_help);
+        controls.knob(row, &tape.start_note, "Start time", AMBER, start_help);
+    } else {
+        controls.knob(row, &tape.stop_ms, "Stop time", AMBER, stop_help);
+        controls.knob(row, &tape.start_ms, "Start time", AMBER, start_help);
+    }
+    controls.knob(row, &tape.curve, "Curve", AMBER, "Left lingers near full speed. Right lingers near rest.");
+
+    let row = &mut Card::new(ui, wobble, "Wear", AMBER).knobs(2);
+    controls.knob(row, &tape.wow, "Wow", AMBER, "A slow drift of pitch, the same in every render.");
+    controls.knob(
+        row,
+        &tape.flutter,
+        "Flutter",
+        AMBER,
+        "A quick tremble of pitch, the same in every render.",
+    );
+}
+
+fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
+    let in_semitones = params.view.get().speed_in_semitones;
+    if let Some(unit) = look::segmented(&mut card.tools, &["Ratio", "Semi"], in_semitones.into(), AMBER) {
+        params.view.update(|view| view.speed_in_semitones = unit == 1);
+    }
+
+    let speed = controls.handle(&params.tape.speed);
+    let value = speed.value_at(speed.position());
+    let value_text =
+        if in_semitones { text::semitones(value) } else { text::ratio(value).replace('x', "×") };
+    let dial = Rect::from_center_size(card.body.center() - vec2(0.0, 9.0), vec2(104.0, 120.0));
+    let ui = &mut card.area(dial, Layout::left_to_right(Align::Center));
+    let mut edit =
+        Knob::new("", speed.position(), &value_text).origin(speed.position_of(1.0)).diameter(84.0).show(ui);
+    if in_semitones {
+        edit.typed =
+            edit.typed.map(|typed| if typed.trim().parse::<f32>().is_ok() { typed + " st" } else { typed });
+    }
+    if !ui.input(|input| input.modifiers.shift) {
+        edit.position =
+            edit.position.map(|position| speed.position_of(detent(speed.value_at(position), in_semitones)));
+    }
+    controls.apply(
+        ui,
+        speed,
+        edit,
+        "Type a ratio such as 0.5, or semitones such as -12 st. Below zero plays backwards.",
+    );
+
+    let sides = [card.body.with_max_x(dial.left()), card.body.with_min_x(dial.right())];
+    let column = Rect::from_center_size(sides[0].center(), vec2(56.0, 4.0 * CONTROL_HEIGHT + 6.0));
+    let ui = &mut card.area(column, Layout::top_down_justified(Align::Min));
+    ui.spacing_mut().item_spacing.y = 2.0;
+    for (name, preset) in [("2×", 2.0), ("1×", 1.0), ("½×", 0.5), ("Rev", -1.0)] {
+        if look::toggle(ui, name, value == preset, AMBER).clicked() {
+            controls.set(speed, speed.position_of(preset));
+        }
+    }
+    card.body = sides[1];
+    controls.knob(
+        &mut card.knobs(1),
+        &params.tape.inertia_ms,
+        "Inertia",
+        AMBER,
+        "How long a change of speed takes.",
+    );
+}
+
+/// A plain drag moves in semitones or twentieths, so that it can land on a musical speed.
+fn detent(speed: f32, in_semitones: bool) -> f32 {
+    if in_semitones {
+        ((12.0 * speed.abs().log2()).round() / 12.0).exp2().copysign(speed)
+    } else {
+        (speed * 20.0).round() / 20.0
+    }
+}

@@ -1,0 +1,8 @@
+//! What a project saves besides the parameters. Each field has a format version of its own.
+//!
+//! A field that is damaged, or has a newer format, is ignored: the plugin keeps what it had.
+
+mod capture;
+mod view;
+
+pub use view::{View, ViewStore};

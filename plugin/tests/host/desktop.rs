@@ -1,0 +1,182 @@
+//! A virtual X server with the editor open in it. xdotool works its controls, which are found by name.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_host::events::spaces::CoreEventSpace;
+use serde_json::Value;
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+use crate::host::{Frame, Host};
+
+/// Names the file in which a debug build of the editor lists its controls.
+const MAP: &str = "RESINC_EDITOR_MAP";
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// The editor finds its display and the Music folder in the environment, so `test` reruns in a child.
+pub fn inside_xvfb(test: &str) -> bool {
+    if std::env::var_os(MAP).is_some() {
+        return true;
+    }
+    let arguments = ["-displayfd", "1", "-screen", "0", "2100x1400x24", "-nolisten", "tcp", "-noreset"];
+    let mut server = Command::new("Xvfb")
+        .args(arguments)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("Xvfb is installed");
+    let display = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let home = tempfile::tempdir().unwrap();
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    child.args([test, "--exact", "--include-ignored"]).env(MAP, home.path().join("map.json"));
+    let output = child.env("DISPLAY", format!(":{display}")).env("HOME", home.path()).output();
+    server.kill().and_then(|()| server.wait()).unwrap();
+    let output = output.unwrap();
+    let report = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && report.contains("1 passed"), "{report}");
+    false
+}
+
+pub struct Session {
+    pub host: Host,
+    gui: PluginGui,
+    /// Keeps the parent window open.
+    _x11: RustConnection,
+    music: Vec<Frame>,
+    pub played_frames: usize,
+}
+
+impl Session {
+    pub fn open(mut host: Host, scale: f64, music: Vec<Frame>) -> Self {
+        std::fs::remove_file(std::env::var_os(MAP).unwrap()).ok();
+        let (x11, _) = x11rb::connect(None).unwrap();
+        let (root, parent) = (x11.setup().roots[0].root, x11.generate_id().unwrap());
+        x11.create_window(
+            0,
+            parent,
+            root,
+            0,
+            0,
+            2100,
+            1400,
+            0,
+            WindowClass::INPUT_OUTPUT,
+            0,
+            &Default::default(),
+        )
+        .unwrap();
+        x11.map_window(parent).unwrap().check().unwrap();
+
+        let plugin = host.instance.plugin_handle();
+        let gui: PluginGui = plugin.get_extension().unwrap();
+        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
+        gui.set_scale(&plugin, scale).unwrap();
+        // SAFETY: the parent lives as long as `x11`, which is dropped after the editor is destroyed.
+        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }.unwrap();
+        gui.show(&plugin).unwrap();
+        let mut session = Self { host, gui, _x11: x11, music, played_frames: 0 };
+        session.wait_for("the first picture", |session| session.picture() > 0);
+        session
+    }
+
+    fn map(&self) -> Value {
+        let text = std::fs::read(std::env::var_os(MAP).unwrap());
+        text.map_or(Value::Null, |text| serde_json::from_slice(&text).unwrap())
+    }
+
+    /// How many pictures the editor has drawn.
+    fn picture(&self) -> u64 {
+        self.map()["picture"].as_u64().unwrap_or(0)
+    }
+
+    /// The left, top, right and bottom of a control, in pixels, once it is shown.
+    pub fn area(&mut self, name: &str) -> [f64; 4] {
+        self.wait_for(name, |session| session.map()["controls"][name].is_array());
+        serde_json::from_value(self.map()["controls"][name].take()).unwrap()
+    }
+
+    /// Points at the middle of a control, and acts there.
+    pub fn act_on(&mut self, name: &str, commands: &str) {
+        let [left, top, right, bottom] = self.area(name);
+        self.act(&format!("mousemove {:.0} {:.0} {commands}", left.midpoint(right), top.midpoint(bottom)));
+    }
+
+    pub fn size(&mut self) -> [u32; 2] {
+        let size = self.gui.get_size(&self.host.instance.plugin_handle()).unwrap();
+        [size.width, size.height]
+    }
+
+    /// Runs the music in real time, or slower on a busy machine.
+    pub fn play(&mut self, seconds: f64) {
+        for _ in 0..(seconds * 50.0) as usize {
+            let block: Vec<_> = self
+                .music
+                .iter()
+                .cycle()
+                .skip(self.played_frames)
+                .take(self.host.rate_hz / 50)
+                .copied()
+                .collect();
+            self.played_frames += self.host.run(&block).len();
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    pub fn wait_for(&mut self, what: &str, mut condition: impl FnMut(&mut Self) -> bool) {
+        let start = Instant::now();
+        while !condition(self) {
+            assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+            self.play(0.02);
+        }
+    }
+
+    /// Runs xdotool, and lets the editor draw what came of it.
+    pub fn act(&mut self, commands: &str) {
+        let status = Command::new("xdotool").args(commands.split(' ')).status();
+        assert!(status.expect("xdotool is installed").success());
+        let before = self.picture();
+        self.wait_for(commands, |session| session.picture() > before + 2);
+    }
+
+    pub fn expect(&mut self, name: &str, text: &str) {
+        self.wait_for(&format!("{name} = {text}"), |session| session.host.text(name) == text);
+    }
+
+    /// The gestures that the plugin has sent: `(` begins, `v` is one or more values, `)` ends.
+    pub fn gestures(&self) -> String {
+        let symbol = |event: &clack_host::events::UnknownEvent| match event.as_core_event() {
+            Some(CoreEventSpace::ParamGestureBegin(_)) => '(',
+            Some(CoreEventSpace::ParamGestureEnd(_)) => ')',
+            _ => 'v',
+        };
+        let mut symbols: Vec<char> = self.host.sent.iter().map(symbol).collect();
+        symbols.dedup_by(|next, last| (*next, *last) == ('v', 'v'));
+        symbols.into_iter().collect()
+    }
+
+    pub fn expect_gestures(&mut self, count: usize) {
+        self.wait_for("a gesture to end", |session| session.gestures().matches(')').count() >= count);
+        assert_eq!(self.gestures(), "(v)".repeat(count));
+    }
+
+    pub fn photograph(&mut self, path: &Path) {
+        let [width, height] = self.size();
+        let crop = format!("{width}x{height}+0+0");
+        let status = Command::new("import")
+            .args(["-window", "root", "-crop", &crop, "+repage", "-strip"])
+            .arg(path)
+            .status();
+        assert!(status.expect("ImageMagick is installed").success());
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.gui.destroy(&self.host.instance.plugin_handle());
+    }
+}
