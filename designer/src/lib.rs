@@ -33,8 +33,8 @@ mod tests;
 
 pub use error::DesignError;
 
-// For this package's own command and examples, and no part of its interface.
+// For this package's own command, examples and tests, and no part of its interface.
 #[doc(hidden)]
 pub mod bake;
 #[doc(hidden)]
-pub use {cli::main as run_command, report::quality_plots};
+pub use {cli::command, cli::main as run_command, report::quality_plots};

@@ -60,6 +60,11 @@ enum Cli {
 /// What a subcommand prints, or why it failed.
 type Outcome<T = String> = Result<T, Box<dyn std::error::Error>>;
 
+/// Every subcommand and flag.
+pub fn command() -> clap::Command {
+    Cli::command()
+}
+
 /// Runs the command line that the process was given.
 pub fn main() -> ExitCode {
     let printed = Cli::parse().run().and_then(|text| match io::stdout().write_all(text.as_bytes()) {

@@ -10,6 +10,7 @@ use eframe::egui::accesskit::Role;
 use eframe::egui::{DroppedFile, Key, OutputCommand, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
+use serde_json::Value;
 use tempfile::TempDir;
 
 use super::{App, Devices, SMALLEST_SIZE, Store};
@@ -293,6 +294,32 @@ fn choices_are_remembered() {
     window.drop_in(&["a.wav"]);
     assert_eq!(window.copy_command(), command);
     assert!(command.contains("32k") && command.contains("aiff"), "{command}");
+}
+
+#[test]
+fn released_settings_open_whole() {
+    let releases = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")).unwrap();
+    let files = releases.filter_map(|release| fs::read(release.unwrap().path().join("settings.json")).ok());
+    let files: Vec<_> = files.collect();
+    assert!(!files.is_empty());
+    for file in files {
+        let folder = TempDir::new().unwrap();
+        let path = folder.path().join("settings.json");
+        fs::write(&path, &file).unwrap();
+        let app = App::new(Store::open(Some(path)), Devices::new(Vec::new));
+        assert_eq!(app.store.notice, None);
+        let mut released: Value = serde_json::from_slice(&file).unwrap();
+        released.as_object_mut().unwrap().remove("version");
+        assert_holds(&serde_json::json!(app.settings()), &released);
+    }
+}
+
+/// `found` may have more fields than `wanted`.
+fn assert_holds(found: &Value, wanted: &Value) {
+    match wanted.as_object() {
+        Some(fields) => fields.iter().for_each(|(name, field)| assert_holds(&found[name], field)),
+        None => assert_eq!(found, wanted),
+    }
 }
 
 #[test]

@@ -14,7 +14,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::interrupt::cancel_flag;
 use crate::text::printable;
@@ -88,6 +88,11 @@ impl<E: std::error::Error> From<E> for Failure {
     fn from(error: E) -> Self {
         Self::Failed(error.to_string())
     }
+}
+
+/// Every subcommand and flag.
+pub fn command() -> clap::Command {
+    Cli::command()
 }
 
 /// Runs the command line that the process was given.
