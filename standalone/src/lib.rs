@@ -10,8 +10,7 @@
 //! | `convert` | files to files: options, planning, the signal path, safe output |
 //! | `formats` | audio containers and their metadata |
 //! | `live` | sound devices: the bridge and the player |
-//! | `text` | users' text and paths, made safe to show |
-//! | `units` | rates, speeds and times as people write them |
+//! | `units`, `text` | the crate `resinc-units`, and its module of that name |
 
 #![doc(hidden)]
 
@@ -21,5 +20,5 @@ pub mod cli;
 pub mod convert;
 pub mod formats;
 pub mod live;
-pub mod text;
-pub mod units;
+
+pub use resinc_units::{self as units, text};

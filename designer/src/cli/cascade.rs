@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use resinc_engine::Quality;
+use resinc_units::parse_rate;
 use serde_json::{Value, json};
 
 use super::progress::Progress;
-use super::values::{BandError, METHODS, choice, hertz, name_of, rate};
+use super::values::{BandError, METHODS, choice, hertz, name_of};
 use super::{Outcome, files, json_text};
 use crate::cascade::{
     CascadeSpec, Cost, Design, ErrorRule, Factor, Factorings, Plan, PlannedStage, Planner, Sharp, StopEdges,
@@ -46,10 +47,10 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The input's rate
-    #[arg(long, value_name = "HZ", value_parser = rate)]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
     from: u32,
     /// The output's rate
-    #[arg(long, value_name = "HZ", value_parser = rate)]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
     to: u32,
     /// Save the design as a bank
     #[arg(short, long, value_name = "FILE.bank", value_parser = files::destination(&["bank"]))]

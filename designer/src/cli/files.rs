@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use resinc_engine::bank::{Bank, Pack};
 use resinc_engine::{Phase, Quality};
+use resinc_units::parse_rate;
 
-use super::{Outcome, values};
+use super::Outcome;
 use crate::bake::RATES_HZ;
 
 /// More than any bank's file holds.
@@ -95,7 +96,7 @@ fn baked(quality: Quality, rates_and_phase: &str) -> Outcome<Bank> {
         [from, to, phase] => (from, to, phase.parse()?),
         _ => return Err("a baked bank is named like high:44100:48000".into()),
     };
-    let (from_hz, to_hz) = (values::rate(from)?, values::rate(to)?);
+    let (from_hz, to_hz) = (parse_rate(from)?, parse_rate(to)?);
     let product = |left: u32, right: u32| u64::from(left) * u64::from(right);
     let mut bank = (Pack::from_bytes(resinc_assets::BANKS[quality as usize])?.banks.into_iter())
         .find(|bank| {

@@ -1,29 +1,16 @@
 //! Frequencies, errors and choices, as users type them.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use resinc_units::parse_hertz;
 
 use crate::lowpass::Method;
 use crate::response::{amplitude, ripple_error};
 
 /// Reads `20000`, `20k`, `20kHz` or `2.8224M`.
-pub(super) fn hertz(text: &str) -> Result<f64, String> {
-    let text = text.trim().to_ascii_lowercase();
-    let number = text.strip_suffix("hz").unwrap_or(&text);
-    // As an exponent, the prefix scales 44.1 without rounding.
-    let scaled =
-        |prefix, power| number.strip_suffix(prefix).map(|digits| format!("{}e{power}", digits.trim()));
-    let number = scaled('k', 3).or(scaled('m', 6)).unwrap_or(number.into());
-    let parsed = number.trim().parse().ok().filter(|hertz: &f64| hertz.is_finite() && *hertz > 0.0);
-    parsed.ok_or("write a frequency above 0, like 20000, 20k or 22.05k".into())
-}
-
-/// Reads a sample rate, which is a whole number of hertz.
-pub(super) fn rate(text: &str) -> Result<u32, String> {
-    let hertz = hertz(text)?;
-    let whole = f64::from(hertz as u32) == hertz;
-    whole
-        .then_some(hertz as u32)
-        .ok_or("a rate is a whole number of hertz up to 24576000, like 44100 or 44.1k".into())
+pub(super) fn hertz(text: &str) -> Result<f64, &'static str> {
+    parse_hertz(text)
+        .filter(|hertz| *hertz > 0.0)
+        .ok_or("write a frequency above 0, like 20000, 20k or 22.05k")
 }
 
 /// A band's error, as a plain number or in decibels.

@@ -10,6 +10,7 @@ use super::values::{phase, quality};
 use super::{Failure, Outcome, devices, eprint_line};
 use crate::live::{ChannelMap, Error, State};
 use crate::text::printable;
+use crate::units::parse_seconds;
 
 /// How often the keys and the state are looked at.
 pub const TICK: Duration = Duration::from_millis(20);
@@ -34,16 +35,6 @@ pub struct SoundArgs {
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub duration: Option<Duration>,
-}
-
-/// Reads `90`, `1:30.5` or `1:00:00`.
-pub fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let add = |sum: f64, part: &str| {
-        Some(60.0 * sum + part.parse::<f64>().ok().filter(|part| part.is_sign_positive())?)
-    };
-    let seconds = text.splitn(3, ':').try_fold(0.0, add);
-    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or_else(|| "write a number of seconds like 90, or a time like 1:30".to_owned())
 }
 
 /// The time since the devices opened.
@@ -124,17 +115,5 @@ pub fn outcome(state: &State) -> Outcome {
             Err(Failure::Reported)
         }
         _ => Ok(()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn times_read_as_the_status_line_shows_them() {
-        let read = |text| parse_seconds(text).ok().map(|time| time.as_secs_f64());
-        assert_eq!(["90", "1:30.5", "1:00:00"].map(read), [90.0, 90.5, 3600.0].map(Some));
-        assert_eq!(["", "-1", "1:-5", "-0:30", "1:", "1:2:3:4", "nan"].map(read), [None; 7]);
     }
 }

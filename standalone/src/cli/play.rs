@@ -9,11 +9,11 @@ use std::time::Duration;
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use crossterm::terminal;
 
-use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, await_stop, level, outcome, parse_seconds};
+use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, await_stop, level, outcome};
 use super::{Outcome, cancel_flag};
 use crate::live::{Player, PlayerOptions, PlayerStatus, State};
 use crate::text::printable_path;
-use crate::units::{clock, parse_signed_speed};
+use crate::units::{clock, parse_seconds, parse_signed_speed};
 
 const KEYS: &str = "space pause  arrows seek, speed  [ ] fine  r reverse  1 normal  q quit";
 const SEEK_S: f64 = 5.0;

@@ -11,13 +11,11 @@
 //! | `render` | one file or gapless album, from its input to its output |
 //! | `input`, `output` | files and pipes; an output gets its name only when it is whole |
 //! | `stream` | the signal path: decoding and resampling, block by block |
-//! | `curve` | speed curves and their files |
-//! | `mastering` | true peak, dither and rounding |
+//! | `mastering` | gain, true peak, dither and rounding |
 //! | `report` | progress, summaries and errors |
 
 mod batch;
 mod command_line;
-mod curve;
 mod input;
 mod mastering;
 mod options;
@@ -29,7 +27,7 @@ mod report;
 mod stream;
 
 pub use command_line::{arguments, command_line};
-pub(crate) use mastering::{Ends, TruePeak};
-pub use options::{Dither, Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
+pub use options::{Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
 pub use plan::{Action, Job, Plan};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
+pub use resinc_signal::dither::Dither;

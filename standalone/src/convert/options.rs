@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use resinc_engine::limits::CHANNELS;
 use resinc_engine::{Phase, Quality, SetupError};
+use resinc_signal::dither::Dither;
 
 use super::PlanError;
 use crate::formats::{OutputContainer, RawLayout, SampleFormat};
@@ -123,17 +124,6 @@ fn exclude((flag, is_given): (&str, bool), others: &[(&str, bool)], why: &str) -
         Some((other, _)) => Err(PlanError::new(format!("{flag} cannot go with {other}: {why}"))),
         None => Ok(()),
     }
-}
-
-/// The noise that is added before rounding to integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dither {
-    /// Plain rounding.
-    None,
-    /// White noise with a triangular distribution, two steps wide.
-    Tpdf,
-    /// The same, with the noise moved to where the ear is least keen.
-    Shaped,
 }
 
 /// What to do when the output would clip or pass the ceiling.

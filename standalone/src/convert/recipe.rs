@@ -8,13 +8,13 @@ use std::path::Path;
 use resinc_engine::bank::Bank;
 use resinc_engine::limits::MAX_RATIO;
 use resinc_engine::{Schedule, Setup, SetupError};
+use resinc_signal::curve::Curve;
 
-use super::curve::Curve;
 use super::report::{Error, PlanError, Result};
 use super::{Dither, OnClip, Options};
 use crate::formats::{Container, Info, OutputContainer, OutputSpec, SampleFormat, Timing};
 use crate::text::printable_path;
-use crate::units::Speed;
+use crate::units::{Speed, parse_speed_curve};
 
 /// The largest bank or curve file. Anything larger was named by mistake.
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -28,7 +28,8 @@ pub struct Recipe {
 impl Recipe {
     pub fn new(options: &Options) -> Result<Self, PlanError> {
         options.check()?;
-        let curve = options.speed_curve.as_deref().map(|path| load(path, Curve::parse)).transpose()?;
+        let curve = options.speed_curve.as_deref().map(|path| load(path, parse_speed_curve)).transpose()?;
+        let curve = curve.map(|rows| Curve::through(&rows));
         let bank = options.bank.as_deref().map(|path| load(path, Bank::from_bytes)).transpose()?;
         if let (Some(Bank { output_rate_hz, .. }), Some(rate_hz)) = (&bank, options.rate_hz)
             && *output_rate_hz != rate_hz

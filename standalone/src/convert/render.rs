@@ -4,8 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use resinc_signal::dither::{Dither, headroom};
+use resinc_signal::level::{amplitude, peak};
+use resinc_signal::true_peak::{Ends, TruePeak};
+
 use super::input::Input;
-use super::mastering::{Ends, Master, TruePeak, headroom};
+use super::mastering::Master;
 use super::output::{Staged, cannot_write};
 use super::recipe::Recipe;
 use super::report::{Error, Outcome, Result, Summary};
@@ -100,8 +104,10 @@ impl Render<'_> {
             }
             Ok(())
         })?;
-        let ceiling = 10_f64.powf(options.ceiling_db.unwrap_or(DEFAULT_CEILING_DB) / 20.0);
-        let room = specs.iter().map(|spec| headroom(spec, options.dither)).fold(0.0, f64::max);
+        let ceiling = amplitude(options.ceiling_db.unwrap_or(DEFAULT_CEILING_DB));
+        let (rounded, dither) =
+            (specs.iter().filter(|spec| !spec.format.is_float()), options.dither.unwrap_or(Dither::Tpdf));
+        let room = peak(rounded.map(|spec| headroom(spec.format.bits(), dither, spec.rate_hz)));
         if room >= ceiling {
             return Err(Error::new("the dither alone would pass the ceiling"));
         }
@@ -190,7 +196,7 @@ impl Render<'_> {
 fn overload(summary: &Summary, ceiling_db: Option<f64>) -> Option<String> {
     let peak = format!("the true peak is {:+.2} dBTP", summary.true_peak_db);
     let problem = match (summary.clipped_samples, ceiling_db) {
-        (0, Some(ceiling_db)) if summary.true_peak_db > ceiling_db => {
+        (0, Some(ceiling_db)) if summary.true_peak_db > ceiling_db || summary.true_peak_db.is_nan() => {
             format!("{peak}, over the ceiling of {ceiling_db} dBTP")
         }
         (0, _) => return None,

@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use super::Dither;
+use resinc_signal::dither::Dither;
+
 use crate::formats::{Info, OutputSpec};
 use crate::text::printable;
 

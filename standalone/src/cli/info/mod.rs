@@ -6,8 +6,11 @@ mod text;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use resinc_signal::level::{larger, largest};
+use resinc_signal::true_peak::{Ends, TruePeak};
+
 use super::{Failure, Outcome, eprint_line, print_line};
-use crate::convert::{Ends, PIPE, TruePeak, parse_raw_layout};
+use crate::convert::{PIPE, parse_raw_layout};
 use crate::formats::{self, RawLayout, Reader};
 use crate::text::{json_line, printable, printable_path};
 
@@ -55,7 +58,7 @@ struct Levels {
 
 impl Levels {
     fn peak_db(&self) -> f64 {
-        self.channel_peaks_db.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+        largest(self.channel_peaks_db.iter().copied())
     }
 }
 
@@ -119,7 +122,7 @@ fn measure(reader: &mut Reader) -> formats::Result<(u64, Levels)> {
         total_frames += frames as u64;
     }
     let decibels = |level: f64| 20.0 * level.log10();
-    let true_peak_db = decibels(peaks.iter().copied().fold(true_peak.finish(), f64::max));
+    let true_peak_db = decibels(peaks.iter().copied().fold(true_peak.finish(), larger));
     Ok((
         total_frames,
         Levels {

@@ -1,9 +1,9 @@
 //! Plays the input along a speed curve: a head reads a tape that is recorded just ahead of it.
 
 use resinc_engine::{Head, Tape};
+use resinc_signal::curve::Curve;
 
 use super::{Block, Link, Stream, TrackEnd, block_frames};
-use crate::convert::curve::Curve;
 use crate::convert::recipe::Recipe;
 use crate::convert::report::{Error, Result};
 use crate::formats::Info;

@@ -57,8 +57,8 @@ impl BridgeJob {
         Ok((input, to.configure(*to_rate_hz, map.least_output_channels(), self.buffering)?))
     }
 
-    fn resampler(&self, input: &Endpoint, output: &Endpoint, lanes: usize) -> Result<Varispeed, Error> {
-        let setup = Setup::new(input.format.rate_hz, output.format.rate_hz).channels(lanes);
+    fn resampler(&self, input: &Endpoint, output: &Endpoint, channels: usize) -> Result<Varispeed, Error> {
+        let setup = Setup::new(input.format.rate_hz, output.format.rate_hz).channels(channels);
         Ok(link::resampler(setup.quality(self.options.quality).phase(self.options.phase))?)
     }
 }
@@ -73,9 +73,9 @@ impl Job for BridgeJob {
         }
         let (mut input, mut output) = self.configure(from, to)?;
         let (from_channels, to_channels) = (input.format.channels, output.format.channels);
-        let routing = self.options.map.route(from_channels, to_channels)?;
-        let lanes = routing.lanes();
-        let resampler = self.resampler(&input, &output, lanes)?;
+        let routing = self.options.map.route(from_channels, to_channels).map_err(Error::ChannelMap)?;
+        let channels = routing.channels();
+        let resampler = self.resampler(&input, &output, channels)?;
         let lookahead_frames = link::lookahead_frames(&resampler);
         if let (Some(latency_ms), None) = (self.options.latency_ms, self.options.buffer_frames) {
             // A third each for the input's buffer, the output's, and input that comes late.
@@ -112,7 +112,7 @@ impl Job for BridgeJob {
             Stream::capture(input, Box::new(move |block| inlet.push(origin.elapsed().as_secs_f64(), block))),
             Stream::playback(
                 output,
-                lanes,
+                channels,
                 Box::new(move |block| outlet.pull(origin.elapsed().as_secs_f64(), block)),
             ),
         ])

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use atomic_float::AtomicF64;
 use resinc_engine::{Schedule, Setup, SetupError, Varispeed};
+use resinc_signal::channel_map::Routing;
+use resinc_signal::fader::Fader;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::clock::{MAX_DRIFT, Stamp};
 use super::controller::{Controller, Plan, Timing};
-use crate::live::channel_map::Routing;
-use crate::live::fader::Fader;
 
 /// What the ring holds besides the latency that was asked for: room to rise, and to ride out a stall.
 const SPARE_S: f64 = 2.5;
@@ -45,12 +45,12 @@ pub fn lookahead_frames(resampler: &Varispeed) -> usize {
 }
 
 pub fn link(timing: Timing, routing: Routing, resampler: Varispeed) -> (Inlet, Outlet, Arc<Gauges>) {
-    let lanes = routing.lanes();
+    let channels = routing.channels();
     let controller = Controller::new(timing);
     let ring_s = controller.target_s() + SPARE_S;
     let ring_frames =
         (ring_s * f64::from(timing.input_hz)) as usize + 4 * timing.input_buffer_frames as usize;
-    let (samples_in, samples_out) = HeapRb::new(ring_frames * lanes).split();
+    let (samples_in, samples_out) = HeapRb::new(ring_frames * channels).split();
     let (stamps_in, stamps_out) = HeapRb::new(4096).split();
     let gauges = Arc::<Gauges>::default();
     let inlet =
@@ -58,11 +58,11 @@ pub fn link(timing: Timing, routing: Routing, resampler: Varispeed) -> (Inlet, O
     let outlet = Outlet {
         samples: samples_out,
         stamps: stamps_out,
-        lanes,
+        channels,
         frames_read: 0,
         controller,
         resampler,
-        fader: Fader::new(lanes, timing.output_hz),
+        fader: Fader::new(channels, timing.output_hz),
         gauges: gauges.clone(),
     };
     (inlet, outlet, gauges)
@@ -80,7 +80,7 @@ pub struct Inlet {
 impl Inlet {
     pub fn push(&mut self, now_s: f64, block: &[f32]) {
         let frames = block.len() / self.routing.source_channels();
-        let is_full = self.samples.vacant_len() < frames * self.routing.lanes();
+        let is_full = self.samples.vacant_len() < frames * self.routing.channels();
         if self.gauges.has_overflowed.load(Acquire) {
             return;
         } else if is_full {
@@ -99,7 +99,7 @@ impl Inlet {
 pub struct Outlet {
     samples: HeapCons<f32>,
     stamps: HeapCons<Stamp>,
-    lanes: usize,
+    channels: usize,
     frames_read: u64,
     controller: Controller,
     resampler: Varispeed,
@@ -109,7 +109,7 @@ pub struct Outlet {
 
 impl Outlet {
     pub fn pull(&mut self, now_s: f64, block: &mut [f32]) {
-        let frames = block.len() / self.lanes;
+        let frames = block.len() / self.channels;
         while let Some(stamp) = self.stamps.try_pop() {
             self.controller.input_arrived(stamp);
         }
@@ -140,13 +140,13 @@ impl Outlet {
     }
 
     fn discard_before(&mut self, frame: u64) {
-        let held_frames = (self.samples.occupied_len() / self.lanes) as u64;
+        let held_frames = (self.samples.occupied_len() / self.channels) as u64;
         let frames = frame.saturating_sub(self.frames_read).min(held_frames);
         self.consume(frames as usize);
     }
 
     fn consume(&mut self, frames: usize) {
-        self.samples.skip(frames * self.lanes);
+        self.samples.skip(frames * self.channels);
         self.frames_read += frames as u64;
     }
 
@@ -156,15 +156,15 @@ impl Outlet {
         // The ring holds a whole number of frames, so it wraps between two.
         let (older, newer) = self.samples.as_slices();
         for input in [older, newer] {
-            let progress = self.resampler.process(input, &mut block[frames_written * self.lanes..]);
+            let progress = self.resampler.process(input, &mut block[frames_written * self.channels..]);
             frames_read += progress.frames_read;
             frames_written += progress.frames_written;
-            if frames_written * self.lanes == block.len() {
+            if frames_written * self.channels == block.len() {
                 break;
             }
         }
         self.consume(frames_read);
-        if frames_written * self.lanes < block.len() {
+        if frames_written * self.channels < block.len() {
             self.controller.ran_dry();
         }
         frames_written

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use resinc_signal::fader::Fader;
+
 use super::samples::Codec;
 use super::stream::Health;
 use super::{Direction, Format};
 use crate::live::Endpoint;
-use crate::live::fader::Fader;
 
 const PEAK_FALL_DB_PER_S: f32 = 40.0;
 
@@ -34,6 +35,7 @@ fn scratch(endpoint: &Endpoint, channels: usize) -> Vec<f32> {
 
 fn meter(health: &Health, samples: &[f32], frames: usize, rate_hz: u32) {
     let fall = 10f32.powf(-PEAK_FALL_DB_PER_S / 20.0 * frames as f32 / rate_hz as f32);
+    // `max` passes over a NaN, which is right here: the engine reads one as silence.
     let peak = samples.iter().fold(health.peak.load(Relaxed) * fall, |peak, sample| peak.max(sample.abs()));
     // The limits keep infinity and denormals out of the meter.
     health.peak.store(if peak < 1e-9 { 0.0 } else { peak.min(1e3) }, Relaxed);
@@ -78,7 +80,7 @@ pub struct Playback {
     format: Format,
     codec: Codec,
     /// How many of the device's channels are filled. The others are silent.
-    lanes: usize,
+    filled_channels: usize,
     scratch: Vec<f32>,
     fill: Fill,
     fader: Fader,
@@ -86,18 +88,27 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn new(endpoint: &Endpoint, lanes: usize, fill: Fill, health: Arc<Health>) -> Self {
+    pub fn new(endpoint: &Endpoint, filled_channels: usize, fill: Fill, health: Arc<Health>) -> Self {
         let format = endpoint.format;
-        let (codec, fader) = (Codec::new(format.sample_format), Fader::new(lanes, format.rate_hz).open());
-        Self { format, codec, lanes, scratch: scratch(endpoint, lanes), fill, fader, health }
+        let (codec, fader) =
+            (Codec::new(format.sample_format), Fader::new(filled_channels, format.rate_hz).open());
+        Self {
+            format,
+            codec,
+            filled_channels,
+            scratch: scratch(endpoint, filled_channels),
+            fill,
+            fader,
+            health,
+        }
     }
 
     pub fn run(&mut self, bytes: &mut [u8]) {
         let sample_bytes = self.codec.sample_bytes();
         let frame_bytes = sample_bytes * self.format.channels;
-        for part in bytes.chunks_mut(self.scratch.len() / self.lanes * frame_bytes) {
+        for part in bytes.chunks_mut(self.scratch.len() / self.filled_channels * frame_bytes) {
             let frames = part.len() / frame_bytes;
-            let block = &mut self.scratch[..frames * self.lanes];
+            let block = &mut self.scratch[..frames * self.filled_channels];
             if self.health.has_failed() {
                 self.fader.apply(block, 0);
             } else if self.health.is_fading.load(Relaxed) {
@@ -111,7 +122,9 @@ impl Playback {
                 self.fader.apply(block, frames);
             }
             meter(&self.health, block, frames, self.format.rate_hz);
-            for (frame, samples) in part.chunks_exact_mut(frame_bytes).zip(block.chunks_exact(self.lanes)) {
+            for (frame, samples) in
+                part.chunks_exact_mut(frame_bytes).zip(block.chunks_exact(self.filled_channels))
+            {
                 for (channel, word) in frame.chunks_exact_mut(sample_bytes).enumerate() {
                     self.codec.encode(samples.get(channel).copied().unwrap_or(0.0), word);
                 }

@@ -1,6 +1,7 @@
 //! A device's samples, in native byte order, to and from numbers whose full scale is 1.
 
 use cpal::SampleFormat;
+use resinc_signal::dither::Tpdf;
 
 /// Converts one sample format.
 pub struct Codec {
@@ -9,7 +10,7 @@ pub struct Codec {
     full_scale: f64,
     /// The top bit, which is all that tells an unsigned sample from a signed one.
     unsigned_bit: u64,
-    noise: u32,
+    dither: Tpdf,
 }
 
 impl Codec {
@@ -17,7 +18,7 @@ impl Codec {
         let bits = format.bits_per_sample();
         let top_bit = 1u64 << (bits - 1);
         let unsigned_bit = if format.is_uint() { top_bit } else { 0 };
-        Self { format, bits, full_scale: top_bit as f64, unsigned_bit, noise: 1 }
+        Self { format, bits, full_scale: top_bit as f64, unsigned_bit, dither: Tpdf::default() }
     }
 
     pub fn sample_bytes(&self) -> usize {
@@ -44,8 +45,10 @@ impl Codec {
             SampleFormat::F32 => sample.to_bits().into(),
             SampleFormat::F64 => f64::from(sample).to_bits(),
             _ => {
-                let dither = if self.bits <= 16 && sample != 0.0 { self.triangular_noise() } else { 0.0 };
-                let steps = (f64::from(sample) * self.full_scale + dither).round();
+                let steps = f64::from(sample) * self.full_scale;
+                let steps =
+                    if self.bits <= 16 && sample != 0.0 { self.dither.dithered(steps) } else { steps }
+                        .round();
                 let steps = steps.clamp(-self.full_scale, self.full_scale - 1.0) as i64 as u64;
                 steps.wrapping_add(self.unsigned_bit)
             }
@@ -56,14 +59,6 @@ impl Codec {
             4 => bytes.copy_from_slice(&(word as u32).to_ne_bytes()),
             _ => bytes.copy_from_slice(&word.to_ne_bytes()),
         }
-    }
-
-    /// From -1 to 1: the difference of the two halves of Marsaglia's xorshift.
-    fn triangular_noise(&mut self) -> f64 {
-        self.noise ^= self.noise << 13;
-        self.noise ^= self.noise >> 17;
-        self.noise ^= self.noise << 5;
-        (f64::from(self.noise >> 16) - f64::from(self.noise & 0xffff)) / 65_536.0
     }
 }
 

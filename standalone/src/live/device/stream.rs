@@ -75,11 +75,11 @@ impl Stream {
         Self::open(Callback::Capture(Capture::new(&endpoint, take, health.clone())), endpoint, health)
     }
 
-    /// `fill` makes the device's first `lanes` channels.
-    pub fn playback(endpoint: Endpoint, lanes: usize, fill: Fill) -> Self {
+    /// `fill` makes the device's first `filled_channels`.
+    pub fn playback(endpoint: Endpoint, filled_channels: usize, fill: Fill) -> Self {
         let health = Arc::<Health>::default();
         Self::open(
-            Callback::Playback(Playback::new(&endpoint, lanes, fill, health.clone())),
+            Callback::Playback(Playback::new(&endpoint, filled_channels, fill, health.clone())),
             endpoint,
             health,
         )

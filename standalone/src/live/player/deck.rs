@@ -2,11 +2,11 @@
 
 use resinc_engine::limits::MAX_SPEED;
 use resinc_engine::{Head, Setup, SetupError, Tape};
+use resinc_signal::channel_map::Routing;
+use resinc_signal::fader::{FADE_S, Fader};
 
 use super::track::Track;
 use crate::formats::Result;
-use crate::live::channel_map::Routing;
-use crate::live::fader::{FADE_S, Fader};
 
 /// The most that one call renders.
 pub const BLOCK_FRAMES: usize = 256;

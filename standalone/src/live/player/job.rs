@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use resinc_engine::limits::MAX_SPEED;
 use resinc_engine::{Setup, SetupError};
+use resinc_signal::fader::Fader;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapProd, HeapRb};
 
@@ -16,7 +17,6 @@ use super::{Controls, PlayerOptions, PlayerStatus};
 use crate::formats::{self, Reader};
 use crate::live::buffering::Buffering;
 use crate::live::device::Stream;
-use crate::live::fader::Fader;
 use crate::live::session::{Board, Job, Next, lock};
 use crate::live::{Device, Error};
 use crate::text::printable_path;
@@ -161,7 +161,7 @@ impl Job for PlayerJob {
             setup,
             file.rate_hz,
             device.rate_hz,
-            map.route(file.channels, device.channels)?,
+            map.route(file.channels, device.channels).map_err(Error::ChannelMap)?,
             speed,
         )?;
         self.track.looping = looping;
@@ -169,20 +169,20 @@ impl Job for PlayerJob {
             deck.seek(&mut self.track, self.heard_frame).map_err(|error| file_error(&self.options, error))?;
         }
 
-        let lanes = deck.lanes();
+        let channels = deck.lanes();
         let ring_frames = 3 * output.buffer_frames as usize + (SPARE_S * f64::from(device.rate_hz)) as usize;
-        let (ring, mut rendered) = HeapRb::new((ring_frames + BLOCK_FRAMES) * lanes).split();
+        let (ring, mut rendered) = HeapRb::new((ring_frames + BLOCK_FRAMES) * channels).split();
         let flags = Arc::<Flags>::default();
         self.feed = Some(Feed {
             deck,
             ring,
-            block: vec![0.0; BLOCK_FRAMES * lanes],
+            block: vec![0.0; BLOCK_FRAMES * channels],
             flags: flags.clone(),
             underruns: 0,
         });
         self.render(board).map_err(|error| file_error(&self.options, error))?;
 
-        let (mut fader, mut was_full) = (Fader::new(lanes, device.rate_hz).open(), true);
+        let (mut fader, mut was_full) = (Fader::new(channels, device.rate_hz).open(), true);
         let fill = move |block: &mut [f32]| {
             let has_ended = flags.has_ended.load(Acquire);
             let samples = rendered.pop_slice(block);
@@ -190,9 +190,9 @@ impl Job for PlayerJob {
             if std::mem::replace(&mut was_full, is_full) && !is_full && !has_ended {
                 flags.underruns.fetch_add(1, Relaxed);
             }
-            fader.apply(block, samples / lanes);
+            fader.apply(block, samples / channels);
         };
-        Ok(vec![Stream::playback(output, lanes, Box::new(fill))])
+        Ok(vec![Stream::playback(output, channels, Box::new(fill))])
     }
 
     fn tend(&mut self, streams: &[Stream], board: &Board<PlayerStatus>) -> Result<Next, Error> {

@@ -1,6 +1,6 @@
 //! Users' text and paths, made safe to show.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::path::Path;
 
 /// `text` on one line, with whatever could steer a terminal written as an escape such as `\u{1b}`.
@@ -28,8 +28,8 @@ pub fn printable_path(path: &Path) -> String {
     shown
 }
 
-/// `value` as one line of JSON, escaping also the control characters that JSON allows bare.
-pub fn json_line(value: &serde_json::Value) -> String {
+/// One line of JSON, such as a `serde_json::Value`, with even the control characters that JSON allows escaped.
+pub fn json_line(value: &impl Display) -> String {
     let mut line = String::new();
     for character in value.to_string().chars() {
         if steers_terminal(character) {
@@ -42,7 +42,7 @@ pub fn json_line(value: &serde_json::Value) -> String {
 }
 
 /// Control characters, line separators, and the marks that reorder the text around them.
-pub(crate) fn steers_terminal(character: char) -> bool {
+pub fn steers_terminal(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -5,8 +5,8 @@ use resinc_engine::limits::{MAX_RATIO, MAX_SPEED};
 /// About 116 days. A time beyond is in the wrong unit.
 const MAX_TIME_S: f64 = 1e7;
 
-/// The rows as (seconds, speed).
-pub fn rows(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
+/// Reads a file of `seconds,speed` rows. There is one at least, and the times never fall. An error names its line.
+pub fn parse_speed_curve(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
     let text = decode(bytes).replace("\r\n", "\n").replace('\u{2212}', "-");
     if text.contains('\0') {
         return Err("it is not text: write rows of seconds,speed, or save the sheet as CSV".into());
@@ -29,7 +29,7 @@ pub fn rows(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
     }
 }
 
-/// UTF-16 if it has the mark; otherwise only the ASCII in it matters.
+/// UTF-16 if it has a byte-order mark. Anything else is read as UTF-8, since the numbers are ASCII in any case.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|pair| unit(*pair)).collect::<Vec<_>>())
@@ -59,7 +59,7 @@ impl Table {
         if self.rows.is_empty() && is_heading(&fields) {
             return self.read_heading(&fields);
         }
-        // Further columns may hold notes. A number there could be half of a decimal.
+        // Further columns may hold notes, but not numbers: `1,5,0,25` may be two values with decimal commas.
         if !fields.iter().skip(2).any(|field| starts_as_number(field)) {
             fields.truncate(2);
         }
@@ -135,7 +135,7 @@ fn has_word(field: &str, wanted: &[&str]) -> bool {
     words(field).any(|word| wanted.contains(&&*word))
 }
 
-/// Words, with no sign of being a row that has a slip in it.
+/// Whether the fields are words, and not a row of numbers with a typing mistake in it.
 fn is_heading(fields: &[&str]) -> bool {
     match fields {
         [first, second] => {
@@ -221,7 +221,7 @@ mod tests {
             let utf16: Vec<u8> =
                 [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
             for bytes in [text.as_bytes(), &utf16] {
-                assert_eq!(rows(bytes), Ok(vec![(0.0, 1.0), (1.5, -0.25)]), "{text}");
+                assert_eq!(parse_speed_curve(bytes), Ok(vec![(0.0, 1.0), (1.5, -0.25)]), "{text}");
             }
         }
     }
@@ -250,7 +250,7 @@ mod tests {
             ("seconds,speed\n", "", "no rows"),
         ];
         for (text, line, cause) in cases {
-            let error = rows(text.as_bytes()).unwrap_err();
+            let error = parse_speed_curve(text.as_bytes()).unwrap_err();
             assert!(error.starts_with(line) && error.contains(cause), "{text}: {error}");
         }
     }

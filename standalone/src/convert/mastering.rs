@@ -1,14 +1,10 @@
 //! What happens between the resampler and the file: gain, metering, dither and rounding.
 
-mod oversampling;
-mod quantize;
-mod shaping;
-mod true_peak;
+use resinc_signal::dither::{Dither, Quantizer};
+use resinc_signal::level::amplitude;
+use resinc_signal::true_peak::{Ends, TruePeak};
 
-use self::quantize::Quantizer;
-pub use self::true_peak::{Ends, TruePeak};
-use super::Dither;
-use crate::formats::{OutputSpec, SampleFormat};
+use crate::formats::SampleFormat;
 
 /// Finishes the tracks of one stream. Its state runs on from track to track.
 pub struct Master {
@@ -45,7 +41,7 @@ impl Master {
     /// Applies the gain to `samples`, and for an integer format makes [`integers`](Self::integers) of them.
     pub fn process(&mut self, samples: &mut [f64]) {
         if self.gain_db != 0.0 {
-            let gain = 10_f64.powf(self.gain_db / 20.0);
+            let gain = amplitude(self.gain_db);
             samples.iter_mut().for_each(|sample| *sample *= gain);
         }
         self.meter.measure(samples);
@@ -68,15 +64,4 @@ impl Master {
     pub fn finish_track(&mut self) -> f64 {
         self.meter.finish()
     }
-}
-
-/// The room to leave under a ceiling for dither and rounding, full scale being 1.
-pub fn headroom(output: &OutputSpec, dither: Option<Dither>) -> f64 {
-    if output.format.is_float() {
-        return 0.0;
-    }
-    // Dither and rounding err by 1.5 steps at most, and the waveform between such errors by about twice that.
-    let shaping = (dither == Some(Dither::Shaped)).then(|| shaping::filter(output.rate_hz));
-    let steps = 1.5 * (2.0 + shaping.iter().flatten().map(|tap| tap.abs()).sum::<f64>());
-    steps / 2_f64.powi(output.format.bits() as i32 - 1)
 }

@@ -1,8 +1,10 @@
 //! Meters the highest point of the waveform, between the samples too.
 
+mod oversampling;
+
 use fearless_simd::{Level, dispatch};
 
-use super::oversampling::{KERNELS, REACH, highest};
+use self::oversampling::{KERNELS, REACH, highest};
 
 const SEGMENT_FRAMES: usize = 256;
 /// Samples are limited to this, so that no sum overflows.
@@ -11,6 +13,7 @@ const HUGE: f32 = 1e30;
 /// What lies beyond a track's first and last frames.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ends {
+    /// Silence, so an abrupt start or end rings.
     Silent,
     /// The track itself.
     Looped,
@@ -18,6 +21,7 @@ pub enum Ends {
     Cut,
 }
 
+/// A true-peak meter for one track of interleaved samples.
 pub struct TruePeak {
     channels: usize,
     ends: Ends,
@@ -32,11 +36,13 @@ impl TruePeak {
     /// A segment is passed over if it cannot beat the peak by this much.
     pub const TOLERANCE_DB: f64 = 0.01;
 
+    /// A meter that has measured nothing.
     pub fn new(channels: usize, ends: Ends) -> Self {
         let lead_frames = if ends == Ends::Silent { 2 * REACH } else { 0 };
         Self { channels, ends, waiting: vec![0.0; lead_frames * channels], opening: Vec::new(), peak: 0.0 }
     }
 
+    /// Takes the track's next whole frames.
     pub fn measure(&mut self, samples: &[f64]) {
         let known = self.waiting.len();
         dispatch!(Level::new(), _ => append_narrowed(samples, &mut self.waiting));
@@ -46,9 +52,9 @@ impl TruePeak {
         self.scan(SEGMENT_FRAMES);
     }
 
-    /// The peak, full scale being 1. The meter then starts afresh.
+    /// The peak, full scale being 1, or NaN if a sample was. The meter then starts afresh.
     pub fn finish(&mut self) -> f64 {
-        self.peak = self.peak.max(highest(self.opening.iter().chain(&self.waiting).copied()));
+        self.peak = highest(self.opening.iter().chain(&self.waiting).copied().chain([self.peak]));
         let tail_samples = 2 * REACH * self.channels;
         match self.ends {
             Ends::Silent => self.waiting.resize(self.waiting.len() + tail_samples, 0.0),
@@ -101,6 +107,15 @@ mod tests {
                 let peak_db = peak_db(&stereo, 2, Ends::Looped);
                 assert!(peak_db.abs() < 0.04, "{cycles}/{frames} at {phase}: {peak_db}");
             }
+        }
+    }
+
+    #[test]
+    fn a_nan_anywhere_is_not_passed_over() {
+        for place in [0, 1000, 1999] {
+            let mut samples = [0.5; 2000];
+            samples[place] = f64::NAN;
+            assert!(peak_db(&samples, 1, Ends::Cut).is_nan(), "{place}");
         }
     }
 

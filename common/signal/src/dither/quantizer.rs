@@ -2,18 +2,35 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::noise::{NOISE_UNIT, triangular_noise};
+use super::rounding::{low_bits, nearest};
 use super::shaping::{self, TAPS};
-use crate::convert::Dither;
 
-/// Adding this leaves a number's nearest integer in the low bits of the sum, on any processor's vectors.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-/// Far beyond any format's range, and well within [`ROUNDER`]'s.
+/// Far beyond any format's range, and well within what [`nearest`] can round.
 const MAX_STEPS: f64 = (1_u64 << 40) as f64;
-/// The grain of the dither, in steps.
-const NOISE_UNIT: f64 = 1.0 / 65_536.0;
-/// So many stay in the nearest cache from one loop to the next.
+/// Samples are worked in pieces of this size, which stay in the first-level cache from one loop to the next.
 const CACHED_SAMPLES: usize = 512;
 
+/// The noise that is added before rounding to integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dither {
+    /// Plain rounding.
+    None,
+    /// White noise with a triangular distribution, two steps wide.
+    Tpdf,
+    /// The same, with the noise moved to where the ear is least keen.
+    Shaped,
+}
+
+/// How far dither and rounding to `bits` can raise the true peak, full scale being 1.
+pub fn headroom(bits: u32, dither: Dither, rate_hz: u32) -> f64 {
+    // Dither and rounding err by 1.5 steps at most, and the waveform between such errors by about twice that.
+    let shaping = (dither == Dither::Shaped).then(|| shaping::filter(rate_hz));
+    let steps = 1.5 * (2.0 + shaping.iter().flatten().map(|tap| tap.abs()).sum::<f64>());
+    steps / 2_f64.powi(bits as i32 - 1)
+}
+
+/// Turns one stream of interleaved samples into integers, however it is cut into blocks.
 pub struct Quantizer {
     channels: usize,
     rate_hz: u32,
@@ -23,14 +40,17 @@ pub struct Quantizer {
 }
 
 impl Quantizer {
+    /// The rate decides where shaped dither puts its noise.
     pub fn new(channels: usize, rate_hz: u32) -> Self {
         Self { channels, rate_hz, position: 0, shaper: None }
     }
 
     /// Fills `integers` from whole frames of `samples`, and returns how many were clamped.
+    ///
+    /// The first call with [`Dither::Shaped`] allocates.
     pub fn run(&mut self, samples: &[f64], bits: u32, dither: Dither, integers: &mut [i32]) -> u64 {
         let grid = Grid { full_scale: 2_f64.powi(bits as i32 - 1) };
-        // Only the low bits: the noise still differs after they wrap, because the samples do.
+        // The count wraps after 2^32 samples. The noise does not then repeat, as it also hashes their values.
         let first = self.position as u32;
         self.position += samples.len() as u64;
         let (channels, rate_hz) = (self.channels, self.rate_hz);
@@ -56,7 +76,7 @@ impl Grid {
     fn round<const DITHERS: bool>(self, first: u32, samples: &[f64], integers: &mut [i32]) -> u64 {
         let (mut number, mut clipped) = (first, 0);
         for (integers, samples) in integers.chunks_mut(CACHED_SAMPLES).zip(samples.chunks(CACHED_SAMPLES)) {
-            // In a loop of its own, the hash has twice the lanes that it would have beside 64-bit floats.
+            // The hash is on 32-bit integers. In a loop with no 64-bit floats, a vector holds twice as many.
             if DITHERS {
                 for (integer, sample) in integers.iter_mut().zip(samples) {
                     *integer = low_bits(sample * self.full_scale);
@@ -84,40 +104,11 @@ impl Grid {
     }
 }
 
-#[inline(always)]
-fn nearest(steps: f64) -> f64 {
-    (steps + ROUNDER) - ROUNDER
-}
-
-/// The nearest integer, wrapped to 32 bits.
-#[inline(always)]
-fn low_bits(steps: f64) -> i32 {
-    (steps + ROUNDER).to_bits() as i32
-}
-
 /// Like `clamp`, but NaN gives `lowest`, which lets it be two instructions.
 #[inline(always)]
 fn limit(value: f64, lowest: f64, highest: f64) -> f64 {
     let value = if value > lowest { value } else { lowest };
     if value < highest { value } else { highest }
-}
-
-/// Noise of up to a step either way, in [`NOISE_UNIT`]s: the sum of two uniform numbers.
-///
-/// It is a hash of the sample's number, so it repeats from run to run, differs between channels and
-/// needs no state. The sample's value is mixed in so that stems, when summed, do not share their noise.
-#[inline(always)]
-fn triangular_noise(number: u32, value: i32) -> i32 {
-    let bits = scramble(number ^ (value as u32).wrapping_mul(0x9E37_79B9));
-    (bits & 0xFFFF) as i32 - (bits >> 16) as i32
-}
-
-/// Chris Wellons's `lowbias32` integer hash.
-#[inline(always)]
-fn scramble(mut bits: u32) -> u32 {
-    bits = (bits ^ (bits >> 16)).wrapping_mul(0x7FEB_352D);
-    bits = (bits ^ (bits >> 15)).wrapping_mul(0x846C_A68B);
-    bits ^ (bits >> 16)
 }
 
 /// Feeds each channel's error, dither included, back through the shaping filter.
@@ -189,6 +180,13 @@ mod tests {
     fn different_signals_get_unrelated_noise() {
         let [first, second] = [3.0, 4.0].map(|level| errors(&vec![level; 100_000], Dither::Tpdf, 4096));
         assert!(mean_product(&first, &second).abs() < 0.004);
+    }
+
+    #[test]
+    fn a_sample_at_a_time_gets_the_same_noise() {
+        let (steps, mut tpdf) = ([0.0, 0.3, -7.7, 900.1].repeat(500), super::super::Tpdf::default());
+        let one_by_one: Vec<_> = steps.iter().map(|&steps| nearest(tpdf.dithered(steps)) - steps).collect();
+        assert_eq!(one_by_one, errors(&steps, Dither::Tpdf, 2000));
     }
 
     #[test]

@@ -16,7 +16,7 @@ const POINTS_PER_FRAME: usize = 16;
 const VECTORS: usize = 4;
 /// The shape of the kernel's window: flat to 93 % of the Nyquist frequency.
 const WINDOW_BETA: f64 = 5.0;
-/// Just under [`TruePeak::TOLERANCE_DB`](super::TruePeak::TOLERANCE_DB).
+/// Just under [`TruePeak::TOLERANCE_DB`](super::TruePeak::TOLERANCE_DB), as a ratio.
 const TOLERANCE: f32 = 1.001;
 /// Under this a peak is not worth refining, and its products could be slow denormals.
 const TINY: f32 = 1e-20;
@@ -48,7 +48,8 @@ pub static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
             odd: std::array::from_fn(|tap| ((before[tap] - after[tap]) / twice_sum) as f32),
         }
     });
-    // The middle kernel, less the chord, is a filter on the second differences: sum it twice to find that.
+    // Halfway between two samples, the waveform's distance from their mean is a weighted sum of the second
+    // differences around them. Summing the middle kernel twice gives those weights, and `bulge` is their total.
     let (mut slope, mut weight, mut bulge) = (0.0, 0.0, 0.0);
     for tap in by_offset[POINTS_PER_FRAME / 2 - 1].even[1..].iter().rev() {
         slope += tap;
@@ -73,7 +74,7 @@ impl Kernels {
         let triples = samples.iter().zip(&samples[channels..]).zip(&samples[2 * channels..]);
         let slack = self.bulge * highest(triples.map(|((before, at), after)| (before - at) + (after - at)));
         let top = highest(own.iter().copied());
-        peak = peak.max(top);
+        peak = highest([peak, top].into_iter());
         if !could_beat(top + slack, peak) {
             return peak;
         }
@@ -112,8 +113,10 @@ fn could_beat(bound: f32, peak: f32) -> bool {
 }
 
 impl Kernel {
-    /// Neighbouring lanes are neighbouring samples, whatever their channels, so nothing is deinterleaved.
-    /// Only the middle of a frame has no odd part.
+    /// The highest of the points that this kernel gives after each sample of a group.
+    ///
+    /// A vector holds consecutive samples, whatever their channels, so nothing is deinterleaved. The kernel
+    /// for the middle of a frame is symmetric, and runs with `HAS_ODD` off.
     #[inline(always)]
     fn highest_of_group<S: Simd, const HAS_ODD: bool>(
         &self,
@@ -154,7 +157,8 @@ impl Kernel {
     }
 }
 
-/// The largest magnitude. Magnitudes order as their bits do, and a maximum of integers vectorises.
+/// The largest magnitude, or NaN if there is one. As integers, the bits of magnitudes have the same order,
+/// with NaN on top, and a maximum of integers vectorises.
 #[inline(always)]
 pub fn highest(values: impl Iterator<Item = f32>) -> f32 {
     let mut top = 0;

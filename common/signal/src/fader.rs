@@ -11,7 +11,7 @@ pub struct Fader {
     channels: usize,
     /// A raised cosine from 0 to 1, one gain a frame.
     gains: Vec<f32>,
-    /// The last output, as a circle.
+    /// The last frames of output, in a ring whose oldest is `next_frame`.
     recent: Vec<f32>,
     next_frame: usize,
     /// The fade-out, ready to be added.
@@ -41,7 +41,7 @@ impl Fader {
         self
     }
 
-    /// What comes next does not join what went before.
+    /// Marks a break in the sound: what went before is faded out by reflection, and what comes next is faded in.
     pub fn cut(&mut self) {
         if std::mem::take(&mut self.frames_faded_in) == 0 {
             return;
@@ -70,7 +70,7 @@ impl Fader {
         }
     }
 
-    /// Turns down sound that could have gone on. Once [`Self::is_closed`], the block is overwritten.
+    /// Fades out sound that is still arriving, so that no reflection is needed. Once [`Self::is_closed`], the block is overwritten.
     pub fn fade_out(&mut self, block: &mut [f32]) {
         for frame in block.chunks_exact_mut(self.channels) {
             if self.is_closed() {
@@ -83,6 +83,7 @@ impl Fader {
         }
     }
 
+    /// Whether it lets no new sound through.
     pub fn is_closed(&self) -> bool {
         self.frames_faded_in == 0
     }

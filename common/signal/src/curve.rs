@@ -1,6 +1,6 @@
 //! A speed that changes with output time, and the read position that is its integral.
 
-mod parse;
+use crate::level::peak;
 
 /// A position this close to an end of the input has touched it and not left.
 const TOUCH_S: f64 = 1e-9;
@@ -20,13 +20,11 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// Reads a file of `seconds,speed` rows. An error names its line.
-    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
-        parse::rows(bytes).map(|rows| Self::through(&rows))
-    }
-
-    /// `rows` has one at least, and its times never fall.
-    fn through(rows: &[(f64, f64)]) -> Self {
+    /// The curve through rows of (seconds, speed), whose times must never fall.
+    ///
+    /// # Panics
+    /// If there are no rows.
+    pub fn through(rows: &[(f64, f64)]) -> Self {
         let mut knots = vec![Knot { time_s: 0.0, speed: rows[0].1, position_s: 0.0 }];
         for &(time_s, speed) in rows {
             let last = knots[knots.len() - 1];
@@ -43,16 +41,17 @@ impl Curve {
         Self { knots }
     }
 
+    /// The speed at time 0.
     pub fn first_speed(&self) -> f64 {
         self.knots[0].speed
     }
 
     /// The highest speed, in either direction.
     pub fn max_speed(&self) -> f64 {
-        self.knots.iter().map(|knot| knot.speed.abs()).fold(0.0, f64::max)
+        peak(self.knots.iter().map(|knot| knot.speed))
     }
 
-    /// The most that the position ever falls behind the furthest that it has been, within the input.
+    /// The longest way back that the position ever goes from its furthest point, and so how much input must be kept.
     pub fn deepest_backtrack_s(&self) -> f64 {
         let (mut furthest_s, mut deepest_s) = (0.0_f64, 0.0_f64);
         for knot in &self.knots {
