@@ -119,7 +119,7 @@ fn a_table_stays_within_its_bound() {
         let error = (-1999..2000)
             .map(|step| f64::from(step) / 1000.0)
             .map(|time| (table.at(time) - time.sin()).abs());
-        assert!((0.9 * bound..=bound).contains(&error.fold(0.0, f64::max)), "order {order}");
+        assert!((0.9 * bound..=bound).contains(&largest(error)), "order {order}");
     }
 }
 

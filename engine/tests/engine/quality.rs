@@ -98,14 +98,14 @@ fn lag_ms(from_hz: u32, to_hz: u32, quality: Quality) -> f64 {
         written += converter.process(&[0.0_f32], &mut [0.0_f32; 8]).frames_written;
         f64::from(read) / f64::from(from_hz) - written as f64 / f64::from(to_hz)
     });
-    1000.0 * lags.fold(0.0, f64::max)
+    1000.0 * largest(lags)
 }
 
 #[test]
 fn real_time_delay_meets_the_table_at_prime_rates_too() {
     for &quality in Quality::ALL {
         let (baked, prime) = (lag_ms(44_100, 48_000, quality), lag_ms(44_100, 48_017, quality));
-        assert!(baked.max(prime) <= quality.max_delay_ms(), "{quality}: {baked} and {prime} ms");
+        assert!(largest([baked, prime]) <= quality.max_delay_ms(), "{quality}: {baked} and {prime} ms");
         assert!(prime < baked + 0.06, "{quality}: {baked} and {prime} ms");
     }
 }

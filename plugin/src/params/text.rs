@@ -16,16 +16,9 @@ pub fn semitones(speed: f32) -> String {
     format!("{:+.2} st{direction}", rounded(12.0 * speed.abs().log2(), 2))
 }
 
-/// Reads `0.5`, `0.5x`, `1/2`, `50 %`, `-12 st`, and `-12 st rev` for backwards.
+/// Reads `0.5`, `0.5x`, `1/2`, `50 %`, `-12 st`, `+30 ct`, and `-12 st rev` for backwards.
 pub fn parse_speed(text: &str) -> Option<f32> {
-    let (number, unit) = split(text)?;
-    match unit.as_str() {
-        "" | "x" | "×" => Some(number),
-        "%" => Some(number / 100.0),
-        "st" | "semitone" | "semitones" => Some((number / 12.0).exp2()),
-        "st rev" => Some(-(number / 12.0).exp2()),
-        _ => Some(number / parse_speed(unit.strip_prefix('/')?)?).filter(|speed| speed.is_finite()),
-    }
+    parse_shared(text, resinc_units::parse_any_speed)
 }
 
 pub const LONG_TIME_MS: f32 = 10.0;
@@ -54,8 +47,7 @@ pub fn frequency(hz: f32) -> String {
 
 /// A bare number too small for hertz is in kilohertz.
 pub fn parse_frequency(text: &str) -> Option<f32> {
-    let bare_scale = if split(text)?.0 < 1000.0 { 1000.0 } else { 1.0 };
-    parse_scaled(text, &[("", bare_scale), ("hz", 1.0), ("k", 1000.0), ("khz", 1000.0)])
+    parse_shared(text, resinc_units::parse_kilohertz_or_hertz)
 }
 
 pub fn percent(share: f32) -> String {
@@ -113,6 +105,11 @@ fn rounded(value: f32, decimals: i32) -> f64 {
     (f64::from(value) * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
 }
 
+/// Reads as the other programs do, but takes a decimal comma too.
+fn parse_shared(text: &str, parse: fn(&str) -> Option<f64>) -> Option<f32> {
+    parse(&text.replace(',', ".")).map(|value| value as f32).filter(|value| value.is_finite())
+}
+
 fn parse_scaled(text: &str, units: &[(&str, f32)]) -> Option<f32> {
     let (number, unit) = split(text)?;
     units.iter().find(|(name, _)| *name == unit).map(|(_, scale)| number * scale)
@@ -133,7 +130,7 @@ mod tests {
 
     #[test]
     fn speed_is_typed_as_a_ratio_or_in_semitones() {
-        for text in ["0.5", "0,5x", " .5 ×", "1/2", "50%", "-12 st", "−12ST"] {
+        for text in ["0.5", "0,5x", " .5 ×", "1/2", "50%", "-12 st", "−12ST", "-1200ct"] {
             assert_eq!(parse_speed(text), Some(0.5), "{text}");
         }
         assert_eq!(semitones(-2.0), "+12.00 st rev");

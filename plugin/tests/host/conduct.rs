@@ -30,7 +30,7 @@ fn bypass_and_a_dry_mix_keep_the_latency() {
 fn mix_adds_the_two_in_phase_and_output_scales_them() {
     let mut host = Host::new(RATE);
     let output = host.set("Rate = 44.1 kHz, Mix = 50, Output = -6").run(&tone(15_000.0, RATE, BEAT));
-    let (level_db, _) = component_db(&output[2000..], 15_000.0, RATE);
+    let level_db = component_db(&output[2000..], 15_000.0, RATE);
     assert!((level_db + 6.0).abs() < 0.01, "{level_db}");
 }
 

@@ -111,7 +111,7 @@ fn sixteen_voices_sound_and_a_seventeenth_steals_the_oldest_without_a_click() {
     let output = host.set("Output = -12").run(&silence(6 * BEAT));
     assert_no_click(&output, "stealing");
     for key in keys {
-        let (level_db, _) = component_db(&output[BEAT..], hz(key), RATE);
+        let level_db = component_db(&output[BEAT..], hz(key), RATE);
         assert!(
             if key == 56 { level_db < -80.0 } else { (level_db + 12.0).abs() < 0.1 },
             "key {key}: {level_db:.1} dB"

@@ -82,10 +82,10 @@ fn the_raw_filter_aliases_and_holds() {
             held_db(14_000.0, 32_000.0) + 2.0 * held_db(14_000.0, 48_000.0),
         ),
     ] {
-        let (level_db, _) = component_db(&through(&mut host, settings, input_hz), output_hz, RATE);
+        let level_db = component_db(&through(&mut host, settings, input_hz), output_hz, RATE);
         assert!((level_db - expected_db).abs() < 1.0, "{settings}: {level_db:.1} dB, not {expected_db:.1}");
     }
-    let (lost_db, _) = component_db(&through(&mut host, "Delta = On", 500.0), 500.0, RATE);
+    let lost_db = component_db(&through(&mut host, "Delta = On", 500.0), 500.0, RATE);
     assert!(lost_db < -55.0, "the held steps are out of time by {lost_db:.1} dB");
 }
 
@@ -99,9 +99,9 @@ fn bits_set_the_noise_on_every_route() {
                 &format!("Rate = {route}, Sweep = 40k, Bits = {bits}, Dither = On, Delta = On"),
                 0.0,
             );
-            let power = lost.iter().map(|frame| f64::from(frame[0]).powi(2)).sum::<f64>() / lost.len() as f64;
+            let samples = channels(&lost).concat();
             // Rounding with triangular dither has an error of half a step.
-            let excess_db = decibels(power.sqrt() * 2_f64.powi(bits));
+            let excess_db = decibels(resinc_signal::level::rms(&samples) * 2_f64.powi(bits));
             assert!(excess_db.abs() < 1.0, "{route}, {bits} bits: {excess_db:.1} dB");
         }
     }

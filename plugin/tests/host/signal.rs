@@ -1,6 +1,9 @@
-//! Test signals, and measurements of the left channel.
+//! Test signals, and measurements of both channels. A NaN fails every one of them.
 
 use std::f64::consts::TAU;
+
+use resinc_signal::level::{larger, peak};
+use resinc_signal::tone::{fit, phase};
 
 use crate::host::Frame;
 
@@ -46,37 +49,40 @@ pub fn decibels(gain: f64) -> f64 {
 
 /// Relative to [`LEVEL`].
 pub fn peak_db(frames: &[Frame]) -> f64 {
-    decibels(frames.iter().fold(0.0, |peak, frame| f64::from(frame[0].abs()).max(peak)) / LEVEL)
+    assert!(!frames.is_empty());
+    decibels(peak(frames.as_flattened().iter().copied()) / LEVEL)
 }
 
 pub fn difference(first: &[Frame], second: &[Frame]) -> Vec<Frame> {
     first.iter().zip(second).map(|(first, second)| [first[0] - second[0], first[1] - second[1]]).collect()
 }
 
-/// The level of the component at `hz`, and the peak of everything else, both relative to [`LEVEL`].
-pub fn component_db(frames: &[Frame], hz: f64, rate_hz: usize) -> (f64, f64) {
-    let phasor = |index: usize| (TAU * hz * index as f64 / rate_hz as f64).sin_cos();
+pub fn channels(frames: &[Frame]) -> [Vec<f64>; 2] {
+    [0, 1].map(|channel| frames.iter().map(|frame| frame[channel].into()).collect())
+}
+
+/// The level of the component at `hz` in the louder channel, relative to [`LEVEL`]. A window keeps other tones out.
+pub fn component_db(frames: &[Frame], hz: f64, rate_hz: usize) -> f64 {
     let window = |index: usize| (TAU / 2.0 * index as f64 / frames.len() as f64).sin().powi(6) / 0.3125;
-    let (mut sine, mut cosine) = (0.0, 0.0);
-    for (index, frame) in frames.iter().enumerate() {
-        let weighted = 2.0 * f64::from(frame[0]) * window(index) / frames.len() as f64;
-        (sine, cosine) = (sine + weighted * phasor(index).0, cosine + weighted * phasor(index).1);
-    }
-    let rest = |(index, frame): (usize, &Frame)| {
-        (f64::from(frame[0]) - sine * phasor(index).0 - cosine * phasor(index).1).abs()
-    };
-    let rest = frames.iter().enumerate().map(rest).fold(0.0, f64::max);
-    (decibels(sine.hypot(cosine) / LEVEL), decibels(rest / LEVEL))
+    let [left, right] = channels(frames).map(|samples| {
+        let windowed: Vec<_> =
+            samples.iter().enumerate().map(|(index, sample)| sample * window(index)).collect();
+        fit(&windowed, |frame| phase(hz, frame, rate_hz as f64)).sine.amplitude
+    });
+    decibels(larger(left, right) / LEVEL)
 }
 
 /// Asserts that `frames` are a tone at `hz` and [`LEVEL`], with nothing else above `rest_db`.
 #[track_caller]
 pub fn assert_tone(frames: &[Frame], hz: f64, rate_hz: usize, rest_db: f64) {
-    let (level, rest) = component_db(frames, hz, rate_hz);
-    assert!(
-        level.abs() < 0.02 && rest < rest_db,
-        "{hz} Hz is at {level:.3} dB, and the rest at {rest:.1} dB"
-    );
+    for samples in channels(frames) {
+        let fit = fit(&samples, |frame| phase(hz, frame, rate_hz as f64));
+        let [level, rest] = [fit.sine.amplitude, peak(fit.rest)].map(|size| decibels(size / LEVEL));
+        assert!(
+            level.abs() < 0.02 && rest < rest_db,
+            "{hz} Hz is at {level:.3} dB, and the rest at {rest:.1} dB"
+        );
+    }
 }
 
 /// Asserts that `output` is exactly `input`, `latency` frames late, from input frame `start` on.
@@ -96,14 +102,16 @@ pub fn assert_same(first: &[Frame], second: &[Frame]) {
 /// Asserts that a low tone has no step or corner: its second difference stays 46 dB below [`LEVEL`].
 #[track_caller]
 pub fn assert_no_click(frames: &[Frame], what: &str) {
-    let bend = |three: &[Frame]| f64::from(three[0][0] - 2.0 * three[1][0] + three[2][0]).abs();
-    let (frame, worst) = frames.windows(3).map(bend).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-    assert!(worst < 0.005 * LEVEL, "{what}: a click of {:.1} dB at frame {frame}", decibels(worst / LEVEL));
+    let bends = differences(frames, 2);
+    let worst_db = peak_db(&bends);
+    assert!(worst_db < decibels(0.005), "{what}: a click of {worst_db:.1} dB at frame {}", loudest(&bends));
 }
 
 /// The frame of the largest sample.
+#[track_caller]
 pub fn loudest(frames: &[Frame]) -> usize {
-    (0..frames.len()).max_by(|&a, &b| frames[a][0].abs().total_cmp(&frames[b][0].abs())).unwrap()
+    let highest = peak(frames.as_flattened().iter().copied());
+    frames.iter().position(|frame| peak(*frame) == highest).expect("every sample is a number")
 }
 
 /// Silence, with one smooth pulse that peaks at `place`.
@@ -116,6 +124,20 @@ pub fn pulse(place: usize, frames: usize) -> Vec<Frame> {
 
 /// The peak of the fourth difference, scaled to 0 dB at Nyquist. It shows ticks far too faint to be clicks.
 pub fn tick_db(frames: &[Frame]) -> f64 {
-    let treble = (0..4).fold(frames.to_vec(), |frames, _| difference(&frames[1..], &frames));
-    peak_db(&treble) - decibels(16.0)
+    peak_db(&differences(frames, 4)) - decibels(16.0)
+}
+
+fn differences(frames: &[Frame], order: usize) -> Vec<Frame> {
+    (0..order).fold(frames.to_vec(), |frames, _| difference(&frames[1..], &frames))
+}
+
+#[test]
+fn a_fault_in_the_right_channel_alone_fails_every_measurement() {
+    for fault in [f32::NAN, -f32::NAN, 0.9] {
+        let mut frames = tone(100.0, RATE, 4800);
+        frames[2400][1] = fault;
+        assert!(peak_db(&frames).is_nan() || peak_db(&frames) > 1.0);
+        assert!(std::panic::catch_unwind(|| assert_tone(&frames, 100.0, RATE, -120.0)).is_err());
+        assert!(std::panic::catch_unwind(|| assert_no_click(&frames, "a fault")).is_err());
+    }
 }

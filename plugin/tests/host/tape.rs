@@ -112,7 +112,7 @@ fn wow_bends_the_pitch_alike_wherever_playback_starts() {
     let rises: Vec<_> =
         (BEAT..whole.len()).filter(|&at| whole[at - 1][0] < 0.0 && whole[at][0] >= 0.0).collect();
     let bends = rises.windows(101).map(|periods| (periods[100] - periods[0]).abs_diff(4800) as f64 / 4800.0);
-    assert!((0.01..0.026).contains(&bends.fold(0.0, f64::max)));
+    assert!((0.01..0.026).contains(&resinc_signal::level::largest(bends)));
 
     host.restart(RATE);
     assert_same(&host.run(&input), &whole);
