@@ -60,6 +60,14 @@ impl Float for f64 {
     }
 }
 
+/// Zeros whose every page has been written. The system maps a page on its first use, which must not fall
+/// to the audio thread.
+pub(crate) fn resident_zeros<T: Copy + Default>(length: usize) -> Vec<T> {
+    let mut zeros = Vec::with_capacity(length);
+    zeros.resize(length, std::hint::black_box(T::default()));
+    zeros
+}
+
 /// A slice that starts on a cache line, so that whole vectors load in one step.
 pub(crate) struct Aligned<T> {
     storage: Vec<T>,
@@ -69,7 +77,7 @@ pub(crate) struct Aligned<T> {
 impl<T: Copy + Default> Aligned<T> {
     pub(crate) fn zeros(length: usize) -> Self {
         let padding = LINE / size_of::<T>();
-        let mut storage = vec![T::default(); length + padding];
+        let mut storage = resident_zeros::<T>(length + padding);
         let start = storage.as_ptr().align_offset(LINE).min(padding);
         storage.truncate(start + length);
         Self { storage, start }

@@ -10,6 +10,7 @@ use super::pickup::Pickup;
 use super::{Precision, Tape, either};
 use crate::Output;
 use crate::buffer::sealed::Sink;
+use crate::float::resident_zeros;
 use crate::stages::{Alignment, CHUNK};
 
 /// The output frames that a head plays at a time, at up to two ticks each.
@@ -58,7 +59,7 @@ impl Head {
                 Precision::Double(_) => Precision::Double(Pickup::new(tape.channels, filter)),
             },
             motion: Motion::default(),
-            path: Path { base: 0, offsets: vec![0; CHUNK + 1] },
+            path: Path { base: 0, offsets: resident_zeros(CHUNK + 1) },
             channels: tape.channels,
             ticks_per_frame,
             frames_per_tick: tape.step / ticks_per_frame as f64,

@@ -19,6 +19,8 @@ pub(super) struct Reel<T> {
     queues: Vec<Queue<T>>,
     pub(super) lookup: Lookup<T>,
     pub(super) octaves: Vec<Octave<T>>,
+    /// How many of the octaves are being recorded. The rest stay empty.
+    pub(super) depth: usize,
 }
 
 /// One copy of the recording.
@@ -75,8 +77,15 @@ impl<T: Float> Reel<T> {
             let frames = (capacity_frames as f64 * timing.rate()).ceil() as usize;
             Octave { ring: Ring::new(channels, frames, lookup.rows.width()), timing }
         };
-        let octaves = timings.iter().map(octave).collect();
-        Self { intake: Intake::guarded(), queues: stages::queues(channels, &stages), stages, lookup, octaves }
+        let (octaves, depth) = (timings.iter().map(octave).collect(), timings.len());
+        Self {
+            intake: Intake::guarded(),
+            queues: stages::queues(channels, &stages),
+            stages,
+            lookup,
+            octaves,
+            depth,
+        }
     }
 
     pub(super) fn channels(&self) -> usize {
@@ -87,6 +96,7 @@ impl<T: Float> Reel<T> {
         self.stages.iter_mut().for_each(|stage| stage.reset());
         self.queues.iter_mut().for_each(Queue::reset);
         self.octaves.iter_mut().for_each(|octave| octave.ring.clear());
+        self.depth = self.octaves.len();
     }
 
     pub(super) fn record(&mut self, source: &Source<'_>, frames: Range<usize>) {
@@ -94,7 +104,7 @@ impl<T: Float> Reel<T> {
         for start in frames.clone().step_by(CHUNK / 2) {
             let mut fresh = (frames.end - start).min(CHUNK / 2);
             self.intake.admit(source, start..start + fresh, &mut self.queues[0]);
-            for (index, octave) in self.octaves.iter_mut().enumerate() {
+            for (index, octave) in self.octaves[..self.depth].iter_mut().enumerate() {
                 if let (Some(stage), [input, output, ..]) =
                     (self.stages.get_mut(index), &mut self.queues[index..])
                 {
@@ -104,12 +114,17 @@ impl<T: Float> Reel<T> {
                 }
                 octave.ring.write(fresh, self.queues[self.stages.len().min(index + 1)].newest(fresh));
             }
-            self.queues[self.stages.len()].consume(usize::MAX);
+            self.queues[self.stages.len().min(self.depth)].consume(usize::MAX);
         }
     }
 
+    /// How many of the octaves a head reads at `step`.
+    pub(super) fn depth_for(&self, step: f64) -> usize {
+        self.octaves.len().min(highest_octave(step) + 1)
+    }
+
     pub(super) fn lookahead_frames(&self, step: f64) -> usize {
-        self.octaves[highest_octave(step).min(self.octaves.len() - 1)].timing.lookahead_frames()
+        self.octaves[self.depth_for(step) - 1].timing.lookahead_frames()
     }
 
     /// Aims `reads` at `octave`, for times that lie `offsets` past input frame `base`.

@@ -1,6 +1,6 @@
 //! The newest samples of one octave, readable as whole windows.
 
-use crate::float::Float;
+use crate::float::{Float, resident_zeros};
 
 /// A window is the samples under one row of the table. Each channel's plane is the ring,
 /// then its first window again, then a window of silence.
@@ -17,9 +17,7 @@ pub(super) struct Ring<T> {
 impl<T: Float> Ring<T> {
     pub(super) fn new(channels: usize, frames: usize, width: usize) -> Self {
         let capacity = frames + 2 * width;
-        let mut samples = Vec::with_capacity(channels * (capacity + 2 * width));
-        // Writing every page now spares the audio thread the page faults.
-        samples.resize(samples.capacity(), std::hint::black_box(T::ZERO));
+        let samples = resident_zeros(channels * (capacity + 2 * width));
         Self { samples, capacity, width, written: width as i64, cursor: width }
     }
 

@@ -26,6 +26,7 @@ pub struct Tape {
     /// The number of the first frame recorded.
     pub(super) origin: i64,
     end: i64,
+    capacity_frames: usize,
     /// The silence after which every filter has rung out.
     tail_frames: usize,
     is_ringing: bool,
@@ -71,6 +72,7 @@ impl Tape {
             speeds,
             origin: 0,
             end: 0,
+            capacity_frames,
             tail_frames,
             is_ringing: true,
         })
@@ -101,6 +103,32 @@ impl Tape {
         (self.end, self.is_ringing) = (self.origin, true);
     }
 
+    /// Lets a short tape stand in for a long sound that is kept elsewhere: returns the frames of that sound to
+    /// [`Self::record`] next, so that a head can read `positions` at speeds up to `speed`.
+    ///
+    /// The tape restarts if they have rolled off it or lie far ahead. With `speed` below 0 it then goes back
+    /// by its whole capacity, to restart seldom. The head plays the same bits wherever the tape restarted.
+    /// `positions` and [`Self::lookahead_frames`] together must fit in the capacity.
+    pub fn wind(&mut self, positions: RangeInclusive<f64>, speed: f64) -> Range<i64> {
+        let frame = |position: f64| (position.floor() as i64).clamp(-MAX_FRAME, MAX_FRAME);
+        let (first, end) = (frame(*positions.start()), frame(*positions.end()) + 1);
+        let end = end + self.lookahead_frames(speed) as i64;
+        let (capacity, tail) = (self.capacity_frames as i64, self.tail_frames as i64);
+        let step = self.step_at(speed);
+        let (depth, needed_depth, octaves) =
+            either!(&self.reel, reel => (reel.depth, reel.depth_for(step), reel.octaves.len()));
+
+        // The filters ring for a tail after a restart.
+        let usable = (self.origin + tail).max(self.end - capacity)..self.end + tail;
+        if !usable.contains(&first) || depth < needed_depth {
+            let first = if speed < 0.0 { first.min(end - capacity) } else { first };
+            // Each octave keeps every other sample of the one before, and must always keep the same ones.
+            self.restart_at((first - tail) >> octaves << octaves);
+            either!(&mut self.reel, reel => reel.depth = needed_depth);
+        }
+        self.end..end.max(self.end)
+    }
+
     /// The number of the next frame to be recorded.
     pub fn end(&self) -> i64 {
         self.end
@@ -108,14 +136,17 @@ impl Tape {
 
     /// How far a head at `speed` must stay behind [`Self::end`], in input frames.
     pub fn lookahead_frames(&self, speed: f64) -> usize {
-        // A hair more than the speed, since the register rounds it.
-        let step = speed.abs().min(*self.speeds.end()) * self.step * (1.0 + 1e-9);
-        either!(&self.reel, reel => reel.lookahead_frames(step))
+        either!(&self.reel, reel => reel.lookahead_frames(self.step_at(speed)))
     }
 
     /// The NaNs and infinities that were recorded as silence since the last restart.
     pub fn non_finite_samples(&self) -> u64 {
         either!(&self.reel, reel => reel.intake.non_finite_samples)
+    }
+
+    /// A hair more than the step at `speed`, since the register rounds it.
+    fn step_at(&self, speed: f64) -> f64 {
+        speed.abs().min(*self.speeds.end()) * self.step * (1.0 + 1e-9)
     }
 
     pub(super) fn record_from(&mut self, source: &Source<'_>, frames: Range<usize>) {

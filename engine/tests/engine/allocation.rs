@@ -84,6 +84,7 @@ fn streams_and_heads_do_not_allocate() {
             head.run_up(&tape, 3000.0, 2.0);
             head.reset();
             tape.restart_at(7);
+            tape.wind(0.0..=100.0, -3.0);
         });
         assert_eq!(calls, 0, "{quality}");
     }

@@ -144,6 +144,31 @@ proptest! {
     #![proptest_config(seeded(64))]
 
     #[test]
+    fn a_short_tape_that_is_wound_along_plays_the_bits_of_a_whole_one(
+        moves in prop::collection::vec((prop::option::of(30_000.0..50_000.0), -16.0..16.0, 1_usize..6), 1..5),
+    ) {
+        let input = noise(80_000, 5);
+        let whole = tape_of(&input, Quality::High);
+        let mut short = Setup::new(RATE_HZ, RATE_HZ).tape(2400, 16.0).unwrap();
+        let (mut head, mut reference) = (short.head(), whole.head());
+        for (seek, speed, blocks) in [(Some(40_000.0), 1.0, 1)].into_iter().chain(moves) {
+            for head in [&mut head, &mut reference] {
+                head.seek(seek.unwrap_or(f64::NAN));
+                head.set_speed(speed);
+            }
+            for _ in 0..blocks {
+                let (from, to) = (head.position(), head.position() + 100.0 * speed);
+                let missing = short.wind(from.min(to)..=from.max(to), speed);
+                short.record(&input[missing.start as usize..missing.end as usize]);
+                let (mut heard, mut expected) = ([0.0; 100], [0.0; 100]);
+                head.play(&short, &mut heard);
+                reference.play(&whole, &mut expected);
+                prop_assert!(bits(&heard) == bits(&expected), "speed {speed}");
+            }
+        }
+    }
+
+    #[test]
     fn any_move_is_safe_and_the_same_in_any_blocks(
         position in prop_oneof![-500.0..5000.0, prop::num::f64::ANY],
         speeds in [prop_oneof![-20.0..20.0, prop::num::f64::ANY], prop_oneof![-20.0..20.0, prop::num::f64::ANY]],
