@@ -2,7 +2,9 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | `plugin` | what the host calls |
+//! | `wrapper`, `link` | the CLAP and VST3 entry points, and what they tell an instance past the framework |
+//! | `plugin` | what the framework calls |
+//! | `notes` | its note events, as Keys takes them |
 //! | `params` | the parameters, their text, and the settings that they come to |
 //! | `state` | what a project saves besides the parameters |
 //! | `presets` | the presets in `assets/presets.json` |
@@ -12,13 +14,11 @@
 
 mod dsp;
 mod editor;
+mod link;
 mod monitor;
+mod notes;
 mod params;
 mod plugin;
 mod presets;
 mod state;
-
-use plugin::Resinc;
-
-nice_plug::nice_export_clap!(Resinc);
-nice_plug::nice_export_vst3!(Resinc);
+mod wrapper;

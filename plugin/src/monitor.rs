@@ -8,7 +8,7 @@ use atomic_float::AtomicF32;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use crate::dsp::{Chain, Frame, Note, NoteAction, Playhead, VOICE_SLOTS};
+use crate::dsp::{Address, Chain, Frame, Note, NoteAction, Playhead, VOICES};
 
 /// Enough for an editor that draws six times a second at 384 kHz.
 const RING_FRAMES: usize = 1 << 16;
@@ -25,7 +25,7 @@ pub struct Monitor {
     peaks: [AtomicF32; 4],
     lag_seconds: AtomicF32,
     speed: AtomicF32,
-    voices: [(AtomicU8, AtomicF32); VOICE_SLOTS],
+    voices: [(AtomicU8, AtomicF32); VOICES],
     pressed_key: AtomicU8,
 }
 
@@ -76,7 +76,10 @@ pub struct Probe {
 
 impl Probe {
     pub fn new() -> Self {
-        let (producer, consumer) = HeapRb::new(RING_FRAMES).split();
+        let (mut producer, mut consumer) = HeapRb::new(RING_FRAMES).split();
+        // Writing every page now spares the audio thread the page faults.
+        producer.push_iter(std::iter::repeat(std::hint::black_box([0.0; 2])));
+        consumer.clear();
         let monitor = Monitor {
             signals: Mutex::new(consumer),
             watched: false.into(),
@@ -84,7 +87,7 @@ impl Probe {
             peaks: Default::default(),
             lag_seconds: 0.0.into(),
             speed: 1.0.into(),
-            voices: [(); VOICE_SLOTS].map(|()| (NO_KEY.into(), 0.0.into())),
+            voices: [(); VOICES].map(|()| (NO_KEY.into(), 0.0.into())),
             pressed_key: NO_KEY.into(),
         };
         Self { monitor: monitor.into(), signals: producer, sounding_key: NO_KEY }
@@ -106,9 +109,12 @@ impl Probe {
         }
         let key = self.monitor.pressed_key.load(Relaxed);
         let before = std::mem::replace(&mut self.sounding_key, key);
-        let off = (before != key && before != NO_KEY).then_some(NoteAction::Off { key: Some(before) });
-        let on = (before != key && key != NO_KEY).then_some(NoteAction::On { key, velocity: 1.0 });
-        off.into_iter().chain(on).map(|action| Note { channel: Some(0), action })
+        let off = (before != key && before != NO_KEY).then_some((before, NoteAction::Off));
+        let on = (before != key && key != NO_KEY).then_some((key, NoteAction::On { velocity: 1.0 }));
+        off.into_iter().chain(on).map(|(key, action)| Note {
+            address: Address { channel: Some(0), key: Some(key), id: None },
+            action,
+        })
     }
 
     pub fn observe(&mut self, input: &[Frame], output: &[Frame], chain: &Chain) {
@@ -145,8 +151,10 @@ mod tests {
         let mut probe = Probe::new();
         probe.monitor.drain(|_| ());
         probe.monitor.press(Some(60));
-        assert!(matches!(probe.editor_notes().next().unwrap().action, NoteAction::On { key: 60, .. }));
+        let on = probe.editor_notes().next().unwrap();
+        assert!(matches!((on.address.key, on.action), (Some(60), NoteAction::On { .. })));
         probe.monitor.watched.store(false, Relaxed);
-        assert!(matches!(probe.editor_notes().next().unwrap().action, NoteAction::Off { key: Some(60) }));
+        let off = probe.editor_notes().next().unwrap();
+        assert!(matches!((off.address.key, off.action), (Some(60), NoteAction::Off)));
     }
 }

@@ -1,16 +1,19 @@
-//! What the host calls.
+//! What the framework calls.
 
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::dsp::{self, CHUNK_FRAMES, Chain, HOST_RATES_HZ, HostTime, Note, NoteAction};
+use crate::dsp::{self, CHUNK_FRAMES, Chain, HOST_RATES_HZ, HostTime};
 use crate::editor::ResincEditor;
+use crate::link::Link;
 use crate::monitor::Probe;
-use crate::params::ResincParams;
+use crate::notes::note;
+use crate::params::{CaptureButton, ResincParams};
 
 pub struct Resinc {
     params: Arc<ResincParams>,
+    link: Arc<Link>,
     probe: Probe,
     chain: Option<Chain>,
     /// The rate and the channel count that `chain` was built for.
@@ -21,7 +24,26 @@ pub struct Resinc {
 
 impl Default for Resinc {
     fn default() -> Self {
-        Self { params: Arc::default(), probe: Probe::new(), chain: None, format: (0, 0), host_beats: None }
+        let params = Arc::<ResincParams>::default();
+        Self {
+            link: Link::new(params.clone()),
+            params,
+            probe: Probe::new(),
+            chain: None,
+            format: (0, 0),
+            host_beats: None,
+        }
+    }
+}
+
+impl Resinc {
+    fn pass_on_capture(&mut self) {
+        let keys = &self.params.keys;
+        if keys.capture.take_press()
+            && let Some(chain) = &mut self.chain
+        {
+            chain.capture(keys.beats.value().into());
+        }
     }
 }
 
@@ -60,6 +82,7 @@ impl Plugin for Resinc {
 
     fn filter_state(state: &mut PluginState) {
         crate::params::repair(state);
+        CaptureButton::begin_load();
     }
 
     fn activate(
@@ -74,7 +97,7 @@ impl Plugin for Resinc {
             nice_error!("Resinc runs at {HOST_RATES_HZ:?} Hz, and the host asks for {rate_hz} Hz");
             return false;
         }
-        // Hosts activate often, and the tapes are large.
+        // Hosts activate often, and the history is large.
         if self.format != (rate_hz, channels) {
             self.deactivate();
             (self.chain, self.format) = (None, (0, 0));
@@ -84,15 +107,21 @@ impl Plugin for Resinc {
             }
         }
         self.probe.set_rate(rate_hz);
-        self.chain.as_ref().map(|chain| context.set_latency_samples(chain.latency_frames() as u32)).is_some()
+        self.link.set_rate(rate_hz);
+        context.set_latency_samples(dsp::latency_frames(rate_hz) as u32);
+        self.chain.is_some()
     }
 
     fn reset(&mut self) {
         self.host_beats = None;
+        self.link.reset();
+        self.pass_on_capture();
         self.chain.as_mut().map(Chain::reset);
     }
 
     fn deactivate(&mut self) {
+        self.link.reset();
+        self.pass_on_capture();
         self.chain.as_mut().map(Chain::finish_capture);
     }
 
@@ -102,10 +131,12 @@ impl Plugin for Resinc {
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        self.pass_on_capture();
         let Some(chain) = &mut self.chain else {
             return ProcessStatus::Error("Resinc is not active");
         };
         let mut time = host_time(context.transport());
+        self.link.correct(&mut time, buffer.samples());
         // A host that claims to play while it stands still would look like an endless seek.
         let position = time.beats.filter(|_| time.playing);
         time.playing &= std::mem::replace(&mut self.host_beats, position) != position;
@@ -124,17 +155,23 @@ impl Plugin for Resinc {
             let range = start..total.min(start + CHUNK_FRAMES);
             let [input, output] = &mut [[[0.0; 2]; CHUNK_FRAMES]; 2];
             let (input, output) = (&mut input[..range.len()], &mut output[..range.len()]);
-            for (frame, index) in input.iter_mut().zip(range.clone()) {
-                *frame = [channels[0][index], channels[right][index]].map(dsp::finite);
+            let sides = channels[0][range.clone()].iter().zip(&channels[right][range.clone()]);
+            for (frame, (left, right)) in input.iter_mut().zip(sides) {
+                *frame = [*left, *right].map(dsp::finite);
             }
             output.copy_from_slice(input);
             chain.process(output);
-            for (frame, index) in output.iter().zip(range) {
-                (channels[right][index], channels[0][index]) = (frame[1], frame[0]);
+            for (side, samples) in channels.iter_mut().take(2).enumerate() {
+                samples[range.clone()]
+                    .iter_mut()
+                    .zip(&*output)
+                    .for_each(|(sample, frame)| *sample = frame[side]);
             }
             self.probe.observe(input, output, chain);
         }
-        chain.tail_frames().map_or(ProcessStatus::KeepAlive, |frames| ProcessStatus::Tail(frames as u32))
+        self.link.end_block(&time, chain.tail_frames());
+        // The tail reaches the host through the link.
+        ProcessStatus::KeepAlive
     }
 }
 
@@ -148,31 +185,6 @@ fn host_time(transport: &Transport) -> HostTime {
         bar_start_beats: transport.bar_start_pos_beats(),
         song_frame: transport.pos_samples(),
     }
-}
-
-fn note(event: NoteEvent<()>) -> Option<Note> {
-    let unit = |value: f32| dsp::finite(value).clamp(0.0, 1.0);
-    let (channel, action) = match event {
-        NoteEvent::NoteOn { channel, key, velocity, .. } => {
-            (channel.number(), NoteAction::On { key: key.number()?, velocity: unit(velocity) })
-        }
-        NoteEvent::NoteOff { channel, key, .. } => (channel.number(), NoteAction::Off { key: key.number() }),
-        NoteEvent::Choke { channel, key, .. } => (channel.number(), NoteAction::Choke { key: key.number() }),
-        NoteEvent::MidiPitchBend { channel, value, .. } => {
-            // The wheel rests on step 8192 of 16383, which is not quite half way.
-            let steps = (unit(value) * 16383.0).round() - 8192.0;
-            (Some(channel), NoteAction::Bend((steps / 8191.0).max(-1.0)))
-        }
-        NoteEvent::MidiCC { channel, cc, value, .. } => match cc {
-            control_change::DAMPER_PEDAL => (Some(channel), NoteAction::Sustain(value >= 0.5)),
-            control_change::RESET_ALL_CONTROLLERS => (Some(channel), NoteAction::ResetControllers),
-            control_change::ALL_NOTES_OFF => (Some(channel), NoteAction::Off { key: None }),
-            control_change::ALL_SOUND_OFF => (Some(channel), NoteAction::Choke { key: None }),
-            _ => return None,
-        },
-        _ => return None,
-    };
-    Some(Note { channel, action })
 }
 
 impl ClapPlugin for Resinc {

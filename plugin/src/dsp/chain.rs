@@ -2,40 +2,49 @@
 
 use std::error::Error;
 
-use super::delay::{Agenda, DelayLine};
+use super::delay::Agenda;
+use super::history::History;
 use super::keys::KeysStage;
 use super::rate::RateStage;
 use super::smooth::Smoother;
-use super::tape::TapeStage;
+use super::tail::tail_after;
+use super::tape::{TapeStage, reach};
 use super::timeline::Timeline;
 use super::*;
 
-/// The latency at 44.1 kHz. The heads need as many frames at lower rates, so those keep it.
-const MIN_LATENCY_FRAMES: usize = 441;
-const NOTES_IN_FLIGHT: usize = 4096;
+const EVENTS_IN_FLIGHT: usize = 4096;
+/// A capture can end a slow beat ago, and has a lead-in.
+const SPARE_HISTORY_SECONDS: usize = 4;
+
+/// What Keys is told, besides its settings.
+#[derive(Clone, Copy)]
+enum KeysEvent {
+    Note(Note),
+    /// Capture this many beats.
+    Capture(f64),
+}
 
 /// The whole effect.
 ///
 /// A setting or a note belongs to the input frame that it came with, and is heard with that frame. So
 /// Tape and Keys get theirs when that frame is under the heads, and the rest when it leaves.
 pub struct Chain {
-    rate_hz: f64,
+    rate_hz: u32,
     latency_frames: usize,
-    /// The number of the next input frame.
-    now: i64,
+    /// Its end is the number of the next input frame.
+    history: History,
     timeline: Timeline,
     /// The newest settings. There are none after a reset, so that the first apply at once.
     latest: Option<Settings>,
     at_heads: Agenda<(Settings, Timeline)>,
     at_output: Agenda<Settings>,
-    notes: Agenda<Note>,
+    keys_events: Agenda<KeysEvent>,
     tape: TapeStage,
     keys: KeysStage,
     rate: RateStage,
-    dry: DelayLine<Frame>,
     mode: Mode,
     output: OutputSettings,
-    /// The share of Keys, the mix, the gain and the bypass.
+    /// The share of Keys, the mix, the output's gain and the bypass.
     gains: [Smoother; 4],
 }
 
@@ -46,39 +55,42 @@ impl Chain {
         store: &CaptureStore,
         settings: &Settings,
     ) -> Result<Self, Box<dyn Error>> {
-        let latency_frames = MIN_LATENCY_FRAMES.max(rate_hz as usize / 100);
+        let (latency_frames, second_frames) = (latency_frames(rate_hz), rate_hz as usize);
+        let history = History::new(
+            reach::tape_frames(rate_hz.into())
+                .max((Capture::MAX_SECONDS + SPARE_HISTORY_SECONDS) * second_frames),
+            Capture::MAX_SECONDS * second_frames + Capture::longest_lead_in_frames(second_frames),
+        );
         let tape = TapeStage::new(rate_hz, settings.tape)?;
         Ok(Self {
-            rate_hz: rate_hz.into(),
+            rate_hz,
             latency_frames,
-            now: 0,
             timeline: Timeline::new(rate_hz.into()),
             latest: None,
-            at_heads: Agenda::new(latency_frames + 1),
+            at_heads: Agenda::new(tape.lookahead_frames() + 1),
             at_output: Agenda::new(latency_frames + 1),
-            notes: Agenda::new(NOTES_IN_FLIGHT),
-            keys: KeysStage::new(rate_hz, store.connect(rate_hz, channels), settings.keys)?,
+            keys_events: Agenda::new(EVENTS_IN_FLIGHT),
+            keys: KeysStage::new(rate_hz, channels, store, &history, settings.keys)?,
             rate: RateStage::new(rate_hz, latency_frames - tape.latency_frames(), settings.rate)?,
             tape,
-            dry: DelayLine::new(latency_frames),
+            history,
             mode: settings.mode,
             output: settings.output,
             gains: [Smoother::control(rate_hz.into()); 4],
         })
     }
 
-    pub fn latency_frames(&self) -> usize {
-        self.latency_frames
-    }
-
-    /// How long sound may outlast the input. Keys has no limit, as it needs no input.
+    /// How long sound may outlast the input, under the newest settings and after those before them.
     pub fn tail_frames(&self) -> Option<usize> {
-        (self.mode == Mode::Tape).then(|| 2 * self.latency_frames + self.tape.tail_frames())
+        let settings = self.latest.as_ref()?;
+        let steady_frames = reach::steady_lag_frames(&settings.tape, &self.timeline);
+        let tail = tail_after(self.rate_hz, settings.mode, steady_frames.max(self.tape.longest_lag_frames()));
+        tail.filter(|_| self.mode == Mode::Tape)
     }
 
     /// How far the tape's head is behind the input, and its speed.
     pub fn head(&self) -> (f64, f64) {
-        (self.tape.lag_frames() / self.rate_hz, self.tape.speed())
+        (self.tape.lag_frames() / f64::from(self.rate_hz), self.tape.speed())
     }
 
     pub fn playheads(&self) -> impl Iterator<Item = Option<Playhead>> {
@@ -87,70 +99,88 @@ impl Chain {
 
     /// Forgets everything but the capture.
     pub fn reset(&mut self) {
-        (self.now, self.latest, self.timeline) = (0, None, Timeline::new(self.rate_hz));
+        self.finish_capture();
+        (self.latest, self.timeline) = (None, Timeline::new(self.rate_hz.into()));
         self.at_heads.clear();
         self.at_output.clear();
-        self.notes.clear();
-        self.dry.fill(SILENCE);
+        self.history.reset();
     }
 
-    /// Completes a capture that is under way, however long that takes.
+    /// Takes at once any capture that has been asked for, since no more input is coming. Notes end.
     pub fn finish_capture(&mut self) {
-        self.keys.finish_capture();
+        self.keys.reset();
+        self.keys.meet_store(&self.history);
+        while let Some(event) = self.keys_events.pop_due(i64::MAX) {
+            if let KeysEvent::Capture(beats) = event {
+                self.keys.request_capture(self.history.end(), beats, &self.timeline);
+            }
+        }
+        self.keys.capture(&mut self.history);
     }
 
     /// Call before each block's notes and audio.
     pub fn begin_block(&mut self, settings: &Settings, host: &HostTime) {
-        let timeline_before = self.timeline;
-        self.timeline.follow(self.now, host);
+        self.keys.meet_store(&self.history);
+        let (now, timeline_before) = (self.history.end(), self.timeline);
+        self.timeline.follow(now, host);
         let Some(before) = self.latest.replace(*settings) else {
             return self.start(settings);
         };
         if (before, timeline_before) != (*settings, self.timeline) {
-            let due = self.now + self.tape.lookahead_frames() as i64;
+            self.tape.foresee(&before.tape, &settings.tape, &self.timeline);
+            let due = now + self.tape.lookahead_frames() as i64;
             if let Some(early) = self.at_heads.push(due, (*settings, self.timeline)) {
                 self.set_heads(early);
             }
-            if let Some(early) = self.at_output.push(self.now + self.latency_frames as i64, *settings) {
+            if let Some(early) = self.at_output.push(now + self.latency_frames as i64, *settings) {
                 self.set_output(early);
             }
         }
     }
 
+    /// Asks for a capture of the `beats` before the next input frame. It goes before the block's notes.
+    pub fn capture(&mut self, beats: f64) {
+        self.send_to_keys(0, KeysEvent::Capture(beats));
+    }
+
     /// Takes a note that is `offset_frames` into the block. Notes come in order of time.
     pub fn note(&mut self, offset_frames: u32, note: Note) {
-        let due = self.now + i64::from(offset_frames) + self.tape.lookahead_frames() as i64;
-        if let Some(early) = self.notes.push(due, note) {
-            self.play(early);
-        }
+        self.send_to_keys(offset_frames, KeysEvent::Note(note));
     }
 
     /// Replaces finite input frames by output frames.
     pub fn process(&mut self, mut frames: &mut [Frame]) {
         while !frames.is_empty() {
-            while let Some(settings) = self.at_heads.pop_due(self.now) {
+            let now = self.history.end();
+            while let Some(settings) = self.at_heads.pop_due(now) {
                 self.set_heads(settings);
             }
-            while let Some(settings) = self.at_output.pop_due(self.now) {
+            while let Some(settings) = self.at_output.pop_due(now) {
                 self.set_output(settings);
             }
-            while let Some(note) = self.notes.pop_due(self.now) {
-                self.play(note);
+            self.capture_if_due();
+            while let Some(event) = self.keys_events.pop_due(now) {
+                self.tell_keys(event);
             }
+            let to_capture = self.keys.capture_frame().map(|frame| (frame - self.frame_at_heads()) as usize);
             let count = (frames.len().min(CHUNK_FRAMES))
-                .min(self.at_heads.frames_free(self.now))
-                .min(self.at_output.frames_free(self.now))
-                .min(self.notes.frames_free(self.now));
+                .min(to_capture.unwrap_or(usize::MAX))
+                .min(self.at_heads.frames_free(now))
+                .min(self.at_output.frames_free(now))
+                .min(self.keys_events.frames_free(now));
             let (chunk, rest) = frames.split_at_mut(count);
             self.process_chunk(chunk);
-            self.now += count as i64;
             frames = rest;
         }
     }
 
+    fn frame_at_heads(&self) -> i64 {
+        self.history.end() - self.tape.lookahead_frames() as i64
+    }
+
     fn start(&mut self, settings: &Settings) {
-        self.tape.reset(settings.tape, self.timeline);
-        self.keys.reset(settings.keys, -(self.tape.lookahead_frames() as i64));
+        self.tape.reset(&self.history, settings.tape, self.timeline);
+        self.keys.set(settings.keys);
         self.rate.reset(settings.rate);
         (self.mode, self.output) = (settings.mode, settings.output);
         let targets = self.gain_targets();
@@ -159,11 +189,11 @@ impl Chain {
 
     fn set_heads(&mut self, (settings, timeline): (Settings, Timeline)) {
         if (self.mode, settings.mode) == (Mode::Keys, Mode::Tape) {
-            self.keys.silence();
+            self.keys.play(Note { address: Address::default(), action: NoteAction::Choke }, &self.history);
         }
         self.mode = settings.mode;
         self.tape.set(settings.tape, timeline);
-        self.keys.set(settings.keys, &timeline);
+        self.keys.set(settings.keys);
     }
 
     fn set_output(&mut self, settings: Settings) {
@@ -171,9 +201,27 @@ impl Chain {
         self.output = settings.output;
     }
 
-    fn play(&mut self, note: Note) {
-        if self.mode == Mode::Keys || !matches!(note.action, NoteAction::On { .. }) {
-            self.keys.play(note);
+    fn send_to_keys(&mut self, offset_frames: u32, event: KeysEvent) {
+        let due = self.history.end() + i64::from(offset_frames) + self.tape.lookahead_frames() as i64;
+        if let Some(early) = self.keys_events.push(due, event) {
+            self.tell_keys(early);
+        }
+    }
+
+    fn tell_keys(&mut self, event: KeysEvent) {
+        match event {
+            KeysEvent::Note(Note { action: NoteAction::On { .. }, .. }) if self.mode == Mode::Tape => {}
+            KeysEvent::Note(note) => self.keys.play(note, &self.history),
+            KeysEvent::Capture(beats) => {
+                self.keys.request_capture(self.frame_at_heads(), beats, self.tape.timeline());
+                self.capture_if_due();
+            }
+        }
+    }
+
+    fn capture_if_due(&mut self) {
+        if self.keys.capture_frame().is_some_and(|frame| frame <= self.frame_at_heads()) {
+            self.keys.capture(&mut self.history);
         }
     }
 
@@ -181,22 +229,33 @@ impl Chain {
         [(self.mode == Mode::Keys).into(), self.output.mix, self.output.gain, self.output.bypass.into()]
     }
 
+    /// A stage that has nothing to do is passed by.
     fn process_chunk(&mut self, frames: &mut [Frame]) {
-        let [keys_target, mix_target, gain_target, bypass_target] = self.gain_targets();
+        let targets @ [keys_target, mix_target, gain_target, bypass_target] = self.gain_targets();
+        let is_plain = |index: usize, value| targets[index] == value && self.gains[index].rests_at(value);
+        let (is_tape_alone, is_wet_alone) =
+            (is_plain(0, 0.0), is_plain(1, 1.0) && is_plain(2, 1.0) && is_plain(3, 0.0));
         let [keys_share, mix, gain, bypass] = &mut self.gains;
-        let wet = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-        let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
+        let dry_frame = self.history.end() - self.latency_frames as i64;
+        self.history.record(frames);
 
-        self.tape.process(frames, wet);
-        self.keys.process(frames, voices);
-        for (wet, voices) in wet.iter_mut().zip(voices) {
-            *wet = blend(*wet, *voices, keys_share.next(keys_target) as f32);
+        self.tape.process(&self.history, frames);
+        if !is_tape_alone || !self.keys.is_silent() {
+            let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
+            self.keys.process(&self.history, voices);
+            for (frame, voices) in frames.iter_mut().zip(voices) {
+                *frame = blend(*frame, *voices, keys_share.next(keys_target) as f32);
+            }
         }
-        self.rate.process(wet);
-        for (frame, wet) in frames.iter_mut().zip(wet) {
-            let dry = self.dry.next(*frame);
-            let mixed = scale(blend(dry, *wet, mix.next(mix_target) as f32), gain.next(gain_target) as f32);
-            *frame = blend(mixed, dry, bypass.next(bypass_target) as f32);
+        self.rate.process(frames);
+        if !is_wet_alone {
+            let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
+            self.history.read(dry_frame, dry);
+            for (frame, dry) in frames.iter_mut().zip(dry) {
+                let mixed =
+                    scale(blend(*dry, *frame, mix.next(mix_target) as f32), gain.next(gain_target) as f32);
+                *frame = blend(mixed, *dry, bypass.next(bypass_target) as f32);
+            }
         }
     }
 }

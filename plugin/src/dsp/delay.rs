@@ -1,6 +1,7 @@
 //! Holding back signals and events.
 
 use std::collections::VecDeque;
+use std::mem::MaybeUninit;
 
 /// Gives back each value a fixed number of frames later.
 pub struct DelayLine<T> {
@@ -31,7 +32,10 @@ pub struct Agenda<T> {
 
 impl<T> Agenda<T> {
     pub fn new(capacity: usize) -> Self {
-        Self { events: VecDeque::with_capacity(capacity) }
+        let mut events = Vec::with_capacity(capacity);
+        // Writing every page now spares the audio thread the page faults.
+        std::hint::black_box(events.spare_capacity_mut()).fill_with(MaybeUninit::zeroed);
+        Self { events: events.into() }
     }
 
     pub fn clear(&mut self) {

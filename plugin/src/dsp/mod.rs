@@ -1,28 +1,33 @@
 //! The signal path. Nothing here knows the plugin framework.
 //!
 //! ```text
-//! input ─┬─ tape ─┐
-//!        ├─ keys ─┴─ rate ─┐
-//!        └─ delay ─────────┴─ mix, output, bypass
+//! input ── history ─┬─ tape ─┐
+//!                   ├─ keys ─┴─ rate ─┐
+//!                   └─ dry ───────────┴─ mix, output, bypass
 //! ```
 //!
 //! Every decision is taken frame by frame from state that advances frame by frame, which is why the
-//! output does not depend on block sizes. Only constructors and the [`CaptureStore`] allocate.
+//! output does not depend on block sizes. Only constructors and the [`CaptureStore`] allocate, and
+//! constructors write all that they allocate, so that the audio thread meets no fresh page.
 
 mod chain;
 mod delay;
 mod frame;
+mod history;
 mod keys;
 mod rate;
 mod settings;
 mod smooth;
+mod spool;
+mod tail;
 mod tape;
 mod timeline;
 
 pub use chain::Chain;
 pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite};
 use frame::{SILENCE, blend, scale};
-pub use keys::{Capture, CaptureStore, Note, NoteAction, Playhead, VOICE_SLOTS};
+pub use keys::{Address, Capture, CaptureStore, Note, NoteAction, Playhead, VOICES};
 pub use settings::*;
 use smooth::ease;
+pub use tail::{latency_frames, tail_frames};
 pub use timeline::HostTime;

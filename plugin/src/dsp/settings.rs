@@ -27,6 +27,7 @@ pub enum Span {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TapeSettings {
+    /// Speed times Pitch, from -16 to 16.
     pub speed: f64,
     pub inertia_seconds: f64,
     pub cycle: Span,
@@ -34,6 +35,8 @@ pub struct TapeSettings {
     pub stop: bool,
     pub stop_time: Span,
     pub start_time: Span,
+    /// Skips the start, whatever its time.
+    pub instant_start: bool,
     /// From -1, which stays near full speed longest, to 1, which stays near rest longest.
     pub curve: f64,
     /// From 0 to 1.
@@ -42,10 +45,15 @@ pub struct TapeSettings {
     pub flutter: f64,
 }
 
+impl TapeSettings {
+    /// Whether these settings leave the input as it is.
+    pub fn plays_input(&self) -> bool {
+        self.speed == 1.0 && !self.stop && self.wow + self.flutter == 0.0
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KeysSettings {
-    /// A capture is taken when this turns on.
-    pub capture: bool,
     pub capture_beats: f64,
     pub root_key: u8,
     pub looped: bool,

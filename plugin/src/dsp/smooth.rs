@@ -45,9 +45,13 @@ impl Smoother {
         self.value
     }
 
+    pub fn rests_at(&self, value: f64) -> bool {
+        (self.middle, self.value) == (value, value)
+    }
+
     pub fn next(&mut self, target: f64) -> f64 {
         // Most controls are at rest, where the filters would only cost time.
-        if (self.middle, self.value) == (target, target) {
+        if self.rests_at(target) {
             return target;
         }
         self.middle += self.coefficient * (target - self.middle);
@@ -59,36 +63,31 @@ impl Smoother {
     }
 }
 
-/// A change from one source to another. Only one runs at a time: the next waits for [`Self::is_done`].
+/// The share of a new source, which rises from 0 to 1.
 #[derive(Clone, Copy)]
-pub struct Crossfade<Source> {
-    pub from: Source,
-    pub to: Source,
+pub struct FadeIn {
     frames: usize,
     frames_left: usize,
 }
 
-impl<Source: Copy> Crossfade<Source> {
-    pub fn resting_on(source: Source) -> Self {
-        Self { from: source, to: source, frames: 1, frames_left: 0 }
-    }
+impl FadeIn {
+    pub const DONE: Self = Self { frames: 1, frames_left: 0 };
 
-    /// Gives the filters of `to` `wait_frames` to fill before it is faded in.
-    pub fn start(&mut self, to: Source, wait_frames: usize, frames: usize) {
+    /// Stays at 0 for `wait_frames`, and then rises over `frames`.
+    pub fn new(wait_frames: usize, frames: usize) -> Self {
         let frames = frames.max(1);
-        *self = Self { from: self.to, to, frames, frames_left: wait_frames + frames };
+        Self { frames, frames_left: wait_frames + frames }
     }
 
     pub fn is_done(&self) -> bool {
         self.frames_left == 0
     }
 
-    /// The frames for which `from` must still run.
+    /// The frames for which the old source must still run.
     pub fn frames_left(&self) -> usize {
         self.frames_left
     }
 
-    /// The share of `to` in the next frame.
     pub fn next(&mut self) -> f32 {
         if self.is_done() {
             return 1.0;

@@ -124,7 +124,7 @@ impl Window {
         match params.mode.value() {
             Mode::Tape => {
                 self.scope.show_tape(ui, scope, monitor);
-                cards::tape(ui, columns(source, [268.0, 172.0, 292.0, 164.0]), controls, params);
+                cards::tape(ui, columns(source, [310.0, 166.0, 254.0, 162.0]), controls, params);
             }
             Mode::Keys => {
                 let [capture, pitch, envelope, keyboard] = columns(source, [226.0, 164.0, 232.0, 274.0]);

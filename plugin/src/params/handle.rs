@@ -1,4 +1,4 @@
-//! A safe way to a parameter of any type. All of the plugin's `unsafe` is here.
+//! A safe way to a parameter of any type.
 
 use std::sync::Arc;
 

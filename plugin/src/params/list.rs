@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use super::capture_button::CaptureButton;
 use super::choices::{NoteLength, RateChoice};
 use super::text::{self, BITS_OFF};
 use crate::dsp::{
@@ -14,8 +15,8 @@ use crate::dsp::{
 };
 use crate::state::ViewStore;
 
-/// A Speed that reads "1.000x" is 1, so that the head rejoins the input.
-const UNITY_TOLERANCE: f32 = 5e-4;
+/// A speed that reads "1.000x" is 1, so that the head rejoins the input.
+const UNITY_TOLERANCE: f64 = 5e-4;
 
 #[derive(Params)]
 pub struct ResincParams {
@@ -33,6 +34,8 @@ pub struct ResincParams {
     pub output_db: FloatParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    #[nested(group = "Tape")]
+    pub more_tape: MoreTapeParams,
 
     #[persist = "capture"]
     pub capture_store: CaptureStore,
@@ -74,10 +77,19 @@ pub struct TapeParams {
     pub flutter: FloatParam,
 }
 
+/// These come last, because some hosts know a parameter by its place in the list.
+#[derive(Params)]
+pub struct MoreTapeParams {
+    #[id = "pitch"]
+    pub pitch_semitones: IntParam,
+    #[id = "instant_start"]
+    pub instant_start: BoolParam,
+}
+
 #[derive(Params)]
 pub struct KeysParams {
-    #[id = "capture"]
-    pub capture: BoolParam,
+    #[nested]
+    pub capture: CaptureButton,
     #[id = "beats"]
     pub beats: IntParam,
     #[id = "root"]
@@ -134,7 +146,7 @@ impl Default for ResincParams {
                 flutter: percent("Flutter", 0.0, 0.0),
             },
             keys: KeysParams {
-                capture: BoolParam::new("Capture", false),
+                capture: CaptureButton::new(),
                 beats: whole("Capture Beats", 4, [1, 16], text::beats, text::parse_whole),
                 root: whole("Root", 60, [0, 127], text::key, text::parse_key),
                 bend_semitones: whole(
@@ -160,6 +172,10 @@ impl Default for ResincParams {
             mix: percent("Mix", 1.0, 0.0),
             output_db: float("Output", 0.0, linear(-36.0, 12.0), text::decibels, text::parse_decibels),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
+            more_tape: MoreTapeParams {
+                pitch_semitones: whole("Pitch", 0, [-24, 24], text::whole_semitones, text::parse_whole),
+                instant_start: BoolParam::new("Instant Start", false),
+            },
             capture_store: CaptureStore::default(),
             view: ViewStore::default(),
         }
@@ -168,7 +184,8 @@ impl Default for ResincParams {
 
 impl ResincParams {
     pub fn settings(&self) -> Settings {
-        let Self { tape, keys, rate, .. } = self;
+        let Self { tape, more_tape, keys, rate, .. } = self;
+        let speed = value(&tape.speed) * (f64::from(more_tape.pitch_semitones.value()) / 12.0).exp2();
         let seconds = |ms: &FloatParam| value(ms) / 1000.0;
         let span = |sync: &BoolParam, note: &EnumParam<NoteLength>, ms| {
             if sync.value() { note.value().span() } else { Span::Seconds(seconds(ms)) }
@@ -176,23 +193,19 @@ impl ResincParams {
         Settings {
             mode: self.mode.value(),
             tape: TapeSettings {
-                speed: if (tape.speed.value() - 1.0).abs() < UNITY_TOLERANCE {
-                    1.0
-                } else {
-                    value(&tape.speed)
-                },
+                speed: if (speed - 1.0).abs() < UNITY_TOLERANCE { 1.0 } else { speed },
                 inertia_seconds: seconds(&tape.inertia_ms),
                 cycle: span(&tape.cycle_sync, &tape.cycle_note, &tape.cycle_ms),
                 fade_seconds: seconds(&tape.fade_ms),
                 stop: tape.stop.value(),
                 stop_time: span(&tape.stop_sync, &tape.stop_note, &tape.stop_ms),
                 start_time: span(&tape.stop_sync, &tape.start_note, &tape.start_ms),
+                instant_start: more_tape.instant_start.value(),
                 curve: value(&tape.curve),
                 wow: value(&tape.wow),
                 flutter: value(&tape.flutter),
             },
             keys: KeysSettings {
-                capture: keys.capture.value(),
                 capture_beats: keys.beats.value().into(),
                 root_key: keys.root.value() as u8,
                 looped: keys.looped.value(),

@@ -4,15 +4,18 @@
 //! |---|---|
 //! | `list` | every parameter, and the settings that they come to |
 //! | `choices`, `text` | their values, as they are listed, shown and typed |
+//! | `capture_button` | Capture, whose every press counts |
 //! | `handle` | a safe way to a parameter of any type |
 //! | `repair` | makes a project's values safe to load |
 
+mod capture_button;
 mod choices;
 mod handle;
 mod list;
 mod repair;
 pub mod text;
 
+pub use capture_button::CaptureButton;
 pub use choices::RateChoice;
 pub use handle::Handle;
 pub use list::ResincParams;

@@ -21,6 +21,10 @@ pub fn parse_speed(text: &str) -> Option<f32> {
     parse_shared(text, resinc_units::parse_any_speed)
 }
 
+pub fn whole_semitones(semitones: i32) -> String {
+    if semitones == 0 { "0 st".into() } else { format!("{semitones:+} st") }
+}
+
 pub const LONG_TIME_MS: f32 = 10.0;
 
 pub fn time(ms: f32) -> String {

@@ -1,5 +1,7 @@
 //! What a host expects of any plugin.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::host::{Cue, Host};
 use crate::signal::*;
 
@@ -59,7 +61,12 @@ fn no_switch_clicks() {
         "Stop = On",
         "Stop = Off",
         "Speed = 1",
-        "Wow = 100",
+        "Pitch = -12",
+        "Pitch = 5",
+        "Pitch = 0",
+        "Instant Start = On, Stop = On",
+        "Stop = Off",
+        "Instant Start = Off, Wow = 100",
         "Flutter = 100",
         "Wow = 0, Flutter = 0",
         "Stop Time = 10, Start Time = 10, Stop = On",
@@ -190,5 +197,37 @@ fn every_parameter_reads_back_the_text_that_it_shows() {
             host.set(&format!("{name} = {text}")).run(&silence(1));
             assert_eq!(host.text(&name), text, "{name}");
         }
+    }
+}
+
+#[test]
+fn the_tail_is_right_before_any_audio_and_as_soon_as_a_parameter_changes() {
+    let mut host = Host::new(RATE);
+    assert_eq!(host.tail(), Some(2 * host.latency()));
+    host.set("Speed = -1").flush();
+    host.restart(RATE);
+    let tail = host.tail().unwrap();
+    host.cue(0, Cue::Tempo(40.0)).run(&noise(12 * BEAT));
+    let output = host.run(&silence(tail + 24 * BEAT));
+    assert!(peak_db(&output[11 * BEAT..]) > -6.0 && peak_db(&output[tail..]) == f64::NEG_INFINITY);
+
+    let announced = host.requests().tail_changes.load(Relaxed);
+    host.set("Mode = Keys").flush();
+    assert_eq!(host.tail(), None);
+    host.run(&silence(1));
+    assert_eq!(host.requests().tail_changes.load(Relaxed), announced + 1);
+}
+
+#[test]
+fn activation_announces_the_latency_and_asks_for_no_restart() {
+    let mut host = Host::new(RATE);
+    for (rate_hz, changes) in [(RATE, 1), (96_000, 2)] {
+        host.restart(rate_hz);
+        host.run(&silence(1));
+        let requests = host.requests();
+        assert_eq!(
+            [&requests.latency_changes, &requests.restarts].map(|count| count.load(Relaxed)),
+            [changes, 0]
+        );
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
@@ -13,6 +13,7 @@ use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
 use crate::host::{Frame, Host};
+use crate::rerun::is_rerun;
 
 /// Names the file in which a debug build of the editor lists its controls.
 const MAP: &str = "RESINC_EDITOR_MAP";
@@ -20,26 +21,27 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 /// The editor finds its display and the Music folder in the environment, so `test` reruns in a child.
 pub fn inside_xvfb(test: &str) -> bool {
-    if std::env::var_os(MAP).is_some() {
-        return true;
+    is_rerun(test, |child| {
+        let arguments = ["-displayfd", "1", "-screen", "0", "2400x1600x24", "-nolisten", "tcp", "-noreset"];
+        let server =
+            Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let mut server = Server(server.expect("Xvfb is installed"));
+        let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let home = tempfile::tempdir().unwrap();
+        child
+            .env("DISPLAY", format!(":{display}"))
+            .env("HOME", home.path())
+            .env(MAP, home.path().join("map.json"));
+        (server, home)
+    })
+}
+
+struct Server(Child);
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
     }
-    let arguments = ["-displayfd", "1", "-screen", "0", "2100x1400x24", "-nolisten", "tcp", "-noreset"];
-    let mut server = Command::new("Xvfb")
-        .args(arguments)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .expect("Xvfb is installed");
-    let display = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    let home = tempfile::tempdir().unwrap();
-    let mut child = Command::new(std::env::current_exe().unwrap());
-    child.args([test, "--exact", "--include-ignored"]).env(MAP, home.path().join("map.json"));
-    let output = child.env("DISPLAY", format!(":{display}")).env("HOME", home.path()).output();
-    server.kill().and_then(|()| server.wait()).unwrap();
-    let output = output.unwrap();
-    let report = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && report.contains("1 passed"), "{report}");
-    false
 }
 
 pub struct Session {

@@ -1,5 +1,7 @@
 //! Capturing, and playing from MIDI.
 
+use clack_host::events::{Match, Pckn};
+
 use crate::host::{Cue, Frame, Host};
 use crate::signal::*;
 
@@ -184,4 +186,109 @@ fn more_notes_at_once_than_there_are_voices_do_not_click() {
         keys.for_each(|key| _ = host.midi(frame, [NOTE_ON, key, 127]));
     }
     assert_no_click(&host.set("Output = -18, Attack = 20").run(&silence(2 * BEAT)), "a cluster");
+}
+
+#[test]
+fn a_flood_of_notes_starts_on_time_and_does_not_tick() {
+    for gap in [0, 3, 7, 110] {
+        let mut host = captured(&tone(100.0, RATE, 16 * BEAT));
+        for index in 0..16 {
+            host.midi(0, [NOTE_ON, 45 + index, 127]);
+        }
+        for index in 0..60 {
+            host.midi(BEAT + 77 + gap * index, [NOTE_ON, 45 + index as u8 % 24, 127]);
+        }
+        let tick_db = tick_db(&host.set("Output = -18, Attack = 20").run(&silence(2 * BEAT)));
+        assert!(tick_db < -100.0, "{gap} frames apart: {tick_db:.1} dB");
+    }
+}
+
+#[test]
+fn a_loop_whose_ends_are_in_antiphase_keeps_its_level() {
+    // Each tone fits the beat an odd number of half periods.
+    for hz in [55.0, 101.0, 441.0, 5001.0] {
+        let mut host = Host::new(RATE);
+        host.set("Mode = Keys, Loop = On, Capture Beats = 1").set_at(2 * BEAT, "Capture = On");
+        host.run(&tone(hz, RATE, 3 * BEAT));
+        let output = note(&mut host, 60, BEAT);
+        let period = (RATE as f64 / hz).max(48.0) as usize;
+        for level_db in output.windows(period).step_by(20).map(peak_db) {
+            assert!(level_db.abs() < 1.5, "{hz} Hz: {level_db:.1} dB");
+        }
+        if hz < 200.0 {
+            assert_no_click(&output, "the seam");
+        }
+    }
+}
+
+#[test]
+fn no_press_of_capture_is_lost() {
+    let presses: [(&str, fn(&mut Host)); 5] = [
+        ("a reset at once", |host| {
+            host.set("Capture = On").run(&silence(1));
+            host.reset();
+        }),
+        ("a deactivation at once", |host| {
+            host.set("Capture = On").run(&silence(1));
+            host.restart(44_100);
+            host.restart(RATE);
+        }),
+        ("on and off by a flush", |host| {
+            host.set("Capture = On").set("Capture = Off").flush();
+            host.run(&silence(BEAT));
+        }),
+        ("a flush, and then a reset", |host| {
+            host.set("Capture = On").flush();
+            host.reset();
+        }),
+        ("on and off on one frame", |host| {
+            _ = host.set("Capture = On").set("Capture = Off").run(&silence(BEAT))
+        }),
+    ];
+    for (what, press) in presses {
+        // The second stops short of the beat that the capture waits for.
+        for frames in [3 * BEAT, 3 * BEAT - 1000] {
+            let mut host = Host::new(RATE);
+            host.set("Mode = Keys, Capture Beats = 2").run(&tone(500.0, RATE, frames));
+            press(&mut host);
+            let heard = note(&mut host, 60, BEAT);
+            assert!(peak_db(&heard) > -1.0, "{what}");
+            assert_tone(&heard, 500.0, RATE, -120.0);
+        }
+    }
+}
+
+#[test]
+fn a_capture_outlasts_the_history_and_sounds_the_same_fresh_as_loaded() {
+    const LOW_RATE: usize = 8_000;
+    let play = |host: &mut Host| {
+        for (index, key) in [30, 60, 77, 90, 108].into_iter().enumerate() {
+            host.midi(index, [NOTE_ON, key, 100]);
+        }
+        host.run(&noise(40 * LOW_RATE))
+    };
+    let mut fresh = Host::new(LOW_RATE);
+    fresh.set("Mode = Keys, Loop = On, Capture Beats = 2").run(&noise(2 * LOW_RATE));
+    let first = play(fresh.set("Capture = On"));
+    let mut loaded = Host::new(LOW_RATE);
+    assert!(loaded.load(&fresh.save()));
+    assert!(peak_db(&first[39 * LOW_RATE..]) > -6.0);
+    assert_same(&first, &play(&mut loaded));
+}
+
+#[test]
+fn notes_on_one_key_are_told_apart_by_id_and_tuned_one_by_one() {
+    let mut host = captured(&tone(1000.0, RATE, 8 * BEAT));
+    let on_key = |id: u32| Pckn::new(0_u16, 0_u16, 60_u16, id);
+    let anywhere = |id: u32| Pckn::new(Match::All, Match::All, Match::All, id);
+    host.set("Release = 5");
+    for (id, semitones) in [(1, 0.0), (2, 12.0), (3, -0.5)] {
+        host.cue(0, Cue::NoteOn(on_key(id))).cue(0, Cue::Tuning(on_key(id), semitones));
+    }
+    host.cue(BEAT, Cue::NoteOff(on_key(1))).cue(BEAT, Cue::NoteOff(anywhere(2)));
+    host.cue(2 * BEAT, Cue::Tuning(anywhere(3), -12.0)).cue(3 * BEAT, Cue::NoteOff(on_key(9)));
+    let output = host.run(&silence(4 * BEAT));
+    assert!(component_db(&output[600..][..480], 2000.0, RATE).abs() < 0.1, "a tuned note starts in tune");
+    assert_tone(&output[BEAT + 2000..2 * BEAT], 1000.0 * (-0.5_f64 / 12.0).exp2(), RATE, -120.0);
+    assert_tone(&output[2 * BEAT + 4000..], 500.0, RATE, -120.0);
 }

@@ -1,5 +1,6 @@
 //! Loads the built plugin as a CLAP host does. In a debug build, an allocation in `process` aborts the run.
 
+mod bars;
 mod conduct;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod desktop;
@@ -9,6 +10,11 @@ mod host;
 mod keys;
 mod rate;
 mod released;
+#[cfg(target_os = "linux")]
+mod rerun;
+mod seams;
 mod signal;
 mod state;
 mod tape;
+#[cfg(target_os = "linux")]
+mod weight;

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
+pub use resinc_signal::level::largest;
 use resinc_signal::level::{larger, peak};
 use resinc_signal::tone::{fit, phase};
 
-use crate::host::Frame;
+use crate::host::{Frame, Host};
 
 /// The rate of every test that is not about rates. A beat is then 24,000 frames.
 pub const RATE: usize = 48_000;
@@ -129,6 +130,45 @@ pub fn tick_db(frames: &[Frame]) -> f64 {
 
 fn differences(frames: &[Frame], order: usize) -> Vec<Frame> {
     (0..order).fold(frames.to_vec(), |frames, _| difference(&frames[1..], &frames))
+}
+
+impl Host {
+    /// Plays the script over a point that slowly circles in the two channels, and returns the input frame that is heard at each frame.
+    ///
+    /// A ramp would do, but for the filters' ripple. That changes the circle's size, and not the angle.
+    pub fn positions(&mut self, frames: usize) -> Vec<f64> {
+        let (latency, turn_frames) = (self.latency(), 4.0 * frames as f64);
+        let input: Vec<Frame> = (0..frames + latency)
+            .map(|frame| {
+                <[f64; 2]>::from((TAU * frame as f64 / turn_frames).sin_cos()).map(|part| part as f32)
+            })
+            .collect();
+        let angle = |&[sine, cosine]: &Frame| f64::from(sine).atan2(cosine.into());
+        self.run(&input)[latency..].iter().map(|frame| angle(frame) / TAU * turn_frames).collect()
+    }
+}
+
+/// The middle of each splice that moves the head, and the position that the new head would have there.
+pub fn jumps(positions: &[f64]) -> Vec<(usize, f64)> {
+    const STRIDE: usize = 16;
+    /// Past the ringing at the start of the input, and past the end of a crossfade.
+    const CLEAR: usize = 500;
+    let speed_at = |frame: usize| (positions[frame + STRIDE] - positions[frame]) / STRIDE as f64;
+    let is_steady = |frame: &usize| (0.0..4.5).contains(&speed_at(*frame));
+    let unsteady: Vec<_> = (CLEAR..positions.len() - 2 * CLEAR).filter(|frame| !is_steady(frame)).collect();
+    let jump = |frames: &[usize]| {
+        let middle = frames[0].midpoint(frames[frames.len() - 1] + STRIDE);
+        let [soon, later] = [1, 2].map(|step| positions[middle + step * CLEAR - 100]);
+        (middle, soon - (later - soon) * (CLEAR - 100) as f64 / CLEAR as f64)
+    };
+    unsteady.chunk_by(|frame, next| next - frame < CLEAR).map(jump).collect()
+}
+
+#[track_caller]
+pub fn assert_jumps_at(positions: &[f64], expected: &[usize], tolerance: usize) {
+    let found: Vec<_> = jumps(positions).into_iter().map(|(frame, _)| frame).collect();
+    let is_near = found.iter().zip(expected).all(|(found, expected)| found.abs_diff(*expected) <= tolerance);
+    assert!(is_near && found.len() == expected.len(), "at {found:?}, not {expected:?}");
 }
 
 #[test]

@@ -63,8 +63,11 @@ fn a_project_saved_with_capture_on_does_not_record_over_itself() {
     let mut host = Host::new(RATE);
     host.set("Mode = Keys").set_at(4 * BEAT, "Capture = On").run(&tone(500.0, RATE, 5 * BEAT));
     let state = host.save();
-    host.set("Capture = Off").run(&silence(5 * BEAT));
+    // Neither the switch turning on, nor a press that was still waiting, may take this other sound.
+    host.set("Capture = Off").run(&tone(900.0, RATE, 5 * BEAT));
+    host.set("Capture = On").set("Capture = Off").flush();
     assert!(host.load(&state));
+    assert_eq!((host.text("Capture"), host.save()), ("On".into(), state));
     assert_tone(&note(&mut host, 60, BEAT), 500.0, RATE, -120.0);
 }
 

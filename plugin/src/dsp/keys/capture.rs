@@ -21,6 +21,11 @@ impl Capture {
     /// The longest capture, without its lead-in.
     pub const MAX_SECONDS: usize = 12;
 
+    /// The loop's crossfade, and the fade at the end of a one-shot, last 30 ms if the capture is long enough.
+    pub fn longest_lead_in_frames(rate_hz: usize) -> usize {
+        rate_hz * 3 / 100
+    }
+
     /// The capture without its lead-in.
     pub fn body(&self) -> &[Frame] {
         &self.frames[self.lead_in_frames..]

@@ -2,199 +2,106 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | `recorder` | remembers the input, and winds a capture onto a tape |
-//! | `voice` | plays one note from that tape |
+//! | `note` | what a keyboard sends |
+//! | `voices`, `voice`, `fadeout` | gives notes their voices, plays each, and ends those that must make way |
+//! | `recorder` | takes a capture from the history or from a project |
+//! | `reel`, `seam` | a capture as voices play it, and how its end joins its start |
 //! | `capture` | a capture as plain samples |
-//! | `store` | keeps the capture away from the audio thread, for saving and loading |
+//! | `store`, `worker` | keep the capture away from the audio thread, for saving, loading and winding |
 
 mod capture;
+mod fadeout;
+mod note;
 mod recorder;
+mod reel;
+mod seam;
 mod store;
 mod voice;
+mod voices;
+mod worker;
 
-use resinc_engine::SetupError;
+use std::error::Error;
 
+use super::history::History;
 use super::timeline::Timeline;
-use super::{Frame, KeysSettings, Span};
+use super::{Frame, KeysSettings};
 pub use capture::Capture;
+pub use note::{Address, Note, NoteAction};
 use recorder::Recorder;
 pub use store::CaptureStore;
-use store::Exchange;
 pub use voice::Playhead;
-use voice::Voice;
-
-const VOICES: usize = 16;
-/// A voice that is stolen fades out beside the one that replaces it.
-pub const VOICE_SLOTS: usize = 2 * VOICES;
-const CHANNELS: usize = 16;
-/// A capture asked for this close before a beat waits for that beat.
-const EARLY_BEATS: f64 = 0.125;
-/// How long a capture waits before it looks again for a free tape.
-const RETRY_FRAMES: i64 = 32;
-
-/// A message from a keyboard. With no `channel` it is for all of them.
-#[derive(Clone, Copy, Debug)]
-pub struct Note {
-    pub channel: Option<u8>,
-    pub action: NoteAction,
-}
-
-/// Where a `key` is optional, none means every key.
-#[derive(Clone, Copy, Debug)]
-pub enum NoteAction {
-    On {
-        key: u8,
-        velocity: f32,
-    },
-    Off {
-        key: Option<u8>,
-    },
-    /// Ends at once, whatever the pedal and the release.
-    Choke {
-        key: Option<u8>,
-    },
-    /// From -1 to 1.
-    Bend(f32),
-    Sustain(bool),
-    /// Centres the wheel and lifts the pedal.
-    ResetControllers,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Channel {
-    bend: f64,
-    sustain: bool,
-}
+pub use voices::VOICES;
+use voices::{Sounds, Voices};
 
 pub struct KeysStage {
-    settings: KeysSettings,
     recorder: Recorder,
-    voices: Vec<Voice>,
-    channels: [Channel; CHANNELS],
-    notes_started: u64,
-    /// The input frame that notes and settings now belong to.
-    frame: i64,
+    voices: Voices,
 }
 
 impl KeysStage {
-    pub fn new(rate_hz: u32, exchange: Exchange, settings: KeysSettings) -> Result<Self, SetupError> {
-        let recorder = Recorder::new(rate_hz, exchange)?;
-        let voices = (0..VOICE_SLOTS).map(|_| Voice::new(rate_hz.into(), recorder.head())).collect();
-        Ok(Self { settings, recorder, voices, channels: Default::default(), notes_started: 0, frame: 0 })
+    pub fn new(
+        rate_hz: u32,
+        channels: usize,
+        store: &CaptureStore,
+        history: &History,
+        settings: KeysSettings,
+    ) -> Result<Self, Box<dyn Error>> {
+        Ok(Self {
+            recorder: Recorder::new(rate_hz, channels, store, history)?,
+            voices: Voices::new(rate_hz, settings)?,
+        })
     }
 
-    /// Ends every note and forgets the input, but keeps the capture. The next input is frame 0.
-    pub fn reset(&mut self, settings: KeysSettings, frame: i64) {
-        (self.settings, self.frame, self.channels) = (settings, frame, Default::default());
-        self.voices.iter_mut().for_each(Voice::cut);
-        self.recorder.reset();
+    /// Ends every note, but keeps the capture.
+    pub fn reset(&mut self) {
+        self.voices.reset();
     }
 
-    pub fn set(&mut self, settings: KeysSettings, timeline: &Timeline) {
-        if settings.capture && !self.settings.capture {
-            let mut end_frame = self.frame;
-            if timeline.playing {
-                let beat_frames = timeline.frames(Span::Beats(1.0));
-                let soon = self.frame + (EARLY_BEATS * beat_frames) as i64;
-                end_frame = timeline.frame_at(timeline.next_line_beats(soon, beat_frames) - 1.0);
-            }
-            self.recorder.request(end_frame, timeline.frames(Span::Beats(settings.capture_beats)));
+    pub fn set(&mut self, settings: KeysSettings) {
+        self.voices.settings = settings;
+    }
+
+    /// Asks for a capture that ends at input frame `frame`, or on a beat near it.
+    pub fn request_capture(&mut self, frame: i64, beats: f64, timeline: &Timeline) {
+        self.recorder.request(frame, beats, timeline);
+    }
+
+    /// The input frame that a requested capture waits for.
+    pub fn capture_frame(&self) -> Option<i64> {
+        self.recorder.due_frame()
+    }
+
+    /// Takes the requested capture. Notes on the previous one play on; those on the one before it end.
+    pub fn capture(&mut self, history: &mut History) {
+        self.recorder.record(history, |recorder, history| vacate_spare(&mut self.voices, recorder, history));
+    }
+
+    /// Takes up what the store has loaded or wound, and gives back what is no longer played.
+    pub fn meet_store(&mut self, history: &History) {
+        self.recorder.receive(|recorder| vacate_spare(&mut self.voices, recorder, history));
+        if !self.voices.is_playing(self.recorder.spare()) {
+            self.recorder.drop_spare();
         }
-        self.settings = settings;
     }
 
-    pub fn finish_capture(&mut self) {
-        self.recorder.finish();
+    pub fn is_silent(&self) -> bool {
+        self.voices.is_silent()
     }
 
     pub fn playheads(&self) -> impl Iterator<Item = Option<Playhead>> {
-        self.voices.iter().map(Voice::playhead)
+        self.voices.playheads()
     }
 
-    pub fn silence(&mut self) {
-        self.voices.iter_mut().for_each(Voice::choke);
-    }
-
-    pub fn play(&mut self, note: Note) {
-        let channels = match note.channel.map(|channel| usize::from(channel) % CHANNELS) {
-            Some(channel) => channel..channel + 1,
-            None => 0..CHANNELS,
-        };
-        let addressed = |key: Option<u8>| {
-            let channels = channels.clone();
-            move |voice: &&mut Voice| {
-                channels.contains(&voice.channel) && key.is_none_or(|key| key == voice.key)
-            }
-        };
-        let states = self.channels[channels.clone()].iter_mut();
-        match note.action {
-            NoteAction::On { key, velocity } => self.start(channels.start, key, velocity),
-            NoteAction::Off { key } => {
-                self.voices.iter_mut().filter(addressed(key)).for_each(|voice| voice.held = false)
-            }
-            NoteAction::Choke { key } => self.voices.iter_mut().filter(addressed(key)).for_each(Voice::choke),
-            NoteAction::Bend(bend) => states.for_each(|channel| channel.bend = bend.into()),
-            NoteAction::Sustain(down) => states.for_each(|channel| channel.sustain = down),
-            NoteAction::ResetControllers => states.for_each(|channel| *channel = Channel::default()),
-        }
-        for voice in &mut self.voices {
-            if !voice.held && !self.channels[voice.channel].sustain {
-                voice.release(self.settings.release_seconds);
-            }
-        }
+    pub fn play(&mut self, note: Note, history: &History) {
+        self.voices.play(note, Sounds { recorder: &self.recorder, pages: history.pages() });
     }
 
     /// Adds the voices to `output`.
-    pub fn process(&mut self, input: &[Frame], mut output: &mut [Frame]) {
-        self.recorder.record(input);
-        while !output.is_empty() {
-            let count = self.start_capture().min(output.len());
-            let (run, rest) = output.split_at_mut(count);
-            self.recorder.wind(count);
-            for voice in self.voices.iter_mut().filter(|voice| voice.is_sounding()) {
-                let bend_semitones = self.channels[voice.channel].bend * self.settings.bend_semitones;
-                voice.render(self.recorder.reel(voice.reel), bend_semitones, run);
-            }
-            self.frame += count as i64;
-            output = rest;
-        }
+    pub fn process(&mut self, history: &History, output: &mut [Frame]) {
+        self.voices.render(Sounds { recorder: &self.recorder, pages: history.pages() }, output);
     }
+}
 
-    /// Starts a capture that is due, and returns how many frames may run before asking again.
-    ///
-    /// Notes on the previous capture play on. Those on the one before it must give up their tape.
-    fn start_capture(&mut self) -> usize {
-        if self.recorder.due_frame().is_some_and(|due| due <= self.frame) {
-            let spare = 1 - self.recorder.current();
-            let in_the_way =
-                self.voices.iter_mut().filter(|voice| voice.is_sounding() && voice.reel == spare);
-            if in_the_way.map(Voice::choke).count() > 0 || !self.recorder.start() {
-                self.recorder.postpone(self.frame + RETRY_FRAMES);
-            }
-        }
-        self.recorder.due_frame().map_or(usize::MAX, |due| (due - self.frame) as usize)
-    }
-
-    fn start(&mut self, channel: usize, key: u8, velocity: f32) {
-        self.start_capture();
-        let reel = self.recorder.current();
-        if self.recorder.reel(reel).frames == 0 {
-            return;
-        }
-        let in_use = |voice: &&mut Voice| voice.is_sounding() && !voice.is_choked();
-        if self.voices.iter_mut().filter(in_use).count() >= VOICES {
-            let least_missed =
-                self.voices.iter_mut().filter(in_use).min_by_key(|voice| (voice.held, voice.serial));
-            least_missed.map(Voice::choke);
-        }
-        // The bits of a positive float sort as it does.
-        let free = self.voices.iter_mut().min_by_key(|voice| {
-            (voice.is_sounding(), !voice.is_choked(), voice.presence().to_bits(), voice.serial)
-        });
-        if let Some(voice) = free {
-            self.notes_started += 1;
-            (voice.channel, voice.key, voice.reel, voice.serial) = (channel, key, reel, self.notes_started);
-            voice.start(&self.settings, velocity, self.channels[channel].bend * self.settings.bend_semitones);
-        }
-    }
+fn vacate_spare(voices: &mut Voices, recorder: &Recorder, history: &History) {
+    voices.choke(Sounds { recorder, pages: history.pages() }, |voice| voice.slot == recorder.spare());
 }

@@ -4,41 +4,51 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_queue::ArrayQueue;
 
-use super::Capture;
+use super::capture::Capture;
+use super::reel::Reel;
+use crate::dsp::history::{Excerpt, Pages};
 
-/// One being filled, one waiting to be collected, and one being copied.
-const BLANKS: usize = 3;
-
-/// Tells a capture recorded before the latest load from one recorded after it.
-pub type LoadCount = u64;
-
-/// What the store and the audio thread share. The audio thread never allocates or frees through it.
-pub type Exchange = Arc<Queues>;
-
-pub struct Queues {
+/// What the store and the audio thread share. Each queue holds only the newest of its kind, and the audio
+/// thread never allocates or frees through it.
+pub struct Exchange {
     rate_hz: u32,
     channels: usize,
-    /// The newest capture from a project, adapted to the host. The store keeps a reference too.
-    pub loaded: ArrayQueue<(LoadCount, Arc<Capture>)>,
-    /// The newest capture from the input.
-    pub recorded: ArrayQueue<(LoadCount, Capture)>,
-    /// Captures with room reserved and no frames.
-    pub blank: ArrayQueue<Capture>,
+    pages: Arc<Pages>,
+    /// A project's capture, adapted to the host, or none if it is empty.
+    pub loaded: ArrayQueue<(Serial, Option<Reel>)>,
+    pub recorded: ArrayQueue<Recording>,
+    /// The reel of a recording, once it has been wound.
+    pub wound: ArrayQueue<(Serial, Reel)>,
+}
+
+/// Names a capture. Later ones are greater, but a load outranks whatever was recorded before it arrived.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub struct Serial {
+    pub loads: u64,
+    pub recordings: u64,
+}
+
+/// A capture that is still in the history.
+pub struct Recording {
+    pub serial: Serial,
+    pub excerpt: Excerpt,
+    pub lead_in_frames: usize,
 }
 
 /// Holds the capture at the rate that it was recorded at, so that changing hosts never degrades it.
 ///
-/// Not for the audio thread.
-#[derive(Default)]
-pub struct CaptureStore(Mutex<Contents>);
+/// Not for the audio thread. Clones share their contents.
+#[derive(Clone, Default)]
+pub struct CaptureStore(Arc<Mutex<Contents>>);
 
 #[derive(Default)]
 struct Contents {
     capture: Arc<Capture>,
-    loads: LoadCount,
-    exchange: Option<Exchange>,
-    /// Captures that the audio thread may still hold, kept so that it is never the last to drop one.
-    lent: Vec<Arc<Capture>>,
+    serial: Serial,
+    needs_winding: bool,
+    exchange: Option<Arc<Exchange>>,
+    /// Reels that the audio thread may still hold, kept so that it is never the last to drop one.
+    lent: Vec<Reel>,
 }
 
 impl CaptureStore {
@@ -53,29 +63,46 @@ impl CaptureStore {
     }
 
     /// Opens an exchange with a new audio side, in which the present capture is waiting.
-    pub(in crate::dsp) fn connect(&self, rate_hz: u32, channels: usize) -> Exchange {
-        let (loaded, recorded, blank) = (ArrayQueue::new(1), ArrayQueue::new(1), ArrayQueue::new(BLANKS));
-        for _ in 0..BLANKS {
-            let frames = Vec::with_capacity((Capture::MAX_SECONDS + 1) * rate_hz as usize);
-            blank.force_push(Capture { rate_hz, channels, lead_in_frames: 0, frames });
-        }
-        let exchange = Arc::new(Queues { rate_hz, channels, loaded, recorded, blank });
+    pub(super) fn connect(&self, rate_hz: u32, channels: usize, pages: Arc<Pages>) -> Arc<Exchange> {
+        let (loaded, recorded, wound) = (ArrayQueue::new(1), ArrayQueue::new(1), ArrayQueue::new(1));
+        let exchange = Arc::new(Exchange { rate_hz, channels, pages, loaded, recorded, wound });
         let mut contents = self.up_to_date();
         contents.exchange = Some(exchange.clone());
         contents.deliver();
         exchange
     }
 
+    /// Winds a new recording for the audio thread, and frees the reels that it has done with.
+    pub(super) fn tend(&self) {
+        let mut contents = self.up_to_date();
+        if !std::mem::take(&mut contents.needs_winding) {
+            return;
+        }
+        let (capture, serial) = (contents.capture.clone(), contents.serial);
+        // The editor should not have to wait for this.
+        drop(contents);
+        let reel = Reel::wound(&capture);
+        let mut contents = self.up_to_date();
+        if let (Ok(reel), Some(exchange)) = (reel, contents.exchange.clone()) {
+            contents.lent.push(reel.clone());
+            exchange.wound.force_push((serial, reel));
+        }
+    }
+
     fn up_to_date(&self) -> MutexGuard<'_, Contents> {
         let mut contents = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        contents.lent.retain(|capture| Arc::strong_count(capture) > 1);
-        if let Some(exchange) = contents.exchange.clone()
-            && let Some((loads, capture)) = exchange.recorded.pop()
+        contents.lent.retain(Reel::is_shared);
+        // An excerpt that is lost while it is copied has a newer one after it.
+        while let Some(exchange) = contents.exchange.clone()
+            && let Some(Recording { serial, excerpt, lead_in_frames }) = exchange.recorded.pop()
         {
-            if loads == contents.loads {
-                contents.capture = Arc::new(capture.clone());
+            if serial > contents.serial
+                && let Some(frames) = exchange.pages.copy(&excerpt)
+            {
+                let Exchange { rate_hz, channels, .. } = *exchange;
+                contents.capture = Arc::new(Capture { rate_hz, channels, lead_in_frames, frames });
+                (contents.serial, contents.needs_winding) = (serial, true);
             }
-            exchange.recycle(capture);
         }
         contents
     }
@@ -83,20 +110,15 @@ impl CaptureStore {
 
 impl Contents {
     fn deliver(&mut self) {
-        self.loads += 1;
+        (self.serial, self.needs_winding) = (Serial { loads: self.serial.loads + 1, recordings: 0 }, false);
         if let Some(exchange) = &self.exchange {
             // Both rates have been checked against a range that the engine converts within.
-            let capture =
-                Arc::new(self.capture.adapted(exchange.rate_hz, exchange.channels).unwrap_or_default());
-            self.lent.push(capture.clone());
-            exchange.loaded.force_push((self.loads, capture));
+            let capture = self.capture.adapted(exchange.rate_hz, exchange.channels).ok();
+            let reel = capture
+                .filter(|capture| !capture.body().is_empty())
+                .and_then(|capture| Reel::wound(&capture).ok());
+            self.lent.extend(reel.clone());
+            exchange.loaded.force_push((self.serial, reel));
         }
-    }
-}
-
-impl Queues {
-    pub fn recycle(&self, mut capture: Capture) {
-        capture.frames.clear();
-        self.blank.force_push(capture);
     }
 }

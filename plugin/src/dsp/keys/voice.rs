@@ -1,10 +1,14 @@
-//! One note: a head on a capture's tape, and its envelope.
+//! One note: a head on a capture, and its envelope.
 
-use resinc_engine::Head;
 use resinc_engine::limits::MAX_SPEED;
+use resinc_engine::{Head, SetupError};
 
-use super::recorder::Reel;
+use super::note::Address;
+use super::reel::Reel;
+use super::seam::Seam;
+use crate::dsp::history::Pages;
 use crate::dsp::smooth::Smoother;
+use crate::dsp::spool::Spool;
 use crate::dsp::{CHUNK_FRAMES, Frame, KeysSettings, SILENCE, ease};
 
 const CHOKE_SECONDS: f64 = 0.005;
@@ -18,21 +22,27 @@ pub struct Playhead {
 }
 
 pub struct Voice {
-    pub channel: usize,
-    pub key: u8,
-    pub reel: usize,
+    pub address: Address,
+    /// The slot of its reel.
+    pub slot: usize,
     /// Higher for newer notes.
     pub serial: u64,
     /// The key is down.
     pub held: bool,
+    pub tuning_semitones: f64,
     rate_hz: f64,
     head: Head,
+    spool: Spool,
     sounding: bool,
+    /// It has not played its first frame yet.
+    is_new: bool,
     looped: bool,
     gain: f64,
     unbent_speed: f64,
     speed: Smoother,
     position: f64,
+    /// How far `position` has been set back. The head of a one-shot goes round too, while its end is heard.
+    turned_frames: f64,
     progress: f32,
     attack: Slope,
     release: Option<Slope>,
@@ -54,65 +64,71 @@ impl Slope {
 }
 
 impl Voice {
-    pub fn new(rate_hz: f64, head: Head) -> Self {
-        Self {
-            channel: 0,
-            key: 0,
-            reel: 0,
+    pub fn new(rate_hz: u32) -> Result<Self, SetupError> {
+        let spool = Spool::new(rate_hz, CHUNK_FRAMES)?;
+        Ok(Self {
+            address: Address::default(),
+            slot: 0,
             serial: 0,
             held: false,
-            rate_hz,
-            head,
+            tuning_semitones: 0.0,
+            rate_hz: rate_hz.into(),
+            head: spool.tape().head(),
+            spool,
             sounding: false,
+            is_new: true,
             looped: false,
             gain: 0.0,
             unbent_speed: 1.0,
-            speed: Smoother::control(rate_hz),
+            speed: Smoother::control(rate_hz.into()),
             position: 0.0,
+            turned_frames: 0.0,
             progress: 0.0,
             attack: Slope::default(),
             release: None,
             choke: None,
-        }
+        })
     }
 
     pub fn is_sounding(&self) -> bool {
         self.sounding
     }
 
-    pub fn is_choked(&self) -> bool {
-        self.choke.is_some()
-    }
-
-    /// How loud a click it would make if it were cut off now, from 0 to 1.
-    pub fn presence(&self) -> f64 {
-        self.gain * ease(self.attack.progress) * (1.0 - self.choke.map_or(0.0, |choke| ease(choke.progress)))
+    pub fn channel(&self) -> usize {
+        self.address.channel.unwrap_or(0).into()
     }
 
     pub fn playhead(&self) -> Option<Playhead> {
-        self.sounding.then_some(Playhead { key: self.key, progress: self.progress })
+        Some(Playhead { key: self.address.key?, progress: self.progress }).filter(|_| self.sounding)
     }
 
     /// A note too high for the head drops by octaves, and so stays in tune.
-    pub fn start(&mut self, settings: &KeysSettings, velocity: f32, bend_semitones: f64) {
-        self.unbent_speed = ((f64::from(self.key) - f64::from(settings.root_key)) / 12.0).exp2();
+    pub fn start(&mut self, key: u8, velocity: f32, settings: &KeysSettings) {
+        self.unbent_speed = ((f64::from(key) - f64::from(settings.root_key)) / 12.0).exp2();
         while self.unbent_speed > MAX_SPEED {
             self.unbent_speed /= 2.0;
         }
-        self.speed.jump(self.bent_speed(bend_semitones));
         self.gain = (1.0 - settings.velocity_depth * (1.0 - velocity * velocity)).into();
-        (self.sounding, self.held, self.looped, self.position) = (true, true, settings.looped, 0.0);
+        (self.sounding, self.is_new, self.held, self.looped) = (true, true, true, settings.looped);
+        (self.position, self.turned_frames, self.tuning_semitones) = (0.0, 0.0, 0.0);
         (self.attack, self.release, self.choke) = (self.slope(settings.attack_seconds), None, None);
         self.head.reset();
-        self.head.seek(0.0);
+        self.spool.clear();
     }
 
     pub fn release(&mut self, seconds: f64) {
         self.release = self.release.or(Some(self.slope(seconds)));
     }
 
+    /// The most frames that a note sounds for after [`Self::choke`].
+    pub fn choke_frames(&self) -> usize {
+        self.head.delay_frames() + (CHOKE_SECONDS * self.rate_hz) as usize + 2
+    }
+
+    /// Starts a quick fade-out. A note that has not been heard yet needs none.
     pub fn choke(&mut self) {
-        self.choke = self.choke.or(Some(self.slope(CHOKE_SECONDS)));
+        self.choke = Some(self.slope(CHOKE_SECONDS));
+        self.sounding &= self.attack.progress > 0.0;
     }
 
     pub fn cut(&mut self) {
@@ -120,35 +136,41 @@ impl Voice {
     }
 
     /// Adds the note to `output`.
-    pub fn render(&mut self, reel: &Reel, bend_semitones: f64, mut output: &mut [Frame]) {
-        let target_speed = self.bent_speed(bend_semitones);
-        let length = reel.frames as f64;
+    pub fn render(&mut self, reel: &Reel, pages: &Pages, bend_semitones: f64, mut output: &mut [Frame]) {
+        let octaves = (bend_semitones + self.tuning_semitones) / 12.0;
+        let target_speed = (self.unbent_speed * octaves.exp2()).min(MAX_SPEED);
+        if std::mem::take(&mut self.is_new) {
+            self.speed.jump(target_speed);
+        }
+        let length = reel.seam.loop_frames as f64;
         let (mut speeds, mut gains) = ([0.0; CHUNK_FRAMES], [0.0; CHUNK_FRAMES]);
         while self.sounding && !output.is_empty() {
-            // The tape holds a little of the loop on either side, so the head lands on the same sound.
-            if self.looped && self.position >= length {
-                self.position %= length;
-                self.head.seek(self.head.position() - length * (self.head.position() / length).round());
+            // The reel loops on beyond both ends, so the head lands on the same sound.
+            while self.position >= length {
+                (self.position, self.turned_frames) = (self.position - length, self.turned_frames + length);
+                self.head.seek(self.head.position() - length);
             }
-            let mut count = 0;
-            while count < output.len() && self.sounding && !(self.looped && self.position >= length) {
+            let (mut count, most) = (0, output.len().min(CHUNK_FRAMES));
+            while count < most && self.sounding && self.position < length {
                 speeds[count] = self.speed.next(target_speed);
-                gains[count] = self.next_gain(reel, speeds[count]) as f32;
+                gains[count] = self.next_gain(&reel.seam, speeds[count]) as f32;
                 self.position += speeds[count];
                 count += 1;
             }
 
             let sound = &mut [SILENCE; CHUNK_FRAMES][..count];
-            self.head.play_with(&reel.tape, sound.as_flattened_mut(), |frame| speeds[frame as usize]);
+            let tape = reel.tape(pages, &mut self.spool, self.head.position(), &speeds[..count]);
+            self.head.play_with(tape, sound.as_flattened_mut(), |frame| speeds[frame as usize]);
             for ((output, sound), gain) in output.iter_mut().zip(sound).zip(gains) {
                 *output = [output[0] + sound[0] * gain, output[1] + sound[1] * gain];
             }
             output = &mut output[count..];
         }
-        self.progress = (self.position / length).min(1.0) as f32;
+        let has_ended = !self.looped && self.turned_frames > 0.0;
+        self.progress = if has_ended { 1.0 } else { (self.position / length).min(1.0) as f32 };
     }
 
-    fn next_gain(&mut self, reel: &Reel, speed: f64) -> f64 {
+    fn next_gain(&mut self, seam: &Seam, speed: f64) -> f64 {
         let mut fade = 1.0;
         if let Some(release) = &mut self.release {
             fade *= (1.0 - release.next()).powi(2);
@@ -157,15 +179,11 @@ impl Voice {
             fade *= 1.0 - ease(choke.next());
         }
         if !self.looped {
-            let heard_position = self.position - speed * self.head.delay_frames() as f64;
-            fade *= ease((reel.frames as f64 - heard_position) / reel.seam_frames.max(1) as f64);
+            let heard_position = self.turned_frames + self.position - speed * self.head.delay_frames() as f64;
+            fade *= ease((seam.loop_frames as f64 - heard_position) / seam.frames.max(1) as f64);
         }
         self.sounding = fade > 0.0;
         self.gain * fade * ease(self.attack.next())
-    }
-
-    fn bent_speed(&self, bend_semitones: f64) -> f64 {
-        (self.unbent_speed * (bend_semitones / 12.0).exp2()).min(MAX_SPEED)
     }
 
     fn slope(&self, seconds: f64) -> Slope {

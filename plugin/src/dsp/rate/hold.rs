@@ -12,9 +12,6 @@ const READ_TAPS: f32 = 110.0;
 pub struct Hold {
     simd: Level,
     ladder: &'static Ladder,
-    /// Each channel's recent input, written twice over so that any stretch of it is contiguous.
-    history: [Vec<f32>; 2],
-    oldest: usize,
     /// How much of the present step has passed.
     phase: f64,
     held: Frame,
@@ -25,12 +22,10 @@ pub struct Hold {
 }
 
 impl Hold {
-    pub fn new(ladder: &'static Ladder, latency_frames: usize) -> Self {
+    pub fn new(ladder: &'static Ladder) -> Self {
         Self {
             simd: Level::new(),
             ladder,
-            history: [(); 2].map(|()| vec![0.0; 2 * (latency_frames + MAX_TAPS)]),
-            oldest: 0,
             phase: 0.0,
             held: SILENCE,
             upcoming: SILENCE,
@@ -40,24 +35,15 @@ impl Hold {
     }
 
     pub fn reset(&mut self) {
-        self.history.iter_mut().for_each(|samples| samples.fill(0.0));
         (self.phase, self.held, self.upcoming, self.quantizer) =
             (0.0, SILENCE, SILENCE, Quantizer::default());
     }
 
-    pub fn record(&mut self, frame: Frame) {
-        let length = self.history[0].len() / 2;
-        for (samples, sample) in self.history.iter_mut().zip(frame) {
-            (samples[self.oldest], samples[self.oldest + length]) = (sample, sample);
-        }
-        self.oldest = if self.oldest + 1 == length { 0 } else { self.oldest + 1 };
-    }
-
-    /// The output one latency behind the last frame recorded, at `ratio` steps a frame.
+    /// The output for frame [`MAX_TAPS`] - 1 of `input`, at `ratio` steps a frame.
     ///
     /// Steps fall between frames, so each is spread over two by Välimäki and Huovilainen's polyBLEP.
     /// That keeps the low rate's images, and holds down those of the host's rate.
-    pub fn next(&mut self, ratio: f64, settings: &RateSettings) -> Frame {
+    pub fn next(&mut self, input: [&[f32]; 2], ratio: f64, settings: &RateSettings) -> Frame {
         let mut output = std::mem::replace(&mut self.upcoming, self.held);
         self.phase += ratio;
         if self.phase >= 1.0 {
@@ -65,7 +51,7 @@ impl Hold {
             let frames_ago = self.phase / ratio;
             // Sampling at the middle of the step keeps the output in time with the dry signal.
             let place = MAX_TAPS as f64 - frames_ago + 0.5 / ratio;
-            let sample = dispatch!(self.simd, simd => self.read(simd, place));
+            let sample = dispatch!(self.simd, simd => self.read(simd, input, place));
             let sample = self.quantizer.next(sample, settings);
             let [after, before] = [frames_ago, 1.0 - frames_ago].map(|frames| (frames * frames / 2.0) as f32);
             for channel in 0..2 {
@@ -78,12 +64,11 @@ impl Hold {
         output
     }
 
-    /// The input at `place` frames after the oldest.
+    /// The input at `place`, between its frames.
     #[inline(always)]
-    fn read(&mut self, simd: impl Simd, place: f64) -> Frame {
+    fn read(&mut self, simd: impl Simd, [left, right]: [&[f32]; 2], place: f64) -> Frame {
         let whole = place as usize;
         self.ladder.read(simd, READ_TAPS, (place - whole as f64) as f32, &mut self.row);
-        let ([left, right], whole) = (&self.history, self.oldest + whole);
         [self.row.gather(simd, left, whole), self.row.gather(simd, right, whole)]
     }
 }

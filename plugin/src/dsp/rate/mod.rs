@@ -10,17 +10,18 @@ mod baked;
 mod hold;
 mod ladder;
 mod quantizer;
+mod recent;
 mod sweep;
 
 use std::error::Error;
 
-use super::delay::DelayLine;
-use super::smooth::{Crossfade, Smoother};
+use super::smooth::{FadeIn, Smoother};
 use super::{BAKED_RATES_HZ, CHUNK_FRAMES, Frame, RateSettings, Route, SILENCE, blend, ease};
 use baked::RoundTrip;
 use hold::Hold;
-use ladder::Ladder;
+use ladder::{Ladder, MAX_TAPS};
 use quantizer::Quantizer;
+use recent::Recent;
 use sweep::Sweep;
 
 const SWITCH_SECONDS: f64 = 0.01;
@@ -34,8 +35,10 @@ pub struct RateStage {
     rate_hz: f64,
     latency_frames: usize,
     settings: RateSettings,
-    route: Crossfade<Route>,
-    dry: DelayLine<Frame>,
+    /// The route before the last switch, and the present one. Only one switch runs at a time.
+    routes: [Route; 2],
+    switch: FadeIn,
+    recent: Recent,
     host_quantizer: Quantizer,
     baked: Vec<RoundTrip>,
     sweep: Sweep,
@@ -55,12 +58,13 @@ impl RateStage {
             rate_hz,
             latency_frames,
             settings,
-            route: Crossfade::resting_on(Route::Host),
-            dry: DelayLine::new(latency_frames),
+            routes: [Route::Host; 2],
+            switch: FadeIn::DONE,
+            recent: Recent::new(latency_frames + MAX_TAPS),
             host_quantizer: Quantizer::default(),
             baked,
             sweep: Sweep::new(ladder, latency_frames),
-            hold: Hold::new(ladder, latency_frames),
+            hold: Hold::new(ladder),
             controls: [Smoother::new(GLIDE_SECONDS * rate_hz, 1e-7), control, control],
         })
     }
@@ -70,10 +74,10 @@ impl RateStage {
         self.settings = settings;
         let targets = self.control_targets();
         self.controls.iter_mut().zip(targets).for_each(|(control, target)| control.jump(target));
-        self.dry.fill(SILENCE);
+        self.recent.clear();
         self.hold.reset();
         self.empty(settings.route);
-        self.route = Crossfade::resting_on(settings.route);
+        (self.routes, self.switch) = ([settings.route; 2], FadeIn::DONE);
     }
 
     pub fn set(&mut self, settings: RateSettings) {
@@ -82,16 +86,25 @@ impl RateStage {
 
     pub fn process(&mut self, mut frames: &mut [Frame]) {
         while !frames.is_empty() {
-            if self.route.is_done() && self.route.to != self.settings.route {
+            if self.switch.is_done() && self.routes[1] != self.settings.route {
                 self.empty(self.settings.route);
                 let fade_frames = (SWITCH_SECONDS * self.rate_hz) as usize;
-                self.route.start(self.settings.route, 2 * self.latency_frames, fade_frames);
+                self.routes = [self.routes[1], self.settings.route];
+                // The new route's filters fill before it is faded in.
+                self.switch = FadeIn::new(2 * self.latency_frames, fade_frames);
             }
-            let limit = if self.route.is_done() { usize::MAX } else { self.route.frames_left() };
+            let limit = if self.switch.is_done() { usize::MAX } else { self.switch.frames_left() };
             let (run, rest) = frames.split_at_mut(limit.min(frames.len()));
             self.process_run(run);
             frames = rest;
         }
+    }
+
+    /// Whether it only delays.
+    fn is_idle(&self) -> bool {
+        let RateSettings { route, bits, delta, .. } = self.settings;
+        let is_plain = route == Route::Host && bits.is_none() && !delta && self.switch.is_done();
+        is_plain && self.controls.iter().zip([1.0, 0.0, 0.0]).all(|(control, value)| control.rests_at(value))
     }
 
     fn control_targets(&self) -> [f64; 3] {
@@ -110,18 +123,20 @@ impl RateStage {
 
     /// No crossfade starts or ends inside `frames`.
     fn process_run(&mut self, frames: &mut [Frame]) {
+        self.recent.push(frames);
+        if self.is_idle() {
+            return self.recent.delayed(self.latency_frames, frames);
+        }
         let count = frames.len();
         let [ratio_target, raw_target, delta_target] = self.control_targets();
         let ratios = &mut [0.0; CHUNK_FRAMES][..count];
         ratios.fill_with(|| self.controls[0].next(ratio_target).powi(GLIDE_ROOT));
         let [dry, old, clean] = &mut [[SILENCE; CHUNK_FRAMES]; 3];
-        for (dry, input) in dry.iter_mut().zip(&*frames) {
-            *dry = self.dry.next(*input);
-        }
+        self.recent.delayed(self.latency_frames, &mut dry[..count]);
 
-        let fading = !self.route.is_done();
+        let fading = !self.switch.is_done();
         for (route, output, wanted) in
-            [(self.route.from, &mut *old, fading), (self.route.to, &mut *clean, true)]
+            [(self.routes[0], &mut *old, fading), (self.routes[1], &mut *clean, true)]
         {
             let output = &mut output[..count];
             match route {
@@ -136,13 +151,17 @@ impl RateStage {
             }
         }
 
+        let hold_input = self.recent.since(self.latency_frames + MAX_TAPS - 1);
         let [_, raw_share, delta] = &mut self.controls;
         for (index, frame) in frames.iter_mut().enumerate() {
-            let mut kept = blend(old[index], clean[index], self.route.next());
-            self.hold.record(*frame);
+            let mut kept = blend(old[index], clean[index], self.switch.next());
             let raw_share = raw_share.next(raw_target) as f32;
             if raw_share > 0.0 {
-                kept = blend(kept, self.hold.next(ratios[index], &self.settings), raw_share);
+                kept = blend(
+                    kept,
+                    self.hold.next(hold_input.map(|plane| &plane[index..]), ratios[index], &self.settings),
+                    raw_share,
+                );
             }
             let lost = [0, 1].map(|channel| dry[index][channel] - kept[channel]);
             *frame = blend(kept, lost, delta.next(delta_target) as f32);

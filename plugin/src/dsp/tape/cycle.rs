@@ -7,7 +7,7 @@ use crate::dsp::timeline::Timeline;
 const ROUNDING_FRAMES: i64 = 3;
 
 /// A synced cycle lies on the host's grid. A free one counts from when it was restarted.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Cycle {
     synced: bool,
     length_frames: f64,
@@ -15,26 +15,28 @@ pub struct Cycle {
     end_frame: i64,
     /// The grid line at `end_frame`, once a synced cycle has been aimed at one.
     end_beats: Option<f64>,
+    /// The grid line at `start_frame`, if the cycle began on one.
+    start_beats: Option<f64>,
 }
 
 impl Cycle {
-    /// Halves `span` until it is within `longest_frames`, which keeps it on the grid.
-    pub fn resize(&mut self, span: Span, longest_frames: f64, timeline: &Timeline) {
-        self.synced = !matches!(span, Span::Seconds(_));
+    /// `span` says whether it is synced. Call [`Self::follow`] next.
+    pub fn resize(&mut self, span: Span, length_frames: f64) {
+        (self.synced, self.length_frames) = (!matches!(span, Span::Seconds(_)), length_frames);
         self.end_beats = self.end_beats.filter(|_| self.synced);
-        self.length_frames = timeline.frames(span);
-        while self.length_frames > longest_frames {
-            self.length_frames /= 2.0;
-        }
     }
 
     /// Takes up a new length or tempo, and returns whether that has carried `frame` past a boundary.
     pub fn follow(&mut self, timeline: &Timeline, frame: i64) -> bool {
         if !self.synced {
             self.restart(self.start_frame);
+            self.end_frame = self.end_frame.max(frame);
             return self.reaches_boundary(timeline, frame);
         }
         let passed = self.end_beats.is_some_and(|beats| timeline.frame_at(beats) <= frame);
+        if passed {
+            (self.start_frame, self.start_beats) = (frame, self.end_beats);
+        }
         self.aim_at_grid(timeline, frame);
         passed
     }
@@ -45,6 +47,7 @@ impl Cycle {
     pub fn follow_jump(&mut self, timeline: &Timeline, frame: i64) -> bool {
         let end_before = self.end_frame;
         self.restart(frame);
+        self.start_beats = None;
         if self.synced {
             self.aim_at_grid(timeline, frame + ROUNDING_FRAMES);
         }
@@ -53,22 +56,30 @@ impl Cycle {
 
     /// Starts a free cycle anew.
     pub fn restart(&mut self, frame: i64) {
-        self.start_frame = frame;
         if !self.synced {
-            self.end_frame = frame + self.length_frames.round() as i64;
+            (self.start_frame, self.end_frame) = (frame, frame + (self.length_frames.round() as i64).max(1));
         }
     }
 
-    /// If `frame` ends this cycle, starts the next.
+    /// Starts every cycle that is due by `frame`, and returns whether there was one.
     pub fn reaches_boundary(&mut self, timeline: &Timeline, frame: i64) -> bool {
         let reached = frame >= self.end_frame;
-        if reached {
-            self.restart(frame);
+        while frame >= self.end_frame {
+            (self.start_frame, self.start_beats) = (self.end_frame, self.end_beats);
+            self.restart(self.start_frame);
             if self.synced {
-                self.aim_at_grid(timeline, frame);
+                self.aim_at_grid(timeline, self.start_frame);
             }
         }
         reached
+    }
+
+    pub fn end_frame(&self) -> i64 {
+        self.end_frame
+    }
+
+    pub fn frames_gone(&self, frame: i64) -> f64 {
+        (frame - self.start_frame) as f64
     }
 
     pub fn length_frames(&self) -> f64 {
@@ -80,7 +91,9 @@ impl Cycle {
     }
 
     fn aim_at_grid(&mut self, timeline: &Timeline, frame: i64) {
-        let beats = timeline.next_line_beats(frame, self.length_frames);
+        // In a tempo ramp, a host's next report can put the line that was just passed ahead again.
+        let passed_frame = self.start_beats.map_or(frame, |beats| timeline.frame_at(beats).max(frame));
+        let beats = timeline.next_line_beats(passed_frame, self.length_frames);
         (self.end_beats, self.end_frame) = (Some(beats), timeline.frame_at(beats).max(frame + 1));
     }
 }

@@ -21,6 +21,8 @@ struct Part {
 
 pub struct Wobble {
     parts: [[Part; 3]; 2],
+    /// Wow and Flutter, as they are set and as they are now.
+    targets: [f64; 2],
     depths: [Smoother; 2],
     lag_frames: f64,
 }
@@ -33,31 +35,40 @@ impl Wobble {
             height_frames: sway * rate_hz / (3.0 * hz),
         };
         let depth = Smoother::new(DEPTH_SECONDS * rate_hz, 1e-5);
-        Self { parts: [WOW.map(part), FLUTTER.map(part)], depths: [depth; 2], lag_frames: 0.0 }
+        Self {
+            parts: [WOW.map(part), FLUTTER.map(part)],
+            targets: [0.0; 2],
+            depths: [depth; 2],
+            lag_frames: 0.0,
+        }
     }
 
     pub fn lag_frames(&self) -> f64 {
         self.lag_frames
     }
 
-    pub fn is_active(&self, settings: &TapeSettings) -> bool {
-        settings.wow + settings.flutter + self.lag_frames > 0.0
+    pub fn set(&mut self, settings: &TapeSettings) {
+        self.targets = [settings.wow, settings.flutter];
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.targets[0] + self.targets[1] + self.lag_frames > 0.0
     }
 
     /// Goes straight to where the settings lead.
-    pub fn settle(&mut self, settings: &TapeSettings, song_frame: i64) {
-        self.depths[0].jump(settings.wow);
-        self.depths[1].jump(settings.flutter);
+    pub fn settle(&mut self, song_frame: i64) {
+        self.depths[0].jump(self.targets[0]);
+        self.depths[1].jump(self.targets[1]);
         self.lag_frames = self.lag_at(song_frame);
     }
 
     /// Moves on to `song_frame`, and returns how much lag that adds.
-    pub fn next(&mut self, settings: &TapeSettings, song_frame: i64) -> f64 {
-        if !self.is_active(settings) {
+    pub fn next(&mut self, song_frame: i64) -> f64 {
+        if !self.is_active() {
             return 0.0;
         }
-        self.depths[0].next(settings.wow);
-        self.depths[1].next(settings.flutter);
+        self.depths[0].next(self.targets[0]);
+        self.depths[1].next(self.targets[1]);
         let before = self.lag_frames;
         self.lag_frames = self.lag_at(song_frame).clamp(before - MAX_SWAY, before + MAX_SWAY);
         self.lag_frames - before

@@ -28,9 +28,14 @@ impl CaptureCard {
         let buttons = Rect::from_center_size(buttons.center(), vec2(100.0, 2.0 * CONTROL_HEIGHT + 8.0));
         let column = &mut card.area(buttons, Layout::top_down_justified(Align::Min));
 
-        let button = look::button(column, "Capture", Some(if keys.capture.value() { RED } else { VIOLET }));
+        let button =
+            look::button(column, "Capture", Some(if keys.capture.switch.value() { RED } else { VIOLET }));
         if button.on_hover_text("Takes the last beats of the input, unless they are silent.").clicked() {
-            controls.set_value(&keys.capture, !keys.capture.value());
+            // A project, or the host, may have left the switch on.
+            if keys.capture.switch.value() {
+                controls.set_value(&keys.capture.switch, false);
+            }
+            controls.set_value(&keys.capture.switch, true);
             self.pressed_at = Some(now);
         }
         let capture = params.capture_store.get();
@@ -55,7 +60,7 @@ impl CaptureCard {
             .take_if(|time| ui.input(|input| input.time) > *time + CAPTURE_PRESS_SECONDS)
             .is_some()
         {
-            controls.set_value(&params.keys.capture, false);
+            controls.set_value(&params.keys.capture.switch, false);
         }
     }
 

@@ -3,7 +3,7 @@
 use egui::{Align, Color32, Layout, Rect, Ui, UiBuilder, vec2};
 use resinc_look::{self as look, CONTROL_HEIGHT};
 
-const KNOB_WIDTH: f32 = 74.0;
+pub const KNOB_WIDTH: f32 = 74.0;
 const KNOB_HEIGHT: f32 = 90.0;
 
 pub struct Card {

@@ -1,12 +1,15 @@
-//! Tape's cards: Speed, Cycle, Tape stop and Wear.
+//! Tape's cards: Speed, Cycle, Stop and Wear.
 
-use egui::{Align, Layout, Rect, Ui, vec2};
-use resinc_look::color::{AMBER, RED};
+use egui::{Align, Layout, Rect, Ui, pos2, vec2};
+use resinc_look::color::{AMBER, FAINT, RED};
 use resinc_look::{self as look, CONTROL_HEIGHT, Knob};
 
-use super::card::Card;
+use super::card::{Card, KNOB_WIDTH};
 use crate::editor::controls::Controls;
 use crate::params::{ResincParams, text};
+
+const BUTTONS_WIDTH: f32 = 42.0;
+const DIAL_WIDTH: f32 = 96.0;
 
 pub fn tape(
     ui: &mut Ui,
@@ -28,23 +31,32 @@ pub fn tape(
     }
     controls.knob(row, &tape.fade_ms, "Fade", AMBER, "The crossfade at each return. Short keeps the attack.");
 
-    let mut card = Card::new(ui, stop, "Tape stop", AMBER);
+    let mut card = Card::new(ui, stop, "Stop", AMBER);
     controls.toggle(
         &mut card.tools,
         &tape.stop,
-        "    Stop    ",
+        " Stop ",
         RED,
         "On runs the tape down. Off starts it again.",
     );
     controls.toggle(&mut card.tools, &tape.stop_sync, "Sync", AMBER, "Gives both times in notes.");
+    let instant = &params.more_tape.instant_start;
+    controls.toggle(
+        &mut card.tools,
+        instant,
+        "Instant",
+        AMBER,
+        "Starts at full speed, with the downbeat whole.",
+    );
+    let start_accent = if instant.value() { FAINT } else { AMBER };
     let row = &mut card.knobs(3);
     let (stop_help, start_help) = ("From full speed to rest.", "From rest to full speed.");
     if tape.stop_sync.value() {
         controls.knob(row, &tape.stop_note, "Stop time", AMBER, stop_help);
-        controls.knob(row, &tape.start_note, "Start time", AMBER, start_help);
+        controls.knob(row, &tape.start_note, "Start time", start_accent, start_help);
     } else {
         controls.knob(row, &tape.stop_ms, "Stop time", AMBER, stop_help);
-        controls.knob(row, &tape.start_ms, "Start time", AMBER, start_help);
+        controls.knob(row, &tape.start_ms, "Start time", start_accent, start_help);
     }
     controls.knob(row, &tape.curve, "Curve", AMBER, "Left lingers near full speed. Right lingers near rest.");
 
@@ -69,10 +81,16 @@ fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
     let value = speed.value_at(speed.position());
     let value_text =
         if in_semitones { text::semitones(value) } else { text::ratio(value).replace('x', "×") };
-    let dial = Rect::from_center_size(card.body.center() - vec2(0.0, 9.0), vec2(104.0, 120.0));
+    // From the left: the buttons, the dial, and two knobs, with the spare width shared between them.
+    let gap = (card.body.width() - BUTTONS_WIDTH - DIAL_WIDTH - 2.0 * KNOB_WIDTH).max(0.0) / 4.0;
+    let dial_centre =
+        pos2(card.body.left() + BUTTONS_WIDTH + gap + DIAL_WIDTH / 2.0, card.body.center().y - 9.0);
+    let dial = Rect::from_center_size(dial_centre, vec2(DIAL_WIDTH, DIAL_WIDTH + 16.0));
     let ui = &mut card.area(dial, Layout::left_to_right(Align::Center));
-    let mut edit =
-        Knob::new("", speed.position(), &value_text).origin(speed.position_of(1.0)).diameter(84.0).show(ui);
+    let mut edit = Knob::new("", speed.position(), &value_text)
+        .origin(speed.position_of(1.0))
+        .diameter(DIAL_WIDTH - 20.0)
+        .show(ui);
     if in_semitones {
         edit.typed =
             edit.typed.map(|typed| if typed.trim().parse::<f32>().is_ok() { typed + " st" } else { typed });
@@ -89,7 +107,7 @@ fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
     );
 
     let sides = [card.body.with_max_x(dial.left()), card.body.with_min_x(dial.right())];
-    let column = Rect::from_center_size(sides[0].center(), vec2(56.0, 4.0 * CONTROL_HEIGHT + 6.0));
+    let column = Rect::from_center_size(sides[0].center(), vec2(BUTTONS_WIDTH, 4.0 * CONTROL_HEIGHT + 6.0));
     let ui = &mut card.area(column, Layout::top_down_justified(Align::Min));
     ui.spacing_mut().item_spacing.y = 2.0;
     for (name, preset) in [("2×", 2.0), ("1×", 1.0), ("½×", 0.5), ("Rev", -1.0)] {
@@ -98,13 +116,15 @@ fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
         }
     }
     card.body = sides[1];
+    let row = &mut card.knobs(2);
     controls.knob(
-        &mut card.knobs(1),
-        &params.tape.inertia_ms,
-        "Inertia",
+        row,
+        &params.more_tape.pitch_semitones,
+        "Pitch",
         AMBER,
-        "How long a change of speed takes.",
+        "Multiplies Speed, in whole semitones.",
     );
+    controls.knob(row, &params.tape.inertia_ms, "Inertia", AMBER, "How long a change of speed takes.");
 }
 
 /// A plain drag moves in semitones or twentieths, so that it can land on a musical speed.

@@ -1,77 +1,49 @@
 //! A small CLAP host, with a transport and a script of events.
 
+mod handlers;
+mod song;
+
 use std::collections::BTreeMap;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::ffi::CString;
+use std::path::Path;
 use std::sync::LazyLock;
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
-use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::*;
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::EventFlags;
-use clack_host::events::event_types::{MidiEvent, ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::*;
 use clack_host::prelude::*;
-use clack_host::utils::{BeatTime, SecondsTime};
+use handlers::{Handlers, OnThread, Requests};
+use song::Song;
 
 pub type Frame = [f32; 2];
 
 const MAX_BLOCK_FRAMES: usize = 4096;
 
 /// Cargo builds the library beside the tests and the benchmark.
-static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
-    let library =
-        std::env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}resinc_plugin{DLL_SUFFIX}"));
-    // SAFETY: the library is this crate's own CLAP plugin.
-    unsafe { PluginEntry::load(library) }.unwrap()
+pub static BUILT: LazyLock<PluginEntry> = LazyLock::new(|| {
+    load(&std::env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}resinc_plugin{DLL_SUFFIX}")))
 });
 
-pub struct Handlers;
-
-impl HostHandlers for Handlers {
-    type Shared<'a> = Handlers;
-    type MainThread<'a> = Handlers;
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Handlers) {
-        builder.register::<HostParams>().register::<HostGui>();
-    }
+pub fn load(library: &Path) -> PluginEntry {
+    // SAFETY: the library is a build of this crate's own CLAP plugin.
+    unsafe { PluginEntry::load(library) }.unwrap_or_else(|error| panic!("{}: {error}", library.display()))
 }
 
-impl SharedHandler<'_> for Handlers {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
-    fn request_callback(&self) {}
+/// What the process has written of its own memory, or NaN where the system is not Linux.
+pub fn resident_megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let size = status.lines().find_map(|line| line.strip_prefix("RssAnon:")?.strip_suffix("kB"));
+    size.map_or(f64::NAN, |size| size.trim().parse::<f64>().unwrap() * 1024.0 / 1e6)
 }
 
-impl MainThreadHandler<'_> for Handlers {}
-
-impl HostParamsImplShared for Handlers {
-    fn request_flush(&self) {}
-}
-
-impl HostParamsImplMainThread for Handlers {
-    fn rescan(&self, _: ParamRescanFlags) {}
-    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
-}
-
-impl HostGuiImpl for Handlers {
-    fn resize_hints_changed(&self) {}
-    fn closed(&self, _: bool) {}
-
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
+/// The pages that Linux has mapped for this thread.
+fn page_faults() -> u64 {
+    let status = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
+    status.rsplit(')').next().unwrap().split_whitespace().nth(7).unwrap().parse().unwrap()
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +53,14 @@ pub enum Cue {
     /// To this frame of the song.
     Seek(usize),
     Tempo(f64),
+    /// From this tempo, by this much a second.
+    TempoRamp(f64, f64),
+    /// A time signature, and a beat on which a bar starts.
+    Metre((u16, u16), f64),
+    /// CLAP's own notes.
+    NoteOn(Pckn),
+    NoteOff(Pckn),
+    Tuning(Pckn, f64),
 }
 
 pub struct Host {
@@ -95,10 +75,11 @@ pub struct Host {
     /// Block sizes, used in turn.
     pub blocks: Vec<usize>,
     pub playing: bool,
-    tempo_bpm: f64,
-    song_frame: usize,
-    /// A frame of the song, and its beat.
-    anchor: (usize, f64),
+    /// A change of the transport within a block is an event there. Otherwise the block is cut.
+    pub sends_transport_events: bool,
+    /// Counts those within the plugin, unless it is none.
+    pub page_faults: Option<u64>,
+    song: Song,
     /// What happens in the next run, by frame.
     script: Vec<(usize, Cue)>,
     /// What the plugin has sent.
@@ -112,9 +93,19 @@ impl Host {
     }
 
     pub fn with_channels(rate_hz: usize, channels: usize) -> Self {
+        Self::of(&BUILT, rate_hz, channels)
+    }
+
+    pub fn of(entry: &PluginEntry, rate_hz: usize, channels: usize) -> Self {
         let info = HostInfo::new("Resinc tests", "Resinc", "", "1").unwrap();
-        let mut instance =
-            PluginInstance::new(|_| Handlers, |_| Handlers, &ENTRY, c"org.resinc.resinc", &info).unwrap();
+        let mut instance = PluginInstance::new(
+            |_| Requests::default(),
+            |requests| OnThread(requests),
+            entry,
+            c"org.resinc.resinc",
+            &info,
+        )
+        .unwrap();
         let plugin = instance.plugin_handle();
         let layouts: PluginAudioPortsConfig = plugin.get_extension().unwrap();
         layouts.select(&plugin, ClapId::new(u32::from(channels == 1))).unwrap();
@@ -134,9 +125,9 @@ impl Host {
             params: params.into_iter().collect(),
             blocks: vec![256],
             playing: true,
-            tempo_bpm: 120.0,
-            song_frame: 0,
-            anchor: (0, 0.0),
+            sends_transport_events: false,
+            page_faults: None,
+            song: Song::new(rate_hz),
             script: Vec::new(),
             sent: EventBuffer::with_capacity(4096),
         };
@@ -152,8 +143,32 @@ impl Host {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK_FRAMES as u32,
         };
-        self.processor = Some(self.instance.activate(|_, _| (), config).unwrap().start_processing().unwrap());
-        (self.rate_hz, self.song_frame, self.anchor, self.tempo_bpm) = (rate_hz, 0, (0, 0.0), 120.0);
+        self.processor = Some(
+            self.instance
+                .activate(|requests, _| OnThread(requests), config)
+                .unwrap()
+                .start_processing()
+                .unwrap(),
+        );
+        (self.rate_hz, self.song) = (rate_hz, Song::new(rate_hz));
+    }
+
+    /// Resets the plugin while it stays active.
+    pub fn reset(&mut self) {
+        self.processor.as_mut().unwrap().reset();
+    }
+
+    /// Sends the script's parameters with no audio.
+    pub fn flush(&mut self) {
+        let mut events = EventBuffer::new();
+        self.script.drain(..).for_each(|(_, cue)| assert!(push_event(&mut events, 0, cue)));
+        let plugin = &mut self.processor.as_mut().unwrap().plugin_handle();
+        let extension: PluginParams = plugin.get_extension().unwrap();
+        extension.flush_active(plugin, &events.as_input(), &mut self.sent.as_output());
+    }
+
+    pub fn requests(&self) -> &Requests {
+        self.instance.access_shared_handler(|requests| requests)
     }
 
     pub fn latency(&mut self) -> usize {
@@ -230,31 +245,39 @@ impl Host {
             }
             let mut end = input.len().min(start + size);
             block.events.clear();
+            let (mut transport, mut song_at) = (self.song.transport(0, self.playing), start);
             while let Some((&(frame, cue), rest)) =
                 script.split_first().filter(|((frame, _), _)| *frame < end)
             {
                 let offset = (frame - start) as u32;
-                match cue {
-                    Cue::Param(id, value) => {
-                        block.events.push(&ParamValueEvent::new(offset, id, Pckn::match_all(), value))
-                    }
-                    Cue::Midi(message) => block.events.push(&MidiEvent::new(offset, 0, message)),
-                    _ if offset > 0 => {
+                if !push_event(&mut block.events, offset, cue) {
+                    if offset > 0 && !self.sends_transport_events {
                         end = frame;
                         break;
                     }
-                    Cue::Seek(song_frame) => (self.song_frame, self.anchor) = (song_frame, (0, 0.0)),
-                    Cue::Tempo(bpm) => (self.anchor, self.tempo_bpm) = ((self.song_frame, self.beats()), bpm),
+                    self.play_song(frame - std::mem::replace(&mut song_at, frame));
+                    self.change_song(cue);
+                    match self.song.transport(offset, self.playing) {
+                        changed if offset == 0 => transport = changed,
+                        changed => block.events.push(&changed),
+                    }
                 }
                 script = rest;
             }
-            self.process(&input[start..end], &mut block, &mut output);
+            self.process(&input[start..end], &transport, &mut block, &mut output);
+            self.play_song(end - song_at);
         }
         self.instance.call_on_main_thread_callback();
         output
     }
 
-    fn process(&mut self, input: &[Frame], block: &mut Block, output: &mut Vec<Frame>) {
+    fn process(
+        &mut self,
+        input: &[Frame],
+        transport: &TransportEvent,
+        block: &mut Block,
+        output: &mut Vec<Frame>,
+    ) {
         let frames = input.len();
         for (channel, samples) in block.inputs.iter_mut().enumerate() {
             samples.iter_mut().zip(input).for_each(|(sample, frame)| *sample = frame[channel]);
@@ -263,48 +286,37 @@ impl Host {
         let inputs = AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) };
         let outputs = block.outputs.iter_mut().map(|samples| &mut samples[..frames]);
         let outputs = AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(outputs) };
-        let ([input_ports, output_ports], transport) = (&mut block.ports, self.transport());
+        let [input_ports, output_ports] = &mut block.ports;
+        let (inputs, mut outputs) =
+            (input_ports.with_input_buffers([inputs]), output_ports.with_output_buffers([outputs]));
+        let faults_before = self.page_faults.map(|_| page_faults());
         let status = self.processor.as_mut().unwrap().process(
-            &input_ports.with_input_buffers([inputs]),
-            &mut output_ports.with_output_buffers([outputs]),
+            &inputs,
+            &mut outputs,
             &block.events.as_input(),
             &mut self.sent.as_output(),
             None,
-            Some(&transport),
+            Some(transport),
         );
+        self.page_faults =
+            self.page_faults.zip(faults_before).map(|(count, before)| count + page_faults() - before);
         status.unwrap();
         output.extend(
             (0..frames).map(|index| [block.outputs[0][index], block.outputs[self.channels - 1][index]]),
         );
-        self.song_frame += if self.playing { frames } else { 0 };
     }
 
-    fn beats(&self) -> f64 {
-        self.anchor.1 + (self.song_frame - self.anchor.0) as f64 / self.rate_hz as f64 * self.tempo_bpm / 60.0
+    fn play_song(&mut self, frames: usize) {
+        self.song.frame += if self.playing { frames } else { 0 };
     }
 
-    fn transport(&self) -> TransportEvent {
-        let mut flags = TransportFlags::HAS_TEMPO
-            | TransportFlags::HAS_BEATS_TIMELINE
-            | TransportFlags::HAS_SECONDS_TIMELINE
-            | TransportFlags::HAS_TIME_SIGNATURE;
-        flags.set(TransportFlags::IS_PLAYING, self.playing);
-        let bars = (self.beats() / 4.0).floor();
-        TransportEvent {
-            header: EventHeader::new_core(0, EventFlags::empty()),
-            flags,
-            song_pos_beats: BeatTime::from_float(self.beats()),
-            song_pos_seconds: SecondsTime::from_float(self.song_frame as f64 / self.rate_hz as f64),
-            tempo: self.tempo_bpm,
-            tempo_inc: 0.0,
-            loop_start_beats: BeatTime::from_int(0),
-            loop_end_beats: BeatTime::from_int(0),
-            loop_start_seconds: SecondsTime::from_int(0),
-            loop_end_seconds: SecondsTime::from_int(0),
-            bar_start: BeatTime::from_float(4.0 * bars),
-            bar_number: bars as i32,
-            time_signature_numerator: 4,
-            time_signature_denominator: 4,
+    fn change_song(&mut self, cue: Cue) {
+        match cue {
+            Cue::Seek(frame) => self.song.seek(frame),
+            Cue::Tempo(bpm) => self.song.set_tempo(bpm, 0.0),
+            Cue::TempoRamp(bpm, rise) => self.song.set_tempo(bpm, rise),
+            Cue::Metre(metre, bar_line_beats) => self.song.set_metre(metre, bar_line_beats),
+            _ => unreachable!("{cue:?} is an event"),
         }
     }
 
@@ -321,6 +333,21 @@ impl Drop for Host {
     }
 }
 
+/// Returns false for a cue that is for the transport.
+fn push_event(events: &mut EventBuffer, offset: u32, cue: Cue) -> bool {
+    match cue {
+        Cue::Param(id, value) => events.push(&ParamValueEvent::new(offset, id, Pckn::match_all(), value)),
+        Cue::Midi(message) => events.push(&MidiEvent::new(offset, 0, message)),
+        Cue::NoteOn(note) => events.push(&NoteOnEvent::new(offset, note, 1.0)),
+        Cue::NoteOff(note) => events.push(&NoteOffEvent::new(offset, note, 0.0)),
+        Cue::Tuning(note, semitones) => {
+            events.push(&NoteExpressionEvent::new(offset, note, NoteExpressionType::Tuning, semitones))
+        }
+        _ => return false,
+    }
+    true
+}
+
 /// The buffers of one call.
 struct Block {
     inputs: Vec<Vec<f32>>,
@@ -331,7 +358,7 @@ struct Block {
 
 impl Block {
     fn new(channels: usize) -> Self {
-        let buffers = vec![vec![0.0; MAX_BLOCK_FRAMES]; channels];
+        let buffers = vec![vec![1.0; MAX_BLOCK_FRAMES]; channels];
         let ports = [(); 2].map(|()| AudioPorts::with_capacity(channels, 1));
         Self { inputs: buffers.clone(), outputs: buffers, ports, events: EventBuffer::new() }
     }

@@ -1,0 +1,141 @@
+//! What an instance and its entry point in `wrapper` tell each other, past the framework.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
+
+use atomic_float::AtomicF64;
+use atomic_refcell::AtomicRefCell;
+
+use crate::dsp::{self, HostTime};
+use crate::params::ResincParams;
+
+/// The tail of both formats for "endless".
+const ENDLESS: u32 = u32::MAX;
+/// Until the host has given its tempo, the tail is long enough for the slowest.
+const SLOWEST_BPM: f64 = 20.0;
+/// Enough for a transport event on every eighth frame of a long block.
+const MAX_REPORTS: usize = 512;
+
+thread_local! {
+    /// The framework makes an instance from no arguments, and gives no way to reach it.
+    static NEWEST: Cell<Option<Arc<Link>>> = const { Cell::new(None) };
+}
+
+/// One of the host's accounts of its transport.
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    /// The frame of the block from which it holds.
+    pub offset_frames: u32,
+    pub bar_start_beats: Option<f64>,
+}
+
+struct Block {
+    /// Those still to come, the last first.
+    reports: Vec<Report>,
+    current: Option<Report>,
+    played_frames: u32,
+}
+
+pub struct Link {
+    params: Arc<ResincParams>,
+    /// Only the audio thread borrows it.
+    block: AtomicRefCell<Block>,
+    rate_hz: AtomicU32,
+    tempo_bpm: AtomicF64,
+    bar_beats: AtomicF64,
+    /// As of the last block.
+    tail_frames: AtomicU32,
+    /// Whatever the entry point needs to live as long as the instance.
+    pub entry_state: OnceLock<Box<dyn Any + Send + Sync>>,
+}
+
+impl Link {
+    /// For a new instance. [`Self::of_new`] passes it on.
+    pub fn new(params: Arc<ResincParams>) -> Arc<Self> {
+        let link = Arc::new(Self {
+            params,
+            block: Block { reports: vec![Report::default(); MAX_REPORTS], current: None, played_frames: 0 }
+                .into(),
+            rate_hz: 48_000.into(),
+            tempo_bpm: SLOWEST_BPM.into(),
+            bar_beats: 4.0.into(),
+            tail_frames: 0.into(),
+            entry_state: OnceLock::new(),
+        });
+        NEWEST.set(Some(link.clone()));
+        link
+    }
+
+    /// What `make` returns, with the link of the instance that it made.
+    pub fn of_new<T>(make: impl FnOnce() -> T) -> Option<(T, Arc<Self>)> {
+        let made = make();
+        NEWEST.take().map(|link| (made, link))
+    }
+
+    /// Starts a host's block, with its reports in order.
+    pub fn begin_block(&self, reports: impl Iterator<Item = Report>) {
+        if let Ok(mut block) = self.block.try_borrow_mut() {
+            (block.current, block.played_frames) = (None, 0);
+            block.reports.clear();
+            block.reports.extend(reports.take(MAX_REPORTS));
+            block.reports.reverse();
+        }
+    }
+
+    /// Mends the framework's `time` for the next `frames` of the host's block.
+    pub fn correct(&self, time: &mut HostTime, frames: usize) {
+        let Ok(mut block) = self.block.try_borrow_mut() else {
+            return;
+        };
+        let Block { reports, current, played_frames } = &mut *block;
+        while let Some(report) = reports.pop_if(|report| report.offset_frames <= *played_frames) {
+            *current = Some(report);
+        }
+        *played_frames += frames as u32;
+        let Some(Report { offset_frames, bar_start_beats }) = *current else {
+            return;
+        };
+        time.bar_start_beats = bar_start_beats.or(time.bar_start_beats);
+        if let Some(tempo_bpm) = time.tempo_bpm {
+            let seconds = f64::from(offset_frames) / f64::from(self.rate_hz.load(Relaxed));
+            time.beats = time.beats.map(|beats| beats - seconds * tempo_bpm / 60.0);
+            time.song_frame = time.song_frame.map(|frame| frame.wrapping_sub(offset_frames.into()));
+        }
+    }
+
+    pub fn set_rate(&self, rate_hz: u32) {
+        self.rate_hz.store(rate_hz, Relaxed);
+    }
+
+    /// Notes the tail after a block, and the tempo and metre that it was played at.
+    pub fn end_block(&self, time: &HostTime, tail_frames: Option<usize>) {
+        self.tempo_bpm.store(time.tempo_bpm.unwrap_or(f64::NAN), Relaxed);
+        self.bar_beats.store(time.bar_beats.unwrap_or(f64::NAN), Relaxed);
+        self.tail_frames.store(for_host(tail_frames), Relaxed);
+    }
+
+    /// Forgets the tail of what has been played.
+    pub fn reset(&self) {
+        self.tail_frames.store(0, Relaxed);
+    }
+
+    pub fn tail_of_last_block(&self) -> u32 {
+        self.tail_frames.load(Relaxed)
+    }
+
+    /// The tail of what has been played, or of the parameters as they stand if that is longer.
+    pub fn tail_frames(&self) -> u32 {
+        let [tempo_bpm, bar_beats] =
+            [&self.tempo_bpm, &self.bar_beats].map(|value| Some(value.load(Relaxed)));
+        let time = HostTime { tempo_bpm, bar_beats, ..HostTime::default() };
+        for_host(dsp::tail_frames(self.rate_hz.load(Relaxed), &self.params.settings(), &time))
+            .max(self.tail_of_last_block())
+    }
+}
+
+fn for_host(tail_frames: Option<usize>) -> u32 {
+    tail_frames.map_or(ENDLESS, |frames| frames as u32)
+}

@@ -1,0 +1,219 @@
+//! Where Tape leaves one place for another: fills, Fade, ramps and Pitch.
+
+use crate::host::{Cue, Frame, Host};
+use crate::signal::*;
+
+const BAR: usize = 4 * BEAT;
+
+/// Asserts that a click on frame `line` comes out within 3 dB and 1 ms, once `host` has played its script.
+#[track_caller]
+fn assert_downbeat(host: &mut Host, line: usize, what: &str) {
+    let (rate_hz, latency) = (host.rate_hz, host.latency());
+    let mut input = silence(line + rate_hz / 4);
+    input[line] = [LEVEL as f32; 2];
+    let output = host.run(&input).split_off(latency);
+    let (level_db, place) = (peak_db(&output), loudest(&output));
+    assert!(
+        level_db.abs() < 3.0 && place.abs_diff(line) <= rate_hz / 1000,
+        "{what}: {level_db:.1} dB at {place}"
+    );
+}
+
+#[test]
+fn a_fill_that_ends_on_the_bar_line_gives_the_downbeat_back() {
+    let mut host = Host::new(RATE);
+    for speed in ["2", "4", "1.5", "0.5", "0", "-1", "-4", "4, Pitch = 24", "1, Pitch = -5"] {
+        for settings in [
+            "Inertia = 0",
+            "Inertia = 20",
+            "Fade = 200",
+            "Fade = 2, Cycle Note = 1/16",
+            "Cycle Note = 4 bars",
+        ] {
+            host.set("Speed = 1, Inertia = 20, Fade = 6, Cycle Note = 1 bar").set(settings).run(&silence(1));
+            host.restart(RATE);
+            host.set_at(3 * BEAT, &format!("Speed = {speed}")).set_at(BAR, "Speed = 1, Pitch = 0");
+            assert_downbeat(&mut host, BAR, &format!("{speed}, {settings}"));
+        }
+    }
+}
+
+#[test]
+fn the_downbeat_comes_back_at_any_rate_after_a_ramp_or_an_early_change() {
+    for rate_hz in [8_000, 44_100, 192_000] {
+        let (mut host, bar) = (Host::new(rate_hz), 2 * rate_hz);
+        host.set("Fade = 100").set_at(bar / 2, "Speed = 2").set_at(bar - rate_hz / 100, "Speed = 1");
+        assert_downbeat(&mut host, bar, "early");
+        host.restart(rate_hz);
+        ramp_speed(&mut host, [bar / 2, bar], [2.0, 1.0]);
+        assert_downbeat(&mut host, bar, "a ramp");
+    }
+}
+
+#[test]
+fn an_instant_start_gives_the_downbeat_back() {
+    let mut host = Host::new(RATE);
+    for (settings, stop) in [
+        ("Instant Start = On", 2 * BEAT),
+        ("Stop Time = 8 s", 2 * BEAT),
+        ("Stop Sync = On, Fade = 200", 3 * BEAT + 9000),
+        ("Stop Sync = Off, Stop Time = 300, Instant Start = Off, Start Time = 10", BEAT),
+    ] {
+        host.restart(RATE);
+        assert_downbeat(
+            host.set(settings).set_at(stop, "Stop = On").set_at(BAR, "Stop = Off"),
+            BAR,
+            settings,
+        );
+    }
+}
+
+#[test]
+fn a_cut_to_another_speed_or_to_a_wobbling_head_keeps_the_downbeat_too() {
+    let mut host = Host::new(RATE);
+    let latency = host.latency();
+    for (before, after) in [
+        ("Speed = 0.5, Instant Start = On, Stop = On", "Stop = Off"),
+        ("Speed = 2", "Speed = 0.5"),
+        ("Speed = 2, Flutter = 20", "Speed = 1"),
+    ] {
+        host.restart(RATE);
+        host.set("Speed = 1").set_at(BEAT, before).set_at(BAR, after);
+        let output = host.run(&pulse(BAR, BAR + BEAT)).split_off(latency);
+        let (level_db, place) = (peak_db(&output), loudest(&output));
+        assert!(level_db > -1.0 && place.abs_diff(BAR) <= 48, "{before}: {level_db:.1} dB at {place}");
+    }
+}
+
+#[test]
+fn a_return_nulls_from_its_frame_and_a_fill_does_not_click() {
+    let (mut host, input) = (Host::new(RATE), tone(110.0, RATE, BAR + BEAT));
+    let latency = host.latency();
+    for speed in ["2", "0.5", "-1"] {
+        host.restart(RATE);
+        let output = host.set_at(3 * BEAT, &format!("Speed = {speed}")).set_at(BAR, "Speed = 1").run(&input);
+        assert_nulls(&input, &output, latency, BAR);
+        assert_no_click(&output[BEAT..], speed);
+    }
+}
+
+#[test]
+fn a_long_fade_lets_neither_the_dry_pitch_nor_a_tick_through() {
+    let mut host = Host::new(RATE);
+    let around_the_line = |host: &mut Host, hz| {
+        host.restart(RATE);
+        host.run(&tone(hz, RATE, BAR + BEAT)).split_off(BAR - BEAT)
+    };
+    for speed in ["0.5", "0.25", "0.75"] {
+        for fade_ms in [50, 200] {
+            host.set(&format!("Speed = {speed}, Fade = {fade_ms}"));
+            let high = around_the_line(&mut host, 6007.3);
+            let windows = high.windows(384).step_by(48);
+            let dry_db = largest(windows.map(|window| component_db(window, 6007.3, RATE)));
+            let tick_db = peak_db(&above_500_hz(&around_the_line(&mut host, 55.13))[BEAT / 2..]);
+            assert!(
+                dry_db < -30.0 && tick_db < -60.0,
+                "{speed}x, {fade_ms} ms: {dry_db:.1} and {tick_db:.1} dB"
+            );
+        }
+    }
+}
+
+/// Through a Butterworth high-pass filter of order 6.
+fn above_500_hz(frames: &[Frame]) -> Vec<Frame> {
+    let warped = (std::f64::consts::PI * 500.0 / RATE as f64).tan();
+    let [left, right] = channels(frames).map(|mut samples| {
+        for damping in [0.517_638, std::f64::consts::SQRT_2, 1.931_852] {
+            let (mut band, mut low) = (0.0, 0.0);
+            for sample in &mut samples {
+                *sample = (*sample - (damping + warped) * band - low) / (1.0 + warped * (damping + warped));
+                let step = warped * *sample;
+                (low, band) = (low + 2.0 * warped * (band + step), band + 2.0 * step);
+            }
+        }
+        samples
+    });
+    left.into_iter().zip(right).map(|(left, right)| [left as f32, right as f32]).collect()
+}
+
+/// Automates Speed along a line, with a point every 128 frames and one at the end.
+fn ramp_speed(host: &mut Host, [start, end]: [usize; 2], [from, to]: [f64; 2]) {
+    let id = host.params["Speed"].0;
+    for frame in (start..end).step_by(128).chain([end]) {
+        let speed = from + (to - from) * (frame - start) as f64 / (end - start) as f64;
+        host.cue(frame, Cue::Param(id, (speed + 4.0) / 8.0));
+    }
+}
+
+#[test]
+fn a_rising_ramp_jumps_once_on_the_grid_and_then_follows_the_speed() {
+    let mut host = Host::new(RATE);
+    for (start, top) in [(2 * BAR, 2.0), (2 * BAR, 3.9), (2 * BAR + BEAT + 2500, 2.0)] {
+        host.set("Speed = 1").run(&silence(1));
+        host.restart(RATE);
+        ramp_speed(&mut host, [start, 3 * BAR], [1.0, top]);
+        let positions = host.positions(3 * BAR);
+        let [(frame, position)] = jumps(&positions[..3 * BAR - 1000])[..] else {
+            panic!("to {top}x: {:?}", jumps(&positions));
+        };
+        assert!(frame.abs_diff(start.next_multiple_of(BEAT / 4)) < 600, "to {top}x: at {frame}");
+        let bars_back = (frame as f64 - position) / BAR as f64;
+        assert!((bars_back - bars_back.round()).abs() < 0.001, "to {top}x: {bars_back} bars back");
+        let speed = (positions[3 * BAR - 1000] - positions[3 * BAR - 2000]) / 1000.0;
+        assert!((speed / top - 1.0).abs() < 0.025, "{speed}x");
+    }
+}
+
+#[test]
+fn a_long_ramp_jumps_only_at_the_boundaries() {
+    let mut host = Host::new(RATE);
+    ramp_speed(&mut host, [2 * BAR, 6 * BAR], [1.0, 2.0]);
+    assert_jumps_at(&host.positions(6 * BAR - 1000), &[2 * BAR, 3 * BAR, 4 * BAR, 5 * BAR], 600);
+}
+
+#[test]
+fn a_head_that_a_step_has_made_too_fast_goes_back_on_the_grid() {
+    let mut host = Host::new(RATE);
+    // Three eighths of a bar behind at 2x, it would reach the input 1.54 beats later.
+    host.set("Speed = 1.5, Inertia = 0").set_at(2 * BAR + BEAT - 2000, "Speed = 2");
+    let jumps = jumps(&host.positions(3 * BAR - 1000));
+    let &[.., (before, _), (frame, position)] = &jumps[..] else { panic!("{jumps:?}") };
+    assert!(before.abs_diff(2 * BAR) < 300 && frame.abs_diff(2 * BAR + 9 * BEAT / 4) < 300, "{jumps:?}");
+    assert!((position - (2 * frame - 3 * BAR) as f64).abs() < 10.0, "{jumps:?}");
+}
+
+#[test]
+fn pitch_multiplies_speed_in_whole_semitones() {
+    let mut host = Host::new(RATE);
+    for (settings, hz) in [
+        ("Pitch = -12", 250.0),
+        ("Pitch = 7", 500.0 * (7.0_f64 / 12.0).exp2()),
+        ("Speed = 0.5, Pitch = -24", 62.5),
+        ("Speed = 4, Pitch = 24", 8000.0),
+        ("Speed = -4, Pitch = 24", 8000.0),
+    ] {
+        host.restart(RATE);
+        let output = host.set("Cycle Note = 1/4").set(settings).run(&tone(500.0, RATE, 18 * BEAT));
+        assert_tone(&output[17 * BEAT + 2000..][..BEAT / 2], hz, RATE, -120.0);
+    }
+    host.restart(RATE);
+    assert!(peak_db(&host.run(&tone(1600.0, RATE, 18 * BEAT))[17 * BEAT + 2000..][..BEAT / 2]) < -120.0);
+
+    let (input, latency) = (noise(BEAT), host.latency());
+    host.restart(RATE);
+    assert_nulls(&input, &host.set("Speed = 0.5, Pitch = 12").run(&input), latency, 0);
+}
+
+#[test]
+fn a_controller_of_7_bits_reaches_every_pitch() {
+    let mut host = Host::new(8_000);
+    let (id, highest) = host.params["Pitch"];
+    let mut texts: Vec<_> = (0..128)
+        .map(|step| {
+            host.cue(0, Cue::Param(id, highest * f64::from(step) / 127.0)).run(&silence(1));
+            host.text("Pitch")
+        })
+        .collect();
+    texts.dedup();
+    assert_eq!((texts.len(), &*texts[0], &*texts[24], &*texts[48]), (49, "-24 st", "0 st", "+24 st"));
+}
