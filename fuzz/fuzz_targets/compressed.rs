@@ -2,7 +2,6 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
+use resinc_formats::Container::{Mp3, Mp4, Ogg};
 
-fuzz_target!(|bytes: &[u8]| -> Corpus {
-    resinc_fuzz::exercise_if(bytes, &[b"ID3", b"\xFF", b"OggS", b"\0"])
-});
+fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[Mp3, Mp4, Ogg]) });

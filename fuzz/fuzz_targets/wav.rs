@@ -2,7 +2,6 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
+use resinc_formats::Container::{Wav, Rf64, W64};
 
-fuzz_target!(|bytes: &[u8]| -> Corpus {
-    resinc_fuzz::exercise_if(bytes, &[b"RIF", b"RF64", b"BW64", b"riff"])
-});
+fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[Wav, Rf64, W64]) });

@@ -1,4 +1,4 @@
-//! What the `resinc` programs share with each other, their tests and their fuzzers.
+//! What the `resinc` programs share with each other and with their tests.
 //!
 //! This library is no promise: anything in it may change in any release. To resample in a program
 //! of your own, use `resinc-engine`.
@@ -8,7 +8,7 @@
 //! | `app` | the window, behind the feature of that name |
 //! | `cli` | the command line, one file per subcommand; the only module that prints |
 //! | `convert` | files to files: options, planning, the signal path, safe output |
-//! | `formats` | audio containers and their metadata |
+//! | `formats` | the crate `resinc-formats` |
 //! | `live` | sound devices: the bridge and the player |
 //! | `units`, `text` | the crate `resinc-units`, and its module of that name |
 
@@ -18,7 +18,7 @@
 pub mod app;
 pub mod cli;
 pub mod convert;
-pub mod formats;
 pub mod live;
 
+pub use resinc_formats as formats;
 pub use resinc_units::{self as units, text};

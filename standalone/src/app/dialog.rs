@@ -7,6 +7,7 @@ use eframe::egui::Context;
 use rfd::{AsyncFileDialog, FileHandle};
 
 use super::background::Task;
+use crate::formats::FileType;
 
 /// Nobody dismisses a dialog sooner, so an empty answer within this time means that none opened.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(250);
@@ -20,11 +21,7 @@ pub struct Dialog {
 
 impl Dialog {
     pub fn pick_files(&mut self, context: &Context) {
-        self.open(
-            context,
-            || AsyncFileDialog::new().set_title("Add audio files").pick_files(),
-            |files| files,
-        );
+        self.open(context, || audio_dialog().set_title("Add audio files").pick_files(), |files| files);
     }
 
     pub fn pick_folder(&mut self, context: &Context) {
@@ -60,4 +57,16 @@ impl Dialog {
             }));
         }
     }
+}
+
+/// Shows audio files first. Any other can still be picked, because a file is known by its content.
+fn audio_dialog() -> AsyncFileDialog {
+    // On macOS a dialog has no menu of filters, so a filter would bar the other files for good.
+    if cfg!(target_os = "macos") {
+        return AsyncFileDialog::new();
+    }
+    // Recorders write `.WAV`, and on Linux a filter minds the case.
+    let extensions = FileType::self_describing().flat_map(|row| row.extensions);
+    let extensions: Vec<_> = extensions.flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
+    AsyncFileDialog::new().add_filter("Audio files", &extensions).add_filter("All files", &["*"])
 }

@@ -22,8 +22,8 @@ mod words;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
-use std::thread;
 use std::time::Duration;
+use std::{panic, thread};
 
 use clap::Parser;
 use eframe::egui::{
@@ -39,6 +39,7 @@ use self::devices::Devices;
 use self::play::PlayPage;
 use self::settings::{Settings, Store};
 use crate::cli::cancel_flag;
+use crate::formats::quiet_panic_hook;
 use crate::live::list_devices;
 
 const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
@@ -61,6 +62,7 @@ struct Args {
 
 /// Opens the window, and returns when it is closed.
 pub fn main() -> ExitCode {
+    panic::set_hook(quiet_panic_hook(panic::take_hook()));
     let Args { paths } = Args::parse();
     let store = Store::open(Store::usual_path());
     let size = store.settings.window_size.map_or(USUAL_SIZE, Vec2::from).clamp(SMALLEST_SIZE, LARGEST_SIZE);

@@ -11,12 +11,14 @@ mod play;
 mod values;
 
 use std::io::{self, ErrorKind, Write};
+use std::panic;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::interrupt::cancel_flag;
+use crate::formats::quiet_panic_hook;
 use crate::text::printable;
 
 /// Every `--json` object has this `version`. It changes if a field changes its meaning.
@@ -97,6 +99,7 @@ pub fn command() -> clap::Command {
 
 /// Runs the command line that the process was given.
 pub fn main() -> ExitCode {
+    panic::set_hook(quiet_panic_hook(panic::take_hook()));
     let (status, reason) = match Cli::parse().command.run() {
         Ok(()) => match PRINT_ERROR.get() {
             None => (0, None),

@@ -1,6 +1,7 @@
-//! `resinc convert`, run as its users run it.
+//! `resinc convert` and `resinc info`, run as their users run them.
 
 mod batches;
+mod info;
 mod mastering;
 mod nothing_lost;
 mod pipes;

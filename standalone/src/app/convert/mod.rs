@@ -25,6 +25,7 @@ use super::dialog::Dialog;
 use super::settings::ConvertSettings;
 use super::words;
 use crate::convert::command_line;
+use crate::formats::readable_names;
 
 const FORM_WIDTH: f32 = 452.0;
 /// The rate whose filter is shown until there is a file.
@@ -154,7 +155,7 @@ impl ConvertPage {
     fn files(&mut self, ui: &mut Ui) -> bool {
         self.files_header(ui);
         if self.request.inputs.is_empty() {
-            let detail = self.dialog.trouble().unwrap_or("WAV, AIFF, FLAC, CAF, ALAC, MP3 or Vorbis");
+            let detail = &self.dialog.trouble().map_or_else(readable_names, String::from);
             invitation(ui, ui.available_rect_before_wrap(), "Drop files or folders here", detail);
             return false;
         }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf, is_separator};
 
-use super::scan::{Found, has_audio_extension, has_extension};
+use super::scan::Found;
 use crate::convert::input::is_pipe;
 use crate::convert::recipe::Recipe;
 use crate::convert::{Named, Options, PIPE, PlanError};
-use crate::formats::{Container, Info, OutputContainer};
+use crate::formats::{FileType, Info, OutputContainer, has_audio_extension, writable_extensions};
 use crate::text::printable_path;
 use crate::units::rate_label;
 
@@ -96,13 +96,7 @@ fn is_folder(path: &Path, is_batch: bool) -> bool {
 }
 
 fn named_container(path: &Path) -> Option<OutputContainer> {
-    let extensions: [(_, &[_]); 4] = [
-        (OutputContainer::Wav, &["wav", "wave", "bwf", "amb"]),
-        (OutputContainer::Aiff, &["aiff", "aif", "aifc"]),
-        (OutputContainer::Flac, &["flac"]),
-        (OutputContainer::Raw, &["raw", "pcm"]),
-    ];
-    extensions.iter().find(|(_, extensions)| has_extension(path, extensions)).map(|(container, _)| *container)
+    FileType::of_path(path)?.output
 }
 
 fn container_for(path: &Path, asked: Option<OutputContainer>) -> Result<OutputContainer, PlanError> {
@@ -114,16 +108,16 @@ fn container_for(path: &Path, asked: Option<OutputContainer>) -> Result<OutputCo
         (Some(container), _) | (_, Some(container)) => Ok(container),
         (None, None) if path.extension().is_none() => Ok(OutputContainer::Wav),
         (None, None) => Err(PlanError::new(format!(
-            "{name}: end the name in .wav, .aiff, .flac or .raw, or give --format; for a folder, end it in /"
+            "{name}: end the name in {}, or give --format; for a folder, end it in /",
+            writable_extensions()
         ))),
     }
 }
 
 fn kept_container(input: Option<&Info>, options: &Options) -> OutputContainer {
-    let kept = match input.map(|info| info.container) {
-        Some(Container::Aiff) => OutputContainer::Aiff,
-        Some(Container::Flac) => OutputContainer::Flac,
-        _ => OutputContainer::Wav,
+    let kept = match input.and_then(|info| info.container.file_type().output) {
+        None | Some(OutputContainer::Raw) => OutputContainer::Wav,
+        Some(own) => own,
     };
     if options.sample_format.is_none_or(|format| kept.holds(format)) { kept } else { OutputContainer::Wav }
 }

@@ -8,16 +8,8 @@ use walkdir::{DirEntry, WalkDir};
 use crate::convert::input::{is_pipe, open_file};
 use crate::convert::output::PARTIAL_SUFFIX;
 use crate::convert::report::{Error, PlanError, Result};
-use crate::formats::{self, Info, RawLayout};
+use crate::formats::{self, Container, FileType, Info, RawLayout, has_audio_extension};
 use crate::text::printable_path;
-
-/// In a folder, a file with one of these extensions is an error if it cannot be read, so that none goes missing unsaid.
-const AUDIO_EXTENSIONS: &[&str] = &[
-    "wav", "wave", "bwf", "rf64", "bw64", "amb", "w64", "aif", "aiff", "aifc", "caf", "flac", "m4a", "ogg",
-    "oga", "mp3", "aac", "ac3", "ape", "au", "dff", "dsf", "mka", "mp2", "opus", "sd2", "wma", "wv",
-];
-/// Anything can be read as raw samples, so in a folder only these are.
-const RAW_EXTENSIONS: &[&str] = &["raw", "pcm"];
 
 pub struct Found {
     pub path: PathBuf,
@@ -74,18 +66,17 @@ fn walk(root: &Path, output_folder: Option<&Path>, raw: Option<RawLayout>) -> im
 }
 
 fn is_dead_link_to_other_file(path: &Path) -> bool {
-    path.is_symlink() && !path.exists() && !has_extension(path, AUDIO_EXTENSIONS)
+    path.is_symlink() && !path.exists() && !should_have_header(path)
 }
 
 /// `None` if the file neither is audio nor claims to be.
 fn sniff(path: &Path, raw: Option<RawLayout>) -> Option<Result<Info>> {
-    if raw.is_some() && !has_extension(path, RAW_EXTENSIONS) {
+    // Anything can be read as raw samples, so only the name can tell.
+    if raw.is_some() && !is_named_raw(path) {
         return None;
     }
     match probe(path, raw) {
-        Err(formats::Error::UnknownFormat | formats::Error::Unsupported(_))
-            if !has_extension(path, AUDIO_EXTENSIONS) =>
-        {
+        Err(formats::Error::UnknownFormat | formats::Error::Unsupported(_)) if !should_have_header(path) => {
             None
         }
         info => Some(info.map_err(Error::new)),
@@ -96,13 +87,13 @@ fn probe(path: &Path, raw: Option<RawLayout>) -> formats::Result<Info> {
     Ok(open_file(path, raw)?.info().clone())
 }
 
-pub fn has_audio_extension(path: &Path) -> bool {
-    has_extension(path, AUDIO_EXTENSIONS) || has_extension(path, RAW_EXTENSIONS)
+/// In a folder, such a file is an error if it cannot be read, so that none goes missing unsaid.
+fn should_have_header(path: &Path) -> bool {
+    has_audio_extension(path) && !is_named_raw(path)
 }
 
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
+fn is_named_raw(path: &Path) -> bool {
+    FileType::of_path(path).is_some_and(|row| row.container == Container::Raw)
 }
 
 /// Sorts as a file manager does, so that track 2 comes before track 10.

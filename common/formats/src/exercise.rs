@@ -1,0 +1,107 @@
+//! All that a conversion asks of this crate, on any bytes. It is for the tests and the fuzzers, and panics on a fault.
+
+use std::io::{self, Cursor, Write};
+use std::sync::{Arc, Mutex};
+
+use crate::{Change, Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Timing, Warning, Writer};
+
+/// A pipe that keeps what it is sent.
+#[derive(Clone, Default)]
+struct Capture(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The bytes that writing `samples`, with full scale at 1, sends down a pipe.
+pub fn piped(spec: OutputSpec, metadata: &Metadata, samples: &[f64]) -> (Vec<u8>, Vec<Warning>) {
+    let capture = Capture::default();
+    let warnings =
+        write_all(Writer::to_pipe(Box::new(capture.clone()), spec, metadata).unwrap(), spec, samples);
+    (std::mem::take(&mut capture.0.lock().unwrap()), warnings)
+}
+
+/// Writes `samples`, with full scale at 1, and finishes the file.
+pub fn write_all(mut writer: Writer, spec: OutputSpec, samples: &[f64]) -> Vec<Warning> {
+    let full_scale = 2f64.powi(spec.format.bits() as i32 - 1);
+    for piece in samples.chunks(1001 * spec.channels) {
+        match spec.format.is_float() {
+            true => writer.write_floats(piece),
+            false => writer
+                .write_integers(&piece.iter().map(|sample| (sample * full_scale) as i32).collect::<Vec<_>>()),
+        }
+        .unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+/// Nothing may panic or hang, no message may steer a terminal, and what is written must read back cleanly.
+pub fn exercise(bytes: &[u8]) {
+    if let Ok(mut reader) = Reader::from_pipe(Box::new(Cursor::new(bytes.to_vec()))) {
+        read_some(&mut reader);
+    }
+    let mut reader = match Reader::from_seekable(Cursor::new(bytes.to_vec())) {
+        Ok(reader) => reader,
+        Err(error) => return assert_printable(error),
+    };
+    read_some(&mut reader);
+    for frame in [bytes.len() as u64 % 64, 40_000, u64::MAX] {
+        // Past the end of a stream that states no length, there is only more decoding to time.
+        if (frame < u64::MAX || reader.info().bits.is_some()) && reader.seek(frame).is_ok() {
+            read_some(&mut reader);
+        }
+    }
+    reader.warnings().iter().for_each(assert_printable);
+
+    let info = reader.info();
+    reader.metadata().timecode(info.rate_hz);
+    let timings = [
+        Timing::Resampled,
+        Timing::Scaled { output_frames: 4096, input_frames: 3 },
+        Timing::Fitted { output_frames: 7 },
+        Timing::Relabelled,
+        Timing::Curve,
+    ];
+    let change = Change {
+        rate_hz: 96_000,
+        format: SampleFormat::I24,
+        timing: timings[bytes.len() % 5],
+        gain_db: -1.5,
+    };
+    let (metadata, warnings) = reader.metadata().rescaled(info, &change);
+    warnings.iter().for_each(assert_printable);
+    for container in [OutputContainer::Wav, OutputContainer::Aiff, OutputContainer::Flac] {
+        let spec = OutputSpec {
+            container,
+            format: change.format,
+            rate_hz: change.rate_hz,
+            channels: 1,
+            frames: Some(1),
+        };
+        let (written, warnings) = piped(spec, &metadata, &[0.5]);
+        warnings.iter().for_each(assert_printable);
+        let (mut reader, mut samples) = (Reader::from_seekable(Cursor::new(written)).unwrap(), [0.0; 2]);
+        assert_eq!(
+            (reader.read(&mut samples).unwrap(), samples[0], reader.warnings()),
+            (1, 0.5, &[][..]),
+            "{container}"
+        );
+        assert_eq!(reader.metadata().pictures.len(), metadata.pictures.len(), "{container}");
+    }
+}
+
+fn read_some(reader: &mut Reader) {
+    if let Err(error) = reader.read(&mut [0.0; 4096]) {
+        assert_printable(error);
+    }
+}
+
+fn assert_printable(message: impl ToString) {
+    assert!(!message.to_string().contains(char::is_control), "{:?}", message.to_string());
+}

@@ -1,0 +1,8 @@
+//! Reading and writing files, judged by SoX, ffmpeg, flac and hound. Every input is made here.
+
+mod damage;
+mod fixtures;
+mod metadata;
+mod reading;
+mod tools;
+mod writing;
