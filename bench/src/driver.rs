@@ -3,8 +3,8 @@
 use std::hint::black_box;
 use std::iter;
 
-use crate::converters::{Float, Resampler};
 use crate::job::{Job, Motion, Way};
+use crate::resampler::{Float, Resampler};
 
 /// The size of the looped input: small enough to stay in the cache, so that memory is not what is timed.
 const LOOP_SAMPLES: usize = 32_768;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use resinc_engine::{Converter, Quality, Schedule, Setup, Varispeed, planar, planar_mut};
 
-use super::{Float, Resampler};
 use crate::job::Job;
+use crate::resampler::{Float, Resampler};
 
 fn setup(job: Job, quality: Quality) -> Setup {
     Setup::new(job.pair.from_hz, job.pair.to_hz).channels(job.channels).quality(quality)

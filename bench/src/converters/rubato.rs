@@ -4,8 +4,8 @@ use anyhow::Result;
 use rubato::audioadapter_buffers::direct::{InterleavedSlice, SequentialSliceOfVecs};
 use rubato::{Async, Fft, FixedAsync, FixedSync, SincInterpolationParameters};
 
-use super::{Float, Resampler};
 use crate::job::{Job, Way};
+use crate::resampler::{Float, Resampler};
 
 pub struct Rubato<R> {
     resampler: R,

@@ -4,8 +4,8 @@ use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 
 use anyhow::{Result, ensure};
 
-use super::Resampler;
 use crate::job::{Job, Way};
+use crate::resampler::Resampler;
 
 /// One of its sinc converters, numbered as in samplerate.h.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,8 +5,8 @@ use std::ptr;
 
 use anyhow::{Result, bail};
 
-use super::{Float, Resampler};
 use crate::job::{Job, Way};
+use crate::resampler::{Float, Resampler};
 
 /// A quality setting of libsoxr.
 #[derive(Clone, Copy, Debug, PartialEq)]

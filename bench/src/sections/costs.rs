@@ -8,11 +8,11 @@ use resinc_engine::{Quality, Schedule, Setup};
 
 use super::Target;
 use super::field::natural_work;
-use crate::Options;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, Soxr};
 use crate::converters::Recipe;
 use crate::driver::Signal;
 use crate::job::{Job, Pair, Way};
+use crate::options::Options;
 use crate::report::{Cell, Report, Table};
 use crate::timing::{self, LIVE_BLOCKS, Runner, percentile};
 
@@ -71,7 +71,7 @@ pub fn rates(options: &Options, report: &mut Report) -> Result<()> {
     for &contestant in &KINDS[..4] {
         for (pair, baked) in LIKE {
             let entries = [pair, baked].map(|pair| (contestant, Job::fixed(pair, 2)));
-            let blocks = super::blocks(options, natural_work(contestant).1);
+            let blocks = options.blocks(natural_work(contestant).1);
             let speeds = timing::race(&entries, &blocks, options.effort())?;
             let [ours, theirs] =
                 [0, 1].map(|index| speeds[index].msps * (1.0 + entries[index].1.pair.step()));
@@ -99,7 +99,7 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
         .extend([Resinc(Quality::Fast, Schedule::RealTime), KINDS[3], KINDS[4]].map(|other| (other, main)));
     entries.extend((!options.no_rivals).then_some((Soxr(Recipe::Hq), main)));
 
-    let way = Way { block_frames: super::blocks(options, LIVE_BLOCKS)[0], planar: true };
+    let way = Way { block_frames: options.blocks(LIVE_BLOCKS)[0], planar: true };
     let mut table =
         Table::new("blocks", format!("The cost of one stereo block of {} frames", way.block_frames));
     for (contestant, pair) in entries {
@@ -139,7 +139,7 @@ pub fn signals(options: &Options, report: &mut Report) -> Result<()> {
         Table::new("signals", format!("The cost of quiet input over that of noise, stereo, {pair} kHz"));
     for contestant in KINDS {
         let (motion, blocks) = natural_work(contestant);
-        let way = Way { block_frames: super::blocks(options, blocks)[0], planar: true };
+        let way = Way { block_frames: options.blocks(blocks)[0], planar: true };
         let signals = [Signal::Noise, Signal::Silence, Signal::Denormals, Signal::NearDenormals];
         let runners =
             signals.map(|signal| Runner::new(contestant, Job { pair, channels: 2, motion }, way, signal));
@@ -167,7 +167,7 @@ pub fn channels(options: &Options, report: &mut Report) -> Result<()> {
         Table::new("channels", format!("64 channels at {pair} kHz: million output samples a second"));
     for contestant in KINDS {
         let (motion, blocks) = natural_work(contestant);
-        for way in Way::all(&super::blocks(options, blocks)[..1], 2) {
+        for way in Way::all(&options.blocks(blocks)[..1], 2) {
             let runner =
                 |channels| Runner::new(contestant, Job { pair, channels, motion }, way, Signal::Noise);
             let speeds = timing::take_turns(&mut [runner(2)?, runner(64)?], options.effort());

@@ -4,10 +4,10 @@ use anyhow::Result;
 use resinc_engine::{Quality, Schedule};
 
 use super::Target;
-use crate::Options;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, RubatoSinc, Samplerate, Soxr};
 use crate::converters::{Recipe, Sinc};
 use crate::job::{Job, Motion, Pair};
+use crate::options::Options;
 use crate::quality::{self, Figures};
 use crate::report::plot::{self, Point};
 use crate::report::{Cell, Report, Table};
@@ -50,7 +50,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     for &contestant in &contestants {
         let (motion, blocks) = natural_work(contestant);
         let job = Job { pair, channels: 1, motion };
-        runners.push(timing::fastest_way(contestant, job, &super::blocks(options, blocks))?);
+        runners.push(timing::fastest_way(contestant, job, &options.blocks(blocks))?);
     }
     let speeds = timing::take_turns(&mut runners, options.effort());
 
@@ -59,7 +59,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     let mut points = Vec::new();
     for (&contestant, speed) in contestants.iter().zip(speeds) {
         let (motion, blocks) = natural_work(contestant);
-        let figures = quality::measure(contestant, pair, motion, super::blocks(options, blocks)[0])?;
+        let figures = quality::measure(contestant, pair, motion, options.blocks(blocks)[0])?;
         let row = [("converter", Cell::text(contestant)), ("mono", Cell::figure(speed.msps, ""))];
         let block = ("block", Cell::number(speed.way.block_frames as f64, 0, ""));
         table.push(row.into_iter().chain(cells(figures)).chain([block]));

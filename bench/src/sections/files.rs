@@ -9,8 +9,9 @@ use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 
 use super::Target;
+use crate::driver;
+use crate::options::Options;
 use crate::report::{Cell, Report, Table};
-use crate::{Options, driver};
 
 /// A quarter of a second: a drum hit.
 const SHORT_FRAMES: u32 = 11_025;

@@ -9,41 +9,8 @@ mod races;
 use anyhow::Result;
 use clap::ValueEnum;
 
-use crate::Options;
+use crate::options::{Options, Section};
 use crate::report::{Cell, Report, Table};
-
-/// A part of the benchmark, in the order in which they run.
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Section {
-    /// The time to build a converter
-    Setup,
-    /// `high` on the throughput schedule, against its rivals
-    High,
-    /// `master` likewise
-    Master,
-    /// `ultra` likewise
-    Ultra,
-    /// `high` in real time, in blocks of 64 frames
-    Realtime,
-    /// `high` with the ratio wobbling by 0.1 %
-    Drift,
-    /// `high` with the ratio swinging from half to double
-    Wide,
-    /// Every converter on one pair, with the plot
-    Field,
-    /// Common rates that have no bank, against those that have
-    Rates,
-    /// The spread of the cost of real-time blocks
-    Blocks,
-    /// Silence and denormals against noise
-    Signals,
-    /// 64 channels against two
-    Channels,
-    /// The command line against SoX and ffmpeg, on a long file and on many short ones
-    Files,
-    /// The share of one core that the plugin takes
-    Plugin,
-}
 
 /// Runs the chosen sections, then sums them up against their targets.
 pub fn run(options: &Options, report: &mut Report) -> Result<()> {
@@ -89,9 +56,4 @@ impl Target {
         };
         [("target", Cell::text(target)), ("met", Cell::verdict(is_met))]
     }
-}
-
-/// The block sizes to try, unless the user has named one.
-fn blocks(options: &Options, usual: &[usize]) -> Vec<usize> {
-    options.block.map_or_else(|| usual.to_vec(), |frames| vec![frames as usize])
 }

@@ -3,15 +3,16 @@
 use anyhow::Result;
 use resinc_engine::{Quality, Schedule};
 
-use super::{Section, field};
+use super::field;
 use crate::converters::Contestant::{
     self, Resinc, ResincVarispeed, RubatoFft32, RubatoFft64, RubatoSinc, Soxr,
 };
 use crate::converters::Recipe;
 use crate::job::{Job, Motion, Pair};
+use crate::options::{Options, Section};
+use crate::quality;
 use crate::report::{Cell, Report, Table};
 use crate::timing::{self, FILE_BLOCKS, LIVE_BLOCKS, Speed, VARIABLE_BLOCKS};
-use crate::{Options, quality};
 
 struct Race {
     section: Section,
@@ -88,7 +89,7 @@ const RACES: [Race; 6] = [
 pub fn run(section: Section, options: &Options, report: &mut Report, summary: &mut Table) -> Result<()> {
     let race = RACES.iter().find(|race| race.section == section).expect("the section is a race");
     let contestants = if options.no_rivals { &race.contestants[..1] } else { race.contestants };
-    let blocks = super::blocks(options, race.blocks);
+    let blocks = options.blocks(race.blocks);
     let mut table = Table::new(race.id, format!("{}: million output samples a second", race.work));
     let mut leads = vec![Vec::new(); options.channels.len()];
 

@@ -15,6 +15,7 @@
 //! ```
 
 mod cost;
+mod factor;
 mod layout;
 mod rules;
 mod search;
@@ -22,9 +23,11 @@ mod spec;
 mod structure;
 
 pub use cost::{Cost, Weights};
-pub use layout::{Factor, Sharp, StageSpec};
+pub use factor::Factor;
+pub use layout::{Sharp, StageSpec};
 use resinc_engine::bank::Bank;
 pub use spec::{CascadeSpec, ErrorRule, StopEdges};
+use structure::Choices;
 pub use structure::StructureKind;
 
 use crate::DesignError;
@@ -170,8 +173,9 @@ impl Planner {
     ) -> Result<Design, DesignError> {
         let (mut stages, mut costed) = (Vec::new(), Vec::new());
         for (index, planned) in plan.stages.iter().enumerate() {
-            let (stage, cost) =
-                planned.structure.design(&planned.spec, self, &mut |trial| progress(index, trial))?;
+            let (stage, cost) = planned
+                .structure
+                .design(&planned.spec, &self.choices(), &mut |trial| progress(index, trial))?;
             stages.push(stage);
             costed.push(PlannedStage { cost, ..*planned });
         }
@@ -184,7 +188,7 @@ impl Planner {
     /// A forced structure gives way to polyphase in a stage that it cannot compute.
     fn cheapest_structure(&self, spec: &StageSpec) -> Option<PlannedStage> {
         let estimate = |structure: StructureKind| {
-            let cost = structure.estimate(spec, self)?;
+            let cost = structure.estimate(spec, &self.choices())?;
             (cost.storage <= self.max_taps).then_some(PlannedStage { spec: *spec, structure, cost })
         };
         if let Some(forced) = self.structure {
@@ -192,6 +196,11 @@ impl Planner {
         }
         let stages = StructureKind::ALL.iter().copied().filter_map(estimate);
         stages.min_by(|a, b| self.weights.score(&a.cost).total_cmp(&self.weights.score(&b.cost)))
+    }
+
+    fn choices(&self) -> Choices {
+        let Self { method, weights, spacing, odd_lengths, .. } = *self;
+        Choices { method, weights, spacing, odd_lengths }
     }
 
     fn total(&self, stages: Vec<PlannedStage>, sharp: Sharp) -> Plan {

@@ -3,10 +3,18 @@
 use resinc_engine::Phase;
 use resinc_engine::bank::{Stage, Structure};
 
-use super::{Cost, Planner, StageSpec};
+use super::{Cost, StageSpec, Weights};
 use crate::DesignError;
-use crate::lowpass::{Length, Options, Trial};
+use crate::lowpass::{Length, Method, Options, Trial};
 use crate::structures::{BandPlan, Fold, MaskingPlan, Operations, Ripples, storage};
+
+/// The planner's settings that bear on a single stage.
+pub(super) struct Choices {
+    pub method: Method,
+    pub weights: Weights,
+    pub spacing: Option<u32>,
+    pub odd_lengths: bool,
+}
 
 /// The ways to compute a stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,19 +51,19 @@ impl StructureKind {
     /// The expected cost, or `None` if this structure cannot compute the stage.
     ///
     /// The search asks this of thousands of stages, few of them sharp, so it must be quick for the rest.
-    pub(super) fn estimate(self, spec: &StageSpec, planner: &Planner) -> Option<Cost> {
-        let method = planner.method;
+    pub(super) fn estimate(self, spec: &StageSpec, choices: &Choices) -> Option<Cost> {
+        let method = choices.method;
         let (work, length) = match self {
             Self::Polyphase => return Some(spec.polyphase_cost(spec.lowpass.estimate_by(method)?)),
             Self::IFir | Self::Masking => {
-                return self.cheapest_masking(spec, planner).map(|best| best.1);
+                return self.cheapest_masking(spec, choices).map(|best| best.1);
             }
             Self::Folded => {
                 let length = spec.lowpass.estimate_by(method)?;
                 (Fold::new(spec.factor, length).operations(), length)
             }
             Self::HalfBand | Self::LthBand | Self::FoldedLthBand => {
-                let plan = self.band_plan(spec, planner)?;
+                let plan = self.band_plan(spec, choices)?;
                 let length = plan.estimate(method)?;
                 (plan.operations(spec.factor, length, self == Self::FoldedLthBand), length)
             }
@@ -69,11 +77,11 @@ impl StructureKind {
     pub(super) fn design(
         self,
         spec: &StageSpec,
-        planner: &Planner,
+        choices: &Choices,
         progress: &mut dyn FnMut(Trial),
     ) -> Result<(Stage, Cost), DesignError> {
-        let length = if planner.odd_lengths { Length::Odd } else { Length::Shortest };
-        let options = Options { method: planner.method, length };
+        let length = if choices.odd_lengths { Length::Odd } else { Length::Shortest };
+        let options = Options { method: choices.method, length };
         let unfit = || DesignError::NoPlan(format!("the stage {} cannot have that structure", spec.factor));
         let structure = match self {
             Self::Polyphase | Self::Folded => {
@@ -82,12 +90,12 @@ impl StructureKind {
             }
             Self::HalfBand | Self::LthBand | Self::FoldedLthBand => {
                 let taps =
-                    self.band_plan(spec, planner).ok_or_else(unfit)?.design(options.method, progress)?.into();
+                    self.band_plan(spec, choices).ok_or_else(unfit)?.design(options.method, progress)?.into();
                 if self == Self::FoldedLthBand { Structure::Folded(taps) } else { Structure::Sparse(taps) }
             }
             Self::IFir | Self::Masking => {
-                let (plan, _) = self.cheapest_masking(spec, planner).ok_or_else(unfit)?;
-                Structure::Masking(plan.design(options.method, planner.odd_lengths, progress)?)
+                let (plan, _) = self.cheapest_masking(spec, choices).ok_or_else(unfit)?;
+                Structure::Masking(plan.design(options.method, choices.odd_lengths, progress)?)
             }
         };
         let stage = Stage { up: spec.factor.up, down: spec.factor.down, phase: Phase::Linear, structure };
@@ -96,15 +104,15 @@ impl StructureKind {
         Ok((stage, cost))
     }
 
-    fn band_plan(self, spec: &StageSpec, planner: &Planner) -> Option<BandPlan> {
+    fn band_plan(self, spec: &StageSpec, choices: &Choices) -> Option<BandPlan> {
         let lowpass = spec.lowpass.at_unity_gain();
-        let bands = if self == Self::HalfBand { Some(2) } else { planner.spacing };
+        let bands = if self == Self::HalfBand { Some(2) } else { choices.spacing };
         bands.map_or_else(|| BandPlan::best(&lowpass), |bands| BandPlan::fitting(&lowpass, bands))
     }
 
     /// Blok's search over K, by the planner's objective.
-    fn cheapest_masking(self, spec: &StageSpec, planner: &Planner) -> Option<(MaskingPlan, Cost)> {
-        let Planner { method, weights, spacing, .. } = *planner;
+    fn cheapest_masking(self, spec: &StageSpec, choices: &Choices) -> Option<(MaskingPlan, Cost)> {
+        let Choices { method, weights, spacing, .. } = *choices;
         let lowpass = spec.is_sharp.then(|| spec.lowpass.at_unity_gain())?;
         let costed = |plan: MaskingPlan| {
             let [prototype, mask, complement] = plan.estimates(method)?;

@@ -2,34 +2,17 @@
 //!
 //! Coefficients carry each stage's gain, so a stage is exactly: stuff zeros, convolve, discard.
 
+mod listing;
 mod source;
 
-use resinc_engine::bank::{Bank, Stage, Structure};
+use resinc_engine::bank::{Bank, Stage};
 use serde_json::{Value, json};
 
-use crate::quantize::{Word, filters};
+pub(crate) use self::listing::Number;
+use self::listing::{Listing, listings, stretch};
 use crate::structures::structure_name;
 
 const JSON_VERSION: u32 = 1;
-
-/// How each coefficient is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Number {
-    /// With the digits that give back the very same double.
-    #[default]
-    F64,
-    /// Rounded to single precision.
-    F32,
-    /// As an integer, to be divided by a power of two that is written with it.
-    Fixed(Word),
-}
-
-/// One filter's coefficients, spelt as literals that C, Rust, JSON and CSV all read.
-struct Listing {
-    name: &'static str,
-    literals: Vec<String>,
-    fraction_bits: Option<i32>,
-}
 
 /// One row per coefficient, under a header.
 pub(crate) fn csv(bank: &Bank, number: Number) -> String {
@@ -91,26 +74,4 @@ pub(crate) fn c_header(bank: &Bank, number: Number, name: &str) -> String {
 /// Constants for a Rust module. Their identifiers start with `name`, made fit to be one.
 pub(crate) fn rust(bank: &Bank, number: Number, name: &str) -> String {
     source::write(source::Language::Rust, bank, number, name)
-}
-
-fn stretch(stage: &Stage) -> Option<u32> {
-    match &stage.structure {
-        Structure::Masking(masking) => Some(masking.stretch),
-        _ => None,
-    }
-}
-
-fn listings(stage: &Stage, number: Number) -> Vec<Listing> {
-    let listing = |name, taps: &[f64]| {
-        let (literals, fraction_bits) = match number {
-            Number::F64 => (taps.iter().map(|tap| format!("{tap:e}")).collect(), None),
-            Number::F32 => (taps.iter().map(|&tap| format!("{:e}", tap as f32)).collect(), None),
-            Number::Fixed(word) => {
-                let fixed = word.fix(taps);
-                (fixed.integers.iter().map(i64::to_string).collect(), Some(fixed.fraction_bits))
-            }
-        };
-        Listing { name, literals, fraction_bits }
-    };
-    filters(stage).iter().map(|filter| listing(filter.name, &filter.taps)).collect()
 }

@@ -2,7 +2,7 @@
 
 use resinc_engine::bank::Bank;
 
-use super::{Listing, Number, listings, stretch};
+use super::listing::{Listing, Number, listings, stretch};
 use crate::structures::structure_name;
 
 const LITERALS_PER_LINE: usize = 4;

@@ -1,6 +1,7 @@
 //! One self-contained web page that shows a bank: its plan, its costs and its response.
 
 mod figures;
+mod markup;
 mod plot;
 mod quality;
 mod spectrogram;
@@ -12,6 +13,7 @@ use resinc_engine::bank::{Bank, Spec, Stage};
 use resinc_engine::{Schedule, Setup};
 pub(crate) use table::Table;
 
+use self::markup::escape;
 use crate::DesignError;
 use crate::response::{CascadeResponse, Spectrum};
 use crate::simulate::{Words, alone, rates_hz, run_stages, settling_frames};
@@ -128,8 +130,4 @@ fn grid(plots: &[Plot]) -> String {
         "<div class=\"plots\">\n{}\n</div>\n",
         plots.iter().map(Plot::to_svg).collect::<Vec<_>>().join("\n")
     )
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

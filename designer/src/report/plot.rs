@@ -100,7 +100,7 @@ impl Plot {
             r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{width}" height="{height}" viewBox="0 0 {} {}" stroke-linejoin="round"><title>{}</title>{body}{images}</svg>"#,
             width * UNITS,
             height * UNITS,
-            super::escape(&self.title),
+            super::markup::escape(&self.title),
         )
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use resinc_engine::Phase;
 use resinc_engine::bank::{Bank, Spec, Stage, Structure};
 
-use super::escape;
+use super::markup::escape;
 use crate::response::{CascadeErrors, decibels};
 use crate::simulate::rates_hz;
 use crate::structures::{Operations, storage, structure_name};

@@ -7,15 +7,17 @@
 //! - [`singh_orders`]: Singh's estimate for a cascade, as published and as it should be.
 
 mod band;
+mod designed;
 mod folding;
 mod masking;
 mod operations;
 mod orders;
 
 pub(crate) use band::BandPlan;
+pub(crate) use designed::storage;
 pub(crate) use folding::Fold;
 pub(crate) use masking::{MaskingPlan, Ripples, masked_response};
-pub(crate) use operations::{Operations, storage};
+pub(crate) use operations::Operations;
 pub(crate) use orders::{OrderRule, StageOrder, singh_orders};
 use resinc_engine::bank::{Stage, Structure};
 

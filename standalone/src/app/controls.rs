@@ -1,5 +1,7 @@
 //! The few controls that the pages share.
 
+use std::time::Duration;
+
 use eframe::egui::text::LayoutJob;
 use eframe::egui::{
     Align, Align2, Color32, Label, Layout, ProgressBar, Rect, Response, RichText, Sense, TextEdit, Ui,
@@ -9,6 +11,8 @@ use resinc_look::{CONTROL_HEIGHT, Meter, color, font};
 
 use super::words;
 
+/// How often meters and play heads move.
+pub const LIVE_REPAINT: Duration = Duration::from_millis(33);
 /// The space between panels, in points.
 pub const GAP: f32 = 10.0;
 const NAME_WIDTH: f32 = 76.0;

@@ -46,8 +46,6 @@ const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
 const SMALLEST_SIZE: Vec2 = vec2(1040.0, 600.0);
 /// Wider than any screen, and narrower than the largest texture.
 const LARGEST_SIZE: Vec2 = vec2(4096.0, 4096.0);
-/// How often meters and play heads move.
-const LIVE_REPAINT: Duration = Duration::from_millis(33);
 /// The least time between two writes of the settings.
 const SAVE_EVERY_S: f64 = 1.0;
 

@@ -1,4 +1,4 @@
-//! Shares a plan's jobs between threads.
+//! Shares a batch's jobs between threads.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -8,9 +8,9 @@ use std::thread;
 
 use super::render::Render;
 use super::stream::Converters;
-use super::{Event, Plan};
+use super::{Batch, Event};
 
-impl Plan {
+impl Batch {
     /// Does the work, calling `on_event` from any thread, and returns when every job has finished.
     ///
     /// Setting `cancel` fails the unfinished jobs with [`Error::Cancelled`](super::Error::Cancelled).

@@ -1,6 +1,7 @@
 //! Converts files. Nothing here prints or parses arguments, so the command line and the window share it.
 //!
-//! [`Options`] and a list of inputs make a [`Plan`]; [`Plan::run`] does the work and reports [`Event`]s.
+//! [`Options`] and a list of inputs make a [`Batch`] (formerly `Plan`);
+//! [`Batch::run`] does the work and reports [`Event`]s.
 //!
 //! | module | job |
 //! |---|---|
@@ -28,6 +29,6 @@ mod stream;
 
 pub use command_line::{arguments, command_line};
 pub use options::{Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
-pub use plan::{Action, Job, Plan};
+pub use plan::{Action, Batch, Batch as Plan, Job};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;

@@ -7,7 +7,7 @@ use resinc_signal::dither::Dither;
 use crate::formats::{Info, OutputSpec};
 use crate::text::printable;
 
-/// News of the job with this index in [`Plan::jobs`](super::Plan::jobs).
+/// News of the job with this index in [`Batch::jobs`](super::Batch::jobs).
 #[derive(Clone, Debug)]
 pub enum Event {
     /// More of the job is done.

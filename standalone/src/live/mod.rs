@@ -20,8 +20,8 @@ mod session;
 mod status;
 
 pub use bridge::{Bridge, BridgeOptions, BridgeStatus};
-pub use device::{Device, Direction, Format, list_devices};
+pub use device::{Device, Direction, Endpoint, Format, list_devices};
 pub use error::Error;
 pub use player::{Player, PlayerOptions, PlayerStatus};
 pub use resinc_signal::channel_map::ChannelMap;
-pub use status::{Endpoint, State};
+pub use status::State;

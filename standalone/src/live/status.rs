@@ -1,6 +1,6 @@
 //! What the bridge and the player both report.
 
-use super::{Error, Format};
+use super::{Endpoint, Error};
 
 /// What a bridge or a player is doing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -42,21 +42,6 @@ impl State {
             Self::Failed(_) => "failed",
         }
     }
-}
-
-/// A device as it was opened.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Endpoint {
-    /// As in [`Device::id`](super::Device::id).
-    pub id: String,
-    /// The rate, channels and sample format in use.
-    #[serde(flatten)]
-    pub format: Format,
-    /// The size of callback that was asked for.
-    pub buffer_frames: u32,
-    /// The recent peak of the loudest channel, full scale being 1. It falls by 40 dB a second.
-    pub peak: f32,
 }
 
 impl Endpoint {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
-use resinc::convert::{Error, Event, Options, Outcome, Plan};
+use resinc::convert::{Batch, Error, Event, Options, Outcome};
 use resinc::formats::SampleFormat;
 
 use crate::studio::{Studio, chirps};
@@ -126,10 +126,10 @@ fn the_bytes_do_not_depend_on_the_cores_or_on_the_files_before() {
 fn cancelling_finishes_every_job_and_leaves_nothing() {
     let studio = Studio::new();
     (0..3).for_each(|take| studio.record(format!("{take}.wav"), 44_100, &chirps(300_000)));
-    let plan =
-        Plan::new(&[studio.path("")], &Options { rate_hz: Some(48_000), ..Options::default() }).unwrap();
+    let batch =
+        Batch::new(&[studio.path("")], &Options { rate_hz: Some(48_000), ..Options::default() }).unwrap();
     let (cancel, cancelled) = (Arc::default(), Mutex::new(Vec::new()));
-    plan.run(&cancel, &|event| match event {
+    batch.run(&cancel, &|event| match event {
         Event::Progress { .. } => cancel.store(true, Ordering::Relaxed),
         Event::Finished { job, outcome: Outcome::Failed(Error::Cancelled) } => {
             cancelled.lock().unwrap().push(job)

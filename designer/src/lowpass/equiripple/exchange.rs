@@ -42,7 +42,7 @@ impl Problem {
     pub fn solve(&self) -> Option<Solution> {
         let count = self.length.div_ceil(2) + 1;
         // Every level is a lower bound on the answer, so the highest is the best start.
-        let (mut fit, mut extrema) = first_references(self, count)
+        let (mut fit, mut extrema) = first_references(self.length, self.pass, self.stop, count)
             .into_iter()
             .map(|reference| (self.fit(&reference), reference))
             .filter(|(fit, _)| fit.level.is_finite())

@@ -5,8 +5,6 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::exchange::Problem;
-
 /// One band's share of the measure, added up from its outer end to the transition.
 struct Band {
     outer: f64,
@@ -14,9 +12,8 @@ struct Band {
     cumulative: Vec<f64>,
 }
 
-/// First references of `count` frequencies, which split them between the bands in a few ways.
-pub(super) fn first_references(problem: &Problem, count: usize) -> Vec<Vec<f64>> {
-    let Problem { pass, stop, .. } = *problem;
+/// First references of `count` frequencies for a filter of `length` taps, which split them between the bands in a few ways.
+pub(super) fn first_references(length: usize, pass: f64, stop: f64, count: usize) -> Vec<Vec<f64>> {
     let steps = 4 * count + 256;
     // sin²(πa) - sin²(πb), without the cancellation.
     let apart = |a: f64, b: f64| (PI * (a + b)).sin() * (PI * (a - b)).sin();
@@ -33,7 +30,7 @@ pub(super) fn first_references(problem: &Problem, count: usize) -> Vec<Vec<f64>>
     let (passband, stopband) = (Band::new(0.0, pass, steps, density), Band::new(0.5, stop, steps, density));
 
     // An even length has a zero at 0.5, so its last extremum lies half a step short of there.
-    let inset = if problem.length.is_multiple_of(2) { 0.5 } else { 0.0 };
+    let inset = if length.is_multiple_of(2) { 0.5 } else { 0.0 };
     let share = passband.mass() / (passband.mass() + stopband.mass());
     let expected = (share * (count - 2) as f64).round() as usize + 1;
     (expected.saturating_sub(3).max(1)..=(expected + 3).min(count - 1))

@@ -7,11 +7,11 @@ use resinc_look::{CONTROL_HEIGHT, Meter, caption, color};
 
 use self::history::History;
 use super::controls::{
-    GAP, bar, card, choice, level, main_action, message, split_across, split_down, text, title,
+    GAP, LIVE_REPAINT, bar, card, choice, level, main_action, message, split_across, split_down, text, title,
 };
 use super::devices::{Devices, format_line};
 use super::settings::BridgeSettings;
-use super::{LIVE_REPAINT, words};
+use super::words;
 use crate::live::{Bridge, BridgeOptions, BridgeStatus, Direction, State};
 use crate::text::printable;
 

@@ -6,7 +6,7 @@ use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::app::words;
-use crate::convert::{Action, Job, Options, Plan, command_line};
+use crate::convert::{Action, Batch, Job, Options, command_line};
 use crate::formats::Info;
 use crate::text::printable_path;
 
@@ -43,13 +43,15 @@ impl Listing {
         if inputs.is_empty() {
             return Self::default();
         }
-        let plan = Plan::new(inputs, options);
-        let refusal = plan.as_ref().err().map(|error| words::plain(&error.to_string()));
+        let batch = Batch::new(inputs, options);
+        let refusal = batch.as_ref().err().map(|error| words::plain(&error.to_string()));
         // Files are worth showing even when the options, or the files together, cannot be used.
-        let plans = plan
-            .map_or_else(|_| inputs.iter().flat_map(|input| plans_apart(input)).collect(), |plan| vec![plan]);
+        let batches = batch.map_or_else(
+            |_| inputs.iter().flat_map(|input| batches_apart(input)).collect(),
+            |batch| vec![batch],
+        );
 
-        let mut jobs = plans.iter().flat_map(Plan::jobs).peekable();
+        let mut jobs = batches.iter().flat_map(Batch::jobs).peekable();
         let mut rows = Vec::new();
         for input in inputs {
             let found: Vec<&Job> =
@@ -76,13 +78,13 @@ impl Listing {
     }
 }
 
-/// A plan for one input alone, or, if a folder's files stand in each other's way, one for each of those.
-fn plans_apart(input: &Path) -> Vec<Plan> {
-    let alone = |path: &Path| Plan::new(&[path.into()], &Options::default()).ok();
-    alone(input).map(|plan| vec![plan]).unwrap_or_else(|| {
+/// A batch for one input alone, or, if a folder's files stand in each other's way, one for each of those.
+fn batches_apart(input: &Path) -> Vec<Batch> {
+    let alone = |path: &Path| Batch::new(&[path.into()], &Options::default()).ok();
+    alone(input).map(|batch| vec![batch]).unwrap_or_else(|| {
         let entries = WalkDir::new(input).sort_by_file_name().into_iter().flatten();
-        let plans = entries.filter(|entry| entry.path().is_file()).filter_map(|entry| alone(entry.path()));
-        plans.filter(|plan| plan.jobs().iter().all(|job| job.formats.is_some())).collect()
+        let batches = entries.filter(|entry| entry.path().is_file()).filter_map(|entry| alone(entry.path()));
+        batches.filter(|batch| batch.jobs().iter().all(|job| job.formats.is_some())).collect()
     })
 }
 

@@ -10,7 +10,7 @@ use eframe::egui::Context;
 use super::listing::Request;
 use crate::app::background::Task;
 use crate::app::words;
-use crate::convert::{Error, Event, Outcome, Plan};
+use crate::convert::{Batch, Error, Event, Outcome};
 
 const REPAINT: Duration = Duration::from_millis(50);
 
@@ -41,20 +41,20 @@ impl Run {
     pub fn start(context: &Context, request: Request) -> Self {
         let news = Arc::new(Mutex::new(News::default()));
         let (shared, Request { inputs, options }) = (Arc::clone(&news), request.clone());
-        // It plans afresh, as the disk may have changed since the list was made.
-        let task = Task::spawn(context, move |cancel| match Plan::new(&inputs, &options) {
+        // It batches afresh, as the disk may have changed since the list was made.
+        let task = Task::spawn(context, move |cancel| match Batch::new(&inputs, &options) {
             Err(error) => lock(&shared).refusal = Some(words::plain(&error.to_string())),
-            Ok(plan) => {
+            Ok(batch) => {
                 lock(&shared).statuses =
-                    plan.jobs().iter().map(|job| (job.input.clone(), Status::Waiting)).collect();
-                plan.run(cancel, &|event| {
+                    batch.jobs().iter().map(|job| (job.input.clone(), Status::Waiting)).collect();
+                batch.run(cancel, &|event| {
                     let (job, status) = match event {
                         Event::Progress { job, fraction } => {
                             (job, Status::Converting(fraction.unwrap_or(0.0) as f32))
                         }
                         Event::Finished { job, outcome } => (job, Status::Finished(outcome)),
                     };
-                    lock(&shared).statuses.insert(plan.jobs()[job].input.clone(), status);
+                    lock(&shared).statuses.insert(batch.jobs()[job].input.clone(), status);
                 });
             }
         });

@@ -10,12 +10,13 @@ use resinc_look::{CONTROL_HEIGHT, Knob, Meter, button, caption, color, toggle};
 use self::overview::Overview;
 use super::background::Derived;
 use super::controls::{
-    GAP, action, bar, card, invitation, level, main_action, message, split_across, split_down, text, title,
+    GAP, LIVE_REPAINT, action, bar, card, invitation, level, main_action, message, split_across, split_down,
+    text, title,
 };
 use super::convert::ConvertPage;
 use super::devices::{Devices, format_line};
 use super::settings::PlaySettings;
-use super::{LIVE_REPAINT, words};
+use super::words;
 use crate::live::{Direction, Player, PlayerOptions, PlayerStatus, State};
 use crate::units::{clock, parse_signed_speed};
 

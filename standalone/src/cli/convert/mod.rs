@@ -11,33 +11,34 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub use self::args::Args;
 use self::progress::Progress;
 use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
-use crate::convert::{self, Action, Error, Event, Job, PIPE, Plan};
+use crate::convert::{self, Action, Batch, Error, Event, Job, PIPE};
 use crate::text::{json_line, printable_path};
 
 pub fn run(args: Args) -> Outcome {
-    let plan = Plan::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
-    let report = Report::new(&args, &plan);
+    let batch =
+        Batch::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
+    let report = Report::new(&args, &batch);
     if args.dry_run {
-        plan.jobs().iter().for_each(|job| report.planned(job));
+        batch.jobs().iter().for_each(|job| report.planned(job));
         return report.conclude("to convert");
     }
-    let first = &plan.jobs()[0];
+    let first = &batch.jobs()[0];
     if first.input.as_os_str() == PIPE && io::stdin().is_terminal() {
         return Err(Failure::Usage("standard input is a terminal: pipe audio in, or name a file".into()));
     }
-    if plan.uses_stdout() && io::stdout().is_terminal() {
+    if batch.uses_stdout() && io::stdout().is_terminal() {
         return Err(Failure::Usage(
             "standard output is a terminal: redirect it, or name a file with -o".into(),
         ));
     }
 
     // With nothing to tidy, Ctrl-C is left to end the process, which works even if the pipe is stuck.
-    let cancel = if plan.makes_files() { cancel_flag() } else { Arc::default() };
-    let progress = Progress::new(plan.jobs(), !args.quiet);
-    plan.run(&cancel, &|event| match event {
+    let cancel = if batch.makes_files() { cancel_flag() } else { Arc::default() };
+    let progress = Progress::new(batch.jobs(), !args.quiet);
+    batch.run(&cancel, &|event| match event {
         Event::Progress { job, fraction } => progress.advance(job, fraction),
         Event::Finished { job, outcome } => {
-            progress.finish(job, || report.finished(&plan.jobs()[job], &outcome))
+            progress.finish(job, || report.finished(&batch.jobs()[job], &outcome))
         }
     });
     drop(progress);
@@ -65,10 +66,10 @@ struct Report {
 }
 
 impl Report {
-    fn new(args: &Args, plan: &Plan) -> Self {
+    fn new(args: &Args, batch: &Batch) -> Self {
         let [converted, skipped, failed, cancelled] = Default::default();
-        let print = if plan.uses_stdout() && !args.dry_run { eprint_line } else { print_line };
-        let files = plan.jobs().len();
+        let print = if batch.uses_stdout() && !args.dry_run { eprint_line } else { print_line };
+        let files = batch.jobs().len();
         Self { json: args.json, quiet: args.quiet, print, files, converted, skipped, failed, cancelled }
     }
 

@@ -2,53 +2,26 @@
 
 mod collisions;
 mod destination;
+mod job;
 mod scan;
 
 use std::path::{Path, PathBuf};
 
 use self::destination::Destination;
-use self::scan::Found;
+pub use self::job::{Action, Job};
 use super::input::is_pipe;
 use super::recipe::Recipe;
-use super::report::{Error, PlanError};
-use super::{Existing, Options, PIPE, output};
-use crate::formats::{Info, OutputContainer, OutputSpec};
+use super::report::PlanError;
+use super::{Existing, Options, PIPE};
 use crate::text::printable_path;
 
 /// Everything that a call will do.
-pub struct Plan {
+pub struct Batch {
     pub(super) recipe: Recipe,
     jobs: Vec<Job>,
 }
 
-/// One input and its output.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Job {
-    /// A file or a pipe.
-    pub input: PathBuf,
-    /// Where its conversion goes.
-    pub output: PathBuf,
-    /// The output's container.
-    pub container: OutputContainer,
-    /// What the input holds and what it will become. A pipe's is unknown until it is read.
-    pub formats: Option<(Info, OutputSpec)>,
-    /// What will happen.
-    pub action: Action,
-}
-
-/// What a job will do.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Action {
-    /// Write the output.
-    Convert,
-    /// Leave the output that is there.
-    Skip,
-    /// Fail, for a reason that is known already.
-    Fail(Error),
-}
-
-impl Plan {
+impl Batch {
     /// Plans the conversion of files, folders or one pipe. A bad file fails only its own job.
     pub fn new(inputs: &[PathBuf], options: &Options) -> Result<Self, PlanError> {
         let recipe = Recipe::new(options)?;
@@ -83,22 +56,6 @@ impl Plan {
     /// Whether audio will go to standard output.
     pub fn uses_stdout(&self) -> bool {
         self.jobs.iter().any(|job| job.output == Path::new(PIPE))
-    }
-}
-
-impl Job {
-    fn new(found: &Found, destination: &Destination, recipe: &Recipe) -> Self {
-        let (output, container) = destination.name(found, recipe);
-        let formats = found.info.clone().and_then(|info| {
-            info.map(|info| recipe.output_spec(&info, container).map(|spec| (info, spec))).transpose()
-        });
-        let action = match (&formats, recipe.options.existing) {
-            (Err(error), _) => Action::Fail(error.clone()),
-            (_, Existing::Refuse) if output::is_taken(&output) => Action::Fail(output::taken(&output)),
-            (_, Existing::Skip) if output::is_taken(&output) => Action::Skip,
-            _ => Action::Convert,
-        };
-        Self { input: found.path.clone(), output, container, formats: formats.unwrap_or(None), action }
     }
 }
 

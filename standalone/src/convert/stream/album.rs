@@ -1,6 +1,5 @@
 //! Builds the chain of streams for one album.
 
-use std::borrow::Cow;
 use std::thread::{self, Scope};
 
 use super::ahead::Ahead;
@@ -8,52 +7,14 @@ use super::decoded::Decoded;
 use super::looped::Period;
 use super::played::Played;
 use super::resampled::{Converters, Resampled};
-use super::{BLOCK_SAMPLES, Link, Stream};
+use super::{BLOCK_SAMPLES, Link, Stream, Track};
 use crate::convert::input::Input;
 use crate::convert::recipe::Recipe;
-use crate::convert::report::{Error, Result};
-use crate::formats::{Info, Metadata, Reader};
-use crate::text::printable_path;
+use crate::convert::report::Result;
+use crate::formats::Reader;
 
 /// Below this many samples, threads cost more than they save.
 const SAMPLES_WORTH_THREADS: u64 = 8 * BLOCK_SAMPLES as u64;
-
-/// One input of an album.
-pub struct Track<'a> {
-    pub info: Info,
-    pub(super) input: &'a Input,
-    /// The tracks of a long album could hold a large picture each, so they read theirs when it is needed.
-    metadata: Option<Metadata>,
-    has_company: bool,
-}
-
-impl Track<'_> {
-    pub fn metadata(&self) -> Result<Cow<'_, Metadata>> {
-        match &self.metadata {
-            Some(metadata) => Ok(Cow::Borrowed(metadata)),
-            None => Ok(Cow::Owned(self.reopen().map_err(|error| self.blame(error))?.metadata().clone())),
-        }
-    }
-
-    pub fn blame(&self, error: Error) -> Error {
-        blame(self.input, self.has_company, error)
-    }
-
-    /// Opens the input again, and makes sure that it is still the same shape.
-    pub(super) fn reopen(&self) -> Result<Reader> {
-        let reader = self.input.open()?;
-        let Info { rate_hz, channels, .. } = *reader.info();
-        if (rate_hz, channels) != (self.info.rate_hz, self.info.channels) {
-            return Err(Error::new("it changed while it was being converted"));
-        }
-        Ok(reader)
-    }
-}
-
-/// An error stops the whole album, so it must say which track it came from.
-fn blame(input: &Input, has_company: bool, error: Error) -> Error {
-    if has_company { error.within(printable_path(&input.path)) } else { error }
-}
 
 /// Inputs that play as one stream.
 pub struct Album<'a> {
@@ -68,11 +29,9 @@ pub struct Album<'a> {
 impl<'a> Album<'a> {
     pub fn open(inputs: &'a [Input], recipe: &'a Recipe, may_use_threads: bool) -> Result<Self> {
         let (mut tracks, mut first_reader) = (Vec::new(), None);
-        let has_company = inputs.len() > 1;
         for input in inputs {
-            let reader = input.open().map_err(|error| blame(input, has_company, error))?;
-            let metadata = (!has_company).then(|| reader.metadata().clone());
-            tracks.push(Track { info: reader.info().clone(), input, metadata, has_company });
+            let (track, reader) = Track::open(input, inputs.len() > 1)?;
+            tracks.push(track);
             first_reader.get_or_insert(reader);
         }
         let mut period = None;

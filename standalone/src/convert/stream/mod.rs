@@ -14,9 +14,11 @@ mod decoded;
 mod looped;
 mod played;
 mod resampled;
+mod track;
 
-pub use album::{Album, Track};
+pub use album::Album;
 pub use resampled::Converters;
+pub use track::Track;
 
 use super::report::Result;
 

@@ -36,7 +36,7 @@ pub struct Timing {
 
 /// What to do with one block of output. Frames are counted in the input, from its first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Plan {
+pub enum Decision {
     /// Play no input, and discard what comes before this frame.
     Rest { keep_from: u64 },
     /// Begin to play at this frame.
@@ -111,12 +111,14 @@ impl Controller {
     }
 
     /// An output callback wants `frames`. The resampler has read `frames_read`, and is at `position`.
-    pub fn plan(&mut self, now_s: f64, frames: usize, frames_read: u64, position: f64) -> Plan {
+    pub fn decide(&mut self, now_s: f64, frames: usize, frames_read: u64, position: f64) -> Decision {
         let first = self.output_frames;
         self.output_frames += frames as u64;
         self.output.observe(Stamp { time_s: now_s, frames: self.output_frames as f64 });
         if !(self.input.is_known() && self.output.is_known()) {
-            return Plan::Rest { keep_from: self.input_frames.saturating_sub(self.timing.input_hz.into()) };
+            return Decision::Rest {
+                keep_from: self.input_frames.saturating_sub(self.timing.input_hz.into()),
+            };
         }
         let age_s = now_s - *self.born_s.get_or_insert(now_s);
         if self.mode == Mode::WarmingUp && age_s >= WARM_UP_S {
@@ -128,7 +130,7 @@ impl Controller {
             self.error_s = (wanted - position) / f64::from(self.timing.input_hz);
             if self.error_s.abs() <= self.steerable_s() {
                 self.steer(age_s, frames);
-                return Plan::Continue { speed: self.speed() };
+                return Decision::Continue { speed: self.speed() };
             }
             self.rest();
         }
@@ -141,10 +143,10 @@ impl Controller {
             } else if now_s - *steady_since_s.get_or_insert(now_s) >= STEADY_S && wanted >= frames_read as f64
             {
                 self.mode = Mode::Playing;
-                return Plan::Start { frame: wanted.round() as u64, speed: self.speed() };
+                return Decision::Start { frame: wanted.round() as u64, speed: self.speed() };
             }
         }
-        Plan::Rest { keep_from: wanted as u64 }
+        Decision::Rest { keep_from: wanted as u64 }
     }
 
     /// The input ran out in the middle of a block.

@@ -12,7 +12,7 @@ use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::clock::{MAX_DRIFT, Stamp};
-use super::controller::{Controller, Plan, Timing};
+use super::controller::{Controller, Decision, Timing};
 
 /// What the ring holds besides the latency that was asked for: room to rise, and to ride out a stall.
 const SPARE_S: f64 = 2.5;
@@ -119,18 +119,18 @@ impl Outlet {
             self.gauges.has_overflowed.store(false, Release);
         }
         let position = self.frames_read as f64 - self.resampler.buffered_frames();
-        let sound_frames = match self.controller.plan(now_s, frames, self.frames_read, position) {
-            Plan::Rest { keep_from } => {
+        let sound_frames = match self.controller.decide(now_s, frames, self.frames_read, position) {
+            Decision::Rest { keep_from } => {
                 self.discard_before(keep_from);
                 0
             }
-            Plan::Start { frame, speed } => {
+            Decision::Start { frame, speed } => {
                 self.discard_before(frame);
                 self.resampler.reset();
                 self.resampler.set_speed(speed);
                 self.resample(block)
             }
-            Plan::Continue { speed } => {
+            Decision::Continue { speed } => {
                 self.resampler.ramp_speed(speed, frames);
                 self.resample(block)
             }

@@ -2,6 +2,7 @@
 //!
 //! | module | job |
 //! |---|---|
+//! | `interface` | the options and the status |
 //! | `clock` | a device's clock, from the times of its callbacks |
 //! | `target` | the latency to aim for |
 //! | `controller` | where in the input to play, and how fast |
@@ -11,75 +12,26 @@
 
 mod clock;
 mod controller;
+mod interface;
 mod job;
 mod link;
 #[cfg(test)]
 mod simulation;
 mod target;
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use resinc_engine::{Phase, Quality};
-
+pub use self::interface::{BridgeOptions, BridgeStatus};
 use self::job::BridgeJob;
+pub use self::target::LATENCIES_MS;
+use super::Direction;
 use super::session::{self, Board};
-use super::{ChannelMap, Direction, Endpoint, State};
-
-/// The latencies that may be asked for.
-pub const LATENCIES_MS: RangeInclusive<f64> = 1.0..=5000.0;
-
-/// What to bridge, and how.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct BridgeOptions {
-    /// The input device: its id, a part of its id or name, or `default`.
-    pub from: String,
-    /// The output device, named in the same way.
-    pub to: String,
-    /// `None` starts low and rises until dropouts stop.
-    pub latency_ms: Option<f64>,
-    /// The resampler's quality.
-    pub quality: Quality,
-    /// The resampler's phase response.
-    pub phase: Phase,
-    /// `None` is the input's own rate.
-    pub from_rate_hz: Option<u32>,
-    /// `None` is the output's own rate.
-    pub to_rate_hz: Option<u32>,
-    /// The size of both devices' callbacks. `None` follows the latency.
-    pub buffer_frames: Option<u32>,
-    /// Which input channel each output channel plays.
-    pub map: ChannelMap,
-}
-
-/// A bridge at one moment. A measurement is `None` until the sound starts, and then keeps its last value.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct BridgeStatus {
-    /// What it is doing.
-    #[serde(skip)]
-    pub state: State,
-    /// The input device.
-    pub input: Option<Endpoint>,
-    /// The output device.
-    pub output: Option<Endpoint>,
-    /// Positive when the input runs fast.
-    pub drift_ppm: Option<f64>,
-    /// From a frame's capture to its playing, counting one buffer on each side.
-    pub latency_ms: Option<f64>,
-    /// The latency that it steers to.
-    pub target_latency_ms: Option<f64>,
-    /// Times that the output had nothing to play.
-    pub underruns: u64,
-    /// Times that input was lost.
-    pub overruns: u64,
-}
 
 /// A running bridge. Dropping it stops it.
 pub struct Bridge(Arc<Board<BridgeStatus>>);
 
 impl Bridge {
-    /// Returns at once. A mistake in the options shows as [`State::Failed`].
+    /// Returns at once. A mistake in the options shows as [`State::Failed`](super::State::Failed).
     pub fn start(options: BridgeOptions) -> Self {
         let wanted = vec![(options.from.clone(), Direction::Input), (options.to.clone(), Direction::Output)];
         Self(session::spawn(wanted, || BridgeJob::new(options)))
@@ -98,7 +50,7 @@ impl Bridge {
         self.0.take_notices()
     }
 
-    /// Begins to fade out and close the devices. The state is [`State::Stopped`] when that is done.
+    /// Begins to fade out and close the devices. The state is [`State::Stopped`](super::State::Stopped) when that is done.
     pub fn stop(&self) {
         self.0.stop();
     }

@@ -1,7 +1,11 @@
 //! How much latency the bridge aims for.
 
+use std::ops::RangeInclusive;
+
 use crate::live::buffering::Recurrence;
 
+/// The latencies that may be asked for.
+pub const LATENCIES_MS: RangeInclusive<f64> = 1.0..=5000.0;
 /// The most slack that rising adds up to. A longer gap is an outage, which no latency should cover.
 const MAX_SLACK_S: f64 = 0.5;
 /// Room for the controller's own error.

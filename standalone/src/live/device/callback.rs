@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use resinc_signal::fader::Fader;
 
+use super::health::Health;
 use super::samples::Codec;
-use super::stream::Health;
 use super::{Direction, Format};
 use crate::live::Endpoint;
 

@@ -6,7 +6,7 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, DeviceDirection, ErrorKind, HostId, StreamConfig, SupportedBufferSize};
 
 use super::callback::Callback;
-use super::stream::Health;
+use super::health::Health;
 use super::{Device, Direction, Format, Mode};
 use crate::live::Endpoint;
 

@@ -2,94 +2,31 @@
 //!
 //! | module | job |
 //! |---|---|
+//! | `description` | what is known about a device, on any host |
 //! | `hosts` | ALSA, JACK, Core Audio and WASAPI, through cpal |
 //! | `pulse` | PulseAudio and PipeWire |
 //! | `stream` | an open stream, on a thread of its own because any call to a device may hang |
 //! | `callback` | what every callback does: conversion, levels, the last fade |
+//! | `health` | what a stream's callbacks and its owner tell each other |
 //! | `samples` | the devices' sample formats |
 
 mod callback;
+mod description;
+mod health;
 mod hosts;
 #[cfg(target_os = "linux")]
 mod pulse;
 mod samples;
 mod stream;
 
-use std::fmt;
-use std::ops::RangeInclusive;
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use cpal::SampleFormat;
-
+pub use self::description::{Device, Direction, Endpoint, Format};
+use self::description::{Mode, PATIENCE, host_of};
 pub(super) use self::stream::Stream;
+use super::Error;
 use super::buffering::Buffering;
-use super::{Endpoint, Error};
-
-/// How long a host may take to list its devices.
-const PATIENCE: Duration = Duration::from_secs(8);
-const USUAL_RATES_HZ: [u32; 11] =
-    [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000, 384_000];
-
-/// Whether a device records or plays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Direction {
-    /// It records.
-    Input,
-    /// It plays.
-    Output,
-}
-
-impl fmt::Display for Direction {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(if *self == Self::Input { "input" } else { "output" })
-    }
-}
-
-/// The shape of a device's audio.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Format {
-    /// Frames a second, nominally.
-    pub rate_hz: u32,
-    /// Samples in a frame.
-    pub channels: usize,
-    /// Shown as `f32`, `i16` and so on.
-    #[serde(serialize_with = "as_text")]
-    pub sample_format: SampleFormat,
-}
-
-fn as_text<S: serde::Serializer>(format: &SampleFormat, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(format)
-}
-
-/// One way in which a device can be opened.
-#[derive(Clone, Debug, PartialEq)]
-struct Mode {
-    channels: usize,
-    sample_format: SampleFormat,
-    rates_hz: RangeInclusive<u32>,
-    buffer_frames: RangeInclusive<u32>,
-}
-
-/// One direction of a sound device.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Device {
-    /// The host, a colon, and the host's name for the device, such as `pulseaudio:mic`. It outlasts a restart.
-    pub id: String,
-    /// A name for people. It may hold any character.
-    pub name: String,
-    /// Whether it records or plays.
-    pub direction: Direction,
-    /// Whether it is its host's default.
-    pub is_default: bool,
-    /// Its own format. A device that another program holds does not tell.
-    pub format: Option<Format>,
-    modes: Vec<Mode>,
-    /// The id of the output that this input records.
-    monitor_of: Option<String>,
-}
 
 /// Every usable device, the preferred host's first. This asks each device, so a window should call it
 /// from another thread. A host that does not answer within a few seconds is left out.
@@ -125,10 +62,6 @@ fn ask_hosts(id: Option<&str>) -> Vec<Device> {
         .collect()
 }
 
-fn host_of(id: &str) -> &str {
-    id.split_once(':').map_or("", |(host, _)| host)
-}
-
 impl Device {
     /// The device with exactly this id, if it is there.
     pub(super) fn with_id(id: &str, direction: Direction) -> Option<Self> {
@@ -138,21 +71,6 @@ impl Device {
     /// The device that a user means by an id, a part of an id or name, or `default`.
     pub(super) fn find(wanted: &str, direction: Direction) -> Result<Self, Error> {
         Self::with_id(wanted, direction).map_or_else(|| choose(list_devices(), wanted, direction), Ok)
-    }
-
-    /// Such as `alsa` or `pulseaudio`.
-    pub fn host(&self) -> &str {
-        host_of(&self.id)
-    }
-
-    /// The usual rates that it accepts. A sound server accepts them all, and converts all but its own.
-    pub fn rates_hz(&self) -> Vec<u32> {
-        let own_hz = self.format.map(|format| format.rate_hz);
-        let accepts = |rate_hz: &u32| self.modes.iter().any(|mode| mode.rates_hz.contains(rate_hz));
-        let mut rates_hz: Vec<_> = USUAL_RATES_HZ.into_iter().filter(accepts).chain(own_hz).collect();
-        rates_hz.sort_unstable();
-        rates_hz.dedup();
-        rates_hz
     }
 
     pub(super) fn records(&self, output: &Self) -> bool {

@@ -15,7 +15,7 @@ use pulseaudio::protocol::{self, PlaybackStreamParams, Prop, Props, RecordStream
 use pulseaudio::{AsPlaybackSource, Client, ClientError};
 
 use super::callback::Callback;
-use super::stream::Health;
+use super::health::Health;
 use super::{Device, Direction, Format, Mode, PATIENCE};
 use crate::live::Endpoint;
 

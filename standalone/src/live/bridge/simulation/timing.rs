@@ -1,7 +1,7 @@
 //! The controller alone, with a counter in place of the resampler.
 
 use super::super::clock::Stamp;
-use super::super::controller::{Controller, Plan};
+use super::super::controller::{Controller, Decision};
 use super::super::target::Latency;
 use super::{AUTOMATIC, Aftermath, Device, Event, Stall, events, rms, timing_of, usual_devices, worst};
 
@@ -42,18 +42,18 @@ impl Run {
                 }
             };
             let time_s = callback.time_s;
-            let speed = match controller.plan(time_s, callback.frames, read, position) {
-                Plan::Rest { keep_from } => {
+            let speed = match controller.decide(time_s, callback.frames, read, position) {
+                Decision::Rest { keep_from } => {
                     read = keep_from.clamp(read, written);
                     continue;
                 }
-                Plan::Start { frame, speed } => {
+                Decision::Start { frame, speed } => {
                     assert!((read..=written).contains(&frame));
                     starts_s.push(time_s);
                     position = frame as f64;
                     speed
                 }
-                Plan::Continue { speed } => speed,
+                Decision::Continue { speed } => speed,
             };
             position += callback.frames as f64 * speed * input_hz / output_hz;
             read = position as u64 + LOOKAHEAD_FRAMES as u64;
