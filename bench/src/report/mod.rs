@@ -12,8 +12,8 @@ use serde_json::{Map, Value, json};
 
 pub use table::{Cell, Table};
 
-/// Changes when a table or a field of the JSON changes its meaning.
-const JSON_VERSION: u32 = 1;
+/// Changes when a table or a field of the JSON changes its meaning, or goes.
+const JSON_VERSION: u32 = 2;
 const PAGES: [&str; 2] = ["performance.md", "benchmarks.md"];
 
 /// All that a run has found.

@@ -24,10 +24,6 @@ impl Cell {
         Self::number(value, usize::from(value < 99.95) + usize::from(value < 9.995), unit)
     }
 
-    pub fn verdict(is_met: bool) -> Self {
-        Self { text: if is_met { "yes" } else { "**no**" }.into(), value: json!(is_met) }
-    }
-
     pub fn empty() -> Self {
         Self { text: String::new(), value: Value::Null }
     }

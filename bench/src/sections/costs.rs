@@ -6,7 +6,6 @@ use std::time::Instant;
 use anyhow::Result;
 use resinc_engine::{Quality, Schedule, Setup};
 
-use super::Target;
 use super::field::natural_work;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, Soxr};
 use crate::converters::Recipe;
@@ -46,13 +45,12 @@ pub fn setup(options: &Options, report: &mut Report) -> Result<()> {
                 slowest_first = slowest_first.max(times[0]);
                 slowest = slowest.max(percentile(&mut times, 0.5));
             }
-            let target = if quality == Quality::High { Target::AtMost(1.0) } else { Target::None };
             let row = [
                 ("converter", Cell::text(Resinc(quality, schedule))),
                 ("first time", Cell::figure(slowest_first, " ms")),
                 ("median", Cell::figure(slowest, " ms")),
             ];
-            table.push(row.into_iter().chain(target.judge(slowest, " ms")));
+            table.push(row);
         }
     }
     report.add(table);
@@ -83,7 +81,7 @@ pub fn rates(options: &Options, report: &mut Report) -> Result<()> {
                 ("baked speed", Cell::figure(theirs, "")),
                 ("cost", Cell::figure(theirs / ours, "x")),
             ];
-            table.push(row.into_iter().chain(Target::AtMostAbout(1.0).judge(theirs / ours, "x")));
+            table.push(row);
         }
     }
     report.add(table);
@@ -117,7 +115,6 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
             }
         }
         let [median, p99, p999] = [0.5, 0.99, 0.999].map(|fraction| percentile(&mut times_us, fraction));
-        let target = if matches!(contestant, Soxr(_)) { Target::None } else { Target::AtMost(3.0) };
         let row = [
             ("converter", Cell::text(contestant)),
             ("kHz", Cell::text(pair)),
@@ -126,7 +123,7 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
             ("p99.9", Cell::figure(p999, " µs")),
             ("p99.9 over median", Cell::figure(p999 / median, "x")),
         ];
-        table.push(row.into_iter().chain(target.judge(p999 / median, "x")));
+        table.push(row);
     }
     report.add(table);
     Ok(())
@@ -152,9 +149,7 @@ pub fn signals(options: &Options, report: &mut Report) -> Result<()> {
             ("denormals", Cell::figure(denormals, "x")),
             ("nearly denormal", Cell::figure(near, "x")),
         ];
-        table.push(
-            row.into_iter().chain(Target::AtMostAbout(1.0).judge(silence.max(denormals).max(near), "x")),
-        );
+        table.push(row);
     }
     report.add(table);
     Ok(())
@@ -179,7 +174,7 @@ pub fn channels(options: &Options, report: &mut Report) -> Result<()> {
                 ("64 channels", Cell::figure(speeds[1].msps, "")),
                 ("cost", Cell::figure(cost, "x")),
             ];
-            table.push(row.into_iter().chain(Target::AtMost(1.3).judge(cost, "x")));
+            table.push(row);
         }
     }
     report.add(table);

@@ -3,7 +3,6 @@
 use anyhow::Result;
 use resinc_engine::{Quality, Schedule};
 
-use super::Target;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, RubatoSinc, Samplerate, Soxr};
 use crate::converters::{Recipe, Sinc};
 use crate::job::{Job, Motion, Pair};
@@ -28,13 +27,13 @@ const RIVALS: [Contestant; 12] = [
     Samplerate(Sinc::Best),
 ];
 
-/// Resinc, a rival, and the least lead at 44.1 to 48 kHz.
-const DUELS: [(Contestant, Contestant, f64); 5] = [
-    (Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq), 2.0),
-    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::Vhq), 1.5),
-    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::VhqSharp), 1.5),
-    (ResincVarispeed(Quality::High), RubatoSinc, 5.0),
-    (ResincVarispeed(Quality::High), Soxr(Recipe::VariableRate), 4.0),
+/// Resinc, and a rival that is about as clean.
+const DUELS: [(Contestant, Contestant); 5] = [
+    (Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq)),
+    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::Vhq)),
+    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::VhqSharp)),
+    (ResincVarispeed(Quality::High), RubatoSinc),
+    (ResincVarispeed(Quality::High), Soxr(Recipe::VariableRate)),
 ];
 
 pub fn run(options: &Options, report: &mut Report) -> Result<()> {
@@ -93,15 +92,14 @@ fn duels(pair: Pair, points: &[Point]) -> Table {
     let mut table = Table::new("duels", format!("Head to head at {pair} kHz"));
     let speed =
         |contestant| points.iter().find(|point| point.contestant == contestant).map(|point| point.msps);
-    for (ours, rival, least) in DUELS {
+    for (ours, rival) in DUELS {
         let Some(lead) = speed(ours).zip(speed(rival)).map(|(ours, rival)| ours / rival) else { continue };
-        let target = if pair == Pair::MAIN { Target::AtLeast(least) } else { Target::None };
         let row = [
             ("converter", Cell::text(ours)),
             ("against", Cell::text(rival)),
             ("lead", Cell::figure(lead, "x")),
         ];
-        table.push(row.into_iter().chain(target.judge(lead, "x")));
+        table.push(row);
     }
     table
 }

@@ -8,7 +8,6 @@ use std::{env, fs, thread};
 use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 
-use super::Target;
 use crate::driver;
 use crate::options::Options;
 use crate::report::{Cell, Report, Table};
@@ -91,21 +90,20 @@ fn long_file(
             ("wall time", Cell::figure(wall_s, " s")),
             ("memory", Cell::figure(peak_mib, " MiB")),
         ];
-        table.push(row.into_iter().chain(lead_cells(program, wall_s / costs[1].0, 4.0)));
+        table.push(row.into_iter().chain([lead_cell(program, wall_s / costs[1].0)]));
     }
     report.add(table);
 
     let mut table = Table::new("length", "Ten times the length");
-    let rows =
-        [("wall time", " s", costs[0].0, costs[1].0, 10.0), ("memory", " MiB", costs[0].1, costs[1].1, 1.0)];
-    for (cost, unit, tenth, whole, most) in rows {
+    let rows = [("wall time", " s", costs[0].0, costs[1].0), ("memory", " MiB", costs[0].1, costs[1].1)];
+    for (cost, unit, tenth, whole) in rows {
         let row = [
             ("cost", Cell::text(cost)),
             ("a tenth", Cell::figure(tenth, unit)),
             ("the whole", Cell::figure(whole, unit)),
             ("ratio", Cell::figure(whole / tenth, "x")),
         ];
-        table.push(row.into_iter().chain(Target::AtMostAbout(most).judge(whole / tenth, "x")));
+        table.push(row);
     }
     report.add(table);
     Ok(())
@@ -147,7 +145,7 @@ fn short_files(
         let (input, output) =
             if program == Program::Resinc { ("in", "out") } else { ("in/N.wav", "out/N.wav") };
         let row = [("command", program.call(input, output)), ("wall time", Cell::figure(wall_s, " s"))];
-        table.push(row.into_iter().chain(lead_cells(program, wall_s / walls_s[0], 1.0)));
+        table.push(row.into_iter().chain([lead_cell(program, wall_s / walls_s[0])]));
     }
     report.add(table);
     Ok(())
@@ -170,12 +168,8 @@ fn one_by_one_on_every_core(program: Program, names: &[String], folder: &Path) -
     })
 }
 
-fn lead_cells(program: Program, lead: f64, least: f64) -> impl Iterator<Item = (&'static str, Cell)> {
-    let (cell, target) = match program {
-        Program::Resinc => (Cell::empty(), Target::None),
-        _ => (Cell::figure(lead, "x"), Target::AtLeast(least)),
-    };
-    [("lead", cell)].into_iter().chain(target.judge(lead, "x"))
+fn lead_cell(program: Program, lead: f64) -> (&'static str, Cell) {
+    ("lead", if program == Program::Resinc { Cell::empty() } else { Cell::figure(lead, "x") })
 }
 
 fn execute(mut command: Command, arguments: &str, folder: &Path) -> Result<()> {

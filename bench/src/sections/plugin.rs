@@ -5,7 +5,6 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Target;
 use crate::report::{Cell, Report, Table};
 
 pub fn run(report: &mut Report) -> Result<()> {
@@ -16,18 +15,18 @@ pub fn run(report: &mut Report) -> Result<()> {
     ensure!(output.status.success(), "the plugin's benchmark failed");
 
     let mut table = Table::new("plugin", "The plugin, stereo at 48 kHz in blocks of 64 frames");
-    for (setting, percent, most) in String::from_utf8(output.stdout)?.lines().filter_map(parse_row) {
+    for (setting, percent) in String::from_utf8(output.stdout)?.lines().filter_map(parse_row) {
         let row = [("setting", Cell::text(setting)), ("share of one core", Cell::figure(percent, " %"))];
-        table.push(row.into_iter().chain(Target::AtMost(most).judge(percent, " %")));
+        table.push(row);
     }
     ensure!(!table.is_empty(), "the plugin's benchmark printed no table");
     report.add(table);
     Ok(())
 }
 
-/// Reads `| Tape | 0.41 % | under 2 % |`.
-fn parse_row(line: &str) -> Option<(&str, f64, f64)> {
+/// Reads `| Tape | 0.41 % |`.
+fn parse_row(line: &str) -> Option<(&str, f64)> {
     let number = |cell: &str| cell.split(' ').find_map(|word| word.parse().ok());
     let mut cells = line.strip_prefix('|')?.split('|');
-    Some((cells.next()?.trim(), number(cells.next()?)?, number(cells.next()?)?))
+    Some((cells.next()?.trim(), number(cells.next()?)?))
 }

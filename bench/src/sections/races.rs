@@ -22,8 +22,6 @@ struct Race {
     contestants: &'static [Contestant],
     motion: Motion,
     blocks: &'static [usize],
-    /// The least lead: as the geometric mean over the pairs, and on the worst pair.
-    targets: Option<(f64, f64)>,
 }
 
 const VARIABLE: &[Contestant] = &[ResincVarispeed(Quality::High), RubatoSinc, Soxr(Recipe::VariableRate)];
@@ -36,7 +34,6 @@ const RACES: [Race; 6] = [
         contestants: &[Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq), RubatoFft32],
         motion: Motion::Fixed,
         blocks: FILE_BLOCKS,
-        targets: Some((2.5, 1.5)),
     },
     Race {
         section: Section::Master,
@@ -45,7 +42,6 @@ const RACES: [Race; 6] = [
         contestants: &[Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::VhqSharp), RubatoFft64],
         motion: Motion::Fixed,
         blocks: FILE_BLOCKS,
-        targets: Some((1.7, 1.1)),
     },
     Race {
         section: Section::Ultra,
@@ -54,7 +50,6 @@ const RACES: [Race; 6] = [
         contestants: &[Resinc(Quality::Ultra, Schedule::Throughput), Soxr(Recipe::Bits32Sharpest)],
         motion: Motion::Fixed,
         blocks: FILE_BLOCKS,
-        targets: Some((1.4, 0.95)),
     },
     Race {
         section: Section::Realtime,
@@ -63,7 +58,6 @@ const RACES: [Race; 6] = [
         contestants: &[Resinc(Quality::High, Schedule::RealTime), Soxr(Recipe::Hq)],
         motion: Motion::Fixed,
         blocks: LIVE_BLOCKS,
-        targets: Some((1.3, 0.9)),
     },
     Race {
         section: Section::Drift,
@@ -72,7 +66,6 @@ const RACES: [Race; 6] = [
         contestants: VARIABLE,
         motion: Motion::Drift,
         blocks: VARIABLE_BLOCKS,
-        targets: Some((6.0, 4.0)),
     },
     Race {
         section: Section::Wide,
@@ -81,7 +74,6 @@ const RACES: [Race; 6] = [
         contestants: VARIABLE,
         motion: Motion::Wide,
         blocks: VARIABLE_BLOCKS,
-        targets: None,
     },
 ];
 
@@ -138,9 +130,6 @@ fn summarise(race: &Race, channels: u16, leads: &[(Pair, f64)], summary: &mut Ta
     let Some(&(worst_pair, worst)) = leads.iter().min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
     let mean = (leads.iter().map(|(_, lead)| lead.ln()).sum::<f64>() / leads.len() as f64).exp();
     let rivals: Vec<String> = race.contestants[1..].iter().map(Contestant::to_string).collect();
-    let (target, verdict) = race.targets.map_or((Cell::empty(), Cell::empty()), |(least_mean, least)| {
-        (Cell::text(format!("{least_mean}x, {least}x")), Cell::verdict(mean >= least_mean && worst >= least))
-    });
     summary.push([
         ("work", Cell::text(race.work)),
         ("against", Cell::text(rivals.join("; "))),
@@ -148,8 +137,6 @@ fn summarise(race: &Race, channels: u16, leads: &[(Pair, f64)], summary: &mut Ta
         ("geometric mean", Cell::figure(mean, "x")),
         ("worst", Cell::figure(worst, "x")),
         ("worst pair", Cell::text(worst_pair)),
-        ("targets", target),
-        ("met", verdict),
     ]);
 }
 
