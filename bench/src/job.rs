@@ -16,7 +16,7 @@ impl Pair {
     /// From CD to video: the commonest conversion.
     pub const MAIN: Self = Self::new(44_100, 48_000);
 
-    /// The pairs that the targets speak of.
+    /// The pairs that are raced unless the user names others.
     pub const USUAL: [Self; 7] = [
         Self::MAIN,
         Self::new(48_000, 44_100),

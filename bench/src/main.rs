@@ -2,8 +2,8 @@
 //!
 //! - [`converters`] puts Resinc and its rivals behind one [`resampler`] interface, which a [`driver`] feeds with a [`job`].
 //! - [`timing`] races drivers; [`quality`] measures passband, residual and lag.
-//! - [`sections`] asks the questions that [`options`] picks;
-//! [`report`] prints the answers, plots them and writes the manual's page.
+//! - [`sections`] asks the questions that [`options`] picks.
+//! - [`report`] prints the answers, plots them and writes the manual's page.
 
 mod converters;
 mod driver;

@@ -1,8 +1,8 @@
 //! Measures a converter from outside: its lag with a click, and its passband and residual with tones.
 
-use std::f64::consts::TAU;
-
 use anyhow::Result;
+use resinc_signal::level::{decibels, larger};
+use resinc_signal::tone::{fit, phase, sine_amplitude};
 
 use crate::converters::Contestant;
 use crate::driver::Driver;
@@ -48,7 +48,7 @@ pub fn measure(contestant: Contestant, pair: Pair, motion: Motion, block_frames:
         }
         let (flat, residual) = probe.sweep();
         worst.flat_percent = worst.flat_percent.min(100.0 * flat);
-        worst.residual_db = worst.residual_db.max(decibels(residual));
+        worst.residual_db = larger(worst.residual_db, decibels(residual));
     }
     Ok(worst)
 }
@@ -94,7 +94,7 @@ impl Probe {
         let (mut flat, mut drooping, mut residual) = (0.0, 1.0, 0.0_f64);
         for fraction in fractions {
             let (gain, left_over) = self.tone(fraction);
-            residual = residual.max(left_over);
+            residual = larger(residual, left_over);
             if fraction < drooping {
                 *(if is_flat(gain) { &mut flat } else { &mut drooping }) = fraction;
             }
@@ -110,9 +110,8 @@ impl Probe {
     fn tone(&mut self, fraction: f64) -> (f64, f64) {
         let Pair { from_hz, to_hz } = self.rates;
         let lower_hz = f64::from(from_hz.min(to_hz));
-        let hz = (fraction * lower_hz / 2.0) as usize;
-        // Reduced in integers, so that the phase is exact however late the frame.
-        let phase = |frame: usize, rate: u32| TAU * (hz * frame % rate as usize) as f64 / f64::from(rate);
+        let hz = (fraction * lower_hz / 2.0).floor();
+        let phase = |frame: usize, rate: u32| phase(hz, frame, rate.into());
 
         let frames = WINDOW_FRAMES * f64::from(from_hz) / lower_hz + 2.0 * self.lag_frames + 512.0;
         let mut heard = Vec::new();
@@ -123,50 +122,17 @@ impl Probe {
         }
         let window = &heard[heard.len() - (WINDOW_FRAMES * f64::from(to_hz) / lower_hz) as usize..];
         if fraction >= 1.0 {
-            return (0.0, level(window.iter().copied()));
+            return (0.0, sine_amplitude(window) / AMPLITUDE);
         }
-        fit(window, &(0..window.len()).map(|frame| phase(frame, to_hz).sin_cos()).collect::<Vec<_>>())
+        let fit = fit(window, |frame| phase(frame, to_hz));
+        (fit.sine.amplitude / AMPLITUDE, fit.residual() / AMPLITUDE)
     }
-}
-
-/// Fits a sine and a cosine by least squares. Returns the gain and the level of what is left.
-fn fit(samples: &[f64], basis: &[(f64, f64)]) -> (f64, f64) {
-    let sum = |term: fn(f64, f64, f64) -> f64| -> f64 {
-        samples.iter().zip(basis).map(|(&sample, &(sin, cos))| term(sample, sin, cos)).sum()
-    };
-    let (ss, cc, sc) = (sum(|_, s, _| s * s), sum(|_, _, c| c * c), sum(|_, s, c| s * c));
-    let (ys, yc) = (sum(|y, s, _| y * s), sum(|y, _, c| y * c));
-    let determinant = ss * cc - sc * sc;
-    let (sine, cosine) = ((ys * cc - yc * sc) / determinant, (yc * ss - ys * sc) / determinant);
-    let left_over = samples.iter().zip(basis).map(|(sample, (sin, cos))| sample - sine * sin - cosine * cos);
-    (sine.hypot(cosine) / AMPLITUDE, level(left_over))
-}
-
-/// The RMS level, relative to that of the input tone.
-fn level(samples: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = samples.len() as f64;
-    (2.0 * samples.map(|sample| sample * sample).sum::<f64>() / count).sqrt() / AMPLITUDE
-}
-
-fn decibels(ratio: f64) -> f64 {
-    20.0 * ratio.max(1e-20).log10()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::converters::{Recipe, Sinc};
-
-    #[test]
-    fn the_fit_finds_a_known_gain_and_a_faint_spur() {
-        let basis: Vec<_> = (0..4096).map(|frame| (0.3 * f64::from(frame)).sin_cos()).collect();
-        let wave = |(frame, (sin, cos)): (usize, &(f64, f64))| {
-            AMPLITUDE * (0.3 * sin + 0.4 * cos + 1e-11 * (1.7 * frame as f64).sin())
-        };
-        let (gain, residual) = fit(&basis.iter().enumerate().map(wave).collect::<Vec<_>>(), &basis);
-        assert!((gain - 0.5).abs() < 1e-12, "{gain}");
-        assert!((decibels(residual) + 220.0).abs() < 0.1, "{residual}");
-    }
 
     #[test]
     fn libsoxr_measures_as_it_is_documented() -> Result<()> {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use resinc_signal::level::peak;
+
 use crate::DesignError;
 use crate::error::require;
 use crate::lowpass::kaiser_window;
@@ -121,7 +123,7 @@ impl WingTable {
         let golden = (5_f64.sqrt() - 1.0) / 2.0;
         let places =
             (0..1 << 20).map(|step| (f64::from(step) * golden).fract() * f64::from(self.zero_crossings));
-        places.map(|place| (self.at(place) - self.exact(place)).abs()).fold(0.0, f64::max)
+        peak(places.map(|place| self.at(place) - self.exact(place)))
     }
 
     /// The paper's whole procedure, for `ratio` outputs per input, from 1/4096 to 4096.

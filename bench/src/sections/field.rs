@@ -27,7 +27,7 @@ const RIVALS: [Contestant; 12] = [
     Samplerate(Sinc::Best),
 ];
 
-/// Resinc, and a rival that is about as clean.
+/// Resinc, and the rival that it would replace.
 const DUELS: [(Contestant, Contestant); 5] = [
     (Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq)),
     (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::Vhq)),

@@ -148,7 +148,7 @@ fn label_markers(strings: &[u8], markers: &mut [Marker]) -> Result<()> {
         let text =
             offsets.get(&marker.id).and_then(|&offset| fields.rest().get(offset..)).unwrap_or_default();
         marker.label = Text::from_field(&text[..text.len().min(MOST_LABEL_BYTES)]);
-        // The id was the string's, and need not be unique.
+        // Until now the id has named the label, which markers may share. Other containers need one each.
         marker.id = number;
     }
     Ok(())

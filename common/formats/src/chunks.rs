@@ -181,8 +181,11 @@ fn skip_padding(source: &mut Source, style: Style, body_bytes: u64) -> Result<()
     Ok(source.skip(padding)?)
 }
 
-/// Some writers leave out the pad byte after an odd chunk, and some leave a letter in it. Where a header
-/// could start at either byte, the wrong one has a letter in its size, or a byte of the size in its id.
+/// Whether `next`, the bytes after a chunk of odd size, start with a pad byte.
+///
+/// Some writers leave that byte out, and some leave a letter in it, so a header may seem to start at either
+/// byte. The one with a known id wins, and failing that the one with the smaller size, because a header
+/// read one byte off has a letter in its size.
 pub(super) fn is_padded(next: &[u8], order: Order) -> bool {
     let rank = |bytes: &[u8]| {
         let mut fields = Fields::new(bytes, order);
@@ -201,7 +204,7 @@ pub(super) fn empty_or_unfinished(source: &mut Source) -> Result<Option<u64>> {
             "its header repeats among the audio, as when SoX pipes CAF or W64: pipe WAV instead",
         ));
     }
-    // Quiet 8-bit audio can pass for an id, but a metadata chunk's size also has a zero in it.
+    // Quiet 8-bit audio looks like letters. A real header also has a zero byte in its size, which is small.
     Ok((next.is_empty() || (is_id(next) && next[4..].contains(&0))).then_some(0))
 }
 

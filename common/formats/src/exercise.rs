@@ -52,7 +52,7 @@ pub fn exercise(bytes: &[u8]) {
     };
     read_some(&mut reader);
     for frame in [bytes.len() as u64 % 64, 40_000, u64::MAX] {
-        // Past the end of a stream that states no length, there is only more decoding to time.
+        // A lossy stream may have to be decoded all the way to get past its end, which is slow and shows nothing.
         if (frame < u64::MAX || reader.info().bits.is_some()) && reader.seek(frame).is_ok() {
             read_some(&mut reader);
         }

@@ -42,18 +42,20 @@ pub fn sine_amplitude(samples: &[f64]) -> f64 {
 /// Fits one sine, whose `phase` at each index may follow any course, such as a sweep's.
 pub fn fit(samples: &[f64], phase: impl Fn(usize) -> f64) -> Fit {
     let mut rest = samples.to_vec();
-    let sine = remove_sines(&mut rest, &[&phase])[0];
+    let sine = remove_sines(&mut rest, [phase])[0];
     Fit { sine, rest }
 }
 
 /// Fits several sines together, takes them out of `samples`, and returns them in the order of `phases`.
-pub fn remove_sines(samples: &mut [f64], phases: &[&dyn Fn(usize) -> f64]) -> Vec<Sine> {
+pub fn remove_sines(
+    samples: &mut [f64],
+    phases: impl IntoIterator<Item = impl Fn(usize) -> f64>,
+) -> Vec<Sine> {
     // Gram-Schmidt: each wave loses its share of the earlier ones, so that the weights can be found one by one.
     // `overlaps[later][earlier]` is that share.
     let (mut waves, mut overlaps) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
     for phase in phases {
-        let (sine, cosine) =
-            (0..samples.len()).map(|index| phase(index).sin_cos()).unzip::<_, _, Vec<_>, _>();
+        let (sine, cosine): (Vec<_>, Vec<_>) = (0..samples.len()).map(|index| phase(index).sin_cos()).unzip();
         for mut wave in [cosine, sine] {
             overlaps.push(waves.iter().map(|earlier| remove(&mut wave, earlier)).collect());
             waves.push(wave);
@@ -109,7 +111,7 @@ mod tests {
         let (sweep, tone) = (|frame| 1e-3 * (frame as f64).powi(2), |frame| 0.1 * frame as f64);
         let mut samples: Vec<_> =
             (0..100).map(|frame| 2.0 * sweep(frame).sin() + tone(frame).cos()).collect();
-        let sines = remove_sines(&mut samples, &[&sweep, &tone]);
+        let sines = remove_sines(&mut samples, [&sweep as &dyn Fn(usize) -> f64, &tone]);
         let errors = [
             sines[0].amplitude - 2.0,
             sines[0].radians,

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::path::PathBuf;
 
+use resinc_signal::level::largest;
 use serde_json::{Value, json};
 
 use super::files::{BankArg, destination};
@@ -140,7 +141,7 @@ fn bars(run: &Run, bin_hz: f64) -> String {
     let bins = run.spectrum_db.len() - 1;
     for band in 0..BANDS {
         let levels = &run.spectrum_db[band * bins / BANDS..=(band + 1) * bins / BANDS];
-        let peak_db = levels.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let peak_db = largest(levels.iter().copied());
         let marks = |db: f64| ((db.min(0.0) - BAR_FLOOR_DB) / DB_PER_MARK).round() as usize;
         let bar = format!("{:<width$}", "#".repeat(marks(peak_db)), width = marks(0.0));
         table.row(&[

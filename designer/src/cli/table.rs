@@ -1,14 +1,14 @@
 //! `resinc-design table`.
 
-use std::f64::consts::{SQRT_2, TAU};
+use std::f64::consts::TAU;
 
+use resinc_signal::tone::sine_amplitude;
 use serde_json::json;
 
 use super::{Outcome, json_text};
 use crate::cascade::Factor;
 use crate::report::Table;
 use crate::response::decibels;
-use crate::simulate::rms;
 use crate::table_bounds::{WingTable, WordLengths, linear_bound, nearest_bound};
 
 /// The test tone lasts this many frames of the lower rate, beyond the table's reach.
@@ -102,6 +102,6 @@ impl Args {
         let settled = crossings / scale..frames - 1.0 - crossings / scale;
         let outputs = wing.resample(&input, ratio)?.into_iter().filter(|(time, _)| settled.contains(time));
         let errors: Vec<f64> = outputs.map(|(time, value)| value - tone(time)).collect();
-        Ok(-decibels(rms(&errors) * SQRT_2))
+        Ok(-decibels(sine_amplitude(&errors)))
     }
 }

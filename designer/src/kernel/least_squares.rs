@@ -1,5 +1,7 @@
 //! Lawson's way from least squares to minimax.
 
+use resinc_signal::level::peak;
+
 const ROUNDS: usize = 30;
 
 /// The mix of `columns` whose largest miss of `targets` is close to the least possible.
@@ -15,7 +17,7 @@ pub(super) fn lawson(columns: &[Vec<f64>], targets: &[f64]) -> Vec<f64> {
             subtract(&mut misses, column, amount);
         }
         // The floor lets a point come back into the fit after a zero crossing has moved off it.
-        let worst = misses.iter().fold(0.0, |worst, miss| miss.abs().max(worst));
+        let worst = peak(misses.iter().copied());
         for (scale, miss) in scales.iter_mut().zip(misses) {
             *scale *= (miss.abs() / worst).max(0.1).sqrt();
         }

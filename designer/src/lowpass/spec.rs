@@ -1,5 +1,7 @@
 //! What a lowpass must meet, and how long that makes it.
 
+use resinc_signal::level;
+
 use super::MIN_TAPS;
 use crate::DesignError;
 use crate::error::require;
@@ -87,7 +89,7 @@ impl LowpassSpec {
 
     /// The worse band's error over its limit: 1 or less meets the spec.
     pub fn excess(&self, errors: BandErrors) -> f64 {
-        (errors.pass / self.pass_error).max(errors.stop / self.stop_error)
+        level::larger(errors.pass / self.pass_error, errors.stop / self.stop_error)
     }
 }
 

@@ -5,11 +5,12 @@ mod word;
 use std::f64::consts::TAU;
 
 use resinc_engine::bank::{Bank, Stage};
+use resinc_signal::level::{larger, peak, rms};
 pub(crate) use word::{Word, filters};
 
 use crate::DesignError;
 use crate::response::{BandErrors, CascadeResponse, Spectrum, decibels};
-use crate::simulate::{Words, max_output_frames, rates_hz, rms, run_stages, settling_frames};
+use crate::simulate::{Words, max_output_frames, rates_hz, run_stages, settling_frames};
 use crate::structures::Operations;
 
 /// Rounding is taken as harmless once it adds this share to an error.
@@ -81,8 +82,8 @@ pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<
     };
     let mut rounded = round(coefficients);
     let measured = cascade_errors(&rounded)?;
-    rounded.spec.pass_error = bank.spec.pass_error.max(measured.pass);
-    rounded.spec.stop_error = bank.spec.stop_error.max(measured.stop);
+    rounded.spec.pass_error = larger(bank.spec.pass_error, measured.pass);
+    rounded.spec.stop_error = larger(bank.spec.stop_error, measured.stop);
 
     let stages: Vec<StageEffects> = (bank.stages.iter().zip(rates_hz(bank)))
         .map(|(stage, rate_hz)| stage_effects(bank, stage, rate_hz, coefficients, samples))
@@ -91,7 +92,7 @@ pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<
     let margins = stages.iter().map(|stage| stage.errors.predicted.pass - stage.errors.designed.pass);
     let predicted = BandErrors {
         pass: designed.pass + margins.clone().sum::<f64>(),
-        stop: designed.stop + margins.fold(0.0, f64::max),
+        stop: designed.stop + peak(margins),
     };
 
     let words: Vec<Word> = Word::BITS.filter_map(|bits| Word::new(bits).ok()).collect();
@@ -133,7 +134,7 @@ fn stage_effects(
         .collect();
     let errors = |spectrum: &Spectrum| BandErrors {
         pass: spectrum.peak_error(0.0, pass_edge, 1.0),
-        stop: stopband.iter().map(|&frequency| spectrum.gain(frequency)).fold(0.0, f64::max),
+        stop: peak(stopband.iter().map(|&frequency| spectrum.gain(frequency))),
     };
     let designed = errors(&exact);
     let measured = errors(&Spectrum::new(&coefficients.round_stage(stage).impulse_response()));

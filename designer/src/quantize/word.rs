@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use resinc_engine::bank::{Masking, Stage, Structure, Taps};
+use resinc_signal::level::peak;
 
 /// A two's-complement word length. It counts the sign, so its step is `2^-(bits - 1)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +60,7 @@ impl Word {
 
     /// Rounds coefficients, giving up as many fraction bits as keep the largest from overflowing.
     pub fn fix(self, taps: &[f64]) -> Fixed {
-        let largest = taps.iter().fold(0.0, |largest: f64, tap| largest.max(tap.abs()));
+        let largest = peak(taps.iter().copied());
         let mut fraction_bits = self.0 as i32 - 1;
         while (largest * 2_f64.powi(fraction_bits)).round() * self.step() >= 1.0 {
             fraction_bits -= 1;

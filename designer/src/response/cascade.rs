@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use realfft::num_complex::Complex64;
 use resinc_engine::bank::{Bank, Spec};
+use resinc_signal::level::{larger, peak};
 
 use super::Spectrum;
 use crate::DesignError;
@@ -128,10 +129,10 @@ impl CascadeResponse {
         for hertz in self.sweep().filter(|&hertz| hertz <= mirrored || hertz >= stop_hz) {
             let tone = self.split(hertz, hertz <= stop_hz);
             if hertz <= pass_hz {
-                worst.pass = worst.pass.max((tone.gain - 1.0).abs());
+                worst.pass = larger(worst.pass, (tone.gain - 1.0).abs());
             }
-            worst.stop = worst.stop.max(tone.spur);
-            worst.residual = worst.residual.max(tone.residual);
+            worst.stop = larger(worst.stop, tone.spur);
+            worst.residual = larger(worst.residual, tone.residual);
         }
         worst
     }
@@ -175,7 +176,7 @@ impl CascadeResponse {
         let powers = components[usize::from(wanted)..].iter().map(Complex64::norm_sqr);
         Tone {
             gain: if wanted { components[0].norm() } else { 0.0 },
-            spur: powers.clone().fold(0.0, f64::max).sqrt(),
+            spur: peak(powers.clone()).sqrt(),
             residual: powers.fold(0.0, |sum, power| sum + power).sqrt(),
         }
     }

@@ -1,12 +1,11 @@
 //! A tone's fate as measured from outside, by playing it through the engine.
 
-use std::f64::consts::TAU;
-
 use resinc_engine::Converter;
+use resinc_signal::tone::{fit, phase, sine_amplitude};
 
 const AMPLITUDE: f64 = 0.5;
 /// The output frames fitted, at least.
-const FIT_FRAMES: u64 = 2048;
+const FIT_FRAMES: usize = 2048;
 
 /// What a converter made of one tone, relative to the tone that went in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,29 +18,16 @@ pub struct PlayedTone {
 
 /// Plays `hertz` through a one-channel `converter` between the rates given, and fits it in the output.
 pub fn play_tone(converter: &mut Converter, [from_hz, to_hz]: [u32; 2], hertz: u32) -> PlayedTone {
-    let [from_hz, to_hz, hertz] = [from_hz, to_hz, hertz].map(u64::from);
-    // Reduced in integers, so that the phase is exact however late the frame.
-    let wave = |frame: u64, rate_hz: u64| (TAU * (hertz * frame % rate_hz) as f64 / rate_hz as f64).sin_cos();
-    let (reach, span) = (converter.reach_frames() + 1, FIT_FRAMES * from_hz.div_ceil(to_hz));
-    let input: Vec<f64> = (0..2 * reach + span).map(|frame| AMPLITUDE * wave(frame, from_hz).0).collect();
+    let phase = |frame: usize, rate_hz: usize| phase(hertz.into(), frame, rate_hz as f64);
+    let [from_hz, to_hz] = [from_hz as usize, to_hz as usize];
+    let (reach, span) = (converter.reach_frames() as usize + 1, FIT_FRAMES * from_hz.div_ceil(to_hz));
+    let input: Vec<f64> =
+        (0..2 * reach + span).map(|frame| AMPLITUDE * phase(frame, from_hz).sin()).collect();
     let output = converter.convert(&input);
-    let settled = reach * to_hz / from_hz + 1..(reach + span) * to_hz / from_hz;
-    let points: Vec<_> =
-        settled.map(|frame| (wave(frame, to_hz), output[frame as usize] / AMPLITUDE)).collect();
-
-    let mean = |term: &dyn Fn(f64, f64, f64) -> f64| {
-        points.iter().map(|&((sine, cosine), sample)| term(sine, cosine, sample)).sum::<f64>()
-            / points.len() as f64
-    };
-    let (mut in_phase, mut quadrature) = (0.0, 0.0);
-    if 2 * hertz < to_hz {
-        let (sines, cross) = (mean(&|sine, _, _| sine * sine), mean(&|sine, cosine, _| sine * cosine));
-        let (along, across) =
-            (mean(&|sine, _, sample| sine * sample), mean(&|_, cosine, sample| cosine * sample));
-        let determinant = sines * (1.0 - sines) - cross * cross;
-        in_phase = (along * (1.0 - sines) - across * cross) / determinant;
-        quadrature = (across * sines - along * cross) / determinant;
+    let settled = &output[reach * to_hz / from_hz + 1..(reach + span) * to_hz / from_hz];
+    if 2 * hertz as usize >= to_hz {
+        return PlayedTone { gain: 0.0, residual: sine_amplitude(settled) / AMPLITUDE };
     }
-    let left_over = mean(&|sine, cosine, sample| (sample - in_phase * sine - quadrature * cosine).powi(2));
-    PlayedTone { gain: f64::hypot(in_phase, quadrature), residual: (2.0 * left_over).sqrt() }
+    let fit = fit(settled, |frame| phase(frame, to_hz));
+    PlayedTone { gain: fit.sine.amplitude / AMPLITUDE, residual: fit.residual() / AMPLITUDE }
 }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
+use resinc_signal::level::larger;
 
 const POINTS_PER_TAP: usize = 16;
 /// Lagrange's barycentric weights for eight even steps. On this grid they are good to 3e-9 of the
@@ -66,20 +67,20 @@ impl Spectrum {
         // The lobes beside an edge are several times narrower than the rest.
         let beside_edges = (0..1024)
             .map(|step| (f64::from(step) / (16.0 * size)).min(to - from))
-            .map(|inset| error(from + inset).max(error(to - inset)))
-            .fold(0.0, f64::max);
+            .map(|inset| larger(error(from + inset), error(to - inset)))
+            .fold(0.0, larger);
         let first = (from * size).ceil() as usize;
         let inside = self.bins.get(first..=(to * size) as usize).unwrap_or_default();
         let errors: Vec<f64> = inside.iter().map(|bin| (bin.norm_sqr().sqrt() - gain).abs()).collect();
         if errors.iter().any(|error| !error.is_finite()) {
             return f64::INFINITY;
         }
-        let highest = errors.iter().copied().fold(beside_edges, f64::max);
+        let highest = errors.iter().copied().fold(beside_edges, larger);
         let summits = errors.array_windows().zip(first + 1..).filter_map(|(&[before, top, after], bin)| {
             let vertex = (after - before) / (2.0 * (2.0 * top - before - after));
             (top > before.max(highest / 2.0) && top >= after).then(|| error((bin as f64 + vertex) / size))
         });
-        summits.fold(highest, f64::max)
+        summits.fold(highest, larger)
     }
 
     /// The gain with time counted from the middle tap.

@@ -1,4 +1,4 @@
-//! Reading a signal: its spectrum, and the tones in it.
+//! A signal's spectrum, and the noise in it.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -65,44 +65,4 @@ pub(super) fn spectral_snr_db(levels_db: &[f64], tone_bins: &[f64]) -> f64 {
     let quiet: Vec<f64> = (0..powers.len()).filter(is_noise).map(|bin| powers[bin]).collect();
     let noise = quiet.iter().sum::<f64>() / quiet.len() as f64 * powers.len() as f64;
     decibels(((powers.iter().sum::<f64>() - noise) / noise).sqrt())
-}
-
-/// The phase of a tone at `frame`, exact for whole hertz however late the frame.
-pub(super) fn phase(hertz: f64, frame: usize, rate_hz: f64) -> f64 {
-    TAU * (hertz * frame as f64 % rate_hz) / rate_hz
-}
-
-/// Takes the least-squares fit of tones out of `signal`, and returns their amplitudes.
-pub(super) fn remove_tones(signal: &mut [f64], tones_hz: &[f64], rate_hz: f64) -> Vec<f64> {
-    let wave = |hertz: f64, shape: fn(f64) -> f64| -> Vec<f64> {
-        (0..signal.len()).map(|frame| shape(phase(hertz, frame, rate_hz))).collect()
-    };
-    let mut waves: Vec<_> =
-        tones_hz.iter().flat_map(|&hertz| [wave(hertz, f64::cos), wave(hertz, f64::sin)]).collect();
-    // Gram and Schmidt's method: `overlaps[later][earlier]` is how much of one was taken from the other.
-    let (mut overlaps, mut weights) = (Vec::new(), Vec::new());
-    for index in 0..waves.len() {
-        let (earlier, later) = waves.split_at_mut(index);
-        overlaps.push(earlier.iter().map(|wave| remove(&mut later[0], wave)).collect::<Vec<_>>());
-        weights.push(remove(signal, &later[0]));
-    }
-    for (later, overlaps) in overlaps.iter().enumerate().rev() {
-        for (earlier, overlap) in overlaps.iter().enumerate() {
-            weights[earlier] -= weights[later] * overlap;
-        }
-    }
-    weights.chunks(2).map(|pair| pair[0].hypot(pair[1])).collect()
-}
-
-/// Subtracts the multiple of `wave` that fits `signal` best, and returns it.
-fn remove(signal: &mut [f64], wave: &[f64]) -> f64 {
-    let dot = |left: &[f64]| left.iter().zip(wave).map(|(left, right)| left * right).sum::<f64>();
-    let weight = dot(signal) / dot(wave).max(f64::MIN_POSITIVE);
-    signal.iter_mut().zip(wave).for_each(|(sample, wave)| *sample -= weight * wave);
-    weight
-}
-
-/// The root of the mean square.
-pub(crate) fn rms(signal: &[f64]) -> f64 {
-    (signal.iter().map(|sample| sample * sample).sum::<f64>() / signal.len() as f64).sqrt()
 }

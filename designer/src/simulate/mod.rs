@@ -2,12 +2,13 @@
 
 mod analysis;
 
-use std::f64::consts::SQRT_2;
-
-pub(crate) use analysis::{Analyzer, Window, rms};
+pub(crate) use analysis::{Analyzer, Window};
 use resinc_engine::bank::{Bank, Spec, Stage};
 use resinc_engine::limits::RATES_HZ;
 use resinc_engine::{Schedule, Setup};
+
+use resinc_signal::level::{larger, largest, peak, smaller};
+use resinc_signal::tone::{phase, remove_sines, sine_amplitude};
 
 use crate::DesignError;
 use crate::error::require;
@@ -123,7 +124,9 @@ impl Simulation {
         let delay_at = |hertz: f64| response.group_delay(hertz / output_hz);
         let delay_frames = (0..=DELAY_POINTS)
             .map(|point| delay_at(bank.spec.pass_hz * f64::from(point) / f64::from(DELAY_POINTS)))
-            .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], delay| [low.min(delay), high.max(delay)]);
+            .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], delay| {
+                [smaller(low, delay), larger(high, delay)]
+            });
 
         let Signal::Tones(tones_hz) = &self.signal else {
             let (mut output, stage_peaks) = run_stages(bank, self.words, impulse(level, frames))?;
@@ -143,8 +146,7 @@ impl Simulation {
 
         validate_tones(tones_hz, input_hz / 2.0, output_hz / frames as f64)?;
         let each = level / tones_hz.len() as f64;
-        let sample =
-            |frame| tones_hz.iter().map(|&hertz| each * analysis::phase(hertz, frame, input_hz).sin()).sum();
+        let sample = |frame| tones_hz.iter().map(|&hertz| each * phase(hertz, frame, input_hz).sin()).sum();
         let (output, stage_peaks) =
             run_stages(bank, self.words, (0..input_frames(settling + frames)).map(sample).collect())?;
         let mut output = output[settling..].to_vec();
@@ -155,21 +157,26 @@ impl Simulation {
         let bin_hz = output_hz / frames.next_power_of_two() as f64;
         let held_hz: Vec<f64> = tones_hz.iter().copied().filter(|hertz| *hertz < output_hz / 2.0).collect();
         let mut rest = output.clone();
-        let tones: Vec<Tone> = (held_hz.iter().zip(analysis::remove_tones(&mut rest, &held_hz, output_hz)))
-            .map(|(&hertz, height)| Tone {
+        let phases = held_hz.iter().map(|&hertz| move |frame| phase(hertz, frame, output_hz));
+        let tones: Vec<Tone> = (held_hz.iter().zip(remove_sines(&mut rest, phases)))
+            .map(|(&hertz, sine)| Tone {
                 hertz,
-                gain_db: decibels(height / each),
+                gain_db: decibels(sine.amplitude / each),
                 delay_frames: (hertz < bank.spec.stop_hz).then(|| delay_at(hertz)),
             })
             .collect();
-        let (spur_bin, spur_db) = (analyzer.levels_db(&rest).into_iter().enumerate())
-            .fold((0, f64::NEG_INFINITY), |highest, line| if line.1 > highest.1 { line } else { highest });
+        let (spur_bin, spur_db) = (analyzer.levels_db(&rest).into_iter().enumerate()).fold(
+            (0, f64::NEG_INFINITY),
+            |highest, line| {
+                if line.1 > highest.1 || line.1.is_nan() { line } else { highest }
+            },
+        );
         let tone_bins: Vec<f64> = held_hz.iter().map(|hertz| hertz / bin_hz).collect();
         let passed = tones.iter().filter(|tone| tone.hertz <= bank.spec.pass_hz);
         let power = passed.map(|tone| amplitude(2.0 * tone.gain_db)).reduce(|sum, power| sum + power);
         let signal = each * power.unwrap_or(tones_hz.len() as f64).sqrt();
         let residue = Residue {
-            snr_db: decibels(signal) - decibels(rms(&rest) * SQRT_2),
+            snr_db: decibels(signal) - decibels(sine_amplitude(&rest)),
             spectral_snr_db: (held_hz.iter().any(|hertz| *hertz < bank.spec.stop_hz))
                 .then(|| analysis::spectral_snr_db(&spectrum_db, &tone_bins)),
             spur_hz: spur_bin as f64 * bin_hz,
@@ -213,7 +220,7 @@ pub(crate) fn settling_frames(bank: &Bank) -> usize {
 
 /// The longest run whose signals all fit in memory.
 pub(crate) fn max_output_frames(bank: &Bank) -> usize {
-    (MAX_FRAMES * f64::from(bank.output_rate_hz) / rates_hz(bank).into_iter().fold(0.0, f64::max)) as usize
+    (MAX_FRAMES * f64::from(bank.output_rate_hz) / largest(rates_hz(bank))) as usize
 }
 
 /// Runs one stage after another, with their delay kept. Returns the output and each stage's peak.
@@ -233,7 +240,7 @@ pub(crate) fn run_stages(
         let stage = words.coefficients.map_or_else(|| stage.clone(), |word| word.round_stage(stage));
         signal = alone(stage, bank.spec).keep_delay(true).converter()?.convert(&signal);
         round(words.outputs, &mut signal);
-        peaks.push(signal.iter().fold(0.0, |peak: f64, sample| peak.max(sample.abs())));
+        peaks.push(peak(signal.iter().copied()));
     }
     Ok((signal, peaks))
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use resinc_engine::bank::Table;
+use resinc_signal::level::peak;
 
 use crate::response::decibels;
 use crate::table_bounds::{WingTable, WordLengths, linear_bound, nearest_bound, polynomial_bound};
@@ -62,7 +63,7 @@ fn the_general_bound_is_tight_for_every_order() {
     for order in 1..=Table::MAX_ORDER {
         let table = Table::from_kernel(4, 32, order, |time| (PI * time).cos()).unwrap();
         let times = (0..40_000).map(|step| f64::from(step) / 10_001.0 - 2.0);
-        let error = times.map(|time| (table.at(time) - (PI * time).cos()).abs()).fold(0.0, f64::max);
+        let error = peak(times.map(|time| table.at(time) - (PI * time).cos()));
         let share = error / polynomial_bound(order, 32, PI.powi(order as i32 + 1));
         assert!((0.98..=1.0).contains(&share), "{share}");
     }

@@ -6,6 +6,7 @@ use resinc_designer::bake::{RATES_HZ, bake, verify};
 use resinc_designer::response::{CascadeResponse, Spectrum, amplitude, decibels, play_tone, ripple_error};
 use resinc_engine::bank::{Bank, Pack, Stage, Table};
 use resinc_engine::{Phase, Quality, Schedule, Setup};
+use resinc_signal::level::larger;
 
 const STALE: &str = "the committed banks are stale: run `cargo xtask bake`";
 
@@ -136,9 +137,9 @@ fn play(setup: &Setup, rates_hz: [u32; 2], passband: f64, count: u32) -> (f64, f
             _ => nyquist_hz + (top_hz - nyquist_hz) * share * share,
         };
         let tone = play_tone(&mut converter, rates_hz, (hertz.min(top_hz - 2.0) as u32).max(2));
-        residual = residual.max(tone.residual);
+        residual = larger(residual, tone.residual);
         if hertz <= passband * nyquist_hz {
-            pass_error = pass_error.max((tone.gain - 1.0).abs());
+            pass_error = larger(pass_error, (tone.gain - 1.0).abs());
         }
     }
     (pass_error, residual)

@@ -8,6 +8,7 @@ use resinc_designer::lowpass::Method;
 use resinc_designer::response::{CascadeResponse, decibels};
 use resinc_engine::Quality;
 use resinc_engine::bank::{Bank, Spec, Stage};
+use resinc_signal::level::smaller;
 
 fn factors(text: &str) -> Vec<Factor> {
     text.split(' ').map(|factor| factor.parse().unwrap()).collect()
@@ -173,7 +174,7 @@ fn every_plan_offered_meets_its_spec() {
             let design = planner.design(plan, &mut |_, _| ()).unwrap();
             assert!(design.errors.pass <= 1e-2 && design.errors.stop <= 1e-4);
             let tightest =
-                design.plan.stages.iter().map(|stage| stage.spec.lowpass.stop_error).fold(1.0, f64::min);
+                design.plan.stages.iter().map(|stage| stage.spec.lowpass.stop_error).fold(1.0, smaller);
             assert!(tightest > 0.3e-4, "wrong edges would need far deeper stopbands: {:?}", plan.factors());
         }
     }

@@ -3,6 +3,7 @@
 use resinc_designer::DesignError;
 use resinc_designer::lowpass::{Length, Lowpass, LowpassSpec, Method, Options};
 use resinc_designer::response::Spectrum;
+use resinc_signal::level;
 
 fn design(spec: LowpassSpec, method: Method, length: Length) -> Result<Lowpass, DesignError> {
     spec.design(Options { method, length }, &mut |_| ())
@@ -59,7 +60,7 @@ fn a_deep_spec_gets_the_shortest_kaiser_window() {
     let spec = LowpassSpec::new(1.0, 0.2, 0.25, 1e-6, 1e-11);
     let lowpass = design(spec, Method::Kaiser, Length::Odd).unwrap();
     let peak = (0..20_000).map(|step| direct_gain(&lowpass.taps, 0.25 + f64::from(step) * 1.25e-5));
-    let peak = peak.fold(0.0, f64::max);
+    let peak = level::peak(peak);
     assert!(peak <= 1e-11 && (peak / lowpass.errors.stop - 1.0).abs() < 0.01, "{peak:e}");
     let shorter = design(spec, Method::Kaiser, Length::Exactly(lowpass.taps.len() - 2)).unwrap();
     assert!(spec.excess(shorter.errors) > 1.0);
@@ -124,4 +125,14 @@ fn the_exchange_converges_on_any_ordinary_spec() {
         assert!(spec.excess(lowpass.errors) <= 1.0, "{spec:?}");
         assert_eq!(lowpass.extremal_hz.len(), lowpass.taps.len().div_ceil(2) + 1);
     }
+}
+
+#[test]
+fn a_nan_in_either_band_misses_the_spec() {
+    let spec = LowpassSpec::new(48_000.0, 20_000.0, 22_000.0, 1e-2, 1e-6);
+    let errors = Spectrum::new(&[0.25, 0.5, 0.25]).band_errors(0.0, 0.5, 1.0);
+    assert!(spec.excess(errors) <= 1.0);
+    let (mut bad_pass, mut bad_stop) = (errors, errors);
+    (bad_pass.pass, bad_stop.stop) = (f64::NAN, f64::NAN);
+    assert!(spec.excess(bad_pass).is_nan() && spec.excess(bad_stop).is_nan());
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use resinc::formats::{Info, Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Writer};
+use resinc_signal::level::{decibels, peak_difference};
 use serde_json::Value;
 
 pub struct Studio(tempfile::TempDir);
@@ -132,6 +133,7 @@ pub fn chirps(samples: usize) -> Vec<f64> {
 /// The largest difference in dB, leaving out `margin` samples at each end.
 pub fn error_db(found: &[f64], wanted: &[f64], margin: usize) -> f64 {
     assert_eq!(found.len(), wanted.len());
-    let errors = (margin..found.len() - margin).map(|index| (found[index] - wanted[index]).abs());
-    20.0 * errors.fold(0.0, f64::max).log10()
+    let inner = margin..found.len() - margin;
+    assert!(!inner.is_empty(), "there is nothing to compare");
+    decibels(peak_difference(&found[inner.clone()], &wanted[inner]))
 }

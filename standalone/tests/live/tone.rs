@@ -6,6 +6,8 @@ use std::io::Write;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use resinc_signal::tone::sine_amplitude;
+
 use crate::server::{Process, SPEAKER_HZ, Server, wait_for};
 
 pub const LEFT_HZ: f64 = 1000.0;
@@ -66,12 +68,12 @@ pub fn output_fast_ppm(recorder: &Process, seconds: f64) -> f64 {
 /// by many times the tolerance, wherever in the cycle it fell.
 fn fault(samples: &[f64], hz: f64) -> Option<String> {
     let factor = 2.0 * (TAU * hz / SPEAKER_HZ).cos();
-    if let Some(frame) = samples.windows(3).position(|run| (run[2] - factor * run[1] + run[0]).abs() > 2e-4) {
+    let follows = |run: &[f64]| (run[2] - factor * run[1] + run[0]).abs() <= 2e-4;
+    if let Some(frame) = samples.windows(3).position(|run| !follows(run)) {
         return Some(format!("a break at {} s", frame as f64 / SPEAKER_HZ));
     }
-    let amplitude =
-        (2.0 * samples.iter().map(|sample| sample * sample).sum::<f64>() / samples.len() as f64).sqrt();
-    ((amplitude - AMPLITUDE).abs() > 0.005).then(|| format!("an amplitude of {amplitude}"))
+    let amplitude = sine_amplitude(samples);
+    if (amplitude - AMPLITUDE).abs() <= 0.005 { None } else { Some(format!("an amplitude of {amplitude}")) }
 }
 
 /// Waits until the left channel has held a tone, unbroken, for `seconds`.
@@ -93,10 +95,9 @@ impl Heard {
         let bytes = recorder.stdout();
         let sample =
             |frame: &[u8]| f64::from(f32::from_le_bytes(frame[4 * channel..][..4].try_into().unwrap()));
-        let mut samples: Vec<_> =
-            bytes.chunks_exact(8).map(sample).skip_while(|sample| sample.abs() < SILENT).collect();
-        samples
-            .truncate(samples.iter().rposition(|sample| sample.abs() >= SILENT).map_or(0, |last| last + 1));
+        let is_silent = |sample: &f64| sample.abs() < SILENT;
+        let mut samples: Vec<_> = bytes.chunks_exact(8).map(sample).skip_while(is_silent).collect();
+        samples.truncate(samples.iter().rposition(|sample| !is_silent(sample)).map_or(0, |last| last + 1));
         Self(samples)
     }
 

@@ -182,7 +182,7 @@ impl Decoder for PacketDecoder {
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {
-        // A demuxer that has met its end cannot be trusted to come back.
+        // Symphonia's demuxers do not seek reliably once they have reached the end, so a new one is opened.
         if self.has_ended {
             self.restart()?;
         }

@@ -38,7 +38,7 @@ impl FlacDecoder {
 
     /// A decoder for the block at which the source stands, which starts with `frame`.
     fn blocks_from(&self, frame: u64) -> Result<Blocks> {
-        // Told a length, it would refuse a stream that turns out longer or shorter.
+        // The decoder gets a header with no length, or it would refuse a stream that turns out longer or shorter.
         let mut header = MAGIC.to_vec();
         blocks::put_block(
             &mut header,
@@ -91,7 +91,7 @@ fn explain(error: flac_codec::Error, frame: u64) -> Error {
 impl Decoder for FlacDecoder {
     fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
         let (channels, scale) = (self.stream.channels, 0.5f64.powi(self.stream.bits as i32 - 1));
-        // Taken, so that it is gone after the end or a failure.
+        // The decoder is put back only after a good block, so it is never used after the end or a failure.
         while let Some(mut blocks) = self.blocks.take() {
             let decoded = match guarded(|| blocks.fill_buf())? {
                 Ok([]) => break,

@@ -92,7 +92,7 @@ impl FlacEncoder {
         }
         let (sender, writes) = channel();
         let relay = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
-        // Trying every stereo mode would encode four channels to keep two.
+        // The stereo mode is estimated. Trying each would mean encoding left, right, mid and side, to keep two.
         let options = Options::default().fast_channel_correlation(true).no_padding().no_seektable();
         let options = options.block_size(BLOCK_FRAMES).map_err(io::Error::other)?;
         let codec = encoding(|| FlacSampleWriter::new(relay, options, rate_hz, bits, channels as u8, None))?;

@@ -77,7 +77,7 @@ fn old_frame<'a>(fields: &mut Fields<'a>) -> Result<Frame<'a>> {
 
 fn frame<'a>(fields: &mut Fields<'a>, version: u8, is_unsynchronised: bool) -> Result<Frame<'a>> {
     let (id, size, [_, flags]) = (fields.array()?, fields.array::<4>()?, fields.array()?);
-    // Some writers of 2.4 use all eight bits, as 2.3 does.
+    // Version 2.4 has seven bits in each byte of a size, but some writers use all eight, as in 2.3.
     let has_seven_bits = version == 4 && size.is_ascii();
     let body = fields.bytes(if has_seven_bits {
         seven_bit_size(size)
@@ -165,7 +165,7 @@ pub(crate) fn parse_version_1(last: &[u8; 128], metadata: &mut Metadata) {
     let texts =
         fields.map(|(name, range)| Tag::new(name, before_zero(&last[range]).trim_ascii_end().to_vec()));
     let track = (last[125] == 0 && last[126] != 0).then(|| Tag::new("TRACKNUMBER", last[126].to_string()));
-    // Genre 0 is what a tag that was filled with zeros has.
+    // Genre 0 is left out: it is more often a tag filled with zeros than a choice of Blues.
     let genre = genres::numbered(last[127]).filter(|_| last[127] > 0).map(|name| Tag::new("GENRE", name));
     for tag in texts.into_iter().chain(track).chain(genre) {
         if !tag.value.is_empty() && metadata.tag(&tag.name).is_none() {

@@ -97,7 +97,7 @@ fn rescale_sampler(sampler: &mut Sampler, effect: &Effect) {
     for repeat in &mut sampler.loops {
         let start = effect.positions.of(repeat.start);
         let end = effect.positions.of(repeat.end);
-        // A loop shorter than a new frame keeps one.
+        // A loop that would shrink to no frames at all keeps one.
         (repeat.start, repeat.end) =
             if start == end { (end.saturating_sub(1), end.max(1)) } else { (start, end) };
     }
@@ -144,7 +144,8 @@ fn rescale_ixml(mut xml: Xml, effect: &Effect) -> Xml {
     let Change { rate_hz, format, gain_db, .. } = *effect.change;
     xml.map("FILE_SAMPLE_RATE", |_| rate_hz);
     xml.map("AUDIO_BIT_DEPTH", |_| format.bits());
-    // Frames per second of the original event: against the file's rate, it tells of a pull-up.
+    // The frames in one second of the recorded event. A pull-up shows as its difference from the file's
+    // rate, so it scales as the timeline does.
     xml.map("DIGITIZER_SAMPLE_RATE", |rate_hz| effect.timeline.of(rate_hz));
     xml.map("TIMESTAMP_SAMPLE_RATE", |rate_hz| effect.rates.of(rate_hz));
     for names in [IXML_TIMESTAMP, IXML_TIME_REFERENCE] {

@@ -38,7 +38,7 @@ impl Metadata {
                 let free_id =
                     dialect.id_of(&tag.name).filter(|id| chunks.iter().all(|(taken, _)| taken != id));
                 chunks.extend(free_id.map(|id| (id, &tag.value)));
-                // Text chunks name no encoding, so only ASCII is safe in them alone.
+                // A text chunk does not state its encoding, so anything but ASCII also goes into an ID3 tag.
                 needs_id3 |= free_id.is_none()
                     || !tag.value.bytes().is_ascii()
                     || matches!(tag.origin, TagOrigin::Id3 { .. });

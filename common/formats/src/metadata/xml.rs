@@ -89,7 +89,7 @@ impl Xml {
         if !has_high && count >> 32 > 0 {
             self.remove(high);
             if let Some(range) = content(&self.0, 0, low) {
-                // The low element's own closing tag ends up closing the new one.
+                // This replaces the low element's closing tag up to its `>`, which then ends the new closing tag.
                 let inserted = format!("</{low}><{high}>{}</{high}", count >> 32);
                 self.0.splice(range.end..range.end + 2 + low.len(), inserted.bytes());
             }

@@ -123,7 +123,8 @@ fn unpack_24<const BIG: bool>(bytes: &[u8], samples: &mut [f64]) {
     });
 }
 
-/// Samples at the bottom use the lowest byte and leave only the sign in the highest.
+/// Finds which end of 32-bit words holds 24-bit samples. If it is the bottom, the lowest byte is in use,
+/// and the highest holds at most the sign.
 fn locate_24_bits(bytes: &[u8], order: Order) -> Encoding {
     let word = if order == Order::Big { i32::from_be_bytes } else { i32::from_le_bytes };
     let words = || bytes.as_chunks().0.iter().map(|&four| word(four));

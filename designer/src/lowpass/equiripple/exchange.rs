@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
+use resinc_signal::level::largest;
 
 use super::levelled::Levelled;
 use super::reference::first_references;
@@ -50,7 +51,7 @@ impl Problem {
         for _ in 0..MAX_EXCHANGES {
             let level = fit.level.abs();
             let peaks = alternating(self.peaks(&fit, &extrema), count)?;
-            let highest = peaks.iter().map(|peak| peak.error.abs()).fold(0.0, f64::max);
+            let highest = largest(peaks.iter().map(|peak| peak.error.abs()));
             extrema = peaks.iter().map(|peak| peak.frequency).collect();
             fit = self.fit(&extrema);
             if highest - level <= FLATNESS * level + ROUNDING / self.pass_tolerance.min(1.0) {

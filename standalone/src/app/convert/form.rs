@@ -12,7 +12,7 @@ use crate::app::settings::ConvertSettings;
 use crate::app::words;
 use crate::convert::{Dither, Existing, Named, OnClip, Options};
 use crate::formats::{OutputContainer, SampleFormat};
-use crate::units::{parse_rate, rate_label};
+use crate::units::{parse_kilohertz_or_hertz, parse_rate, rate_label};
 
 /// The height of the form when its lines are closest together, and how many gaps it has to widen.
 const LEAST_HEIGHT: f32 = 440.0;
@@ -133,8 +133,8 @@ impl Form {
     /// A small number is in kilohertz, as on the buttons.
     fn typed_rate_hz(&self) -> Option<Result<u32, String>> {
         let typed = self.typed_rate.trim();
-        let unit = if typed.parse::<f64>().is_ok_and(|number| number < 1000.0) { "k" } else { "" };
-        (!typed.is_empty()).then(|| parse_rate(&format!("{typed}{unit}")))
+        let in_hertz = parse_kilohertz_or_hertz(typed).map_or(typed.into(), |hertz| hertz.to_string());
+        (!typed.is_empty()).then(|| parse_rate(&in_hertz))
     }
 
     pub fn show(&mut self, ui: &mut Ui) {

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use eframe::egui::{Align2, Rect, Ui, vec2};
 use resinc_engine::{Converter, Phase, Quality, Setup};
 use resinc_look::{Axis, Plot, color, font};
+use resinc_signal::level::larger;
+use resinc_signal::tone::{fit, sine_amplitude};
 
 use crate::app::controls::invitation;
 use crate::app::words;
@@ -97,7 +99,8 @@ impl Response {
     /// The last frequency of the flat band, and the worst residual.
     fn figures(&self) -> (f32, f32) {
         let flat = self.gain.iter().take_while(|[_, db]| db.abs() <= FLAT_DB).last();
-        (flat.map_or(0.0, |[khz, _]| *khz), self.residual.iter().map(|[_, db]| *db).fold(FLOOR_DB, f32::max))
+        let worst_db = self.residual.iter().map(|&[_, db]| db.into()).fold(FLOOR_DB.into(), larger);
+        (flat.map_or(0.0, |[khz, _]| *khz), worst_db as f32)
     }
 }
 
@@ -119,22 +122,16 @@ fn tone(converter: &mut Converter, filter: &Filter, cycles: u64, window: u64) ->
     let frames = window * from / to + 2 * (converter.reach_frames() + from / to + 2);
     let input: Vec<f64> = (0..frames).map(|frame| angle(frame * cycles * to, window * from).sin()).collect();
     let output = converter.convert(&input);
-    let mut heard = output[(output.len() - window as usize) / 2..][..window as usize].to_vec();
-
-    let gain = (2 * cycles < window).then(|| {
-        let parts = [f64::sin, f64::cos].map(|wave| {
-            let wave: Vec<f64> = (0..window).map(|frame| wave(angle(frame * cycles, window))).collect();
-            let size = 2.0 * wave.iter().zip(&heard).map(|(a, b)| a * b).sum::<f64>() / window as f64;
-            heard.iter_mut().zip(wave).for_each(|(sample, wave)| *sample -= size * wave);
-            size
-        });
-        parts[0].hypot(parts[1])
-    });
-    (gain, (2.0 * heard.iter().map(|sample| sample * sample).sum::<f64>() / window as f64).sqrt())
+    let heard = &output[(output.len() - window as usize) / 2..][..window as usize];
+    if 2 * cycles >= window {
+        return (None, sine_amplitude(heard));
+    }
+    let fit = fit(heard, |frame| angle(frame as u64 * cycles, window));
+    (Some(fit.sine.amplitude), fit.residual())
 }
 
 fn decibels(level: f64) -> f32 {
-    ((20.0 * level.log10()) as f32).max(FLOOR_DB)
+    larger(20.0 * level.log10(), FLOOR_DB.into()) as f32
 }
 
 #[cfg(test)]

@@ -206,7 +206,7 @@ impl PlayPage {
         } else if edit.reset {
             self.speed = direction;
         } else if let Some(typed) = edit.typed {
-            match parse_signed_speed(typed.replace('−', "-").trim().trim_end_matches(['×', 'x'])) {
+            match parse_signed_speed(&typed) {
                 Ok(speed) => (self.speed, self.message) = (speed, String::new()),
                 Err(error) => self.message = words::plain(&error),
             }

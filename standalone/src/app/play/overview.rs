@@ -11,15 +11,15 @@ use resinc_look::{Peak, color, font, screen, waveform};
 use crate::formats::{self, Reader};
 use crate::units::clock;
 
-/// Between this and twice as many peaks are kept for each lane: more than a screen has columns.
+/// Between this and twice as many peaks are kept for each row: more than a screen has columns.
 const COLUMNS: usize = 4096;
-/// Further channels share these lanes.
-const MOST_LANES: usize = 8;
+/// Further channels share these rows.
+const MOST_ROWS: usize = 8;
 const BLOCK_FRAMES: usize = 4096;
 
 #[derive(Default)]
 pub struct Overview {
-    lanes: Vec<Vec<Peak>>,
+    rows: Vec<Vec<Peak>>,
     pub length_s: f64,
     /// Why the file could not be read to its end.
     pub trouble: Option<String>,
@@ -37,7 +37,7 @@ impl Overview {
     fn fill(&mut self, path: &Path, cancel: &AtomicBool) -> formats::Result<()> {
         let mut reader = Reader::open(path)?;
         let (channels, rate_hz) = (reader.info().channels, f64::from(reader.info().rate_hz));
-        self.lanes = vec![Vec::new(); channels.min(MOST_LANES)];
+        self.rows = vec![Vec::new(); channels.min(MOST_ROWS)];
         let mut block = vec![0.0; BLOCK_FRAMES * channels];
         let (mut frames, mut column_frames) = (0_u64, 1);
         while !cancel.load(Ordering::Relaxed) {
@@ -46,9 +46,8 @@ impl Overview {
                 if frames.is_multiple_of(column_frames) {
                     column_frames *= self.begin_column();
                 }
-                for samples in frame.chunks(MOST_LANES) {
-                    for (peak, &sample) in
-                        self.lanes.iter_mut().filter_map(|lane| lane.last_mut()).zip(samples)
+                for samples in frame.chunks(MOST_ROWS) {
+                    for (peak, &sample) in self.rows.iter_mut().filter_map(|row| row.last_mut()).zip(samples)
                     {
                         *peak = peak.join(Peak { low: sample as f32, high: sample as f32 });
                     }
@@ -65,12 +64,12 @@ impl Overview {
 
     /// Returns how many times wider the columns have become.
     fn begin_column(&mut self) -> u64 {
-        let is_full = self.lanes[0].len() == 2 * COLUMNS;
-        for lane in &mut self.lanes {
+        let is_full = self.rows[0].len() == 2 * COLUMNS;
+        for row in &mut self.rows {
             if is_full {
-                *lane = lane.chunks(2).map(|pair| pair[0].join(pair[1])).collect();
+                *row = row.chunks(2).map(|pair| pair[0].join(pair[1])).collect();
             }
-            lane.push(Peak::default());
+            row.push(Peak::default());
         }
         if is_full { 2 } else { 1 }
     }
@@ -84,14 +83,14 @@ impl Overview {
         self.ruler(&painter, area, x_of);
 
         let head = x_of(position_s);
-        let height = area.height() / self.lanes.len() as f32;
-        for (index, lane) in self.lanes.iter().enumerate() {
+        let height = area.height() / self.rows.len() as f32;
+        for (index, row) in self.rows.iter().enumerate() {
             let strip =
                 Rect::from_min_size(area.min + vec2(0.0, index as f32 * height), vec2(area.width(), height));
             let strip = strip.shrink2(vec2(0.0, 3.0));
             let ahead = color::SCREEN.lerp_to_gamma(color::TEAL, 0.45);
-            waveform(&painter.with_clip_rect(strip.with_min_x(head)), strip, lane, ahead);
-            waveform(&painter.with_clip_rect(strip.with_max_x(head)), strip, lane, color::TEAL);
+            waveform(&painter.with_clip_rect(strip.with_min_x(head)), strip, row, ahead);
+            waveform(&painter.with_clip_rect(strip.with_max_x(head)), strip, row, color::TEAL);
         }
         painter.vline(head, area.y_range(), Stroke::new(1.5, color::AMBER));
 
@@ -129,9 +128,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("click.wav");
         write_wav(&path, 8000, 100_000, |frame| [0.0, if frame == 75_000 { -0.5 } else { 0.0 }]);
-        let Overview { lanes, length_s, .. } = Overview::read(&path, &AtomicBool::new(false)).unwrap();
-        assert_eq!((length_s, lanes[1].len()), (12.5, 100_000 / 16));
-        assert!(lanes[0].iter().all(|peak| *peak == Peak::default()));
-        assert_eq!(lanes[1].iter().position(|peak| peak.low == -0.5), Some(75_000 / 16));
+        let Overview { rows, length_s, .. } = Overview::read(&path, &AtomicBool::new(false)).unwrap();
+        assert_eq!((length_s, rows[1].len()), (12.5, 100_000 / 16));
+        assert!(rows[0].iter().all(|peak| *peak == Peak::default()));
+        assert_eq!(rows[1].iter().position(|peak| peak.low == -0.5), Some(75_000 / 16));
     }
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use resinc_engine::Setup;
+use resinc_signal::tone::fit;
 
 use super::super::link::{self, Gauges};
 use super::super::target::Latency;
-use super::{AUTOMATIC, Aftermath, Device, Event, Stall, events, rms, timing_of, usual_devices, worst};
+use super::{AUTOMATIC, Aftermath, Device, Event, Stall, events, timing_of, usual_devices, worst};
 use crate::live::ChannelMap;
 
 const TONE_HZ: f64 = 1000.0;
@@ -72,31 +73,25 @@ impl Run {
     }
 }
 
-/// What the best-fitting sine leaves, relative to the tone that was sent. Its phase, level and frequency
-/// are nearly independent about the window's middle, so they are corrected together, repeatedly.
+/// What the best-fitting sine leaves, relative to the tone that was sent. The clocks' drift moves its
+/// frequency, so Gauss-Newton steps find that first.
 fn residual(window: &[f32], rate_hz: f64) -> f64 {
-    let (length, middle) = (window.len() as f64, (window.len() - 1) as f64 / 2.0);
-    let (mut sine, mut cosine, mut radians) = (0.0, 0.0, TAU * TONE_HZ / rate_hz);
-    let mut left = Vec::new();
-    for round in 0..8 {
-        let (mut along_sine, mut along_cosine, mut along_slope, mut slope_power) = (0.0, 0.0, 0.0, 0.0);
-        left.clear();
-        for (frame, &sample) in window.iter().enumerate() {
-            let time = frame as f64 - middle;
-            let (sin, cos) = (radians * time).sin_cos();
-            let (error, slope) =
-                (f64::from(sample) - sine * sin - cosine * cos, time * (sine * cos - cosine * sin));
-            (along_sine, along_cosine) = (along_sine + error * sin, along_cosine + error * cos);
-            (along_slope, slope_power) = (along_slope + error * slope, slope_power + slope * slope);
-            left.push(error);
+    let window: Vec<f64> = window.iter().map(|&sample| sample.into()).collect();
+    // About the middle, a change of frequency hardly moves the best phase.
+    let time = |frame: usize| frame as f64 - (window.len() - 1) as f64 / 2.0;
+    let mut radians = TAU * TONE_HZ / rate_hz;
+    let mut best = fit(&window, |frame| radians * time(frame));
+    for _ in 0..6 {
+        let (mut along_slope, mut slope_power) = (0.0, 0.0);
+        for (frame, rest) in best.rest.iter().enumerate() {
+            let slope = time(frame) * best.sine.amplitude * (radians * time(frame) + best.sine.radians).cos();
+            (along_slope, slope_power) = (along_slope + rest * slope, slope_power + slope * slope);
         }
-        (sine, cosine) = (sine + 2.0 * along_sine / length, cosine + 2.0 * along_cosine / length);
-        if round > 0 {
-            radians += along_slope / slope_power;
-        }
+        radians += along_slope / slope_power;
+        best = fit(&window, |frame| radians * time(frame));
     }
-    assert!((sine.hypot(cosine) / AMPLITUDE - 1.0).abs() < 1e-3, "the tone is missing");
-    rms(left.into_iter()) / (AMPLITUDE / 2f64.sqrt())
+    assert!((best.sine.amplitude / AMPLITUDE - 1.0).abs() < 1e-3, "the tone is missing");
+    best.residual() / AMPLITUDE
 }
 
 #[test]

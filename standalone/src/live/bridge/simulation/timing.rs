@@ -1,5 +1,7 @@
 //! The controller alone, with a counter in place of the resampler.
 
+use resinc_signal::level::larger;
+
 use super::super::clock::Stamp;
 use super::super::controller::{Controller, Decision};
 use super::super::target::Latency;
@@ -104,9 +106,9 @@ fn it_locks_to_any_offset_up_to_1000_ppm() {
                 seed += 1;
                 let run = Run::new(&devices, latency, seed, 120.0);
                 run.assert_unbroken();
-                drift_ppm = drift_ppm.max(worst(run.from(10.0, |at| at.drift_error_ppm)));
-                wander_ppm = wander_ppm.max(rms(run.from(60.0, |at| at.speed_error_ppm)));
-                latency_ms = latency_ms.max(worst(run.from(60.0, |at| at.latency_error_ms)));
+                drift_ppm = larger(drift_ppm, worst(run.from(10.0, |at| at.drift_error_ppm)));
+                wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
+                latency_ms = larger(latency_ms, worst(run.from(60.0, |at| at.latency_error_ms)));
             }
         }
     }
@@ -145,7 +147,7 @@ fn bursts_do_not_upset_the_ratio() {
         if seed % 2 == 0 { &mut devices.0 } else { &mut devices.1 }.burst_s = 0.04;
         let run = Run::new(&devices, AUTOMATIC, seed, 300.0);
         run.assert_unbroken();
-        wander_ppm = wander_ppm.max(rms(run.from(60.0, |at| at.speed_error_ppm)));
+        wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
     }
     println!("bursts: wander {wander_ppm:.2} ppm");
     assert!(wander_ppm < 10.0);
