@@ -47,7 +47,7 @@ fn every_json_field_keeps_its_type() {
     facts::assert_kept("json.txt", &facts);
 }
 
-/// Beside each `NAME.bank` is `NAME.f64`: what that release's `resinc convert --bank` made of `input.f64`.
+/// Beside each `NAME.bank` is `NAME.f64`: what that release's `convert --realtime --bank` made of `input.f64`.
 #[test]
 fn a_released_bank_converts_as_it_did() {
     let samples = |path: &Path| -> Vec<f64> {
@@ -64,8 +64,8 @@ fn a_released_bank_converts_as_it_did() {
             (samples(&path.with_file_name("input.f64")), samples(&path.with_extension("f64")));
         for schedule in [Schedule::Throughput, Schedule::RealTime] {
             let bank = Bank::from_bytes(&fs::read(&path).unwrap()).unwrap();
-            // Rounding follows the processor's vector width, and only a deep bank runs in double precision.
-            let tolerance = if bank.spec.stop_error < 1e-8 { 1e-13 } else { 1e-6 };
+            // Real time is exact but for rounding. The FFT blocks leave out what lies in the stopband.
+            let tolerance = if schedule == Schedule::RealTime { 1e-13 } else { bank.spec.stop_error };
             let now = Setup::from_bank(bank).schedule(schedule).converter().unwrap().convert(&input);
             let is_close = |(now, then): (&f64, &f64)| (now - then).abs() < tolerance;
             assert!(now.len() == then.len() && now.iter().zip(&then).all(is_close), "{path:?}, {schedule:?}");
