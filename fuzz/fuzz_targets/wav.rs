@@ -2,6 +2,6 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
-use resinc_formats::Container::{Wav, Rf64, W64};
+use resinc_formats::Container::{Rf64, W64, Wav};
 
 fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[Wav, Rf64, W64]) });
