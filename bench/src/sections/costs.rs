@@ -6,13 +6,12 @@ use std::time::Instant;
 use anyhow::Result;
 use resinc_engine::{Quality, Schedule, Setup};
 
-use super::Target;
 use super::field::natural_work;
-use crate::Options;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, Soxr};
 use crate::converters::Recipe;
 use crate::driver::Signal;
 use crate::job::{Job, Pair, Way};
+use crate::options::Options;
 use crate::report::{Cell, Report, Table};
 use crate::timing::{self, LIVE_BLOCKS, Runner, percentile};
 
@@ -46,13 +45,12 @@ pub fn setup(options: &Options, report: &mut Report) -> Result<()> {
                 slowest_first = slowest_first.max(times[0]);
                 slowest = slowest.max(percentile(&mut times, 0.5));
             }
-            let target = if quality == Quality::High { Target::AtMost(1.0) } else { Target::None };
             let row = [
                 ("converter", Cell::text(Resinc(quality, schedule))),
                 ("first time", Cell::figure(slowest_first, " ms")),
                 ("median", Cell::figure(slowest, " ms")),
             ];
-            table.push(row.into_iter().chain(target.judge(slowest, " ms")));
+            table.push(row);
         }
     }
     report.add(table);
@@ -71,7 +69,7 @@ pub fn rates(options: &Options, report: &mut Report) -> Result<()> {
     for &contestant in &KINDS[..4] {
         for (pair, baked) in LIKE {
             let entries = [pair, baked].map(|pair| (contestant, Job::fixed(pair, 2)));
-            let blocks = super::blocks(options, natural_work(contestant).1);
+            let blocks = options.blocks(natural_work(contestant).1);
             let speeds = timing::race(&entries, &blocks, options.effort())?;
             let [ours, theirs] =
                 [0, 1].map(|index| speeds[index].msps * (1.0 + entries[index].1.pair.step()));
@@ -83,7 +81,7 @@ pub fn rates(options: &Options, report: &mut Report) -> Result<()> {
                 ("baked speed", Cell::figure(theirs, "")),
                 ("cost", Cell::figure(theirs / ours, "x")),
             ];
-            table.push(row.into_iter().chain(Target::AtMostAbout(1.0).judge(theirs / ours, "x")));
+            table.push(row);
         }
     }
     report.add(table);
@@ -99,7 +97,7 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
         .extend([Resinc(Quality::Fast, Schedule::RealTime), KINDS[3], KINDS[4]].map(|other| (other, main)));
     entries.extend((!options.no_rivals).then_some((Soxr(Recipe::Hq), main)));
 
-    let way = Way { block_frames: super::blocks(options, LIVE_BLOCKS)[0], planar: true };
+    let way = Way { block_frames: options.blocks(LIVE_BLOCKS)[0], planar: true };
     let mut table =
         Table::new("blocks", format!("The cost of one stereo block of {} frames", way.block_frames));
     for (contestant, pair) in entries {
@@ -117,7 +115,6 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
             }
         }
         let [median, p99, p999] = [0.5, 0.99, 0.999].map(|fraction| percentile(&mut times_us, fraction));
-        let target = if matches!(contestant, Soxr(_)) { Target::None } else { Target::AtMost(3.0) };
         let row = [
             ("converter", Cell::text(contestant)),
             ("kHz", Cell::text(pair)),
@@ -126,7 +123,7 @@ pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
             ("p99.9", Cell::figure(p999, " µs")),
             ("p99.9 over median", Cell::figure(p999 / median, "x")),
         ];
-        table.push(row.into_iter().chain(target.judge(p999 / median, "x")));
+        table.push(row);
     }
     report.add(table);
     Ok(())
@@ -139,7 +136,7 @@ pub fn signals(options: &Options, report: &mut Report) -> Result<()> {
         Table::new("signals", format!("The cost of quiet input over that of noise, stereo, {pair} kHz"));
     for contestant in KINDS {
         let (motion, blocks) = natural_work(contestant);
-        let way = Way { block_frames: super::blocks(options, blocks)[0], planar: true };
+        let way = Way { block_frames: options.blocks(blocks)[0], planar: true };
         let signals = [Signal::Noise, Signal::Silence, Signal::Denormals, Signal::NearDenormals];
         let runners =
             signals.map(|signal| Runner::new(contestant, Job { pair, channels: 2, motion }, way, signal));
@@ -152,9 +149,7 @@ pub fn signals(options: &Options, report: &mut Report) -> Result<()> {
             ("denormals", Cell::figure(denormals, "x")),
             ("nearly denormal", Cell::figure(near, "x")),
         ];
-        table.push(
-            row.into_iter().chain(Target::AtMostAbout(1.0).judge(silence.max(denormals).max(near), "x")),
-        );
+        table.push(row);
     }
     report.add(table);
     Ok(())
@@ -167,7 +162,7 @@ pub fn channels(options: &Options, report: &mut Report) -> Result<()> {
         Table::new("channels", format!("64 channels at {pair} kHz: million output samples a second"));
     for contestant in KINDS {
         let (motion, blocks) = natural_work(contestant);
-        for way in Way::all(&super::blocks(options, blocks)[..1], 2) {
+        for way in Way::all(&options.blocks(blocks)[..1], 2) {
             let runner =
                 |channels| Runner::new(contestant, Job { pair, channels, motion }, way, Signal::Noise);
             let speeds = timing::take_turns(&mut [runner(2)?, runner(64)?], options.effort());
@@ -179,7 +174,7 @@ pub fn channels(options: &Options, report: &mut Report) -> Result<()> {
                 ("64 channels", Cell::figure(speeds[1].msps, "")),
                 ("cost", Cell::figure(cost, "x")),
             ];
-            table.push(row.into_iter().chain(Target::AtMost(1.3).judge(cost, "x")));
+            table.push(row);
         }
     }
     report.add(table);

@@ -3,11 +3,10 @@
 use anyhow::Result;
 use resinc_engine::{Quality, Schedule};
 
-use super::Target;
-use crate::Options;
 use crate::converters::Contestant::{self, Resinc, ResincVarispeed, RubatoSinc, Samplerate, Soxr};
 use crate::converters::{Recipe, Sinc};
 use crate::job::{Job, Motion, Pair};
+use crate::options::Options;
 use crate::quality::{self, Figures};
 use crate::report::plot::{self, Point};
 use crate::report::{Cell, Report, Table};
@@ -28,13 +27,13 @@ const RIVALS: [Contestant; 12] = [
     Samplerate(Sinc::Best),
 ];
 
-/// Resinc, a rival, and the least lead at 44.1 to 48 kHz.
-const DUELS: [(Contestant, Contestant, f64); 5] = [
-    (Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq), 2.0),
-    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::Vhq), 1.5),
-    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::VhqSharp), 1.5),
-    (ResincVarispeed(Quality::High), RubatoSinc, 5.0),
-    (ResincVarispeed(Quality::High), Soxr(Recipe::VariableRate), 4.0),
+/// Resinc, and the rival that it would replace.
+const DUELS: [(Contestant, Contestant); 5] = [
+    (Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq)),
+    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::Vhq)),
+    (Resinc(Quality::Master, Schedule::Throughput), Soxr(Recipe::VhqSharp)),
+    (ResincVarispeed(Quality::High), RubatoSinc),
+    (ResincVarispeed(Quality::High), Soxr(Recipe::VariableRate)),
 ];
 
 pub fn run(options: &Options, report: &mut Report) -> Result<()> {
@@ -50,7 +49,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     for &contestant in &contestants {
         let (motion, blocks) = natural_work(contestant);
         let job = Job { pair, channels: 1, motion };
-        runners.push(timing::fastest_way(contestant, job, &super::blocks(options, blocks))?);
+        runners.push(timing::fastest_way(contestant, job, &options.blocks(blocks))?);
     }
     let speeds = timing::take_turns(&mut runners, options.effort());
 
@@ -59,7 +58,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     let mut points = Vec::new();
     for (&contestant, speed) in contestants.iter().zip(speeds) {
         let (motion, blocks) = natural_work(contestant);
-        let figures = quality::measure(contestant, pair, motion, super::blocks(options, blocks)[0])?;
+        let figures = quality::measure(contestant, pair, motion, options.blocks(blocks)[0])?;
         let row = [("converter", Cell::text(contestant)), ("mono", Cell::figure(speed.msps, ""))];
         let block = ("block", Cell::number(speed.way.block_frames as f64, 0, ""));
         table.push(row.into_iter().chain(cells(figures)).chain([block]));
@@ -93,15 +92,14 @@ fn duels(pair: Pair, points: &[Point]) -> Table {
     let mut table = Table::new("duels", format!("Head to head at {pair} kHz"));
     let speed =
         |contestant| points.iter().find(|point| point.contestant == contestant).map(|point| point.msps);
-    for (ours, rival, least) in DUELS {
+    for (ours, rival) in DUELS {
         let Some(lead) = speed(ours).zip(speed(rival)).map(|(ours, rival)| ours / rival) else { continue };
-        let target = if pair == Pair::MAIN { Target::AtLeast(least) } else { Target::None };
         let row = [
             ("converter", Cell::text(ours)),
             ("against", Cell::text(rival)),
             ("lead", Cell::figure(lead, "x")),
         ];
-        table.push(row.into_iter().chain(target.judge(lead, "x")));
+        table.push(row);
     }
     table
 }

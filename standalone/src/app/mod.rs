@@ -22,8 +22,8 @@ mod words;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
-use std::thread;
 use std::time::Duration;
+use std::{panic, thread};
 
 use clap::Parser;
 use eframe::egui::{
@@ -39,14 +39,13 @@ use self::devices::Devices;
 use self::play::PlayPage;
 use self::settings::{Settings, Store};
 use crate::cli::cancel_flag;
+use crate::formats::quiet_panic_hook;
 use crate::live::list_devices;
 
 const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
 const SMALLEST_SIZE: Vec2 = vec2(1040.0, 600.0);
 /// Wider than any screen, and narrower than the largest texture.
 const LARGEST_SIZE: Vec2 = vec2(4096.0, 4096.0);
-/// How often meters and play heads move.
-const LIVE_REPAINT: Duration = Duration::from_millis(33);
 /// The least time between two writes of the settings.
 const SAVE_EVERY_S: f64 = 1.0;
 
@@ -61,6 +60,7 @@ struct Args {
 
 /// Opens the window, and returns when it is closed.
 pub fn main() -> ExitCode {
+    panic::set_hook(quiet_panic_hook(panic::take_hook()));
     let Args { paths } = Args::parse();
     let store = Store::open(Store::usual_path());
     let size = store.settings.window_size.map_or(USUAL_SIZE, Vec2::from).clamp(SMALLEST_SIZE, LARGEST_SIZE);

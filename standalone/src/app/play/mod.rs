@@ -10,12 +10,13 @@ use resinc_look::{CONTROL_HEIGHT, Knob, Meter, button, caption, color, toggle};
 use self::overview::Overview;
 use super::background::Derived;
 use super::controls::{
-    GAP, action, bar, card, invitation, level, main_action, message, split_across, split_down, text, title,
+    GAP, LIVE_REPAINT, action, bar, card, invitation, level, main_action, message, split_across, split_down,
+    text, title,
 };
 use super::convert::ConvertPage;
 use super::devices::{Devices, format_line};
 use super::settings::PlaySettings;
-use super::{LIVE_REPAINT, words};
+use super::words;
 use crate::live::{Direction, Player, PlayerOptions, PlayerStatus, State};
 use crate::units::{clock, parse_signed_speed};
 
@@ -205,7 +206,7 @@ impl PlayPage {
         } else if edit.reset {
             self.speed = direction;
         } else if let Some(typed) = edit.typed {
-            match parse_signed_speed(typed.replace('−', "-").trim().trim_end_matches(['×', 'x'])) {
+            match parse_signed_speed(&typed) {
                 Ok(speed) => (self.speed, self.message) = (speed, String::new()),
                 Err(error) => self.message = words::plain(&error),
             }

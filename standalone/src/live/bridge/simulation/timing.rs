@@ -1,7 +1,9 @@
 //! The controller alone, with a counter in place of the resampler.
 
+use resinc_signal::level::larger;
+
 use super::super::clock::Stamp;
-use super::super::controller::{Controller, Plan};
+use super::super::controller::{Controller, Decision};
 use super::super::target::Latency;
 use super::{AUTOMATIC, Aftermath, Device, Event, Stall, events, rms, timing_of, usual_devices, worst};
 
@@ -42,18 +44,18 @@ impl Run {
                 }
             };
             let time_s = callback.time_s;
-            let speed = match controller.plan(time_s, callback.frames, read, position) {
-                Plan::Rest { keep_from } => {
+            let speed = match controller.decide(time_s, callback.frames, read, position) {
+                Decision::Rest { keep_from } => {
                     read = keep_from.clamp(read, written);
                     continue;
                 }
-                Plan::Start { frame, speed } => {
+                Decision::Start { frame, speed } => {
                     assert!((read..=written).contains(&frame));
                     starts_s.push(time_s);
                     position = frame as f64;
                     speed
                 }
-                Plan::Continue { speed } => speed,
+                Decision::Continue { speed } => speed,
             };
             position += callback.frames as f64 * speed * input_hz / output_hz;
             read = position as u64 + LOOKAHEAD_FRAMES as u64;
@@ -104,9 +106,9 @@ fn it_locks_to_any_offset_up_to_1000_ppm() {
                 seed += 1;
                 let run = Run::new(&devices, latency, seed, 120.0);
                 run.assert_unbroken();
-                drift_ppm = drift_ppm.max(worst(run.from(10.0, |at| at.drift_error_ppm)));
-                wander_ppm = wander_ppm.max(rms(run.from(60.0, |at| at.speed_error_ppm)));
-                latency_ms = latency_ms.max(worst(run.from(60.0, |at| at.latency_error_ms)));
+                drift_ppm = larger(drift_ppm, worst(run.from(10.0, |at| at.drift_error_ppm)));
+                wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
+                latency_ms = larger(latency_ms, worst(run.from(60.0, |at| at.latency_error_ms)));
             }
         }
     }
@@ -145,7 +147,7 @@ fn bursts_do_not_upset_the_ratio() {
         if seed % 2 == 0 { &mut devices.0 } else { &mut devices.1 }.burst_s = 0.04;
         let run = Run::new(&devices, AUTOMATIC, seed, 300.0);
         run.assert_unbroken();
-        wander_ppm = wander_ppm.max(rms(run.from(60.0, |at| at.speed_error_ppm)));
+        wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
     }
     println!("bursts: wander {wander_ppm:.2} ppm");
     assert!(wander_ppm < 10.0);
