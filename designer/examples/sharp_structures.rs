@@ -48,7 +48,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// Polyphase and folded, then masking with the K that cost least.
 fn contenders(quality: Quality) -> Result<Vec<(String, Design)>, Box<dyn Error>> {
-    let taps = Pack::from_bytes(resinc_assets::BANKS[quality as usize])?.stages["sharp"].impulse_response();
+    let taps = Pack::from_bytes(quality.baked_file())?.stages["sharp"].impulse_response();
     let stop_hz = f64::from(LOW_HZ) / 2.0;
     let pass_hz = quality.passband() * stop_hz;
     let errors = LowpassSpec::new(4.0 * stop_hz, pass_hz, stop_hz, 1.0, 1.0).measure(&taps);

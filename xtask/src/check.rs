@@ -6,8 +6,11 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::python::Python;
-use crate::workspace::{Profile, Run, cargo};
+use crate::workspace::{self, Profile, Run, cargo};
 use crate::{bundle, packages, system};
+
+/// Parts of the names of the tests that design banks, or need a sound server, a display or much memory.
+const SLOW_TESTS: [&str; 7] = ["app::", "bake::", "bridge::", "devices::", "editor::", "play::", "weight::"];
 
 /// Builds everything once, bundles the plugin from that build, and runs the Rust and Python tests.
 pub fn test(args: &[OsString]) -> Result<()> {
@@ -33,16 +36,40 @@ pub fn test(args: &[OsString]) -> Result<()> {
     run_all(steps)
 }
 
-/// Checks the format and lints of all Rust and Python source.
+/// The Rust tests, without the [`SLOW_TESTS`] and the examples in the docs.
+pub fn quick_test(args: &[OsString]) -> Result<()> {
+    require_build_packages()?;
+    system::require(&[packages::TEST])?;
+    let mut test = on_everything("test");
+    test.args(["--tests", "--no-fail-fast", "--"]).args(SLOW_TESTS.map(|name| format!("--skip={name}")));
+    test.args(args).run()
+}
+
+/// Checks the format and lints of all Rust and Python source, and that the fuzz targets build.
 pub fn lint() -> Result<()> {
     require_build_packages()?;
     let mut steps = vec![cargo("fmt --all --check"), on_everything("clippy")];
     steps[1].args(["--all-targets", "--", "--deny", "warnings"]);
+    if cfg!(target_os = "linux") {
+        steps.extend(fuzz_checks()?);
+    }
 
     let mut ruff = Python::with(packages::PYTHON_LINT)?.module("ruff");
     ruff.args(["check", "--no-cache", "."]);
     steps.push(ruff);
     run_all(steps)
+}
+
+/// The fuzz targets are a workspace of their own. Here they get this one's versions and target folder.
+fn fuzz_checks() -> Result<[Command; 3]> {
+    system::require(&[packages::BUILD_FUZZ])?;
+    let (root, target) = (workspace::root(), workspace::target()?);
+    workspace::copy(&root.join("Cargo.lock"), &root.join("fuzz/Cargo.lock"))?;
+    Ok(["fmt --check", "build", "clippy --no-default-features -- --deny warnings"].map(|words| {
+        let mut command = cargo(words);
+        command.current_dir(root.join("fuzz")).env("CARGO_TARGET_DIR", &target);
+        command
+    }))
 }
 
 fn require_build_packages() -> Result<()> {

@@ -30,7 +30,8 @@ Tasks:
   run ARGS         Build the command line and run it
   app [FILES]      Build the window and open it
   test [ARGS]      Run every test; ARGS go to `cargo test`
-  lint             Check formatting, clippy and ruff
+  test --quick     Run the Rust tests that take a moment; a name may follow
+  lint             Check formatting, clippy and ruff, and build the fuzz targets
   bake [ARGS]      Design and measure the filter banks in assets/banks
   bundle [--dev]   Make Resinc.clap and Resinc.vst3 in target/bundled
   install [--dev]  Make them and put them in your plugin folders
@@ -61,6 +62,9 @@ fn main() -> ExitCode {
             Ok(ExitCode::SUCCESS)
         }
         ("app", _) => app(&args),
+        ("test", _) if args.first().is_some_and(|arg| arg == "--quick") => {
+            done(check::quick_test(&args[1..]))
+        }
         ("test", _) => done(check::test(&args)),
         ("lint", _) if args.is_empty() => done(check::lint()),
         ("clip", _) if args.is_empty() => done(clip::write()),

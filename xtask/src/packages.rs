@@ -23,6 +23,11 @@ pub const BUILD_BENCH: &[&str] = &[
     "libsoxr-dev",        // the SoX resampler
 ];
 
+/// Debian packages that building the fuzz targets needs.
+pub const BUILD_FUZZ: &[&str] = &[
+    "g++", // libFuzzer
+];
+
 /// Debian packages that running the benchmark needs: the rivals for whole files.
 pub const BENCH: &[&str] = &[
     "ffmpeg", // with its soxr resampler

@@ -68,11 +68,11 @@ impl Contestant {
         }
         Ok(match self {
             Self::Resinc(quality, schedule) => match resinc::Fixed::new(job, quality, schedule)? {
-                fixed if quality >= Quality::Master => feed::<f64>(job, way, fixed),
+                fixed if quality.is_double_precision() => feed::<f64>(job, way, fixed),
                 fixed => feed::<f32>(job, way, fixed),
             },
             Self::ResincVarispeed(quality) => match resinc::Variable::new(job, quality)? {
-                variable if quality >= Quality::Master => feed::<f64>(job, way, variable),
+                variable if quality.is_double_precision() => feed::<f64>(job, way, variable),
                 variable => feed::<f32>(job, way, variable),
             },
             Self::Soxr(recipe) if recipe.is_double() => {

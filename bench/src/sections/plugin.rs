@@ -28,5 +28,5 @@ pub fn run(report: &mut Report) -> Result<()> {
 fn parse_row(line: &str) -> Option<(&str, f64)> {
     let number = |cell: &str| cell.split(' ').find_map(|word| word.parse().ok());
     let mut cells = line.strip_prefix('|')?.split('|');
-    Some((cells.next()?.trim(), number(cells.next()?)?))
+    Some((cells.next()?.trim(), number(cells.next().filter(|cell| cell.contains('%'))?)?))
 }

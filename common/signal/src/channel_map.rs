@@ -71,11 +71,6 @@ impl Routing {
         self.mixes.len()
     }
 
-    #[doc(hidden)]
-    pub fn lanes(&self) -> usize {
-        self.channels()
-    }
-
     /// How many channels it reads.
     pub fn source_channels(&self) -> usize {
         self.source_channels

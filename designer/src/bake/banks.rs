@@ -8,12 +8,15 @@ use resinc_engine::Quality;
 use resinc_engine::bank::{Bank, Stage};
 
 use super::budget::Budget;
-use super::{RATES_HZ, parts};
+use super::parts;
 use crate::DesignError;
 use crate::cascade::{
     CascadeSpec, Cost, Factor, PlannedStage, Planner, Sharp, StageSpec, StructureKind, Weights,
 };
 use crate::kernel::{Kernel, KernelSpec};
+
+/// Every ordered pair of these rates has a bank of its own.
+pub const RATES_HZ: [u32; 4] = [32_000, 44_100, 48_000, 96_000];
 
 /// With fewer phases than this, a sampled kernel's sidelobes fold onto each other and need room to.
 const FEW_PHASES: u32 = 8;
@@ -89,7 +92,7 @@ impl Workshop {
             }
             _ => return None,
         };
-        let lanes = if self.quality <= Quality::High { 16 } else { 8 };
+        let lanes = if self.quality.is_double_precision() { 8 } else { 16 };
         let cycles = if up * down == 2 {
             // Vectorised across outputs, with mirrored taps sharing a product.
             2.0 * spec.lowpass.rate_hz * length as f64 / (4 * lanes) as f64

@@ -15,10 +15,8 @@ use resinc_engine::bank::Pack;
 pub use verify::{Figures, verify};
 
 use crate::DesignError;
+pub use banks::RATES_HZ;
 pub use ladder::ladder;
-
-/// Every ordered pair of these rates has a bank of its own.
-pub const RATES_HZ: [u32; 4] = [32_000, 44_100, 48_000, 96_000];
 
 /// Designs the pack of one quality, and gives each bank's figures. Fails if any misses its spec.
 pub fn bake(quality: Quality) -> Result<(Pack, Vec<Figures>), DesignError> {

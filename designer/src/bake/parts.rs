@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use resinc_engine::Phase;
+use resinc_engine::bank::margins::GLIDE_MARGIN;
 use resinc_engine::bank::{Stage, Structure};
 
 use super::budget::Budget;
@@ -16,8 +17,6 @@ use crate::structures::{MaskingPlan, Ripples};
 
 /// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
 const MINIMUM_PHASE_RISE: f64 = 1.2;
-/// A variable ratio may exceed its nominal one by this share of the transition band without aliasing.
-const GLIDE_SLACK: f64 = 0.03;
 
 pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignError> {
     let [sharp, sharp_minimum] = sharp(budget, Factor { up: 2, down: 1 })?;
@@ -49,7 +48,7 @@ pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 2], Desig
 fn glide(budget: &Budget) -> Result<(Stage, LowpassSpec), DesignError> {
     let sharp = budget.sharp(2);
     let pass = sharp.pass_hz;
-    let stop = 0.25 - GLIDE_SLACK * (0.25 - pass);
+    let stop = 0.25 - GLIDE_MARGIN * (0.25 - pass);
     // A wide range of speeds runs two of these, so each gets half the ripple.
     let whole = LowpassSpec { stop_hz: stop, pass_error: sharp.pass_error / 2.0, ..sharp };
     // The tiny ripple may end early: past its edge the error grows like a Chebyshev polynomial.

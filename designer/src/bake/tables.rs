@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 
 use resinc_engine::Quality;
 use resinc_engine::bank::Table;
+use resinc_engine::bank::margins::WIDE_MARGIN;
+use resinc_signal::level::peak;
 
 use super::budget::Budget;
 use crate::DesignError;
@@ -27,8 +29,8 @@ pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, Design
     let narrow = tabulate(&narrow, order, (TAU / 4.0).powi(order as i32 + 1), budget.table_error())?;
 
     // Stretched, each tap has a fraction of its own, and a change of speed sweeps the whole passband.
-    let pass = 0.26 * budget.passband;
-    let wide = KernelSpec { flat: pass, pass, stop: 0.72, ..short }.narrowest(2.0)?;
+    let pass = 0.25 * (1.0 + WIDE_MARGIN) * budget.passband;
+    let wide = KernelSpec { flat: pass, pass, stop: 0.75 * (1.0 - WIDE_MARGIN), ..short }.narrowest(2.0)?;
     let wide = tabulate(&wide, order, wide.derivative_bound(order + 1), budget.table_error())?;
     Ok([("narrow".into(), narrow), ("wide".into(), wide)].into())
 }
@@ -41,7 +43,7 @@ fn tabulate(kernel: &Kernel, order: usize, derivative: f64, limit: f64) -> Resul
     }
     let table = Table::from_kernel(kernel.width() as usize, phases, order, |time| kernel.at(time))?;
     let times = (0..4096).map(|step| (f64::from(step) / 4093.0 - 0.5) * kernel.width());
-    let measured = times.map(|time| (table.at(time) - kernel.at(time)).abs()).fold(0.0, f64::max);
+    let measured = peak(times.map(|time| table.at(time) - kernel.at(time)));
     within("a table's error", measured, polynomial_bound(order, phases, kernel.derivative_bound(order + 1)))?;
     Ok(table)
 }

@@ -2,6 +2,7 @@
 
 use resinc_engine::bank::{Bank, Spec};
 use resinc_engine::{Quality, Schedule, Setup};
+use resinc_signal::level::larger;
 
 use crate::DesignError;
 use crate::error::within;
@@ -39,9 +40,9 @@ pub fn verify(bank: &Bank, quality: Quality) -> Result<Figures, DesignError> {
         let mut converter = Setup::from_bank(bank.clone()).schedule(schedule).converter()?;
         for hertz in tones.clone().filter(|&hertz| hertz < nyquist_hz) {
             let tone = play_tone(&mut converter, rates_hz, hertz as u32);
-            figures.played_residual = figures.played_residual.max(tone.residual);
+            figures.played_residual = larger(figures.played_residual, tone.residual);
             if hertz <= pass_hz {
-                figures.pass_error = figures.pass_error.max((tone.gain - 1.0).abs());
+                figures.pass_error = larger(figures.pass_error, (tone.gain - 1.0).abs());
             }
         }
     }

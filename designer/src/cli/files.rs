@@ -98,7 +98,7 @@ fn baked(quality: Quality, rates_and_phase: &str) -> Outcome<Bank> {
     };
     let (from_hz, to_hz) = (parse_rate(from)?, parse_rate(to)?);
     let product = |left: u32, right: u32| u64::from(left) * u64::from(right);
-    let mut bank = (Pack::from_bytes(resinc_assets::BANKS[quality as usize])?.banks.into_iter())
+    let mut bank = (Pack::from_bytes(quality.baked_file())?.banks.into_iter())
         .find(|bank| {
             bank.phase() == phase
                 && product(bank.input_rate_hz, to_hz) == product(bank.output_rate_hz, from_hz)

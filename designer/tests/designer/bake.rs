@@ -11,7 +11,7 @@ use resinc_signal::level::larger;
 const STALE: &str = "the committed banks are stale: run `cargo xtask bake`";
 
 fn committed(quality: Quality) -> Pack {
-    Pack::from_bytes(resinc_assets::BANKS[quality as usize]).unwrap()
+    Pack::from_bytes(quality.baked_file()).unwrap()
 }
 
 fn bank(pack: &Pack, rates_hz: [u32; 2], phase: Phase) -> &Bank {
@@ -68,7 +68,7 @@ fn the_committed_packs_are_what_the_designer_makes() {
 
 #[test]
 fn the_packs_are_small_and_whole() {
-    assert!(resinc_assets::BANKS.iter().map(|file| file.len()).sum::<usize>() < 4_000_000);
+    assert!(Quality::ALL.iter().map(|quality| quality.baked_file().len()).sum::<usize>() < 4_000_000);
     for pack in Quality::ALL.iter().map(|&quality| committed(quality)) {
         assert_eq!(pack.banks.len(), RATES_HZ.len() * (RATES_HZ.len() - 1) * Phase::ALL.len());
         let stages = pack.banks.iter().flat_map(|bank| &bank.stages).chain(pack.stages.values());

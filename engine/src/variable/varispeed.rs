@@ -205,7 +205,7 @@ impl Varispeed {
     #[inline(always)]
     fn extend_trail(&mut self, count: usize) {
         let (path, length) = (&self.head.path, self.trail.len());
-        let (base, fresh) = (path.base << TRAIL_BITS, count.min(length));
+        let (base, fresh) = ((path.base + self.tape.origin) << TRAIL_BITS, count.min(length));
         // Only a head with a filter has a trail, and it takes two ticks for a frame.
         let frames = &path.offsets.as_chunks::<2>().0[count - fresh..count];
         let (until_wrap, wrapped) = frames.split_at(fresh.min(length - self.oldest));

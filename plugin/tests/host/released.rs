@@ -1,4 +1,4 @@
-//! What each release stored and offered, kept in `tests/released/COMMIT/`. Every later build is held to it.
+//! What each release stored and offered, kept in `tests/released/VERSION/`. Every later build is held to it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -118,10 +118,10 @@ fn a_released_project_sounds_as_it_did() {
 }
 
 #[test]
-#[ignore = "pins this build as a release: set RELEASE to its commit"]
-fn pin() {
-    let folder = releases()[0].with_file_name(std::env::var("RELEASE").unwrap());
-    fs::create_dir_all(&folder).unwrap();
+#[ignore = "records this build as the release of its version"]
+fn record() {
+    let folder = releases()[0].with_file_name(env!("CARGO_PKG_VERSION"));
+    fs::create_dir(&folder).expect("this version has not been recorded yet");
     let lines: Vec<_> = parameters().iter().map(|parameter| format!("{parameter}\n")).collect();
     fs::write(folder.join("parameters.jsonl"), lines.concat()).unwrap();
 

@@ -20,7 +20,7 @@ pub struct Played<'a> {
     block_frames: usize,
     /// How far past the head the tape must reach before a block is played.
     margin_frames: f64,
-    /// The head's time, in output frames. It starts below 0, and what it plays comes out `delay_frames` later.
+    /// The head's time, in output frames. What it plays comes out `delay_frames` later.
     clock: i64,
     delay_frames: i64,
     /// The output's length, as far as is known.
@@ -52,11 +52,9 @@ impl<'a> Played<'a> {
         let tape = setup.tape(capacity_frames as usize, max_speed);
         let tape = tape.map_err(|error| Error::new(error).within("the curve goes back too far"))?;
 
-        // The head's filters fill before time 0, as they would have if it had always been moving.
-        let lead_frames = 2 * delay_frames as i64;
         let mut head = tape.head();
-        head.set_speed(curve.first_speed());
-        head.seek(-lead_frames as f64 * curve.first_speed() * frames_per_speed);
+        // The run-up starts here, so the first recording reaches this far.
+        head.seek((-(head.run_up_frames() as f64) * curve.first_speed() * frames_per_speed).max(0.0));
         Ok(Self {
             source,
             curve,
@@ -67,7 +65,7 @@ impl<'a> Played<'a> {
             to_hz,
             block_frames,
             margin_frames,
-            clock: -lead_frames,
+            clock: 0,
             delay_frames: delay_frames as i64,
             output_frames: curve.output_frames(u64::MAX, from_hz, to_hz),
             input: Block::default(),
@@ -92,6 +90,9 @@ impl<'a> Played<'a> {
 impl Stream for Played<'_> {
     fn read(&mut self, block: &mut Block) -> Result<()> {
         self.record_ahead()?;
+        if self.clock == 0 {
+            self.head.run_up(&self.tape, 0.0, self.curve.first_speed());
+        }
         let first_frame = self.clock - self.delay_frames;
         let frames_left = i128::from(self.output_frames) - i128::from(first_frame);
         let frames = frames_left.clamp(0, self.block_frames as i128) as usize;

@@ -1,5 +1,7 @@
 //! The engine's tape and head over a window of a track, with a transport's controls.
 
+use std::ops::RangeInclusive;
+
 use resinc_engine::limits::MAX_SPEED;
 use resinc_engine::{Head, Setup, SetupError, Tape};
 use resinc_signal::channel_map::Routing;
@@ -22,16 +24,11 @@ pub struct Deck {
     fader: Fader,
     /// File frames per output frame, at speed 1.
     step: f64,
-    /// How far from the head one block can read, at any speed.
-    reach_frames: i64,
-    window_frames: i64,
-    /// The first frame recorded since the tape was emptied.
-    first_frame: i64,
     glide_frames: usize,
     fade_frames: usize,
     speed: f64,
     file_samples: Vec<f64>,
-    lane_samples: Vec<f32>,
+    routed_samples: Vec<f32>,
 }
 
 impl Deck {
@@ -43,36 +40,32 @@ impl Deck {
         routing: Routing,
         speed: f64,
     ) -> Result<Self, SetupError> {
-        let setup = setup.channels(routing.lanes());
+        let setup = setup.channels(routing.channels());
         let step = f64::from(file_hz) / f64::from(device_hz);
-        // Twice the filter's length ahead also clears the ringing where a recording starts.
-        let filter_frames = 2 * setup.tape(1, MAX_SPEED)?.lookahead_frames(MAX_SPEED);
-        let reach_frames = filter_frames + (MAX_SPEED * step * BLOCK_FRAMES as f64) as usize + 2;
-        let window_frames = reach_frames.max((WINDOW_S * f64::from(file_hz)) as usize);
-        let mut tape = setup.tape(window_frames + 2 * reach_frames, MAX_SPEED)?;
-        let first_frame = -(reach_frames as i64);
-        tape.restart_at(first_frame);
+        // Only a tape can say what its filters need, so a short one is asked first.
+        let trial = setup.tape(1, MAX_SPEED)?;
+        let longest_play_frames = trial.head().run_up_frames().max(2 * BLOCK_FRAMES);
+        let play_frames = (MAX_SPEED * step * longest_play_frames as f64) as usize + 2;
+        let window_frames = (WINDOW_S * f64::from(file_hz)) as usize;
+        let tape = setup.tape(window_frames + play_frames + trial.lookahead_frames(MAX_SPEED), MAX_SPEED)?;
         let mut head = tape.head();
         head.set_speed(speed);
         Ok(Self {
             tape,
             head,
-            fader: Fader::new(routing.lanes(), device_hz).open(),
+            fader: Fader::new(routing.channels(), device_hz).open(),
             step,
-            reach_frames: reach_frames as i64,
-            window_frames: window_frames as i64,
-            first_frame,
             glide_frames: (GLIDE_S * f64::from(device_hz)) as usize,
             fade_frames: (FADE_S * f64::from(device_hz)).ceil() as usize,
             speed,
             file_samples: vec![0.0; READ_FRAMES * routing.source_channels()],
-            lane_samples: Vec::with_capacity(READ_FRAMES * routing.lanes()),
+            routed_samples: Vec::with_capacity(READ_FRAMES * routing.channels()),
             routing,
         })
     }
 
-    pub fn lanes(&self) -> usize {
-        self.routing.lanes()
+    pub fn channels(&self) -> usize {
+        self.routing.channels()
     }
 
     /// The track's frame that was rendered this many output frames ago, at the present speed.
@@ -89,14 +82,15 @@ impl Deck {
     /// Crossfades to a frame of the track, which is read afresh.
     pub fn seek(&mut self, track: &mut Track, frame: f64) -> Result<()> {
         self.fader.cut();
-        self.first_frame = i64::MAX;
+        self.tape.restart_at(0);
         self.head.set_speed(self.speed);
-        // A run-up flushes the old place out of the head's filter.
-        let delay_frames = self.head.delay_frames();
-        let blocks = (2 * delay_frames).div_ceil(BLOCK_FRAMES).max(2);
-        self.head.seek(frame - (blocks * BLOCK_FRAMES - delay_frames) as f64 * self.step * self.speed);
-        let mut discarded = vec![0.0; BLOCK_FRAMES * self.lanes()];
-        (0..blocks).try_for_each(|_| self.play(track, &mut discarded))
+        // The head is ahead of what is heard by its delay.
+        let travel = |frames: usize| frames as f64 * self.step * self.speed;
+        let position = frame + travel(self.head.delay_frames());
+        let start = position - travel(self.head.run_up_frames());
+        self.wind(track, start.min(position)..=start.max(position))?;
+        self.head.run_up(&self.tape, position, self.speed);
+        Ok(())
     }
 
     /// Whether the head has left the file, the filters have rung out, and a fade-out would replay only silence.
@@ -124,22 +118,23 @@ impl Deck {
     }
 
     fn play(&mut self, track: &mut Track, block: &mut [f32]) -> Result<()> {
-        let position = self.head.position().floor() as i64;
-        let (low, high) = (position - self.reach_frames, position + self.reach_frames);
-        let oldest = self.first_frame.max(self.tape.end() - self.window_frames - 2 * self.reach_frames);
-        if low < oldest {
-            self.first_frame = if self.head.speed() < 0.0 { low - self.window_frames } else { low };
-            self.tape.restart_at(self.first_frame);
-        }
-        while self.tape.end() < high {
-            let frames = READ_FRAMES.min((high - self.tape.end()) as usize);
+        let (position, reach_frames) = (self.head.position(), MAX_SPEED * self.step * BLOCK_FRAMES as f64);
+        self.wind(track, position - reach_frames..=position + reach_frames)?;
+        self.head.play(&self.tape, block);
+        Ok(())
+    }
+
+    /// Reads what the tape lacks of `positions`. It is kept ready for every speed, so that a change needs no seek.
+    fn wind(&mut self, track: &mut Track, positions: RangeInclusive<f64>) -> Result<()> {
+        let end = self.tape.wind(positions, MAX_SPEED.copysign(self.head.speed())).end;
+        while self.tape.end() < end {
+            let frames = READ_FRAMES.min((end - self.tape.end()) as usize);
             let samples = &mut self.file_samples[..frames * self.routing.source_channels()];
             track.read(self.tape.end(), samples)?;
-            self.lane_samples.clear();
-            self.lane_samples.extend(self.routing.apply(samples));
-            self.tape.record(&self.lane_samples);
+            self.routed_samples.clear();
+            self.routed_samples.extend(self.routing.apply(samples));
+            self.tape.record(&self.routed_samples);
         }
-        self.head.play(&self.tape, block);
         Ok(())
     }
 }

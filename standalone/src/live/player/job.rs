@@ -131,7 +131,7 @@ impl PlayerJob {
         feed.flags.has_ended.store(feed.deck.has_run_out(track), Release);
         if !controls.is_paused {
             self.heard_frame =
-                track.in_file(feed.deck.position(feed.ring.occupied_len() / feed.deck.lanes()));
+                track.in_file(feed.deck.position(feed.ring.occupied_len() / feed.deck.channels()));
         }
 
         board.status().position_s = self.heard_frame / file_hz;
@@ -169,7 +169,7 @@ impl Job for PlayerJob {
             deck.seek(&mut self.track, self.heard_frame).map_err(|error| file_error(&self.options, error))?;
         }
 
-        let channels = deck.lanes();
+        let channels = deck.channels();
         let ring_frames = 3 * output.buffer_frames as usize + (SPARE_S * f64::from(device.rate_hz)) as usize;
         let (ring, mut rendered) = HeapRb::new((ring_frames + BLOCK_FRAMES) * channels).split();
         let flags = Arc::<Flags>::default();
