@@ -77,7 +77,7 @@ impl Plugin for Resinc {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<ResincEditor> {
-        ResincEditor::new(self.params.clone(), self.probe.monitor())
+        Some(ResincEditor::new(self.params.clone(), self.probe.monitor()))
     }
 
     fn filter_state(state: &mut PluginState) {

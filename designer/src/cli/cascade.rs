@@ -6,9 +6,10 @@ use resinc_engine::Quality;
 use resinc_units::parse_rate;
 use serde_json::{Value, json};
 
+use super::files;
+use super::outcome::{Outcome, json_text};
 use super::progress::Progress;
 use super::values::{BandError, METHODS, choice, hertz, name_of};
-use super::{Outcome, files, json_text};
 use crate::cascade::{
     CascadeSpec, Cost, Design, ErrorRule, Factor, Factorings, Plan, PlannedStage, Planner, Sharp, StopEdges,
     StructureKind, Weights,

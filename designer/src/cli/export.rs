@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use resinc_engine::bank::{Stage, Structure};
 
-use super::Outcome;
 use super::files::BankArg;
+use super::outcome::Outcome;
 use crate::export::{self, Number};
 use crate::quantize::Word;
 

@@ -10,7 +10,7 @@ use resinc_engine::bank::{Bank, Pack};
 use resinc_engine::{Phase, Quality};
 use resinc_units::parse_rate;
 
-use super::Outcome;
+use super::outcome::Outcome;
 use crate::bake::RATES_HZ;
 
 /// More than any bank's file holds.

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::outcome::{Outcome, json_text};
 use super::progress::Progress;
 use super::values::{BandError, METHODS, choice, hertz, name_of};
-use super::{Outcome, json_text};
 use crate::cascade::Factor;
 use crate::lowpass::{Length, LowpassSpec, Method, Options, Trial};
 use crate::report::Table;

@@ -4,6 +4,7 @@ mod cascade;
 mod export;
 mod files;
 mod lowpass;
+mod outcome;
 mod progress;
 mod quantize;
 mod report;
@@ -17,9 +18,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use serde_json::Value;
-
-const JSON_VERSION: u32 = 1;
+use outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,9 +55,6 @@ enum Cli {
         folder: Option<PathBuf>,
     },
 }
-
-/// What a subcommand prints, or why it failed.
-type Outcome<T = String> = Result<T, Box<dyn std::error::Error>>;
 
 /// Every subcommand and flag.
 pub fn command() -> clap::Command {
@@ -102,12 +98,6 @@ impl Cli {
         }
         Ok(String::from_utf8(bytes)?)
     }
-}
-
-/// The text of `--json`, with the version of its fields.
-fn json_text(mut object: Value) -> Outcome {
-    object["version"] = JSON_VERSION.into();
-    Ok(format!("{object:#}\n"))
 }
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::files::{BankArg, check_destination, destination};
+use super::outcome::{Outcome, json_text};
 use super::progress::Progress;
-use super::{Outcome, json_text};
 use crate::quantize::{Effects, Errors, StageEffects, Word, effects};
 use crate::report::Table;
 use crate::response::{BandErrors, decibels};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::files::{BankArg, check_destination, destination};
+use super::outcome::Outcome;
 use super::progress::Progress;
 use crate::report::{Table, html};
 use crate::response::CascadeResponse;

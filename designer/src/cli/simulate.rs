@@ -7,8 +7,8 @@ use resinc_signal::level::largest;
 use serde_json::{Value, json};
 
 use super::files::{BankArg, destination};
+use super::outcome::{Outcome, json_text};
 use super::values::{choice, hertz};
-use super::{Outcome, json_text};
 use crate::quantize::Word;
 use crate::report::Table;
 use crate::simulate::{Run, Signal, Simulation, Tone, Window, Words};

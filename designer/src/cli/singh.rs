@@ -1,6 +1,6 @@
 //! `resinc-design fold` and `resinc-design orders`: Singh's counts, which need no design.
 
-use super::Outcome;
+use super::outcome::Outcome;
 use super::values::hertz;
 use crate::cascade::Factor;
 use crate::report::Table;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use resinc_signal::tone::sine_amplitude;
 use serde_json::json;
 
-use super::{Outcome, json_text};
+use super::outcome::{Outcome, json_text};
 use crate::cascade::Factor;
 use crate::report::Table;
 use crate::response::decibels;

@@ -1,6 +1,6 @@
 //! The layout and the header.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use egui::{Align, Layout, Popup, Rect, Ui, UiBuilder, vec2};
@@ -30,9 +30,13 @@ const RATE_WIDTH: f32 = 356.0;
 const OUTPUT_WIDTH: f32 = 196.0;
 const PRESET_WIDTH: f32 = 260.0;
 
+/// The size and the scale of a window, for other threads.
+pub type LastSize = Mutex<Option<WindowSize>>;
+
 pub struct App {
     params: Arc<ResincParams>,
     monitor: Arc<Monitor>,
+    size: Arc<LastSize>,
     /// Made when the window opens.
     open: Option<Window>,
 }
@@ -45,17 +49,30 @@ struct Window {
     scope: Scope,
     spectrum: Spectrum,
     meters: [Meter; 4],
+    is_typing: bool,
     capture_card: CaptureCard,
+    #[cfg(target_os = "linux")]
+    key_relay: Option<super::x11::KeyRelay>,
 }
 
 impl App {
-    pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>) -> Self {
-        Self { params, monitor, open: None }
+    pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>, size: Arc<LastSize>) -> Self {
+        Self { params, monitor, size, open: None }
+    }
+
+    fn report(&self, size: WindowSize) {
+        *self.size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
     }
 }
 
 impl NiceEguiApp for App {
-    fn build(&mut self, context: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        host: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        self.report(frame.baseview_window().size());
         look::apply(&context);
         #[cfg(debug_assertions)]
         super::map::publish(&context);
@@ -67,7 +84,10 @@ impl NiceEguiApp for App {
             scope: Scope::default(),
             spectrum: Spectrum::new(self.monitor.rate_hz()),
             meters: Default::default(),
+            is_typing: false,
             capture_card: CaptureCard::default(),
+            #[cfg(target_os = "linux")]
+            key_relay: super::x11::KeyRelay::new(frame.baseview_window()),
         });
         Ok(())
     }
@@ -76,18 +96,24 @@ impl NiceEguiApp for App {
         let Some(window) = &mut self.open else {
             return;
         };
+        #[cfg(target_os = "linux")]
+        window.key_relay.iter().for_each(|relay| relay.relay(window.is_typing));
         window.listen(&self.monitor, ui.input(|input| input.unstable_dt));
         let resizable =
             ResizableWindow::new("resize").min_size(View::MIN_SIZE.into()).max_size(View::MAX_SIZE.into());
         resizable.show(ui, |ui| window.show(ui, &self.params, &self.monitor));
         window.controls.end_frame(ui);
         // The space bar and the rest stay the host's, except while a value is typed.
-        let typing = ui.ctx().egui_wants_keyboard_input();
-        frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+        window.is_typing = ui.ctx().text_edit_focused();
+        if !window.is_typing {
+            ui.memory_mut(|memory| memory.focused().map(|id| memory.surrender_focus(id)));
+        }
+        frame.set_key_capture(if window.is_typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
         ui.ctx().request_repaint_after(FRAME_TIME);
     }
 
     fn resized(&mut self, size: WindowSize) {
+        self.report(size);
         self.params.view.update(|view| view.size = size.logical.into());
     }
 }

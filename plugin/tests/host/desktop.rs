@@ -9,8 +9,12 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 use clack_host::events::spaces::CoreEventSpace;
 use serde_json::Value;
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, WindowClass};
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    AtomEnum, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, PropMode, WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 use crate::host::{Frame, Host};
 use crate::rerun::is_rerun;
@@ -47,43 +51,79 @@ impl Drop for Server {
 pub struct Session {
     pub host: Host,
     gui: PluginGui,
-    /// Keeps the parent window open.
-    _x11: RustConnection,
+    x11: RustConnection,
+    /// The host's window, around the editor's.
+    parent: u32,
     music: Vec<Frame>,
     pub played_frames: usize,
 }
 
+/// Sets the desktop's scale, as desktops do. It lasts as long as the X server.
+pub fn set_desktop_scale(scale: f64) {
+    let (x11, _) = x11rb::connect(None).unwrap();
+    let (root, setting) = (x11.setup().roots[0].root, format!("Xft.dpi: {}\n", 96.0 * scale));
+    let set = x11.change_property8(
+        PropMode::REPLACE,
+        root,
+        AtomEnum::RESOURCE_MANAGER,
+        AtomEnum::STRING,
+        setting.as_bytes(),
+    );
+    set.unwrap().check().unwrap();
+}
+
 impl Session {
-    pub fn open(mut host: Host, scale: f64, music: Vec<Frame>) -> Self {
-        std::fs::remove_file(std::env::var_os(MAP).unwrap()).ok();
+    /// `scale` is what the host suggests.
+    pub fn open(mut host: Host, scale: Option<f64>, music: Vec<Frame>) -> Self {
         let (x11, _) = x11rb::connect(None).unwrap();
         let (root, parent) = (x11.setup().roots[0].root, x11.generate_id().unwrap());
-        x11.create_window(
-            0,
-            parent,
-            root,
-            0,
-            0,
-            2100,
-            1400,
-            0,
-            WindowClass::INPUT_OUTPUT,
-            0,
-            &Default::default(),
-        )
-        .unwrap();
+        let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS);
+        x11.create_window(0, parent, root, 0, 0, 1, 1, 0, WindowClass::INPUT_OUTPUT, 0, &keys).unwrap();
         x11.map_window(parent).unwrap().check().unwrap();
-
-        let plugin = host.instance.plugin_handle();
-        let gui: PluginGui = plugin.get_extension().unwrap();
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
-        gui.set_scale(&plugin, scale).unwrap();
-        // SAFETY: the parent lives as long as `x11`, which is dropped after the editor is destroyed.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }.unwrap();
-        gui.show(&plugin).unwrap();
-        let mut session = Self { host, gui, _x11: x11, music, played_frames: 0 };
-        session.wait_for("the first picture", |session| session.picture() > 0);
+        let gui = host.instance.plugin_handle().get_extension().unwrap();
+        let mut session = Self { host, gui, x11, parent, music, played_frames: 0 };
+        session.show(scale);
         session
+    }
+
+    pub fn reopen(&mut self, scale: Option<f64>) {
+        self.gui.destroy(&self.host.instance.plugin_handle());
+        self.show(scale);
+    }
+
+    fn show(&mut self, scale: Option<f64>) {
+        std::fs::remove_file(std::env::var_os(MAP).unwrap()).ok();
+        let (gui, plugin) = (self.gui, self.host.instance.plugin_handle());
+        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false }).unwrap();
+        scale.inspect(|scale| gui.set_scale(&plugin, *scale).unwrap());
+        let size = self.size();
+        self.resize_parent(size);
+        let plugin = self.host.instance.plugin_handle();
+        // SAFETY: the parent lives as long as `x11`, which is dropped after the editor is destroyed.
+        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.parent.into())) }.unwrap();
+        gui.show(&plugin).unwrap();
+        self.wait_for("the first pictures", |session| session.picture() > 2);
+    }
+
+    fn resize_parent(&self, [width, height]: [u32; 2]) {
+        let size = ConfigureWindowAux::new().width(width).height(height);
+        self.x11.configure_window(self.parent, &size).unwrap().check().unwrap();
+    }
+
+    /// The sizes of the host's window and of the editor's.
+    pub fn window_sizes(&self) -> [[u32; 2]; 2] {
+        let child = self.x11.query_tree(self.parent).unwrap().reply().unwrap().children[0];
+        [self.parent, child].map(|window| {
+            let geometry = self.x11.get_geometry(window).unwrap().reply().unwrap();
+            [geometry.width.into(), geometry.height.into()]
+        })
+    }
+
+    /// How many keys have reached the host since the last call.
+    pub fn keys_for_host(&self) -> usize {
+        std::iter::from_fn(|| self.x11.poll_for_event().unwrap())
+            .filter(|event| matches!(event, Event::KeyPress(_)))
+            .count()
     }
 
     fn map(&self) -> Value {
@@ -125,6 +165,8 @@ impl Session {
                 .copied()
                 .collect();
             self.played_frames += self.host.run(&block).len();
+            let asked = self.host.requests().size.lock().unwrap().take();
+            asked.inspect(|size| self.resize_parent(*size));
             std::thread::sleep(Duration::from_millis(20));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::desktop::{Session, inside_xvfb};
+use crate::desktop::{Session, inside_xvfb, set_desktop_scale};
 use crate::host::Host;
 use crate::keys::NOTE_ON;
 use crate::signal::*;
@@ -13,7 +13,7 @@ fn a_user_turns_types_resets_captures_exports_and_resizes() {
     if !inside_xvfb("editor::a_user_turns_types_resets_captures_exports_and_resizes") {
         return;
     }
-    let mut session = Session::open(Host::new(RATE), 1.0, tone(1000.0, RATE, BEAT));
+    let mut session = Session::open(Host::new(RATE), None, tone(1000.0, RATE, BEAT));
     assert_eq!(session.size(), [1020, 660]);
 
     session.act_on("Mix", "mousedown 1");
@@ -54,12 +54,65 @@ fn a_user_turns_types_resets_captures_exports_and_resizes() {
     session.act(&format!("mousemove {} {} mousedown 1", width - 5, height - 5));
     session.play(1.0);
     session.act("mousemove_relative 100 60");
-    session.wait_for("a larger window", |session| session.size() == [1120, 720]);
+    session.wait_for("a larger window", |session| session.window_sizes() == [[1120, 720]; 2]);
     session.act("mouseup 1");
     let mut reopened = Host::new(RATE);
     assert!(reopened.load(&session.host.save()));
     drop(session);
-    assert_eq!(Session::open(reopened, 1.0, silence(1)).size(), [1120, 720]);
+    assert_eq!(Session::open(reopened, None, silence(1)).size(), [1120, 720]);
+}
+
+#[test]
+fn keys_reach_the_host_after_a_click_except_while_a_value_is_typed() {
+    if !inside_xvfb("editor::keys_reach_the_host_after_a_click_except_while_a_value_is_typed") {
+        return;
+    }
+    let mut session = Session::open(Host::new(RATE), None, silence(1));
+    session.act_on("Pitch value", "click 1");
+    session.act("key minus 7 space s t Return");
+    session.expect("Pitch", "-7 st");
+    session.act_on("Instant", "click 1");
+    session.expect("Instant Start", "On");
+    assert_eq!(session.keys_for_host(), 0);
+
+    // Tab must not hand the space bar to a control either.
+    for (keys, count) in [("space", 1), ("Tab Tab Tab", 3), ("space", 1)] {
+        let gestures = session.gestures();
+        session.act(&format!("key {keys}"));
+        let mut arrived = 0;
+        session.wait_for(keys, |session| {
+            arrived += session.keys_for_host();
+            arrived == count
+        });
+        session.play(0.2);
+        assert_eq!(session.gestures(), gestures);
+    }
+}
+
+#[test]
+fn the_whole_editor_shows_at_any_scale_on_every_opening() {
+    if !inside_xvfb("editor::the_whole_editor_shows_at_any_scale_on_every_opening") {
+        return;
+    }
+    for is_desktop_scaled in [false, true] {
+        for scale in [1.5, 2.0] {
+            if is_desktop_scaled {
+                set_desktop_scale(scale);
+            }
+            let mut session =
+                Session::open(Host::new(RATE), Some(scale).filter(|_| !is_desktop_scaled), silence(1));
+            for suggested in [Some(scale), None, None] {
+                let size = [1020.0, 660.0].map(|points| (points * scale) as u32);
+                assert_eq!((session.size(), session.window_sizes()), (size, [size; 2]), "{scale}");
+                let [left, _, right, bottom] = session.area("Output value");
+                assert_eq!((right - left).round(), 74.0 * scale);
+                assert!(
+                    right < size[0].into() && bottom < size[1].into() && right > 0.9 * f64::from(size[0])
+                );
+                session.reopen(suggested);
+            }
+        }
+    }
 }
 
 #[test]
@@ -76,8 +129,8 @@ fn screenshots() {
         .map(|sample| sample.unwrap() as f32 / (1 << (spec.bits_per_sample - 1)) as f32)
         .collect();
     let mut session =
-        Session::open(Host::new(spec.sample_rate as usize), 2.0, samples.as_chunks().0.to_vec());
-    session.act("mousemove 2099 1399");
+        Session::open(Host::new(spec.sample_rate as usize), Some(2.0), samples.as_chunks().0.to_vec());
+    session.act("mousemove 2399 1599");
 
     session.host.set("Speed = 0.5, Wow = 30, Flutter = 12, Rate = Sweep, Sweep = 12k, Bits = 12");
     session.played_frames = 0;

@@ -127,7 +127,7 @@ fn summary(status: &BridgeStatus) -> String {
 
 fn print_json(status: &BridgeStatus, elapsed: Duration) {
     let mut value = serde_json::json!(status);
-    value["version"] = super::JSON_VERSION.into();
+    value["version"] = super::print::JSON_VERSION.into();
     value["state"] = status.state.name().into();
     value["seconds"] = (elapsed.as_millis() as f64 / 1e3).into();
     print_line(&json_line(&value));

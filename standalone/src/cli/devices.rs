@@ -22,7 +22,7 @@ pub fn run(args: Args) -> Outcome {
         hosts.dedup();
         let devices: Vec<_> = devices.iter().map(to_json).collect();
         print_line(&json_line(
-            &json!({ "version": super::JSON_VERSION, "hosts": hosts, "devices": devices }),
+            &json!({ "version": super::print::JSON_VERSION, "hosts": hosts, "devices": devices }),
         ));
         return Ok(());
     }

@@ -6,23 +6,23 @@ mod devices;
 mod info;
 mod interrupt;
 mod live;
+mod outcome;
 mod packaging;
 mod play;
+mod print;
 mod values;
 
-use std::io::{self, ErrorKind, Write};
 use std::panic;
 use std::process::ExitCode;
-use std::sync::OnceLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::interrupt::cancel_flag;
+pub use self::outcome::{Failure, Outcome};
+use self::print::PRINT_ERROR;
+pub use self::print::{eprint_line, print_line};
 use crate::formats::quiet_panic_hook;
 use crate::text::printable;
-
-/// Every `--json` object has this `version`. It changes if a field changes its meaning.
-const JSON_VERSION: u32 = 1;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,9 +31,6 @@ Examples:
   resinc help convert
 
 Exit status: 0 on success, 1 if a file or device failed, 2 for a wrong call.";
-
-/// Why a result could not be printed, as when the disk under `> log.json` is full.
-static PRINT_ERROR: OnceLock<io::Error> = OnceLock::new();
 
 /// Converts audio between sample rates, in files and between sound devices
 #[derive(Parser)]
@@ -64,31 +61,9 @@ impl Command {
             Self::Bridge(args) => bridge::run(args),
             Self::Devices(args) => devices::run(args),
             Self::Info(args) => info::run(args),
-            Self::Completions(args) => packaging::completions(args),
-            Self::Man(args) => packaging::man(args),
+            Self::Completions(args) => packaging::completions(args, command()),
+            Self::Man(args) => packaging::man(args, command()),
         }
-    }
-}
-
-/// How a subcommand ended.
-pub type Outcome = Result<(), Failure>;
-
-/// Why a subcommand did not succeed. `?` turns any error into [`Failure::Failed`].
-#[derive(Debug)]
-pub enum Failure {
-    /// The work failed for this reason. Exit status 1.
-    Failed(String),
-    /// Some of the work failed, and the user has been told why. Exit status 1.
-    Reported,
-    /// The call was wrong for this reason, and nothing was done. Exit status 2.
-    Usage(String),
-    /// A signal stopped the work. The process ends by that signal, so that a calling script stops too.
-    Interrupted,
-}
-
-impl<E: std::error::Error> From<E> for Failure {
-    fn from(error: E) -> Self {
-        Self::Failed(error.to_string())
     }
 }
 
@@ -117,18 +92,4 @@ pub fn main() -> ExitCode {
         eprint_line(&format!("error: {}", printable(&reason)));
     }
     ExitCode::from(status)
-}
-
-/// Writes a line to standard output. Unlike `println!`, it survives a reader that has left.
-pub fn print_line(line: &str) {
-    if let Err(error) = io::stdout().write_all(format!("{line}\n").as_bytes())
-        && error.kind() != ErrorKind::BrokenPipe
-    {
-        let _ = PRINT_ERROR.set(error);
-    }
-}
-
-/// Writes a line to standard error, in one piece.
-pub fn eprint_line(line: &str) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

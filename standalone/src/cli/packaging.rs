@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 
-use super::{Cli, Outcome};
+use super::Outcome;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -24,22 +24,21 @@ pub struct ManArgs {
     folder: Option<PathBuf>,
 }
 
-pub fn completions(args: CompletionsArgs) -> Outcome {
+pub fn completions(args: CompletionsArgs, mut command: Command) -> Outcome {
     // The generator panics if its writer fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "resinc", &mut script);
+    clap_complete::generate(args.shell, &mut command, "resinc", &mut script);
     Ok(io::stdout().write_all(&script)?)
 }
 
-pub fn man(args: ManArgs) -> Outcome {
+pub fn man(args: ManArgs, command: Command) -> Outcome {
+    let command = command.disable_help_subcommand(true);
     match args.folder {
         Some(folder) => {
             std::fs::create_dir_all(&folder)?;
-            clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), folder)?;
+            clap_mangen::generate_to(command, folder)?;
         }
-        None => {
-            clap_mangen::Man::new(Cli::command().disable_help_subcommand(true)).render(&mut io::stdout())?
-        }
+        None => clap_mangen::Man::new(command).render(&mut io::stdout())?,
     }
     Ok(())
 }

@@ -64,7 +64,7 @@ pub fn json(job: &Job, outcome: Option<&Outcome>) -> Value {
     let planned = job.formats.as_ref().map(|(input, output)| (input, output));
     let (input, output) = summary.map(|summary| (&summary.input, &summary.output)).or(planned).unzip();
     json!({
-        "version": crate::cli::JSON_VERSION,
+        "version": crate::cli::print::JSON_VERSION,
         "status": status,
         "input": job.input.to_string_lossy(),
         "output": job.output.to_string_lossy(),

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::Survey;
-use crate::cli::JSON_VERSION;
+use super::survey::Survey;
+use crate::cli::print::JSON_VERSION;
 use crate::convert::Named;
 use crate::formats::Error;
 use crate::formats::metadata::Metadata;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Levels, Survey};
+use super::survey::{Levels, Survey};
 use crate::formats::metadata::{Marker, Text};
 use crate::formats::{Codec, Info, Metadata};
 use crate::text::{printable, printable_path};
