@@ -52,7 +52,7 @@ struct Window {
     is_typing: bool,
     capture_card: CaptureCard,
     #[cfg(target_os = "linux")]
-    key_relay: Option<super::x11::KeyRelay>,
+    native: Option<super::x11::NativeWindow>,
 }
 
 impl App {
@@ -87,7 +87,7 @@ impl NiceEguiApp for App {
             is_typing: false,
             capture_card: CaptureCard::default(),
             #[cfg(target_os = "linux")]
-            key_relay: super::x11::KeyRelay::new(frame.baseview_window()),
+            native: super::x11::NativeWindow::new(frame.baseview_window()),
         });
         Ok(())
     }
@@ -97,7 +97,13 @@ impl NiceEguiApp for App {
             return;
         };
         #[cfg(target_os = "linux")]
-        window.key_relay.iter().for_each(|relay| relay.relay(window.is_typing));
+        if let Some(native) = &window.native {
+            native.relay_keys(window.is_typing);
+            // By the time of a click, the host has taken the window in.
+            if ui.input(|input| input.pointer.any_pressed()) {
+                native.allow_resizing();
+            }
+        }
         window.listen(&self.monitor, ui.input(|input| input.unstable_dt));
         let resizable =
             ResizableWindow::new("resize").min_size(View::MIN_SIZE.into()).max_size(View::MAX_SIZE.into());

@@ -15,16 +15,13 @@ pub fn desktop_scale() -> Option<f64> {
     Some(f64::from(dpi) / 96.0)
 }
 
-/// Passes keys on to the host.
-///
-/// The editor's window gets every key after a click in it, and the window library drops those that it does not
-/// use. So this listens to the same window on a connection of its own.
-pub struct KeyRelay {
+/// The editor's window, on a connection of our own.
+pub struct NativeWindow {
     connection: RustConnection,
     window: Window,
 }
 
-impl KeyRelay {
+impl NativeWindow {
     pub fn new(window: &WindowContext) -> Option<Self> {
         let window = match window.window_handle().ok()?.as_raw() {
             RawWindowHandle::Xlib(handle) => handle.window.try_into().ok()?,
@@ -37,8 +34,17 @@ impl KeyRelay {
         Some(Self { connection, window })
     }
 
-    /// Passes on the keys since the last call, unless they were `typed` into the editor.
-    pub fn relay(&self, typed: bool) {
+    /// A GTK host, such as Ardour, intercepts our window's own changes of size and drops them. The window library
+    /// tells the host of a new size only once it has taken effect, so this exempts the window.
+    pub fn allow_resizing(&self) {
+        let exempt = ChangeWindowAttributesAux::new().override_redirect(1);
+        self.connection.change_window_attributes(self.window, &exempt).map(|cookie| cookie.check()).ok();
+    }
+
+    /// Passes the keys since the last call on to the host, unless they were `typed` into the editor.
+    ///
+    /// Our window gets every key after a click in it, and the window library drops those that it does not use.
+    pub fn relay_keys(&self, typed: bool) {
         if typed {
             // After a round trip, the key that ended the typing has arrived here too.
             self.connection.get_input_focus().map(|cookie| cookie.reply()).ok();

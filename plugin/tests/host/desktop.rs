@@ -11,7 +11,8 @@ use serde_json::Value;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    AtomEnum, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, PropMode, WindowClass,
+    AtomEnum, ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
+    PropMode, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -103,6 +104,12 @@ impl Session {
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.parent.into())) }.unwrap();
         gui.show(&plugin).unwrap();
         self.wait_for("the first pictures", |session| session.picture() > 2);
+    }
+
+    /// From now on the host drops the editor's own changes of size, as GTK does.
+    pub fn intercept_resizes(&self) {
+        let events = ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.x11.change_window_attributes(self.parent, &events).unwrap().check().unwrap();
     }
 
     fn resize_parent(&self, [width, height]: [u32; 2]) {

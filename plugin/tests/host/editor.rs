@@ -50,6 +50,7 @@ fn a_user_turns_types_resets_captures_exports_and_resizes() {
     session.wait_for("a note", |session| peak_db(&session.host.run(&silence(2000))) > -1.0);
     session.act("mouseup 1");
 
+    session.intercept_resizes();
     let [width, height] = session.size();
     session.act(&format!("mousemove {} {} mousedown 1", width - 5, height - 5));
     session.play(1.0);
