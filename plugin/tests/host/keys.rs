@@ -223,7 +223,8 @@ fn a_loop_whose_ends_are_in_antiphase_keeps_its_level() {
 
 #[test]
 fn no_press_of_capture_is_lost() {
-    let presses: [(&str, fn(&mut Host)); 5] = [
+    type Press = fn(&mut Host);
+    let presses: [(&str, Press); 5] = [
         ("a reset at once", |host| {
             host.set("Capture = On").run(&silence(1));
             host.reset();

@@ -7,10 +7,12 @@
 //! | module | its job |
 //! |---|---|
 //! | `motor`, `wobble` | the speed, and its wow and flutter |
-//! | `planner` | when to splice and where to, by the `cycle`, the `trend` of Speed and the tape's `reach` |
+//! | `course` | where a head belongs, by the `cycle`, the `trend` of Speed and the tape's `reach` |
+//! | `planner` | when to splice, and how |
 //! | `deck` | one head |
 //! | `splice` | the crossfades between sources |
 
+mod course;
 mod cycle;
 mod deck;
 mod motor;
@@ -87,7 +89,7 @@ impl TapeStage {
 
     /// The host's time, as it stands at the heads.
     pub fn timeline(&self) -> &Timeline {
-        self.planner.timeline()
+        &self.planner.course.timeline
     }
 
     pub fn speed(&self) -> f64 {
@@ -171,7 +173,9 @@ impl TapeStage {
     }
 
     fn start_splice(&mut self, history: &History) {
-        if self.cut_frame.take_if(|frame| *frame <= self.frame).is_some() && !self.planner.settings().stop {
+        if self.cut_frame.take_if(|frame| *frame <= self.frame).is_some()
+            && !self.planner.course.settings.stop
+        {
             let speed = self.motor.speed();
             self.decks
                 .iter_mut()
@@ -217,7 +221,7 @@ impl TapeStage {
         for index in 0..frames {
             self.frame += 1;
             let speed = self.motor.next();
-            let sway = self.wobble.next(self.planner.timeline().song_frame(self.frame));
+            let sway = self.wobble.next(self.planner.course.timeline.song_frame(self.frame));
             for (deck, _) in self.decks.iter_mut().zip(heard).filter(|(_, is_heard)| *is_heard) {
                 deck.advance(index, self.frame, speed, sway);
             }

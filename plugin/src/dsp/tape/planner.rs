@@ -4,31 +4,26 @@
 //! later, so a crossfade that *waits* for that long starts on the present frame, and one that does not wait
 //! can be over by then.
 
-use super::cycle::Cycle;
+use super::course::{Course, next_line};
 use super::deck::{Drive, SET_OFF_SECONDS};
 use super::motor::Motor;
 use super::reach;
-use super::trend::Trend;
+use crate::dsp::TapeSettings;
 use crate::dsp::smooth::FadeIn;
 use crate::dsp::timeline::Timeline;
-use crate::dsp::{Span, TapeSettings};
 
 /// The crossfade between sources that are on the same frame, and the shortest of any.
 const LEAST_FADE_SECONDS: f64 = 0.001;
 /// The crossfade after a seek: short, because it covers the first sound.
 const SEEK_SECONDS: f64 = 0.002;
-/// Up to this Fade, an attack matters more than smoothness.
-const SHORT_FADE_SECONDS: f64 = 0.02;
 /// An Inertia or a start up to this long is meant as a cut. Its parameter holds 20 ms only roughly.
 const CUT_SECONDS: f64 = 0.0201;
 /// Hosts that automate once a block are late by up to this much, so a change that soon after a line is on it.
 const ON_LINE_SECONDS: f64 = 0.025;
 /// A fast head that meets the input this close to the cycle's end just follows it until then.
 const LAST_SPLICE_SECONDS: f64 = 0.02;
-/// A head this near its place is in time. Hosts round their loops, and a fast head multiplies that.
-const IN_TIME_FRAMES: f64 = 12.0;
-/// The grid within a cycle: sixteenth notes.
-const GRID: Span = Span::Beats(0.25);
+/// A cycle that changes by less than this share is only following a tempo ramp.
+const LEAST_RESIZE: f64 = 0.1;
 
 /// How things stand at one frame.
 #[derive(Clone, Copy)]
@@ -59,17 +54,11 @@ enum Cause {
 }
 
 pub struct Planner {
-    rate_hz: f64,
+    pub course: Course,
     head_delay_frames: usize,
-    settings: TapeSettings,
-    timeline: Timeline,
-    cycle: Cycle,
-    trend: Trend,
     out_of_time: Option<Cause>,
     /// The newest head was placed for the boundary that is coming.
     spliced_early: bool,
-    /// The next line of the [`GRID`], and the one after it.
-    lines: [i64; 2],
 }
 
 impl Moment<'_> {
@@ -86,35 +75,18 @@ impl Moment<'_> {
 impl Planner {
     pub fn new(rate_hz: f64, head_delay_frames: usize, settings: TapeSettings) -> Self {
         Self {
-            rate_hz,
+            course: Course::new(rate_hz, settings),
             head_delay_frames,
-            settings,
-            timeline: Timeline::new(rate_hz),
-            cycle: Cycle::default(),
-            trend: Trend::new(rate_hz),
             out_of_time: None,
             spliced_early: false,
-            lines: [0; 2],
         }
-    }
-
-    pub fn settings(&self) -> &TapeSettings {
-        &self.settings
-    }
-
-    pub fn timeline(&self) -> &Timeline {
-        &self.timeline
     }
 
     /// Takes up `settings` at `frame` as if they had always held, and returns the lag at which a head starts.
     pub fn reset(&mut self, frame: i64, settings: TapeSettings, timeline: Timeline) -> f64 {
-        (self.settings, self.timeline, self.cycle) = (settings, timeline, Cycle::default());
         (self.out_of_time, self.spliced_early) = (None, false);
-        self.trend.reset();
-        self.fit_cycle(frame);
-        self.cycle.follow(&timeline, frame);
-        self.cycle.restart(0);
-        self.place(frame, self.cycle.frames_left(frame))
+        self.course.reset(frame, settings, timeline);
+        self.course.place(frame, self.course.cycle.frames_left(frame))
     }
 
     /// Whether a change of settings at `frame`, which has not reached the heads yet, is a cut: an instant restart,
@@ -126,20 +98,23 @@ impl Planner {
         [old, new]: [&TapeSettings; 2],
         timeline: &Timeline,
     ) -> Option<usize> {
-        let late_frames = self.frames(ON_LINE_SECONDS);
+        let course = &self.course;
+        let late_frames = course.frames(ON_LINE_SECONDS);
         let to_line_frames = (next_line(timeline, frame - late_frames as i64) - frame).max(0) as f64;
         let is_cut = match (old.stop, new.stop) {
             (_, true) => false,
-            (true, false) => new.instant_start || timeline.frames(new.start_time) <= self.frames(CUT_SECONDS),
+            (true, false) => {
+                new.instant_start || timeline.frames(new.start_time) <= course.frames(CUT_SECONDS)
+            }
             (false, false) => {
                 // A ramp that is at 1x between two lines may only be passing through.
                 let is_passing =
-                    self.trend.is_continued_by(frame, old.speed, new.speed) && to_line_frames > late_frames;
+                    course.trend.is_continued_by(frame, old.speed, new.speed) && to_line_frames > late_frames;
                 let returns = new.speed == 1.0 && old.speed != 1.0 && motor.is_running();
                 returns && !is_passing && new.inertia_seconds <= CUT_SECONDS
             }
         };
-        is_cut.then(|| to_line_frames.min(self.frames(new.fade_seconds)) as usize)
+        is_cut.then(|| to_line_frames.min(course.frames(new.fade_seconds)) as usize)
     }
 
     /// A cut has reached the heads, and the motor has jumped.
@@ -150,66 +125,50 @@ impl Planner {
 
     /// Takes up new settings, or a new timeline. The motor has them already.
     pub fn set(&mut self, now: Moment, settings: TapeSettings, timeline: Timeline) {
-        let (frame, lag_frames) = (now.frame, now.lag_frames.unwrap_or(0.0));
-        let jumped = timeline.jumps != self.timeline.jumps;
-        let (old, old_excess, old_length_frames) =
-            (self.settings, self.excess_speed(), self.cycle.length_frames());
-        (self.settings, self.timeline) = (settings, timeline);
-        let changed = settings.speed != old.speed;
-        let stepped = changed && self.trend.follow(frame, old.speed, settings.speed);
-        self.fit_cycle(frame);
+        let course = &mut self.course;
+        let (old_speed, old_length_frames) = (course.settings.speed, course.cycle.length_frames());
+        let (was_fast, jumped) = (course.excess_speed() > 0.0, timeline.jumps != course.timeline.jumps);
+        (course.settings, course.timeline) = (settings, timeline);
+        course.fit_cycle(now.frame);
+        let changed = settings.speed != old_speed;
+        let stepped = changed && course.trend.follow(now.frame, old_speed, settings.speed);
+        let resized = (course.cycle.length_frames() / old_length_frames - 1.0).abs() > LEAST_RESIZE;
+        // A fast head is placed for one speed and one length of cycle. Slow ones all start at the input.
+        let is_misplaced = (stepped || resized) && (was_fast || course.excess_speed() > 0.0);
 
         if now.motor.is_stopped() && !settings.stop {
             self.note(Cause::Ordinary);
         }
-        if !jumped && self.cycle.follow(&timeline, frame) {
-            self.enter_cycle(now);
-        } else if jumped && self.cycle.follow_jump(&timeline, frame) {
-            let was_ready = std::mem::take(&mut self.spliced_early) || self.excess_speed() > 0.0;
-            if now.is_cycling() && !(was_ready && self.is_in_place(frame, lag_frames)) {
-                self.note(Cause::Seek);
-            }
+        self.follow_cycle(now, jumped);
+        self.spliced_early &= self.is_boundary_near(now, self.course.frames(SET_OFF_SECONDS));
+        if is_misplaced && now.is_cycling() {
+            self.place_again(now);
         }
-
-        // A fast head is placed for one speed and one length of cycle. Slow ones all start at the input.
-        let resized = (self.cycle.length_frames() / old_length_frames - 1.0).abs() > 0.1;
-        let is_misplaced = (stepped || resized) && old_excess + self.excess_speed() > 0.0 && now.is_cycling();
-        let is_on_boundary = self.cycle.frames_gone(frame) <= self.frames(ON_LINE_SECONDS);
-        self.spliced_early &= !is_misplaced && self.is_boundary_near(now, self.frames(SET_OFF_SECONDS));
-        if is_misplaced && is_on_boundary && now.lag_frames.is_some() && !self.is_in_place(frame, lag_frames)
-        {
-            self.note(if self.has_short_fade() { Cause::Cut } else { Cause::Ordinary });
-        }
-
-        let is_on_line = next_line(&timeline, frame - self.frames(ON_LINE_SECONDS) as i64) <= frame;
-        let may_jump = stepped || changed && is_on_line && self.trend.rise(frame).is_some();
-        if may_jump
-            && !self.spliced_early
-            && lag_frames < self.lag_spent(frame, (self.lines[0] - frame) as f64)
-        {
-            self.note(Cause::Ordinary);
+        if changed {
+            self.follow_speed(now, stepped);
         }
     }
 
     /// The boundary that the newest head was placed for, while that is still to come.
     pub fn awaited_boundary(&self) -> Option<i64> {
-        self.spliced_early.then(|| self.cycle.end_frame())
+        self.spliced_early.then(|| self.course.cycle.end_frame())
     }
 
     /// Moves on to `now`.
     pub fn advance(&mut self, now: Moment) {
-        if self.cycle.reaches_boundary(&self.timeline, now.frame) {
+        if self.course.cycle.reaches_boundary(&self.course.timeline, now.frame) {
             self.enter_cycle(now);
         }
-        if now.frame >= self.lines[0] {
-            self.aim_at_lines(now.frame);
+        if now.frame >= self.course.lines[0] {
+            self.course.aim_at_lines(now.frame);
         }
     }
 
     /// The splice that should start now, if any.
     pub fn splice(&self, now: Moment) -> Option<Splice> {
+        let course = &self.course;
         let Moment { frame, motor, .. } = now;
-        let by_fade = || self.after_delay(self.fade_frames());
+        let by_fade = || self.after_delay(course.fade_frames());
         let splice = |lag_frames: Option<f64>, fade| {
             Some(Splice {
                 head: lag_frames.map(|lag_frames| (lag_frames, Drive::Motor)),
@@ -221,10 +180,10 @@ impl Planner {
             return now.lag_frames.and_then(|_| splice(None, by_fade()));
         }
         if let Some(cause) = self.out_of_time {
-            let place = self.place(frame, self.frames_left_for(now));
+            let place = course.place(frame, self.frames_left_for(now));
             let fade = match cause {
-                Cause::Cut if self.settings.speed > 0.0 => FadeIn::new(0, self.head_delay_frames),
-                Cause::Cut | Cause::Seek => self.after_delay(self.frames(SEEK_SECONDS)),
+                Cause::Cut if course.settings.speed > 0.0 => FadeIn::new(0, self.head_delay_frames),
+                Cause::Cut | Cause::Seek => self.after_delay(course.frames(SEEK_SECONDS)),
                 Cause::Ordinary if now.lag_frames.is_none() && place == 0.0 => self.after_delay(0.0),
                 Cause::Ordinary => by_fade(),
             };
@@ -233,8 +192,8 @@ impl Planner {
         let Some(lag_frames) = now.lag_frames else {
             return splice(Some(0.0), self.after_delay(0.0));
         };
-        if motor.is_at_unity() && lag_frames != 0.0 || lag_frames > reach::max_lag_frames(self.rate_hz) {
-            return splice(Some(self.place(frame, self.cycle.frames_left(frame))), by_fade());
+        if motor.is_at_unity() && lag_frames != 0.0 || lag_frames > course.max_lag_frames() {
+            return splice(Some(course.place(frame, course.cycle.frames_left(frame))), by_fade());
         }
         if self.spliced_early {
             None
@@ -248,49 +207,92 @@ impl Planner {
     /// `splice` has been started.
     pub fn begin(&mut self, now: Moment, splice: &Splice) {
         if now.lag_frames.is_none() {
-            self.cycle.restart(now.frame);
+            self.course.cycle.restart(now.frame);
         }
         (self.out_of_time, self.spliced_early) = (None, splice.is_early);
     }
 
     /// The most that a head may come to lag from `now`, which an earlier speed can have left far back.
     pub fn longest_lag_frames(&self, now: Moment) -> f64 {
-        let slowness = (1.0 - self.settings.speed.min(now.motor.speed())).max(0.0);
-        let this_cycle = now.lag_frames.unwrap_or(0.0) + slowness * self.cycle.frames_left(now.frame);
-        let cycle_frames = self.cycle.length_frames() + self.fade_frames();
-        let next_cycle = (slowness * cycle_frames).max(self.place(now.frame, cycle_frames));
-        this_cycle.max(next_cycle) + reach::stop_lag_frames(&self.settings, &self.timeline)
+        let course = &self.course;
+        let slowness = (1.0 - course.settings.speed.min(now.motor.speed())).max(0.0);
+        let this_cycle = now.lag_frames.unwrap_or(0.0) + slowness * course.cycle.frames_left(now.frame);
+        let cycle_frames = course.cycle.length_frames() + course.fade_frames();
+        let next_cycle = (slowness * cycle_frames).max(course.place(now.frame, cycle_frames));
+        this_cycle.max(next_cycle) + reach::stop_lag_frames(&course.settings, &course.timeline)
+    }
+
+    /// A new tempo can carry the head past a boundary, and a seek or a loop can move the boundaries.
+    fn follow_cycle(&mut self, now: Moment, jumped: bool) {
+        let Course { cycle, timeline, .. } = &mut self.course;
+        if !jumped && cycle.follow(timeline, now.frame) {
+            self.enter_cycle(now);
+        } else if jumped && cycle.follow_jump(timeline, now.frame) {
+            let was_placed = std::mem::take(&mut self.spliced_early) || self.course.excess_speed() > 0.0;
+            if now.is_cycling()
+                && !(was_placed && self.course.is_in_place(now.frame, now.lag_frames.unwrap_or(0.0)))
+            {
+                self.note(Cause::Seek);
+            }
+        }
+    }
+
+    /// A head that was placed for a boundary is placed anew if its speed or its cycle changes there.
+    fn place_again(&mut self, now: Moment) {
+        let course = &self.course;
+        self.spliced_early = false;
+        let is_on_boundary = course.cycle.frames_gone(now.frame) <= course.frames(ON_LINE_SECONDS);
+        if is_on_boundary
+            && now.lag_frames.is_some_and(|lag_frames| !course.is_in_place(now.frame, lag_frames))
+        {
+            self.note(if course.has_short_fade() { Cause::Cut } else { Cause::Ordinary });
+        }
+    }
+
+    /// A head that would not last until the next line goes back at once: after a step, or if it is on a line.
+    fn follow_speed(&mut self, now: Moment, stepped: bool) {
+        let (course, frame) = (&self.course, now.frame);
+        let is_on_line = next_line(&course.timeline, frame - course.frames(ON_LINE_SECONDS) as i64) <= frame;
+        let may_jump = stepped || is_on_line && course.trend.rise(frame).is_some();
+        let runs_out =
+            now.lag_frames.unwrap_or(0.0) < course.lag_spent(frame, (course.lines[0] - frame) as f64);
+        if may_jump && runs_out && !self.spliced_early {
+            self.note(Cause::Ordinary);
+        }
     }
 
     /// Going forwards, the crossfade starts before the boundary, so that it spares the downbeat.
     fn early_splice(&self, frame: i64) -> Option<Splice> {
-        let frames_left = self.cycle.frames_left(frame);
-        let excess = self.excess_speed();
-        let lag_frames = self.place(frame, self.cycle.length_frames()) + excess * frames_left;
+        let course = &self.course;
+        let frames_left = course.cycle.frames_left(frame);
+        let excess = course.excess_speed();
+        let lag_frames = course.place(frame, course.cycle.length_frames()) + excess * frames_left;
         // Below 1x, a head that faded in before the boundary would need input that has not been recorded yet.
         // So it follows the input until then.
-        let drive = if excess > 0.0 { Drive::Motor } else { Drive::Waiting(self.cycle.end_frame()) };
-        let fade = self.after_delay(frames_left + self.fade_frames() - self.lead_frames());
-        let has_time = frames_left >= self.frames(LEAST_FADE_SECONDS).floor();
+        let drive = if excess > 0.0 { Drive::Motor } else { Drive::Waiting(course.cycle.end_frame()) };
+        let fade = self.after_delay(frames_left + course.fade_frames() - course.lead_frames());
+        let has_time = frames_left >= course.frames(LEAST_FADE_SECONDS).floor();
         has_time.then_some(Splice { head: Some((lag_frames, drive)), fade, is_early: true })
     }
 
     /// A fast head that would run into the input goes back on the last line before that.
     fn jump_back(&self, frame: i64, lag_frames: f64) -> Option<Splice> {
-        let [line, next] = self.lines;
+        let course = &self.course;
+        let [line, next] = course.lines;
         let to_line_frames = (line - frame) as f64;
-        let lead_frames = self.fade_frames().min((next - line) as f64 / 2.0);
-        if self.excess_speed() == 0.0
-            || !(self.frames(LEAST_FADE_SECONDS).floor()..=lead_frames).contains(&to_line_frames)
+        let lead_frames = course.fade_frames().min((next - line) as f64 / 2.0);
+        if course.excess_speed() == 0.0
+            || !(course.frames(LEAST_FADE_SECONDS).floor()..=lead_frames).contains(&to_line_frames)
         {
             return None;
         }
-        let after_line_frames = self.cycle.frames_left(line);
+        let after_line_frames = course.cycle.frames_left(line);
         let must_last_frames =
-            (after_line_frames - self.frames(LAST_SPLICE_SECONDS)).min((next - line) as f64);
-        (must_last_frames > 0.0 && lag_frames < self.lag_spent(frame, to_line_frames + must_last_frames))
+            (after_line_frames - course.frames(LAST_SPLICE_SECONDS)).min((next - line) as f64);
+        (must_last_frames > 0.0 && lag_frames < course.lag_spent(frame, to_line_frames + must_last_frames))
             .then(|| {
-                let lag_frames = self.place(frame, after_line_frames) + self.excess_speed() * to_line_frames;
+                let lag_frames =
+                    course.place(frame, after_line_frames) + course.excess_speed() * to_line_frames;
                 Splice {
                     head: Some((lag_frames, Drive::Motor)),
                     fade: self.after_delay(to_line_frames),
@@ -299,35 +301,9 @@ impl Planner {
             })
     }
 
-    /// The lag from which a head reaches the input after `frames`. That is none unless it is fast.
-    ///
-    /// Nobody knows where a rising speed will end, so the head then goes back by whole cycles: it lands on the
-    /// same place in the music, with lag to spare.
-    fn place(&self, frame: i64, frames: f64) -> f64 {
-        let (steady, length_frames) = (self.excess_speed() * frames, self.cycle.length_frames());
-        if steady == 0.0 || self.trend.rise(frame).is_none() {
-            return steady;
-        }
-        let cycles = (steady / length_frames).ceil();
-        let cycles = cycles + f64::from(self.lag_spent(frame, frames) > cycles * length_frames);
-        (cycles * length_frames)
-            .min(reach::max_lag_frames(self.rate_hz) - self.excess_speed() * self.fade_frames())
-    }
-
-    /// The lag that a fast head uses up in the `frames` after `frame`, if a rise goes on.
-    fn lag_spent(&self, frame: i64, frames: f64) -> f64 {
-        let (excess, rise) = (self.excess_speed(), self.trend.rise(frame).unwrap_or(0.0));
-        if excess > 0.0 { (excess + rise * frames / 2.0) * frames } else { 0.0 }
-    }
-
-    fn is_in_place(&self, frame: i64, lag_frames: f64) -> bool {
-        let tolerance = IN_TIME_FRAMES + self.frames(SET_OFF_SECONDS) / 8.0;
-        (lag_frames - self.place(frame, self.cycle.frames_left(frame))).abs() <= tolerance
-    }
-
     /// What is left of the cycle. One in milliseconds starts anew when a head leaves the input.
     fn frames_left_for(&self, now: Moment) -> f64 {
-        let mut cycle = self.cycle;
+        let mut cycle = self.course.cycle;
         if now.lag_frames.is_none() {
             cycle.restart(now.frame);
         }
@@ -346,60 +322,17 @@ impl Planner {
         }
     }
 
-    fn fit_cycle(&mut self, frame: i64) {
-        self.cycle.resize(self.settings.cycle, reach::cycle_frames(&self.settings, &self.timeline));
-        self.aim_at_lines(frame);
-    }
-
-    fn aim_at_lines(&mut self, frame: i64) {
-        let line = next_line(&self.timeline, frame);
-        self.lines = [line, next_line(&self.timeline, line)];
-    }
-
-    /// How much a head is meant to gain on the input with each frame.
-    fn excess_speed(&self) -> f64 {
-        if self.settings.stop { 0.0 } else { (self.settings.speed - 1.0).max(0.0) }
-    }
-
     fn is_boundary_near(&self, now: Moment, slack_frames: f64) -> bool {
-        let frames_left = self.cycle.frames_left(now.frame) - slack_frames;
-        frames_left <= self.fade_frames()
-            && frames_left <= self.lead_frames()
+        let course = &self.course;
+        let frames_left = course.cycle.frames_left(now.frame) - slack_frames;
+        frames_left <= course.fade_frames()
+            && frames_left <= course.lead_frames()
             && now.is_cycling()
-            && self.settings.speed > 0.0
-    }
-
-    /// How much of the crossfade comes before the boundary.
-    ///
-    /// A slow head plays the dry pitch until then. That is too brief to hear in a short Fade, and the longer
-    /// Fade is, the less of it comes early.
-    fn lead_frames(&self) -> f64 {
-        let (fade_frames, short_frames) = (self.fade_frames(), self.frames(SHORT_FADE_SECONDS));
-        if self.excess_speed() > 0.0 || self.has_short_fade() {
-            return fade_frames;
-        }
-        (short_frames * (short_frames / fade_frames).powi(3)).max(self.frames(SET_OFF_SECONDS)).floor()
-    }
-
-    fn has_short_fade(&self) -> bool {
-        self.fade_frames() <= self.frames(SHORT_FADE_SECONDS)
-    }
-
-    fn fade_frames(&self) -> f64 {
-        self.frames(self.settings.fade_seconds).min(self.cycle.length_frames() / 2.0).floor()
+            && course.settings.speed > 0.0
     }
 
     /// A crossfade that starts on the present frame.
     fn after_delay(&self, frames: f64) -> FadeIn {
-        FadeIn::new(self.head_delay_frames, frames.max(self.frames(LEAST_FADE_SECONDS)) as usize)
+        FadeIn::new(self.head_delay_frames, frames.max(self.course.frames(LEAST_FADE_SECONDS)) as usize)
     }
-
-    fn frames(&self, seconds: f64) -> f64 {
-        seconds * self.rate_hz
-    }
-}
-
-/// The first line of the [`GRID`] after `frame`.
-fn next_line(timeline: &Timeline, frame: i64) -> i64 {
-    timeline.frame_at(timeline.next_line_beats(frame, timeline.frames(GRID))).max(frame + 1)
 }

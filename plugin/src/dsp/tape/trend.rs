@@ -23,10 +23,6 @@ impl Trend {
         Self { gap_frames: (MOST_RAMP_GAP_SECONDS * rate_hz) as i64, series: None }
     }
 
-    pub fn reset(&mut self) {
-        self.series = None;
-    }
-
     /// Whether a change at `frame` would carry on a ramp.
     pub fn is_continued_by(&self, frame: i64, from: f64, to: f64) -> bool {
         self.series.is_some_and(|([_, last], rises)| {

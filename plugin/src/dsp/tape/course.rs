@@ -1,0 +1,112 @@
+//! Where a head belongs, by the settings and the host's time, and how long its crossfades are.
+
+use super::cycle::Cycle;
+use super::deck::SET_OFF_SECONDS;
+use super::reach;
+use super::trend::Trend;
+use crate::dsp::timeline::Timeline;
+use crate::dsp::{Span, TapeSettings};
+
+/// Up to this Fade, an attack matters more than smoothness.
+const SHORT_FADE_SECONDS: f64 = 0.02;
+/// A head this near its place is in time. Hosts round their loops, and a fast head multiplies that.
+const IN_TIME_FRAMES: f64 = 12.0;
+/// The grid within a cycle: sixteenth notes.
+const GRID: Span = Span::Beats(0.25);
+
+pub struct Course {
+    rate_hz: f64,
+    pub settings: TapeSettings,
+    pub timeline: Timeline,
+    pub cycle: Cycle,
+    pub trend: Trend,
+    /// The next line of the [`GRID`], and the one after it.
+    pub lines: [i64; 2],
+}
+
+impl Course {
+    pub fn new(rate_hz: f64, settings: TapeSettings) -> Self {
+        let (timeline, trend) = (Timeline::new(rate_hz), Trend::new(rate_hz));
+        Self { rate_hz, settings, timeline, cycle: Cycle::default(), trend, lines: [0; 2] }
+    }
+
+    /// Starts anew at `frame`. A cycle in milliseconds counts from frame 0.
+    pub fn reset(&mut self, frame: i64, settings: TapeSettings, timeline: Timeline) {
+        *self = Self { timeline, ..Self::new(self.rate_hz, settings) };
+        self.fit_cycle(frame);
+        self.cycle.follow(&timeline, frame);
+    }
+
+    pub fn max_lag_frames(&self) -> f64 {
+        reach::max_lag_frames(self.rate_hz)
+    }
+
+    /// The lag from which a head reaches the input after `frames`. That is none unless it is fast.
+    ///
+    /// Nobody knows where a rising speed will end, so the head then goes back by whole cycles: it lands on the
+    /// same place in the music, with lag to spare.
+    pub fn place(&self, frame: i64, frames: f64) -> f64 {
+        let (steady, length_frames) = (self.excess_speed() * frames, self.cycle.length_frames());
+        if steady == 0.0 || self.trend.rise(frame).is_none() {
+            return steady;
+        }
+        let cycles = (steady / length_frames).ceil();
+        let cycles = cycles + f64::from(self.lag_spent(frame, frames) > cycles * length_frames);
+        (cycles * length_frames).min(self.max_lag_frames() - self.excess_speed() * self.fade_frames())
+    }
+
+    /// The lag that a fast head uses up in the `frames` after `frame`, if a rise goes on.
+    pub fn lag_spent(&self, frame: i64, frames: f64) -> f64 {
+        let (excess, rise) = (self.excess_speed(), self.trend.rise(frame).unwrap_or(0.0));
+        if excess > 0.0 { (excess + rise * frames / 2.0) * frames } else { 0.0 }
+    }
+
+    pub fn is_in_place(&self, frame: i64, lag_frames: f64) -> bool {
+        let tolerance = IN_TIME_FRAMES + self.frames(SET_OFF_SECONDS) / 8.0;
+        (lag_frames - self.place(frame, self.cycle.frames_left(frame))).abs() <= tolerance
+    }
+
+    /// How much a head is meant to gain on the input with each frame.
+    pub fn excess_speed(&self) -> f64 {
+        if self.settings.stop { 0.0 } else { (self.settings.speed - 1.0).max(0.0) }
+    }
+
+    /// How much of the crossfade comes before the boundary.
+    ///
+    /// A slow head plays the dry pitch until then. That is too brief to hear in a short Fade, and the longer
+    /// Fade is, the less of it comes early.
+    pub fn lead_frames(&self) -> f64 {
+        let (fade_frames, short_frames) = (self.fade_frames(), self.frames(SHORT_FADE_SECONDS));
+        if self.excess_speed() > 0.0 || self.has_short_fade() {
+            return fade_frames;
+        }
+        (short_frames * (short_frames / fade_frames).powi(3)).max(self.frames(SET_OFF_SECONDS)).floor()
+    }
+
+    pub fn has_short_fade(&self) -> bool {
+        self.fade_frames() <= self.frames(SHORT_FADE_SECONDS)
+    }
+
+    pub fn fade_frames(&self) -> f64 {
+        self.frames(self.settings.fade_seconds).min(self.cycle.length_frames() / 2.0).floor()
+    }
+
+    pub fn fit_cycle(&mut self, frame: i64) {
+        self.cycle.resize(self.settings.cycle, reach::cycle_frames(&self.settings, &self.timeline));
+        self.aim_at_lines(frame);
+    }
+
+    pub fn aim_at_lines(&mut self, frame: i64) {
+        let line = next_line(&self.timeline, frame);
+        self.lines = [line, next_line(&self.timeline, line)];
+    }
+
+    pub fn frames(&self, seconds: f64) -> f64 {
+        seconds * self.rate_hz
+    }
+}
+
+/// The first line of the [`GRID`] after `frame`.
+pub fn next_line(timeline: &Timeline, frame: i64) -> i64 {
+    timeline.frame_at(timeline.next_line_beats(frame, timeline.frames(GRID))).max(frame + 1)
+}
