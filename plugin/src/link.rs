@@ -33,7 +33,7 @@ pub struct Report {
 }
 
 struct Block {
-    /// Those still to come, the last first.
+    /// The reports that do not hold yet, in reverse order, so that the next can be popped.
     reports: Vec<Report>,
     current: Option<Report>,
     played_frames: u32,

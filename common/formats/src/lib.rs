@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `reader`, `writer` | the two ways in; they pick the container |
 //! | `table` | every format's names, extensions and signatures |
-//! | `info`, `output`, `error` | what a file holds, what one is to hold, and what can be wrong with it |
+//! | `info`, `output`, `limits`, `error` | what a file holds, what one is to hold, and what can be wrong with it |
 //! | `decoder` | what each container's parser hands to the reader |
 //! | [`metadata`] | one model for every container's metadata, and its rescaling |
 //! | `source`, `sink` | a file or a pipe, behind one type each |
@@ -29,6 +29,7 @@ mod flac;
 mod guard;
 mod id3;
 mod info;
+mod limits;
 pub mod metadata;
 mod output;
 mod pcm;
@@ -43,6 +44,7 @@ mod writer;
 pub use error::{Error, Result, Warning};
 pub use guard::quiet_panic_hook;
 pub use info::{Codec, Info, RawLayout, SampleFormat};
+pub use limits::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
 pub use metadata::{Change, Metadata, Timing};
 pub use output::OutputSpec;
 pub use reader::Reader;
@@ -51,8 +53,3 @@ pub use table::{
     writable_extensions,
 };
 pub use writer::Writer;
-
-/// The most metadata that one file may hold, pictures included.
-pub const MAX_METADATA_BYTES: u64 = 32 << 20;
-/// The most chunks, tags or markers that one file may hold.
-pub const MAX_METADATA_ITEMS: usize = 65_536;

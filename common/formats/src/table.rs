@@ -1,6 +1,7 @@
 //! The one table of formats. Probing, messages, folder scans and file dialogs all follow from it.
 //!
 //! A new format needs a [`Container`], a row here, and an arm in `reader`, which the compiler asks for.
+//! One that can be written also needs its name among the programs' choices, which their tests ask for.
 
 use std::fmt;
 use std::path::Path;

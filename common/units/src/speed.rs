@@ -1,4 +1,4 @@
-//! Speeds. One grammar serves every program, and each way in then applies its own limits.
+//! Speeds. One grammar serves every flag and control, and each way in then applies its own limits.
 //!
 //! | typed | speed |
 //! |---|---|
@@ -103,11 +103,16 @@ impl Typed {
     }
 
     fn read_or_advise(text: &str) -> Result<Self, &'static str> {
-        // Whoever types +4% means 104 %, and would get a file 25 times as long.
-        if text.trim().starts_with('+') && text.contains('%') {
-            return Err("write a percentage with no sign: 104% is 4 % faster");
+        // Whoever types +4% or -4% means 104 % or 96 %, and would get a file 25 times as long.
+        if text.trim().starts_with(['+', '-', '−']) && text.contains('%') {
+            return Err("write a percentage with no sign: 104% is 4 % faster, and 96% is 4 % slower");
         }
-        Self::read(text).ok_or("write a speed like 1.05, 50%, 1001/1000, -3st or +12ct")
+        // A control shows what it made of 100/3% or 1/2/3. A command would get it wrong in silence.
+        let is_number = |term: &str| !term.contains(|letter: char| letter == '%' || "stST".contains(letter));
+        let is_plain = text.split_once('/').is_none_or(|(top, bottom)| {
+            is_number(top) && is_number(bottom) && !bottom.contains(['/', '-', '−'])
+        });
+        Self::read(text).filter(|_| is_plain).ok_or("write a speed like 1.05, 50%, 1001/1000, -3st or +12ct")
     }
 
     fn term(text: &str) -> Option<Self> {
@@ -187,13 +192,13 @@ mod tests {
     #[test]
     fn every_way_in_reads_every_spelling() {
         let long = format!("0.5{}", "0".repeat(40));
-        let factors = ["0.5", "+.5", " .5 ×", "0.5X", "1/2", "1 / 2x", "50%", "50 %", "1/4/2", &long];
-        let intervals = ["-12 st", "−12ST", "-12 semitones", "-1200ct", "-1.2e1st", "1/12st"];
+        let factors = ["0.5", "+.5", " .5 ×", "0.5X", "1/2", "1 / 2x", "50%", "50 %", &long];
+        let intervals = ["-12 st", "−12ST", "-12 semitones", "-1200ct", "-1.2e1st"];
         for text in factors.into_iter().chain(intervals) {
             assert_eq!(text.parse(), Ok(Speed { numerator: 1, denominator: 2 }), "{text}");
             assert_eq!((parse_signed_speed(text), parse_any_speed(text)), (Ok(0.5), Some(0.5)), "{text}");
         }
-        for text in ["-2", "-200%", "2/-1", "+12.00 st rev", "-+12st"] {
+        for text in ["-2", "-2/1", "+12.00 st rev", "-+12st"] {
             assert_eq!((parse_signed_speed(text), parse_any_speed(text)), (Ok(-2.0), Some(-2.0)), "{text}");
             assert!(text.parse::<Speed>().unwrap_err().contains("above 0"), "{text}");
         }
@@ -203,9 +208,15 @@ mod tests {
     }
 
     #[test]
-    fn only_a_control_takes_a_speed_out_of_range_or_a_percentage_with_a_plus() {
+    fn only_a_control_takes_a_speed_out_of_range_or_a_likely_slip() {
         assert_eq!(["100", "+4%"].map(parse_any_speed), [Some(100.0), Some(0.04)]);
         assert!(parse_signed_speed("100").unwrap_err().contains("at most 16"));
+        for (slip, value) in
+            [("1/4/2", 0.5), ("1/12st", 0.5), ("-200%", -2.0), ("2/-1", -2.0), ("1/50%", 2.0)]
+        {
+            assert!(parse_signed_speed(slip).is_err() && slip.parse::<Speed>().is_err(), "{slip}");
+            assert_eq!(parse_any_speed(slip), Some(value), "{slip}");
+        }
         assert!("+4%".parse::<Speed>().unwrap_err().contains("104%"));
     }
 

@@ -21,7 +21,7 @@ pub(super) fn magnitude(spec: &Spec, top_hz: f64, gain: impl Fn(f64) -> f64) -> 
     Plot::new("Magnitude", frequencies(FREQUENCY, top_hz), Axis::new("Gain (dB)", floor_db(spec)..10.0))
         .curve(trace(top_hz, POINTS, |hertz| decibels(gain(hertz))))
         .limit([10.0, decibels(spec.stop_error)].map(|db| (spec.stop_hz / 1000.0, db)).into())
-        .limit(level(spec.stop_hz, top_hz, decibels(spec.stop_error)))
+        .limit(limit_line(spec.stop_hz, top_hz, decibels(spec.stop_error)))
 }
 
 /// The largest image or alias of each input tone.
@@ -36,8 +36,8 @@ pub(super) fn spurs(bank: &Bank, response: &CascadeResponse) -> Plot {
     let levels = Axis::new("Level (dB)", floor_db(&bank.spec)..10.0);
     Plot::new("Largest image or alias", frequencies("Input tone (kHz)", nyquist_hz), levels)
         .curve(line)
-        .limit(level(0.0, mirrored_hz.min(bank.spec.stop_hz), limit_db))
-        .limit(level(bank.spec.stop_hz, nyquist_hz, limit_db))
+        .limit(limit_line(0.0, mirrored_hz.min(bank.spec.stop_hz), limit_db))
+        .limit(limit_line(bank.spec.stop_hz, nyquist_hz, limit_db))
 }
 
 /// The passband magnified, between its limits.
@@ -49,8 +49,8 @@ pub(super) fn ripple(title: &str, spec: &Spec, gain: impl Fn(f64) -> f64) -> Plo
     let gains = Axis::around("Gain (dB)", flat.chain(limits_db), 0.0);
     Plot::new(title, frequencies(FREQUENCY, top_hz), gains)
         .curve(line)
-        .limit(level(0.0, spec.pass_hz, limits_db[0]))
-        .limit(level(0.0, spec.pass_hz, limits_db[1]))
+        .limit(limit_line(0.0, spec.pass_hz, limits_db[0]))
+        .limit(limit_line(0.0, spec.pass_hz, limits_db[1]))
 }
 
 /// The group delay across the passband.
@@ -89,6 +89,6 @@ fn trace(top_hz: f64, points: u32, value: impl Fn(f64) -> f64) -> Line {
     (0..=points).map(|point| (hertz(point) / 1000.0, value(hertz(point)))).collect()
 }
 
-fn level(from_hz: f64, to_hz: f64, db: f64) -> Line {
+fn limit_line(from_hz: f64, to_hz: f64, db: f64) -> Line {
     vec![(from_hz / 1000.0, db), (to_hz / 1000.0, db)]
 }

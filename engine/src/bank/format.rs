@@ -136,7 +136,11 @@ impl Writer {
     }
 
     fn stage(&mut self, stage: &Stage) {
-        self.integers(&[stage.up, stage.down, stage.phase as u32]);
+        let phase = match stage.phase {
+            Phase::Linear => 0,
+            Phase::Minimum => 1,
+        };
+        self.integers(&[stage.up, stage.down, phase]);
         let (header, filters): (&[u32], &[&Taps]) = match &stage.structure {
             Structure::Polyphase(taps) => (&[0], &[taps]),
             Structure::Folded(taps) => (&[1], &[taps]),
@@ -205,7 +209,11 @@ impl<'a> Reader<'a> {
 
     fn stage(&mut self) -> Result<Stage, BankError> {
         let (up, down) = (self.integer()?, self.integer()?);
-        let phase = *Phase::ALL.get(self.integer()? as usize).ok_or(BankError::Damaged)?;
+        let phase = match self.integer()? {
+            0 => Phase::Linear,
+            1 => Phase::Minimum,
+            _ => return Err(BankError::Damaged),
+        };
         let structure = match self.integer()? {
             0 => Structure::Polyphase(self.taps()?),
             1 => Structure::Folded(self.taps()?),

@@ -5,9 +5,10 @@ use std::ops::{Range, RangeInclusive};
 
 use fearless_simd::{Level, dispatch};
 
+use super::Tape;
 use super::motion::{Motion, Path};
 use super::pickup::Pickup;
-use super::{Precision, Tape, either};
+use super::precision::{Precision, either};
 use crate::Output;
 use crate::buffer::sealed::Sink;
 use crate::float::resident_zeros;

@@ -11,6 +11,7 @@ mod design;
 mod head;
 mod motion;
 mod pickup;
+mod precision;
 mod reel;
 mod ring;
 mod tape;
@@ -19,20 +20,3 @@ mod varispeed;
 pub use head::Head;
 pub use tape::Tape;
 pub use varispeed::Varispeed;
-
-/// One of two forms of a thing, by the arithmetic of its quality.
-enum Precision<Single, Double> {
-    Single(Single),
-    Double(Double),
-}
-
-/// Evaluates the same expression for either [`Precision`].
-macro_rules! either {
-    ($value:expr, $form:pat => $body:expr) => {
-        match $value {
-            Precision::Single($form) => $body,
-            Precision::Double($form) => $body,
-        }
-    };
-}
-use either;

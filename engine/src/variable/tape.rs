@@ -5,8 +5,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::design::Design;
 use super::motion::MAX_FRAME;
+use super::precision::{Precision, either};
 use super::reel::Reel;
-use super::{Precision, either};
 use crate::buffer::sealed::Source;
 use crate::limits::MAX_TAPE_SAMPLES;
 use crate::setup::check_speed;

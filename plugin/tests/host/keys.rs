@@ -189,8 +189,8 @@ fn more_notes_at_once_than_there_are_voices_do_not_click() {
 }
 
 #[test]
-fn a_flood_of_notes_starts_on_time_and_does_not_tick() {
-    for gap in [0, 3, 7, 110] {
+fn a_flood_of_notes_does_not_tick() {
+    for gap in [0, 3, 7, 11, 14, 110] {
         let mut host = captured(&tone(100.0, RATE, 16 * BEAT));
         for index in 0..16 {
             host.midi(0, [NOTE_ON, 45 + index, 127]);
@@ -198,8 +198,9 @@ fn a_flood_of_notes_starts_on_time_and_does_not_tick() {
         for index in 0..60 {
             host.midi(BEAT + 77 + gap * index, [NOTE_ON, 45 + index as u8 % 24, 127]);
         }
-        let tick_db = tick_db(&host.set("Output = -18, Attack = 20").run(&silence(2 * BEAT)));
-        assert!(tick_db < -100.0, "{gap} frames apart: {tick_db:.1} dB");
+        let tick_db = tick_db(&host.set("Output = -18").run(&silence(2 * BEAT)));
+        // The notes' own attacks reach -74 dB.
+        assert!(tick_db < -70.0, "{gap} frames apart: {tick_db:.1} dB");
     }
 }
 

@@ -13,6 +13,6 @@ pub fn is_rerun<Guard>(test: &str, prepare: impl FnOnce(&mut Command) -> Guard) 
     let _kept_while_it_runs = prepare(child.args([test, "--exact", "--include-ignored"]).env(MARK, "1"));
     let output = child.output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && report.contains("1 passed"), "{report}");
+    assert!(output.status.success() && report.contains("1 passed"), "{}: {report}", output.status);
     false
 }

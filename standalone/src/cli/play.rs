@@ -42,7 +42,7 @@ pub struct Args {
     /// An id from `resinc devices`, or a part of an id or name that fits only one
     #[arg(long, value_name = "DEVICE", default_value = "default")]
     to: String,
-    /// Such as 1.5, 25/24, -3st or +12ct; -1 plays backwards from the end
+    /// Such as 1.5, 50%, 25/24, -3st or +12ct; -1 plays backwards from the end
     #[arg(long, default_value = "1", allow_hyphen_values = true, value_parser = parse_signed_speed)]
     speed: f64,
     /// Begin at this time in the file, such as 42 or 1:30

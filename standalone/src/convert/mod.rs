@@ -1,6 +1,6 @@
 //! Converts files. Nothing here prints or parses arguments, so the command line and the window share it.
 //!
-//! [`Options`] and a list of inputs make a [`Batch`] (formerly `Plan`);
+//! [`Options`] and a list of inputs make a [`Batch`];
 //! [`Batch::run`] does the work and reports [`Event`]s.
 //!
 //! | module | job |
@@ -8,14 +8,13 @@
 //! | `options`, `command_line` | what the user asks for, and the command that says the same |
 //! | `recipe` | the options with their files loaded, and what they make of one input |
 //! | `plan` | inputs to jobs: folders, output names, collisions |
-//! | `batch` | jobs shared between threads |
+//! | `run` | jobs shared between threads |
 //! | `render` | one file or gapless album, from its input to its output |
 //! | `input`, `output` | files and pipes; an output gets its name only when it is whole |
 //! | `stream` | the signal path: decoding and resampling, block by block |
 //! | `mastering` | gain, true peak, dither and rounding |
 //! | `report` | progress, summaries and errors |
 
-mod batch;
 mod command_line;
 mod input;
 mod mastering;
@@ -25,6 +24,7 @@ mod plan;
 mod recipe;
 mod render;
 mod report;
+mod run;
 mod stream;
 
 pub use command_line::{arguments, command_line};

@@ -2,6 +2,8 @@
 //!
 //! The window's tests, in `src/app/tests.rs`, open each release's `settings.json`.
 
+#[cfg(target_os = "linux")]
+mod devices;
 #[path = "../../../designer/tests/released/facts.rs"]
 mod facts;
 #[cfg(target_os = "linux")]
@@ -13,6 +15,8 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use resinc::formats::Reader;
+use resinc_signal::level::peak_difference;
 use tempfile::TempDir;
 
 use crate::facts::Facts;
@@ -57,25 +61,6 @@ fn every_json_field_about_files_keeps_its_type() {
     facts::assert_kept("json.txt", &facts);
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn every_json_field_about_devices_keeps_its_type() {
-    let (server, mut facts) = (server::Server::start(), Facts::new());
-    server.add_output("source", "");
-    let mut devices = server.resinc("devices --json");
-    assert_eq!(devices.wait(), Some(0), "{}", devices.stderr());
-    add_lines(&mut facts, "devices", &devices.stdout());
-
-    let mut bridge = server.resinc("bridge --json --from source.monitor --to speaker --latency 300");
-    bridge.wait_to_say("bridging");
-    bridge.signal("INT");
-    assert_eq!(bridge.wait(), Some(0), "{}", bridge.stderr());
-    // In earlier lines, what has been measured so far depends on the machine's speed.
-    let lines = String::from_utf8(bridge.stdout()).unwrap();
-    add_lines(&mut facts, "bridge", lines.lines().last().unwrap().as_bytes());
-    facts::assert_kept("live-json.txt", &facts);
-}
-
 /// Only at equal rates: a filter's rounding follows the processor's vector width.
 #[test]
 fn convert_writes_the_same_bytes() {
@@ -94,4 +79,32 @@ fn convert_writes_the_same_bytes() {
         }
     }
     facts::assert_kept("checksums.txt", &facts);
+}
+
+#[test]
+fn convert_resamples_as_it_did() {
+    let folder = folder_with_inputs();
+    fs::write(folder.path().join("curve.csv"), "0,1\n0.01,2.5\n0.02,-0.5\n0.03,1\n").unwrap();
+    let contents = |path: &Path| {
+        let (mut reader, mut samples) = (Reader::open(path).unwrap(), vec![0.0; 1 << 16]);
+        let frames = reader.read(&mut samples).unwrap();
+        samples.truncate(frames * reader.info().channels);
+        (format!("{:?} {:?}", reader.info(), reader.metadata()), samples)
+    };
+    for (name, options) in [
+        ("markers", "tagged.wav -r 11025"),
+        ("speed", "noise.wav -r 8k --speed=-3st"),
+        ("curve", "noise.wav -r 8k --speed-curve curve.csv"),
+        ("loop", "noise.wav -r 8k --loop"),
+    ] {
+        printed(&folder, &format!("convert {options} -q high -b f32 -o {name}.wav"));
+        let (description, samples) = contents(&folder.path().join(name).with_extension("wav"));
+        let pinned = facts::releases().into_iter().map(|release| release.join(name).with_extension("wav"));
+        let pinned: Vec<_> = pinned.filter(|path| path.exists()).map(|path| contents(&path)).collect();
+        assert!(!pinned.is_empty() && !samples.is_empty(), "{name}");
+        for (pinned_description, pinned_samples) in pinned {
+            assert_eq!(description, pinned_description);
+            assert!(peak_difference(&samples, &pinned_samples) < 1e-5, "{name}");
+        }
+    }
 }

@@ -42,23 +42,23 @@ impl Problem {
     /// The minimax filter, unless its ripple is lost in rounding.
     pub fn solve(&self) -> Option<Solution> {
         let count = self.length.div_ceil(2) + 1;
-        // Every level is a lower bound on the answer, so the highest is the best start.
+        // Every ripple is a lower bound on the answer, so the highest is the best start.
         let (mut fit, mut extrema) = first_references(self.length, self.pass, self.stop, count)
             .into_iter()
             .map(|reference| (self.fit(&reference), reference))
-            .filter(|(fit, _)| fit.level.is_finite())
-            .max_by(|a, b| a.0.level.abs().total_cmp(&b.0.level.abs()))?;
+            .filter(|(fit, _)| fit.ripple.is_finite())
+            .max_by(|a, b| a.0.ripple.abs().total_cmp(&b.0.ripple.abs()))?;
         for _ in 0..MAX_EXCHANGES {
-            let level = fit.level.abs();
+            let ripple = fit.ripple.abs();
             let peaks = alternating(self.peaks(&fit, &extrema), count)?;
             let highest = largest(peaks.iter().map(|peak| peak.error.abs()));
             extrema = peaks.iter().map(|peak| peak.frequency).collect();
             fit = self.fit(&extrema);
-            if highest - level <= FLATNESS * level + ROUNDING / self.pass_tolerance.min(1.0) {
+            if highest - ripple <= FLATNESS * ripple + ROUNDING / self.pass_tolerance.min(1.0) {
                 break;
             }
         }
-        let stop_error = fit.level.abs();
+        let stop_error = fit.ripple.abs();
         Some(Solution { taps: self.taps(fit, &extrema), extrema, stop_error })
     }
 
@@ -79,7 +79,7 @@ impl Problem {
         fit
     }
 
-    /// Every local extremum of the error that is not well under the level, in order.
+    /// Every local extremum of the error that is not well under the ripple, in order.
     fn peaks(&self, fit: &Levelled, reference: &[f64]) -> Vec<Point> {
         let point = |frequency: f64| {
             let (gain, tolerance) = self.target(frequency);
@@ -101,7 +101,7 @@ impl Problem {
                 }
             }
         }
-        peaks.retain(|peak| peak.error.abs() >= fit.level.abs() / 2.0);
+        peaks.retain(|peak| peak.error.abs() >= fit.ripple.abs() / 2.0);
         peaks
     }
 

@@ -8,11 +8,11 @@ const LANES: usize = 4;
 pub(super) struct Levelled {
     nodes: Vec<f64>,
     weights: Vec<f64>,
-    /// How far each node may miss for a level of 1, with alternating signs.
+    /// How far each node may miss for a ripple of 1, with alternating signs.
     tolerances: Vec<f64>,
     values: Vec<f64>,
     /// The weighted miss at the first node.
-    pub level: f64,
+    pub ripple: f64,
 }
 
 impl Levelled {
@@ -21,14 +21,14 @@ impl Levelled {
         let nodes: Vec<f64> = frequencies.iter().copied().map(abscissa).collect();
         let signed = |(&frequency, sign): (&f64, f64)| sign * tolerance(frequency);
         let tolerances = frequencies.iter().zip([1.0, -1.0].into_iter().cycle()).map(signed).collect();
-        Self { weights: barycentric_weights(&nodes), nodes, tolerances, values: Vec::new(), level: 0.0 }
+        Self { weights: barycentric_weights(&nodes), nodes, tolerances, values: Vec::new(), ripple: 0.0 }
     }
 
     /// Fits one target per node.
     pub fn fit(&mut self, targets: &[f64]) {
         let weigh = |values: &[f64]| self.weights.iter().zip(values).map(|(a, b)| a * b).sum::<f64>();
-        self.level = -weigh(targets) / weigh(&self.tolerances);
-        let missed = |(target, tolerance): (&f64, &f64)| target + self.level * tolerance;
+        self.ripple = -weigh(targets) / weigh(&self.tolerances);
+        let missed = |(target, tolerance): (&f64, &f64)| target + self.ripple * tolerance;
         self.values = targets.iter().zip(&self.tolerances).map(missed).collect();
     }
 

@@ -41,7 +41,7 @@ impl Course {
         reach::max_lag_frames(self.rate_hz)
     }
 
-    /// The lag from which a head reaches the input after `frames`. That is none unless it is fast.
+    /// The lag from which a head reaches the input after `frames`. At 1x and below that is 0: it starts on the input.
     ///
     /// Nobody knows where a rising speed will end, so the head then goes back by whole cycles: it lands on the
     /// same place in the music, with lag to spare.

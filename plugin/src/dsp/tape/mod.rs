@@ -194,7 +194,7 @@ impl TapeStage {
         }
     }
 
-    /// None while no splice can start.
+    /// A deck for the next splice, unless all are being heard or a cut is about to decide it.
     fn free_deck(&self) -> Option<usize> {
         let is_free = |index: &usize| !self.splices.is_heard(Source::Deck(*index));
         (0..DECKS).find(is_free).filter(|_| self.splices.has_room() && self.cut_frame.is_none())

@@ -133,7 +133,7 @@ impl Planner {
         let changed = settings.speed != old_speed;
         let stepped = changed && course.trend.follow(now.frame, old_speed, settings.speed);
         let resized = (course.cycle.length_frames() / old_length_frames - 1.0).abs() > LEAST_RESIZE;
-        // A fast head is placed for one speed and one length of cycle. Slow ones all start at the input.
+        // Above 1x, where a head starts depends on the speed and the cycle's length. Below, it is always the input.
         let is_misplaced = (stepped || resized) && (was_fast || course.excess_speed() > 0.0);
 
         if now.motor.is_stopped() && !settings.stop {

@@ -47,7 +47,7 @@ impl Splices {
         self.layers.len() < MAX_LAYERS
     }
 
-    /// There must be room.
+    /// Fades `source` in. Ask [`Self::has_room`] first, or this allocates.
     pub fn start(&mut self, source: Source, fade: FadeIn) {
         self.layers.push((source, fade));
     }

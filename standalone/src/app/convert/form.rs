@@ -167,7 +167,7 @@ impl Form {
     fn format(&mut self, ui: &mut Ui) {
         let options = &mut self.options;
         caption(ui, "Format", color::TEAL);
-        let hint = "Same keeps WAV, AIFF and FLAC, and makes WAV of the rest.";
+        let hint = "Same keeps a type that can be written, and makes WAV of the rest.";
         field(ui, "File type", hint, |ui| wide_choice(ui, &mut options.container, CONTAINERS));
         field(ui, "Bits", "The size of a sample.", |ui| wide_choice(ui, &mut options.sample_format, FORMATS));
         let hint =
@@ -207,6 +207,24 @@ impl Form {
         }
         if let Some(folder) = self.dialog.take_paths().pop() {
             self.folder = folder.to_string_lossy().into();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_type_that_can_be_written_is_offered() {
+        for output in crate::formats::FILE_TYPES.iter().filter_map(|file_type| file_type.output) {
+            assert!(
+                <OutputContainer as crate::convert::Named>::NAMES.iter().any(|(_, named)| *named == output)
+            );
+            // A file with no header would lose its rate.
+            assert!(
+                output == OutputContainer::Raw || CONTAINERS.iter().any(|(_, named)| *named == Some(output))
+            );
         }
     }
 }

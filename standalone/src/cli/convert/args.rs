@@ -56,7 +56,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["quality", "phase"], help_heading = "Filter")]
     bank: Option<PathBuf>,
 
-    /// Change speed and pitch together: 1.05, 1001/1000, -3st or +12ct
+    /// Change speed and pitch together: 1.05, 50%, 1001/1000, -3st or +12ct
     #[arg(long, allow_hyphen_values = true, help_heading = "Time")]
     speed: Option<Speed>,
     /// Follow a file of seconds,speed rows
