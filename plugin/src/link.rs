@@ -2,8 +2,8 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, OnceLock};
 
 use atomic_float::AtomicF64;
@@ -18,6 +18,9 @@ const ENDLESS: u32 = u32::MAX;
 const SLOWEST_BPM: f64 = 20.0;
 /// Enough for a transport event on every eighth frame of a long block.
 const MAX_REPORTS: usize = 512;
+
+/// These subtract a plugin's own latency from the position that they give it. Mixbus is built on Ardour.
+const OUTPUT_POSITION_HOSTS: [&str; 2] = ["Ardour", "Mixbus"];
 
 thread_local! {
     /// The framework makes an instance from no arguments, and gives no way to reach it.
@@ -44,6 +47,8 @@ pub struct Link {
     /// Only the audio thread borrows it.
     block: AtomicRefCell<Block>,
     rate_hz: AtomicU32,
+    /// The host gives the position of the output, which is a latency before that of the input.
+    gives_output_position: AtomicBool,
     tempo_bpm: AtomicF64,
     bar_beats: AtomicF64,
     /// As of the last block.
@@ -60,6 +65,7 @@ impl Link {
             block: Block { reports: vec![Report::default(); MAX_REPORTS], current: None, played_frames: 0 }
                 .into(),
             rate_hz: 48_000.into(),
+            gives_output_position: false.into(),
             tempo_bpm: SLOWEST_BPM.into(),
             bar_beats: 4.0.into(),
             tail_frames: 0.into(),
@@ -100,10 +106,19 @@ impl Link {
         };
         time.bar_start_beats = bar_start_beats.or(time.bar_start_beats);
         if let Some(tempo_bpm) = time.tempo_bpm {
-            let seconds = f64::from(offset_frames) / f64::from(self.rate_hz.load(Relaxed));
-            time.beats = time.beats.map(|beats| beats - seconds * tempo_bpm / 60.0);
-            time.song_frame = time.song_frame.map(|frame| frame.wrapping_sub(offset_frames.into()));
+            let rate_hz = self.rate_hz.load(Relaxed);
+            let behind_frames =
+                if self.gives_output_position.load(Relaxed) { dsp::latency_frames(rate_hz) } else { 0 };
+            let frames = behind_frames as i64 - i64::from(offset_frames);
+            time.beats =
+                time.beats.map(|beats| beats + frames as f64 / f64::from(rate_hz) * tempo_bpm / 60.0);
+            time.song_frame = time.song_frame.map(|frame| frame.wrapping_add(frames));
         }
+    }
+
+    pub fn set_host(&self, name: &str) {
+        self.gives_output_position
+            .store(OUTPUT_POSITION_HOSTS.iter().any(|host| name.starts_with(host)), Relaxed);
     }
 
     pub fn set_rate(&self, rate_hz: u32) {
@@ -138,4 +153,26 @@ impl Link {
 
 fn for_host(tail_frames: Option<usize>) -> u32 {
     tail_frames.map_or(ENDLESS, |frames| frames as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_ardours_position_is_moved_on_by_the_latency() {
+        for (host, beats, song_frame) in [("Ardour", 8.02, 192_480), ("REAPER", 8.0, 192_000)] {
+            let link = Link::new(Arc::default());
+            link.set_host(host);
+            link.begin_block([Report::default()].into_iter());
+            let mut time = HostTime {
+                tempo_bpm: Some(120.0),
+                beats: Some(8.0),
+                song_frame: Some(192_000),
+                ..HostTime::default()
+            };
+            link.correct(&mut time, 64);
+            assert_eq!((time.beats, time.song_frame), (Some(beats), Some(song_frame)));
+        }
+    }
 }

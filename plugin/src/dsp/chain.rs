@@ -3,6 +3,7 @@
 use std::error::Error;
 
 use super::delay::Agenda;
+use super::handback::Handback;
 use super::history::History;
 use super::keys::KeysStage;
 use super::rate::RateStage;
@@ -42,6 +43,7 @@ pub struct Chain {
     tape: TapeStage,
     keys: KeysStage,
     rate: RateStage,
+    handback: Handback,
     mode: Mode,
     output: OutputSettings,
     /// The share of Keys, the mix, the output's gain and the bypass.
@@ -72,6 +74,7 @@ impl Chain {
             keys_events: Agenda::new(EVENTS_IN_FLIGHT),
             keys: KeysStage::new(rate_hz, channels, store, &history, settings.keys)?,
             rate: RateStage::new(rate_hz, latency_frames - tape.latency_frames(), settings.rate)?,
+            handback: Handback::new(rate_hz, latency_frames),
             tape,
             history,
             mode: settings.mode,
@@ -127,7 +130,7 @@ impl Chain {
             return self.start(settings);
         };
         if (before, timeline_before) != (*settings, self.timeline) {
-            self.tape.foresee(&before.tape, &settings.tape, &self.timeline);
+            self.foresee(&before, settings);
             let due = now + self.tape.lookahead_frames() as i64;
             if let Some(early) = self.at_heads.push(due, (*settings, self.timeline)) {
                 self.set_heads(early);
@@ -182,9 +185,23 @@ impl Chain {
         self.tape.reset(&self.history, settings.tape, self.timeline);
         self.keys.set(settings.keys);
         self.rate.reset(settings.rate);
+        self.handback.reset();
         (self.mode, self.output) = (settings.mode, settings.output);
         let targets = self.gain_targets();
         self.gains.iter_mut().zip(targets).for_each(|(gain, target)| gain.jump(target));
+    }
+
+    /// A fill that ends cannot wait for its settings to reach the heads.
+    fn foresee(&mut self, before: &Settings, settings: &Settings) {
+        let late_frames =
+            self.tape.foresee(&before.tape, &settings.tape, &self.timeline, self.latency_frames);
+        let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2] && self.gains[0].rests_at(0.0);
+        if let Some(late_frames) = late_frames.filter(|_| is_tape_alone && self.rate.stays_idle(&before.rate))
+        {
+            let mut last_dry = [SILENCE];
+            self.history.read(self.history.end() - self.latency_frames as i64 - 1, &mut last_dry);
+            self.handback.start(late_frames, last_dry[0]);
+        }
     }
 
     fn set_heads(&mut self, (settings, timeline): (Settings, Timeline)) {
@@ -248,6 +265,7 @@ impl Chain {
             }
         }
         self.rate.process(frames);
+        self.handback.process(frames, |dry| self.history.read(dry_frame, dry));
         if !is_wet_alone {
             let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
             self.history.read(dry_frame, dry);

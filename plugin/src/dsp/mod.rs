@@ -3,7 +3,7 @@
 //! ```text
 //! input ── history ─┬─ tape ─┐
 //!                   ├─ keys ─┴─ rate ─┐
-//!                   └─ dry ───────────┴─ mix, output, bypass
+//!                   └─ dry ───────────┴─ handback, mix, output, bypass
 //! ```
 //!
 //! Every decision is taken frame by frame from state that advances frame by frame, which is why the
@@ -13,6 +13,7 @@
 mod chain;
 mod delay;
 mod frame;
+mod handback;
 mod history;
 mod keys;
 mod rate;

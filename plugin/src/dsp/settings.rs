@@ -22,6 +22,8 @@ pub enum Mode {
 pub enum Span {
     Seconds(f64),
     Beats(f64),
+    /// In beats too. Such a note is meant to run across the bar line.
+    Dotted(f64),
     Bars(f64),
 }
 

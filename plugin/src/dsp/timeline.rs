@@ -32,6 +32,8 @@ pub struct Timeline {
     anchor_beats: f64,
     song_offset_frames: i64,
     pub playing: bool,
+    /// When the transport last started, or 0.
+    pub started_frame: i64,
     /// Counts starts, seeks and loops.
     pub jumps: u64,
 }
@@ -47,6 +49,7 @@ impl Timeline {
             anchor_beats: 0.0,
             song_offset_frames: 0,
             playing: false,
+            started_frame: 0,
             jumps: 0,
         }
     }
@@ -67,6 +70,9 @@ impl Timeline {
         if let Some(beats) = position {
             let error_beats = (beats - expected_beats).abs();
             let jumped = !self.playing || error_beats > JUMP_BEATS;
+            if !self.playing {
+                self.started_frame = frame;
+            }
             if jumped {
                 self.jumps += 1;
                 self.song_offset_frames = host.song_frame.unwrap_or(0).wrapping_sub(frame);
@@ -83,7 +89,7 @@ impl Timeline {
     pub fn frames(&self, span: Span) -> f64 {
         match span {
             Span::Seconds(seconds) => seconds * self.rate_hz,
-            Span::Beats(beats) => beats * self.beat_frames,
+            Span::Beats(beats) | Span::Dotted(beats) => beats * self.beat_frames,
             Span::Bars(bars) => bars * self.bar_beats * self.beat_frames,
         }
     }
@@ -98,6 +104,21 @@ impl Timeline {
         let spacing_beats = spacing_frames / self.beat_frames;
         let beats = self.beats_at(frame as f64 + GUARD_FRAMES) - self.bar_offset_beats;
         ((beats / spacing_beats).floor() + 1.0) * spacing_beats + self.bar_offset_beats
+    }
+
+    /// Like [`Self::next_line_beats`], on a grid that starts anew with every bar, if `spacing_frames` fits in one.
+    pub fn next_line_in_bar_beats(&self, frame: i64, spacing_frames: f64) -> f64 {
+        let bar_end_beats = self.next_line_beats(frame, self.frames(Span::Bars(1.0)));
+        let from_bar = Self { bar_offset_beats: bar_end_beats - self.bar_beats, ..*self };
+        if spacing_frames > self.frames(Span::Bars(1.0)) {
+            return self.next_line_beats(frame, spacing_frames);
+        }
+        from_bar.next_line_beats(frame, spacing_frames).min(bar_end_beats)
+    }
+
+    /// Whether the two have their bar lines on the same beats.
+    pub fn has_bars_of(&self, other: &Self) -> bool {
+        (self.bar_beats, self.bar_offset_beats) == (other.bar_beats, other.bar_offset_beats)
     }
 
     /// The first frame at or after `beats`.

@@ -4,15 +4,14 @@
 
 use std::ffi::c_void;
 use std::ptr;
-use std::sync::Arc;
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_::kBarPositionValid;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IAudioProcessorVtbl, ProcessData};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::IComponent;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
 use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
-use crate::link::{Link, Report};
+use super::vst3_calls;
+use crate::link::Link;
 use crate::plugin::Resinc;
 
 #[unsafe(export_name = "GetPluginFactory")]
@@ -87,14 +86,15 @@ impl IPluginFactoryTrait for Factory {
         let Some((wrapper, link)) = Link::of_new(|| ComWrapper::new(Wrapper::<Resinc>::new())) else {
             return kInternalError;
         };
-        let Some(processor) = wrapper.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr())
+        let (Some(component), Some(processor)) = (wrapper.as_com_ref::<IComponent>(), wrapper.as_com_ref())
         else {
             return kInternalError;
         };
         // SAFETY: nobody else has the new object yet, and the host gives room for its address.
         unsafe {
-            ProcessorTable::install(processor, &link);
-            ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface.cast(), object)
+            let component = component.as_ptr();
+            vst3_calls::install(component, processor.as_ptr(), &link);
+            ((*(*component).vtbl).base.base.queryInterface)(component.cast(), interface.cast(), object)
         }
     }
 }
@@ -115,53 +115,4 @@ impl IPluginFactory3Trait for Factory {
     unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
         kResultOk
     }
-}
-
-/// One instance's table of processor calls. The object points to `calls`, and so to the whole.
-#[repr(C)]
-struct ProcessorTable {
-    /// The framework's, with two replaced.
-    calls: IAudioProcessorVtbl,
-    framework_process: unsafe extern "system" fn(*mut IAudioProcessor, *mut ProcessData) -> tresult,
-    /// The link that owns this table.
-    link: *const Link,
-}
-
-// SAFETY: a table is never changed, and a link may be shared between threads.
-unsafe impl Send for ProcessorTable {}
-// SAFETY: as above.
-unsafe impl Sync for ProcessorTable {}
-
-impl ProcessorTable {
-    /// # Safety
-    /// `processor` must be the framework's object for the instance that holds `link`, and not yet in use.
-    unsafe fn install(processor: *mut IAudioProcessor, link: &Arc<Link>) {
-        // SAFETY: the caller's promise. The instance, and so the link and the table, last as long as the object.
-        unsafe {
-            let framework = *(*processor).vtbl;
-            let calls = IAudioProcessorVtbl { process, getTailSamples: tail, ..framework };
-            let table = Self { calls, framework_process: framework.process, link: Arc::as_ptr(link) };
-            let table = link.entry_state.get_or_init(|| Box::new(table));
-            (*processor).vtbl = ptr::from_ref(&**table).cast();
-        }
-    }
-}
-
-unsafe extern "system" fn process(processor: *mut IAudioProcessor, block: *mut ProcessData) -> tresult {
-    // SAFETY: only an installed table leads here, and `block` and all that it points to last for this call.
-    unsafe {
-        let table = &*(*processor).vtbl.cast::<ProcessorTable>();
-        let context = block.as_ref().and_then(|block| block.processContext.as_ref());
-        // The flag's type differs between systems.
-        let context = context.filter(|context| i64::from(context.state) & i64::from(kBarPositionValid) != 0);
-        let report =
-            Report { offset_frames: 0, bar_start_beats: context.map(|context| context.barPositionMusic) };
-        (*table.link).begin_block([report].into_iter());
-        (table.framework_process)(processor, block)
-    }
-}
-
-unsafe extern "system" fn tail(processor: *mut IAudioProcessor) -> u32 {
-    // SAFETY: only an installed table leads here.
-    unsafe { &*(*(*processor).vtbl.cast::<ProcessorTable>()).link }.tail_frames()
 }

@@ -48,6 +48,20 @@ fn bars_follow_changes_of_metre() {
 }
 
 #[test]
+fn cycles_shorter_than_a_bar_start_anew_with_each() {
+    for (settings, metre, beats) in [
+        ("0.5, Cycle Note = 1/2", (7, 8), &[2.0, 4.0, 6.0, 7.5, 9.5, 11.0][..]),
+        ("0.5, Cycle Note = 1/2", (3, 4), &[2.0, 4.0, 6.0, 7.0, 9.0, 10.0]),
+        ("0.5, Cycle Note = 1/4 D", (6, 8), &[1.5, 3.0, 4.0, 5.5, 7.0, 8.5, 10.0]),
+    ] {
+        for mut host in hosts(settings) {
+            let positions = host.cue(4 * BEAT, Cue::Metre(metre, 4.0)).positions(45 * BEAT / 4);
+            assert_jumps_at(&positions, &frames_of(beats), NEAR);
+        }
+    }
+}
+
+#[test]
 fn a_loop_keeps_its_bars_after_a_pickup() {
     for mut host in hosts("0.5") {
         // Two bars from beat 3, twice, and then a loop that ends within a bar.

@@ -51,6 +51,36 @@ fn the_downbeat_comes_back_at_any_rate_after_a_ramp_or_an_early_change() {
 }
 
 #[test]
+fn the_downbeat_comes_back_when_the_host_is_late_by_up_to_the_latency() {
+    let mut host = Host::new(RATE);
+    for speed in ["2", "-1", "0.5"] {
+        for late_frames in [48, 240, 400, 478, 480] {
+            host.restart(RATE);
+            host.set_at(3 * BEAT, &format!("Speed = {speed}")).set_at(BAR + late_frames, "Speed = 1");
+            assert_downbeat(&mut host, BAR, &format!("{speed}x, {late_frames} late"));
+            host.restart(RATE);
+            host.set_at(3 * BEAT, &format!("Speed = {speed}")).set_at(BAR + late_frames, "Speed = 1");
+            let tick_db = peak_db(&above_500_hz(&host.run(&tone(55.13, RATE, BAR + BEAT)))[BAR - 2000..]);
+            assert!(tick_db < -20.0, "{speed}x, {late_frames} late: {tick_db:.1} dB");
+        }
+    }
+}
+
+#[test]
+fn a_fill_may_end_on_a_triplet_or_pass_through_rate() {
+    let mut host = Host::new(RATE);
+    for settings in ["Cycle Note = 1/8 T", "Fade = 60", "Bits = 24"] {
+        host.restart(RATE);
+        let line = BAR + BEAT / 3;
+        assert_downbeat(
+            host.set(settings).set_at(3 * BEAT, "Speed = 2").set_at(line, "Speed = 1"),
+            line,
+            settings,
+        );
+    }
+}
+
+#[test]
 fn an_instant_start_gives_the_downbeat_back() {
     let mut host = Host::new(RATE);
     for (settings, stop) in [
@@ -69,12 +99,11 @@ fn an_instant_start_gives_the_downbeat_back() {
 }
 
 #[test]
-fn a_cut_to_another_speed_or_to_a_wobbling_head_keeps_the_downbeat_too() {
+fn a_cut_to_a_slow_or_a_wobbling_head_keeps_the_downbeat_too() {
     let mut host = Host::new(RATE);
     let latency = host.latency();
     for (before, after) in [
         ("Speed = 0.5, Instant Start = On, Stop = On", "Stop = Off"),
-        ("Speed = 2", "Speed = 0.5"),
         ("Speed = 2, Flutter = 20", "Speed = 1"),
     ] {
         host.restart(RATE);
@@ -148,7 +177,9 @@ fn ramp_speed(host: &mut Host, [start, end]: [usize; 2], [from, to]: [f64; 2]) {
 #[test]
 fn a_rising_ramp_jumps_once_on_the_grid_and_then_follows_the_speed() {
     let mut host = Host::new(RATE);
-    for (start, top) in [(2 * BAR, 2.0), (2 * BAR, 3.9), (2 * BAR + BEAT + 2500, 2.0)] {
+    for (start, top, beats_back) in
+        [(2 * BAR, 2.0, 4.0), (2 * BAR, 3.9, 8.0), (2 * BAR + BEAT + 2500, 2.0, 4.0), (2 * BAR, 1.1, 1.0)]
+    {
         host.set("Speed = 1").run(&silence(1));
         host.restart(RATE);
         ramp_speed(&mut host, [start, 3 * BAR], [1.0, top]);
@@ -156,19 +187,69 @@ fn a_rising_ramp_jumps_once_on_the_grid_and_then_follows_the_speed() {
         let [(frame, position)] = jumps(&positions[..3 * BAR - 1000])[..] else {
             panic!("to {top}x: {:?}", jumps(&positions));
         };
-        assert!(frame.abs_diff(start.next_multiple_of(BEAT / 4)) < 600, "to {top}x: at {frame}");
-        let bars_back = (frame as f64 - position) / BAR as f64;
-        assert!((bars_back - bars_back.round()).abs() < 0.001, "to {top}x: {bars_back} bars back");
+        let line = (frame + BEAT / 8) / (BEAT / 4) * (BEAT / 4);
+        assert!(frame.abs_diff(line) < 300 && frame < start + 3 * BEAT / 2, "to {top}x: at {frame}");
+        let back = (frame as f64 - position) / BEAT as f64;
+        assert!((back - beats_back).abs() < 0.01, "to {top}x: {back} beats back");
         let speed = (positions[3 * BAR - 1000] - positions[3 * BAR - 2000]) / 1000.0;
         assert!((speed / top - 1.0).abs() < 0.025, "{speed}x");
     }
 }
 
 #[test]
-fn a_long_ramp_jumps_only_at_the_boundaries() {
+fn a_long_ramp_jumps_once_and_then_only_at_the_boundaries() {
     let mut host = Host::new(RATE);
     ramp_speed(&mut host, [2 * BAR, 6 * BAR], [1.0, 2.0]);
-    assert_jumps_at(&host.positions(6 * BAR - 1000), &[2 * BAR, 3 * BAR, 4 * BAR, 5 * BAR], 600);
+    assert_jumps_at(&host.positions(6 * BAR - 1000), &[2 * BAR + BEAT / 2, 3 * BAR, 4 * BAR, 5 * BAR], 300);
+}
+
+#[test]
+fn a_vibrato_or_a_nudge_keeps_the_head_near_the_input() {
+    let mut host = Host::new(RATE);
+    let id = host.params["Speed"].0;
+    for (depth, hz, frames) in [(0.01, 5.0, 2 * BAR), (0.02, 1.0, 2 * BAR), (0.02, 1.0, BEAT / 2)] {
+        host.restart(RATE);
+        for frame in (0..frames).step_by(128) {
+            let speed = 1.0 + depth * (std::f64::consts::TAU * hz * frame as f64 / RATE as f64).sin();
+            host.cue(BAR + frame, Cue::Param(id, (speed + 4.0) / 8.0));
+        }
+        let positions = host.set("Speed = 1").positions(3 * BAR);
+        let lag_frames = largest((BAR..3 * BAR).map(|frame| frame as f64 - positions[frame]));
+        assert!(lag_frames < 0.07 * RATE as f64, "{depth} at {hz} Hz: {lag_frames} frames");
+    }
+}
+
+#[test]
+fn a_ramp_in_the_first_bar_goes_no_further_back_than_the_music() {
+    let mut host = Host::new(RATE);
+    for (settings, frames, top) in
+        [("1 bar", [0, BAR], 2.0), ("1 bar", [BEAT, 2 * BEAT], 1.05), ("4 bars", [BAR, 2 * BAR], 2.0)]
+    {
+        host.set(&format!("Speed = 1, Cycle Note = {settings}")).run(&silence(1));
+        host.restart(RATE);
+        ramp_speed(&mut host, frames, [1.0, top]);
+        let output = host.run(&tone(1000.0, RATE, 2 * BAR));
+        assert!(output[2000..].chunks(1000).all(|chunk| peak_db(chunk) > -6.0), "{settings} to {top}x");
+    }
+}
+
+#[test]
+fn a_step_on_the_bar_line_starts_its_own_cycle_without_a_tick() {
+    let mut host = Host::new(RATE);
+    for (from, to) in [(2.0, 3.0), (2.0, 0.5), (0.5, 2.0_f64)] {
+        let script = |host: &mut Host| {
+            host.set(&format!("Speed = {from}, Inertia = 0")).run(&silence(1));
+            host.restart(RATE);
+            host.set_at(3 * BAR, &format!("Speed = {to}"));
+        };
+        script(&mut host);
+        let expected = (3 * BAR) as f64 - (to - 1.0).max(0.0) * BAR as f64 + to * BEAT as f64;
+        assert!((host.positions(4 * BAR)[3 * BAR + BEAT] - expected).abs() < 12.0, "{from} to {to}");
+        script(host.set("Inertia = 20"));
+        let output = host.set("Inertia = 20").run(&tone(55.13, RATE, 3 * BAR + BEAT));
+        let tick_db = peak_db(&above_500_hz(&output)[3 * BAR - BEAT..]);
+        assert!(tick_db < -35.0, "{from} to {to}: {tick_db:.1} dB");
+    }
 }
 
 #[test]

@@ -100,6 +100,11 @@ impl RateStage {
         }
     }
 
+    /// Whether it only delays, and will go on doing so under `settings`.
+    pub fn stays_idle(&self, settings: &RateSettings) -> bool {
+        self.is_idle() && self.settings == *settings
+    }
+
     /// Whether it only delays.
     fn is_idle(&self) -> bool {
         let RateSettings { route, bits, delta, .. } = self.settings;

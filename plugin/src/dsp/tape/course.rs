@@ -9,6 +9,12 @@ use crate::dsp::{Span, TapeSettings};
 
 /// Up to this Fade, an attack matters more than smoothness.
 const SHORT_FADE_SECONDS: f64 = 0.02;
+/// Hosts that automate once a block are late by up to this much, so a change that soon after a line is on it.
+pub const ON_LINE_SECONDS: f64 = 0.025;
+/// A rising speed counts as a ramp from this far above 1x, about half a semitone.
+const LEAST_RAMP_EXCESS: f64 = 0.03;
+/// A ramp can steepen, so a head goes back this many times as far as its slope asks for, if a cycle allows.
+const RAMP_MARGIN: f64 = 3.0;
 /// A head this near its place is in time. Hosts round their loops, and a fast head multiplies that.
 const IN_TIME_FRAMES: f64 = 12.0;
 /// The grid within a cycle: sixteenth notes.
@@ -42,23 +48,52 @@ impl Course {
     }
 
     /// The lag from which a head reaches the input after `frames`. At 1x and below that is 0: it starts on the input.
-    ///
-    /// Nobody knows where a rising speed will end, so the head then goes back by whole cycles: it lands on the
-    /// same place in the music, with lag to spare.
     pub fn place(&self, frame: i64, frames: f64) -> f64 {
-        let (steady, length_frames) = (self.excess_speed() * frames, self.cycle.length_frames());
-        if steady == 0.0 || self.trend.rise(frame).is_none() {
-            return steady;
+        if self.is_rising(frame) {
+            self.place_for_ramp(frame, frames)
+        } else if self.is_creeping(frame) {
+            self.lag_spent(frame, frames).min(LEAST_RAMP_EXCESS * frames)
+        } else {
+            self.excess_speed() * frames
         }
-        let cycles = (steady / length_frames).ceil();
-        let cycles = cycles + f64::from(self.lag_spent(frame, frames) > cycles * length_frames);
-        (cycles * length_frames).min(self.max_lag_frames() - self.excess_speed() * self.fade_frames())
     }
 
-    /// The lag that a fast head uses up in the `frames` after `frame`, if a rise goes on.
+    /// Nobody knows where a ramp will end. So the head goes back by whole cycles, or for a gentle one by a half
+    /// or a quarter of that: it lands on the grid, with lag to spare.
+    fn place_for_ramp(&self, frame: i64, frames: f64) -> f64 {
+        let (length_frames, spent_frames) = (self.cycle.length_frames(), self.lag_spent(frame, frames));
+        let cycles = (self.excess_speed() * frames / length_frames).ceil();
+        let mut lag_frames = length_frames * (cycles + f64::from(spent_frames > cycles * length_frames));
+        while lag_frames / 2.0 >= (RAMP_MARGIN * spent_frames).max(self.timeline.frames(Span::Beats(1.0))) {
+            lag_frames /= 2.0;
+        }
+        // Before the music started there is only silence to go back to.
+        let (grid_frames, played_frames) =
+            (self.timeline.frames(GRID), (frame - self.timeline.started_frame) as f64);
+        let available_frames = (played_frames / grid_frames).floor() * grid_frames;
+        let lag_frames = lag_frames.min(available_frames.max(self.lag_spent(frame, 2.0 * grid_frames)));
+        lag_frames.min(self.max_lag_frames() - self.excess_speed() * self.fade_frames())
+    }
+
+    /// The lag that a fast head uses up in the `frames` after `frame`, if a rise goes on for up to a bar.
     pub fn lag_spent(&self, frame: i64, frames: f64) -> f64 {
         let (excess, rise) = (self.excess_speed(), self.trend.rise(frame).unwrap_or(0.0));
-        if excess > 0.0 { (excess + rise * frames / 2.0) * frames } else { 0.0 }
+        let rising_frames = frames.min(self.timeline.frames(Span::Bars(1.0)));
+        if excess > 0.0 {
+            excess * frames + rise * rising_frames * (frames - rising_frames / 2.0)
+        } else {
+            0.0
+        }
+    }
+
+    /// The speed is on its way up, and clearly above 1x.
+    fn is_rising(&self, frame: i64) -> bool {
+        self.excess_speed() >= LEAST_RAMP_EXCESS && self.trend.rise(frame).is_some()
+    }
+
+    /// The speed is on its way up, but not yet clearly above 1x.
+    pub fn is_creeping(&self, frame: i64) -> bool {
+        self.excess_speed() < LEAST_RAMP_EXCESS && self.trend.rise(frame).is_some()
     }
 
     pub fn is_in_place(&self, frame: i64, lag_frames: f64) -> bool {

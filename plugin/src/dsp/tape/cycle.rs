@@ -6,10 +6,11 @@ use crate::dsp::timeline::Timeline;
 /// Hosts round a loop's ends to whole frames, so a loop on the grid misses it by up to this much.
 const ROUNDING_FRAMES: i64 = 3;
 
-/// A synced cycle lies on the host's grid. A free one counts from when it was restarted.
+/// A synced cycle lies on the host's grid, and unless it is dotted the bar line cuts it short. A free one counts from when it was restarted.
 #[derive(Clone, Copy, Default)]
 pub struct Cycle {
     synced: bool,
+    crosses_bars: bool,
     length_frames: f64,
     start_frame: i64,
     end_frame: i64,
@@ -23,6 +24,7 @@ impl Cycle {
     /// `span` says whether it is synced. Call [`Self::follow`] next.
     pub fn resize(&mut self, span: Span, length_frames: f64) {
         (self.synced, self.length_frames) = (!matches!(span, Span::Seconds(_)), length_frames);
+        self.crosses_bars = matches!(span, Span::Dotted(_));
         self.end_beats = self.end_beats.filter(|_| self.synced);
     }
 
@@ -78,6 +80,28 @@ impl Cycle {
         self.end_frame
     }
 
+    /// Its start and its end.
+    pub fn frames(&self) -> [i64; 2] {
+        [self.start_frame, self.end_frame]
+    }
+
+    /// Of the cycle after this one.
+    pub fn next_length_frames(&self, timeline: &Timeline) -> f64 {
+        let Some(end_beats) = self.end_beats else {
+            return self.length_frames;
+        };
+        timeline.frames(Span::Beats(self.next_line_beats(timeline, self.end_frame) - end_beats))
+    }
+
+    /// Takes up a change of metre, which may have put a line between `since_frame` and `frame`.
+    /// Returns whether a cycle starts there.
+    pub fn follow_metre(&mut self, timeline: &Timeline, since_frame: i64, frame: i64) -> bool {
+        if self.synced && self.start_frame < since_frame {
+            self.end_beats = Some(self.next_line_beats(timeline, since_frame));
+        }
+        self.follow(timeline, frame)
+    }
+
     pub fn frames_gone(&self, frame: i64) -> f64 {
         (frame - self.start_frame) as f64
     }
@@ -90,10 +114,16 @@ impl Cycle {
         (self.end_frame - frame) as f64
     }
 
+    fn next_line_beats(&self, timeline: &Timeline, frame: i64) -> f64 {
+        let next =
+            if self.crosses_bars { Timeline::next_line_beats } else { Timeline::next_line_in_bar_beats };
+        next(timeline, frame, self.length_frames)
+    }
+
     fn aim_at_grid(&mut self, timeline: &Timeline, frame: i64) {
         // In a tempo ramp, a host's next report can put the line that was just passed ahead again.
         let passed_frame = self.start_beats.map_or(frame, |beats| timeline.frame_at(beats).max(frame));
-        let beats = timeline.next_line_beats(passed_frame, self.length_frames);
+        let beats = self.next_line_beats(timeline, passed_frame);
         (self.end_beats, self.end_frame) = (Some(beats), timeline.frame_at(beats).max(frame + 1));
     }
 }

@@ -9,10 +9,12 @@
 //! | `motor`, `wobble` | the speed, and its wow and flutter |
 //! | `course` | where a head belongs, by the `cycle`, the `trend` of Speed and the tape's `reach` |
 //! | `planner` | when to splice, and how |
+//! | `cut` | which changes must give the input back at once |
 //! | `deck` | one head |
 //! | `splice` | the crossfades between sources |
 
 mod course;
+mod cut;
 mod cycle;
 mod deck;
 mod motor;
@@ -28,6 +30,7 @@ use super::history::History;
 use super::smooth::FadeIn;
 use super::timeline::Timeline;
 use super::{CHUNK_FRAMES, Frame, SILENCE, Span, TapeSettings, blend};
+use cut::Cut;
 use deck::{Deck, Drive};
 use motor::Motor;
 use planner::{Moment, Planner};
@@ -128,18 +131,29 @@ impl TapeStage {
 
     /// Hears of a change as its input frame arrives, a latency before that is heard. If the change is a cut
     /// back to the input, the crossfade starts now, so that it can be over in time.
-    pub fn foresee(&mut self, old: &TapeSettings, new: &TapeSettings, timeline: &Timeline) {
+    ///
+    /// If that frame must be heard whole, returns how long ago its line of the grid went in: 0, unless the
+    /// host seems to be late by no more than about `most_late_frames`.
+    pub fn foresee(
+        &mut self,
+        old: &TapeSettings,
+        new: &TapeSettings,
+        timeline: &Timeline,
+        most_late_frames: usize,
+    ) -> Option<usize> {
         let frame = self.frame + self.lookahead_frames() as i64;
-        let Some(room_frames) = self.planner.cut_room(frame, &self.motor, [old, new], timeline) else {
-            return;
-        };
+        let cut = Cut::of(frame, &self.motor, [old, new], timeline, &self.planner.course)?;
         self.cut_frame = Some(frame);
-        if new.plays_input() && !self.wobble.is_active() && self.splices.has_room() {
-            let end_frames = self.latency_frames() + room_frames;
-            let fade_frames = timeline.frames(Span::Seconds(new.fade_seconds)) as usize;
-            let frames = fade_frames.clamp(self.latency_frames(), end_frames);
-            self.splices.start(Source::Input, FadeIn::new(end_frames - frames, frames));
+        if !new.plays_input() || self.wobble.is_active() || !self.splices.has_room() {
+            return None;
         }
+        let end_frames = self.latency_frames() + cut.room_frames;
+        let fade_frames = timeline.frames(Span::Seconds(new.fade_seconds)) as usize;
+        let frames = fade_frames.clamp(self.latency_frames(), end_frames);
+        self.splices.start(Source::Input, FadeIn::new(end_frames - frames, frames));
+        // A little later still, most of a drum's attack can be saved.
+        let late_frames = cut.late_frames.filter(|frames| *frames <= most_late_frames * 9 / 8);
+        (cut.room_frames == 0).then_some(late_frames.unwrap_or(0))
     }
 
     /// Takes up a change as its input frame reaches the heads.

@@ -4,7 +4,7 @@
 //! later, so a crossfade that *waits* for that long starts on the present frame, and one that does not wait
 //! can be over by then.
 
-use super::course::{Course, next_line};
+use super::course::{Course, ON_LINE_SECONDS};
 use super::deck::{Drive, SET_OFF_SECONDS};
 use super::motor::Motor;
 use super::reach;
@@ -16,10 +16,6 @@ use crate::dsp::timeline::Timeline;
 const LEAST_FADE_SECONDS: f64 = 0.001;
 /// The crossfade after a seek: short, because it covers the first sound.
 const SEEK_SECONDS: f64 = 0.002;
-/// An Inertia or a start up to this long is meant as a cut. Its parameter holds 20 ms only roughly.
-const CUT_SECONDS: f64 = 0.0201;
-/// Hosts that automate once a block are late by up to this much, so a change that soon after a line is on it.
-const ON_LINE_SECONDS: f64 = 0.025;
 /// A fast head that meets the input this close to the cycle's end just follows it until then.
 const LAST_SPLICE_SECONDS: f64 = 0.02;
 /// A cycle that changes by less than this share is only following a tempo ramp.
@@ -89,34 +85,6 @@ impl Planner {
         self.course.place(frame, self.course.cycle.frames_left(frame))
     }
 
-    /// Whether a change of settings at `frame`, which has not reached the heads yet, is a cut: an instant restart,
-    /// or a quick return to 1x. If so, gives the frames after it that a crossfade to the input may take.
-    pub fn cut_room(
-        &self,
-        frame: i64,
-        motor: &Motor,
-        [old, new]: [&TapeSettings; 2],
-        timeline: &Timeline,
-    ) -> Option<usize> {
-        let course = &self.course;
-        let late_frames = course.frames(ON_LINE_SECONDS);
-        let to_line_frames = (next_line(timeline, frame - late_frames as i64) - frame).max(0) as f64;
-        let is_cut = match (old.stop, new.stop) {
-            (_, true) => false,
-            (true, false) => {
-                new.instant_start || timeline.frames(new.start_time) <= course.frames(CUT_SECONDS)
-            }
-            (false, false) => {
-                // A ramp that is at 1x between two lines may only be passing through.
-                let is_passing =
-                    course.trend.is_continued_by(frame, old.speed, new.speed) && to_line_frames > late_frames;
-                let returns = new.speed == 1.0 && old.speed != 1.0 && motor.is_running();
-                returns && !is_passing && new.inertia_seconds <= CUT_SECONDS
-            }
-        };
-        is_cut.then(|| to_line_frames.min(course.frames(new.fade_seconds)) as usize)
-    }
-
     /// A cut has reached the heads, and the motor has jumped.
     pub fn cut(&mut self, now: Moment) {
         self.spliced_early = false;
@@ -127,11 +95,11 @@ impl Planner {
     pub fn set(&mut self, now: Moment, settings: TapeSettings, timeline: Timeline) {
         let course = &mut self.course;
         let (old_speed, old_length_frames) = (course.settings.speed, course.cycle.length_frames());
-        let (was_fast, jumped) = (course.excess_speed() > 0.0, timeline.jumps != course.timeline.jumps);
+        let (was_fast, old_timeline) = (course.excess_speed() > 0.0, course.timeline);
         (course.settings, course.timeline) = (settings, timeline);
         course.fit_cycle(now.frame);
-        let changed = settings.speed != old_speed;
-        let stepped = changed && course.trend.follow(now.frame, old_speed, settings.speed);
+        let stepped =
+            settings.speed != old_speed && course.trend.follow(now.frame, old_speed, settings.speed);
         let resized = (course.cycle.length_frames() / old_length_frames - 1.0).abs() > LEAST_RESIZE;
         // Above 1x, where a head starts depends on the speed and the cycle's length. Below, it is always the input.
         let is_misplaced = (stepped || resized) && (was_fast || course.excess_speed() > 0.0);
@@ -139,13 +107,13 @@ impl Planner {
         if now.motor.is_stopped() && !settings.stop {
             self.note(Cause::Ordinary);
         }
-        self.follow_cycle(now, jumped);
+        self.follow_cycle(now, &old_timeline);
         self.spliced_early &= self.is_boundary_near(now, self.course.frames(SET_OFF_SECONDS));
         if is_misplaced && now.is_cycling() {
             self.place_again(now);
         }
-        if changed {
-            self.follow_speed(now, stepped);
+        if stepped {
+            self.follow_step(now);
         }
     }
 
@@ -222,12 +190,19 @@ impl Planner {
         this_cycle.max(next_cycle) + reach::stop_lag_frames(&course.settings, &course.timeline)
     }
 
-    /// A new tempo can carry the head past a boundary, and a seek or a loop can move the boundaries.
-    fn follow_cycle(&mut self, now: Moment, jumped: bool) {
+    /// A new tempo or metre can carry the head past a boundary, and a seek or a loop can move the boundaries.
+    fn follow_cycle(&mut self, now: Moment, before: &Timeline) {
+        let since_frame = now.frame - self.course.frames(ON_LINE_SECONDS) as i64;
         let Course { cycle, timeline, .. } = &mut self.course;
-        if !jumped && cycle.follow(timeline, now.frame) {
-            self.enter_cycle(now);
-        } else if jumped && cycle.follow_jump(timeline, now.frame) {
+        if timeline.jumps == before.jumps {
+            let passed = match timeline.has_bars_of(before) {
+                true => cycle.follow(timeline, now.frame),
+                false => cycle.follow_metre(timeline, since_frame, now.frame),
+            };
+            if passed {
+                self.enter_cycle(now);
+            }
+        } else if cycle.follow_jump(timeline, now.frame) {
             let was_placed = std::mem::take(&mut self.spliced_early) || self.course.excess_speed() > 0.0;
             if now.is_cycling()
                 && !(was_placed && self.course.is_in_place(now.frame, now.lag_frames.unwrap_or(0.0)))
@@ -245,18 +220,16 @@ impl Planner {
         if is_on_boundary
             && now.lag_frames.is_some_and(|lag_frames| !course.is_in_place(now.frame, lag_frames))
         {
-            self.note(if course.has_short_fade() { Cause::Cut } else { Cause::Ordinary });
+            self.note(Cause::Ordinary);
         }
     }
 
-    /// A head that would not last until the next line goes back at once: after a step, or if it is on a line.
-    fn follow_speed(&mut self, now: Moment, stepped: bool) {
+    /// After a step of Speed, a head that would not last until the next line goes back at once.
+    fn follow_step(&mut self, now: Moment) {
         let (course, frame) = (&self.course, now.frame);
-        let is_on_line = next_line(&course.timeline, frame - course.frames(ON_LINE_SECONDS) as i64) <= frame;
-        let may_jump = stepped || is_on_line && course.trend.rise(frame).is_some();
         let runs_out =
             now.lag_frames.unwrap_or(0.0) < course.lag_spent(frame, (course.lines[0] - frame) as f64);
-        if may_jump && runs_out && !self.spliced_early {
+        if runs_out && !self.spliced_early {
             self.note(Cause::Ordinary);
         }
     }
@@ -266,7 +239,8 @@ impl Planner {
         let course = &self.course;
         let frames_left = course.cycle.frames_left(frame);
         let excess = course.excess_speed();
-        let lag_frames = course.place(frame, course.cycle.length_frames()) + excess * frames_left;
+        let lag_frames =
+            course.place(frame, course.cycle.next_length_frames(&course.timeline)) + excess * frames_left;
         // Below 1x, a head that faded in before the boundary would need input that has not been recorded yet.
         // So it follows the input until then.
         let drive = if excess > 0.0 { Drive::Motor } else { Drive::Waiting(course.cycle.end_frame()) };
@@ -281,9 +255,9 @@ impl Planner {
         let [line, next] = course.lines;
         let to_line_frames = (line - frame) as f64;
         let lead_frames = course.fade_frames().min((next - line) as f64 / 2.0);
-        if course.excess_speed() == 0.0
-            || !(course.frames(LEAST_FADE_SECONDS).floor()..=lead_frames).contains(&to_line_frames)
-        {
+        let is_time = (course.frames(LEAST_FADE_SECONDS).floor()..=lead_frames).contains(&to_line_frames);
+        // Early in a rise, it is better to follow the input until it is known how far back to go.
+        if !is_time || course.excess_speed() == 0.0 || course.is_creeping(frame) {
             return None;
         }
         let after_line_frames = course.cycle.frames_left(line);
