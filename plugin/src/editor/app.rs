@@ -14,6 +14,7 @@ use super::cards::{self, CaptureCard};
 use super::controls::Controls;
 use super::scope::Scope;
 use super::spectrum::Spectrum;
+use super::threads::Token;
 use crate::dsp::Mode;
 use crate::monitor::Monitor;
 use crate::params::{Handle, ResincParams};
@@ -37,6 +38,8 @@ pub struct App {
     params: Arc<ResincParams>,
     monitor: Arc<Monitor>,
     size: Arc<LastSize>,
+    /// For the window's thread, if it has its own.
+    token: Option<Token>,
     /// Made when the window opens.
     open: Option<Window>,
 }
@@ -56,8 +59,13 @@ struct Window {
 }
 
 impl App {
-    pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>, size: Arc<LastSize>) -> Self {
-        Self { params, monitor, size, open: None }
+    pub fn new(
+        params: Arc<ResincParams>,
+        monitor: Arc<Monitor>,
+        size: Arc<LastSize>,
+        token: Option<Token>,
+    ) -> Self {
+        Self { params, monitor, size, token, open: None }
     }
 
     fn report(&self, size: WindowSize) {
@@ -72,6 +80,9 @@ impl NiceEguiApp for App {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(token) = self.token.take() {
+            token.keep_until_thread_ends();
+        }
         self.report(frame.baseview_window().size());
         look::apply(&context);
         #[cfg(debug_assertions)]

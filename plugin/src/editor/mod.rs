@@ -3,6 +3,7 @@
 //! | module | what it draws or does |
 //! |---|---|
 //! | `window`, `x11` | opens at the saved size and the desktop's scale, and leaves the keys to the host |
+//! | `threads` | waits for a closed window's thread |
 //! | `app` | the layout and the header |
 //! | `controls` | ties widgets to parameters, in whole automation gestures |
 //! | `cards` | the groups of controls |
@@ -21,6 +22,7 @@ mod keyboard;
 mod map;
 mod scope;
 mod spectrum;
+mod threads;
 mod window;
 #[cfg(target_os = "linux")]
 mod x11;

@@ -15,6 +15,7 @@ use nice_plug_egui::{
 };
 
 use super::app::{App, LastSize};
+use super::threads::WindowThreads;
 use crate::monitor::Monitor;
 use crate::params::ResincParams;
 use crate::state::View;
@@ -31,11 +32,12 @@ pub struct ResincEditor {
     size: Arc<LastSize>,
     /// Of the window that was opened last.
     state: RefCell<Option<Arc<EguiEditorState>>>,
+    threads: WindowThreads,
 }
 
 impl ResincEditor {
     pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>) -> Self {
-        Self { params, monitor, size: Arc::default(), state: None.into() }
+        Self { params, monitor, size: Arc::default(), state: None.into(), threads: WindowThreads::new() }
     }
 
     fn saved_size(&self) -> LogicalSize<f32> {
@@ -56,7 +58,9 @@ impl Editor for ResincEditor {
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
         let state = EguiEditorState::from_size(self.saved_size(), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Resinc").with_resize_hint(RESIZE_HINT);
-        let app = App::new(self.params.clone(), self.monitor.clone(), self.size.clone());
+        // Elsewhere a window runs on the host's thread.
+        let token = self.threads.token().filter(|_| cfg!(target_os = "linux"));
+        let app = App::new(self.params.clone(), self.monitor.clone(), self.size.clone(), token);
         let editor =
             create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app).ok_or("no editor")?;
         // Given at the start, the host's scale would enlarge the contents and not the window.
