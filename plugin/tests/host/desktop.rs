@@ -73,6 +73,14 @@ pub fn set_desktop_scale(scale: f64) {
     set.unwrap().check().unwrap();
 }
 
+/// What a VST3 host asks for, before there is a window.
+pub fn size_before_opening() -> [u32; 2] {
+    let mut host = Host::new(48_000);
+    let plugin = host.instance.plugin_handle();
+    let size = plugin.get_extension::<PluginGui>().unwrap().get_size(&plugin).unwrap();
+    [size.width, size.height]
+}
+
 impl Session {
     /// `scale` is what the host suggests.
     pub fn open(mut host: Host, scale: Option<f64>, music: Vec<Frame>) -> Self {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::desktop::{Session, inside_xvfb, set_desktop_scale};
+use crate::desktop::{Session, inside_xvfb, set_desktop_scale, size_before_opening};
 use crate::host::Host;
 use crate::keys::NOTE_ON;
 use crate::signal::*;
@@ -99,6 +99,7 @@ fn the_whole_editor_shows_at_any_scale_on_every_opening() {
         for scale in [1.5, 2.0] {
             if is_desktop_scaled {
                 set_desktop_scale(scale);
+                assert_eq!(size_before_opening(), [1020.0, 660.0].map(|points| (points * scale) as u32));
             }
             let mut session =
                 Session::open(Host::new(RATE), Some(scale).filter(|_| !is_desktop_scaled), silence(1));
