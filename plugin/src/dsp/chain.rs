@@ -112,7 +112,7 @@ impl Chain {
     /// Takes at once any capture that has been asked for, since no more input is coming. Notes end.
     pub fn finish_capture(&mut self) {
         self.keys.reset();
-        self.keys.meet_store(&self.history);
+        self.keys.meet_store();
         while let Some(event) = self.keys_events.pop_due(i64::MAX) {
             if let KeysEvent::Capture(beats) = event {
                 self.keys.request_capture(self.history.end(), beats, &self.timeline);
@@ -123,7 +123,7 @@ impl Chain {
 
     /// Call before each block's notes and audio.
     pub fn begin_block(&mut self, settings: &Settings, host: &HostTime) {
-        self.keys.meet_store(&self.history);
+        self.keys.meet_store();
         let (now, timeline_before) = (self.history.end(), self.timeline);
         self.timeline.follow(now, host);
         let Some(before) = self.latest.replace(*settings) else {
@@ -206,7 +206,7 @@ impl Chain {
 
     fn set_heads(&mut self, (settings, timeline): (Settings, Timeline)) {
         if (self.mode, settings.mode) == (Mode::Keys, Mode::Tape) {
-            self.keys.play(Note { address: Address::default(), action: NoteAction::Choke }, &self.history);
+            self.keys.play(Note { address: Address::default(), action: NoteAction::Choke });
         }
         self.mode = settings.mode;
         self.tape.set(settings.tape, timeline);
@@ -228,7 +228,7 @@ impl Chain {
     fn tell_keys(&mut self, event: KeysEvent) {
         match event {
             KeysEvent::Note(Note { action: NoteAction::On { .. }, .. }) if self.mode == Mode::Tape => {}
-            KeysEvent::Note(note) => self.keys.play(note, &self.history),
+            KeysEvent::Note(note) => self.keys.play(note),
             KeysEvent::Capture(beats) => {
                 self.keys.request_capture(self.frame_at_heads(), beats, self.tape.timeline());
                 self.capture_if_due();
@@ -259,7 +259,7 @@ impl Chain {
         self.tape.process(&self.history, frames);
         if !is_tape_alone || !self.keys.is_silent() {
             let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-            self.keys.process(&self.history, voices);
+            self.keys.process(voices);
             for (frame, voices) in frames.iter_mut().zip(voices) {
                 *frame = blend(*frame, *voices, keys_share.next(keys_target) as f32);
             }

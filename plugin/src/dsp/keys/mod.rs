@@ -31,7 +31,7 @@ use recorder::Recorder;
 pub use store::CaptureStore;
 pub use voice::Playhead;
 pub use voices::VOICES;
-use voices::{Sounds, Voices};
+use voices::Voices;
 
 pub struct KeysStage {
     recorder: Recorder,
@@ -73,12 +73,12 @@ impl KeysStage {
 
     /// Takes the requested capture. Notes on the previous one play on; those on the one before it end.
     pub fn capture(&mut self, history: &mut History) {
-        self.recorder.record(history, |recorder, history| vacate_spare(&mut self.voices, recorder, history));
+        self.recorder.record(history, |recorder| vacate_spare(&mut self.voices, recorder));
     }
 
     /// Takes up what the store has loaded or wound, and gives back what is no longer played.
-    pub fn meet_store(&mut self, history: &History) {
-        self.recorder.receive(|recorder| vacate_spare(&mut self.voices, recorder, history));
+    pub fn meet_store(&mut self) {
+        self.recorder.receive(|recorder| vacate_spare(&mut self.voices, recorder));
         if !self.voices.is_playing(self.recorder.spare()) {
             self.recorder.drop_spare();
         }
@@ -92,16 +92,16 @@ impl KeysStage {
         self.voices.playheads()
     }
 
-    pub fn play(&mut self, note: Note, history: &History) {
-        self.voices.play(note, Sounds { recorder: &self.recorder, pages: history.pages() });
+    pub fn play(&mut self, note: Note) {
+        self.voices.play(note, &self.recorder);
     }
 
     /// Adds the voices to `output`.
-    pub fn process(&mut self, history: &History, output: &mut [Frame]) {
-        self.voices.render(Sounds { recorder: &self.recorder, pages: history.pages() }, output);
+    pub fn process(&mut self, output: &mut [Frame]) {
+        self.voices.render(&self.recorder, output);
     }
 }
 
-fn vacate_spare(voices: &mut Voices, recorder: &Recorder, history: &History) {
-    voices.choke(Sounds { recorder, pages: history.pages() }, |voice| voice.slot == recorder.spare());
+fn vacate_spare(voices: &mut Voices, recorder: &Recorder) {
+    voices.choke(recorder, |voice| voice.slot == recorder.spare());
 }

@@ -8,7 +8,7 @@ use super::reel::Reel;
 use super::store::{CaptureStore, Exchange, Recording, Serial};
 use super::worker::Worker;
 use crate::dsp::Span;
-use crate::dsp::history::{History, SLOTS};
+use crate::dsp::history::{History, Pages, SLOTS};
 use crate::dsp::timeline::Timeline;
 
 /// A capture asked for this close before a beat waits for that beat.
@@ -57,6 +57,11 @@ impl Recorder {
         1 - self.current
     }
 
+    /// Where a reel that has not been wound yet has its samples.
+    pub fn pages(&self) -> &Pages {
+        &self.exchange.pages
+    }
+
     pub fn reel(&self, slot: usize) -> Option<&Reel> {
         self.reels[slot].as_ref()
     }
@@ -85,7 +90,7 @@ impl Recorder {
     /// Takes the capture that was asked for, due or not. `vacate` is called before the spare slot is reused.
     ///
     /// Silence never replaces a capture: a host may replay Capture's automation while it stands still.
-    pub fn record(&mut self, history: &mut History, vacate: impl FnOnce(&Self, &History)) {
+    pub fn record(&mut self, history: &mut History, vacate: impl FnOnce(&Self)) {
         let Some(Request { end_frame, earlier_end_frame, frames }) = self.request.take() else {
             return;
         };
@@ -94,7 +99,7 @@ impl Recorder {
         if history.is_silent(start..end) {
             return;
         }
-        vacate(self, history);
+        vacate(self);
         let lead_in_frames = Capture::longest_lead_in_frames(self.rate_hz).min(frames / 2);
         let excerpt = history.pin(self.spare(), start - lead_in_frames as i64..end);
         let serial = Serial { recordings: self.serial.recordings + 1, ..self.serial };

@@ -13,7 +13,7 @@ use crate::dsp::history::{Excerpt, Pages};
 pub struct Exchange {
     rate_hz: u32,
     channels: usize,
-    pages: Arc<Pages>,
+    pub pages: Arc<Pages>,
     /// A project's capture, adapted to the host, or none if it is empty.
     pub loaded: ArrayQueue<(Serial, Option<Reel>)>,
     pub recorded: ArrayQueue<Recording>,

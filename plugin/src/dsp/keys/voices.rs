@@ -6,7 +6,6 @@ use super::fadeout::Fadeouts;
 use super::note::{Address, Note, NoteAction};
 use super::recorder::Recorder;
 use super::voice::{Playhead, Voice};
-use crate::dsp::history::Pages;
 use crate::dsp::{Frame, KeysSettings};
 
 pub const VOICES: usize = 16;
@@ -16,13 +15,6 @@ const CHANNELS: usize = 16;
 struct Channel {
     bend: f64,
     sustain: bool,
-}
-
-/// What voices play from.
-#[derive(Clone, Copy)]
-pub struct Sounds<'a> {
-    pub recorder: &'a Recorder,
-    pub pages: &'a Pages,
 }
 
 pub struct Voices {
@@ -58,16 +50,16 @@ impl Voices {
         self.voices.iter().map(Voice::playhead)
     }
 
-    pub fn play(&mut self, Note { address, action }: Note, sounds: Sounds) {
+    pub fn play(&mut self, Note { address, action }: Note, recorder: &Recorder) {
         let addressed = self.voices.iter_mut().filter(|voice| address.covers(&voice.address));
         let channels = (0..)
             .zip(&mut self.channels)
             .filter(|(number, _)| address.channel.is_none_or(|own| own == *number));
         let channels = channels.map(|(_, channel)| channel);
         match action {
-            NoteAction::On { velocity } => self.start(address, velocity, sounds),
+            NoteAction::On { velocity } => self.start(address, velocity, recorder),
             NoteAction::Off => addressed.for_each(|voice| voice.held = false),
-            NoteAction::Choke => self.choke(sounds, |voice| address.covers(&voice.address)),
+            NoteAction::Choke => self.choke(recorder, |voice| address.covers(&voice.address)),
             NoteAction::Tune(semitones) => {
                 addressed.for_each(|voice| voice.tuning_semitones = semitones.into())
             }
@@ -83,32 +75,32 @@ impl Voices {
     }
 
     /// Fades the chosen notes out quickly, and frees their voices at once.
-    pub fn choke(&mut self, sounds: Sounds, is_chosen: impl Fn(&Voice) -> bool) {
+    pub fn choke(&mut self, recorder: &Recorder, is_chosen: impl Fn(&Voice) -> bool) {
         for voice in self.voices.iter_mut().filter(|voice| voice.is_sounding() && is_chosen(voice)) {
             voice.choke();
-            render(voice, &self.channels, &self.settings, sounds, self.fadeouts.ahead());
+            render(voice, &self.channels, &self.settings, recorder, self.fadeouts.ahead());
             voice.cut();
         }
     }
 
     /// Adds the voices to `output`.
-    pub fn render(&mut self, sounds: Sounds, output: &mut [Frame]) {
+    pub fn render(&mut self, recorder: &Recorder, output: &mut [Frame]) {
         for voice in self.voices.iter_mut().filter(|voice| voice.is_sounding()) {
-            render(voice, &self.channels, &self.settings, sounds, output);
+            render(voice, &self.channels, &self.settings, recorder, output);
         }
         self.fadeouts.play(output);
     }
 
     /// Takes a free voice, or else the oldest that has been let go, or else the oldest.
-    fn start(&mut self, address: Address, velocity: f32, sounds: Sounds) {
-        let slot = sounds.recorder.current();
-        let (Some(key), Some(_)) = (address.key, sounds.recorder.reel(slot)) else {
+    fn start(&mut self, address: Address, velocity: f32, recorder: &Recorder) {
+        let slot = recorder.current();
+        let (Some(key), Some(_)) = (address.key, recorder.reel(slot)) else {
             return;
         };
         let worth = |voice: &Voice| (voice.is_sounding(), voice.held, voice.serial);
         let index = (0..VOICES).min_by_key(|&index| worth(&self.voices[index])).unwrap_or(0);
         let serial = self.voices[index].serial;
-        self.choke(sounds, |voice| voice.serial == serial);
+        self.choke(recorder, |voice| voice.serial == serial);
 
         self.notes_started += 1;
         let voice = &mut self.voices[index];
@@ -123,10 +115,15 @@ fn render(
     voice: &mut Voice,
     channels: &[Channel],
     settings: &KeysSettings,
-    sounds: Sounds,
+    recorder: &Recorder,
     output: &mut [Frame],
 ) {
-    if let Some(reel) = sounds.recorder.reel(voice.slot) {
-        voice.render(reel, sounds.pages, channels[voice.channel()].bend * settings.bend_semitones, output);
+    if let Some(reel) = recorder.reel(voice.slot) {
+        voice.render(
+            reel,
+            recorder.pages(),
+            channels[voice.channel()].bend * settings.bend_semitones,
+            output,
+        );
     }
 }
