@@ -5,7 +5,7 @@
 use std::f64::consts::{PI, TAU};
 
 use resinc_engine::bank::{Pack, Table};
-use resinc_signal::level::largest;
+use resinc_signal::level::{amplitude, largest};
 
 use crate::DesignError;
 use crate::error::within;
@@ -34,7 +34,7 @@ pub fn ladder() -> Result<Pack, DesignError> {
         let table = rung(taps, depth_db)?;
         let stopband = (0..8 * taps).map(|step| 0.5 + step as f64 / (8 * taps) as f64);
         let highest = stopband.map(|frequency| gain(taps, |time| table.at(time), frequency).abs());
-        within("a rung's stopband", largest(highest), 10_f64.powf(-depth_db / 20.0))?;
+        within("a rung's stopband", largest(highest), amplitude(-depth_db))?;
         pack.tables.insert(format!("taps-{taps}"), table);
     }
     Ok(pack)

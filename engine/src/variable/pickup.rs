@@ -110,7 +110,7 @@ fn octaves_heard(offsets: &[i64]) -> (usize, usize) {
     ((0..high).find(|octave| step(shortest) < top_step(*octave)).unwrap_or(high), high)
 }
 
-/// How much of `octave` is heard at `step`. Levels differ only above the output's band, but a
+/// How much of `octave` is heard at `step`. Octaves differ only above the output's band, but a
 /// sudden switch would spread that difference into it.
 fn share(octave: usize, last: usize, step: f64) -> f64 {
     let left = |octave: usize| {

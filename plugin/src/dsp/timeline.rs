@@ -108,11 +108,12 @@ impl Timeline {
 
     /// Like [`Self::next_line_beats`], on a grid that starts anew with every bar, if `spacing_frames` fits in one.
     pub fn next_line_in_bar_beats(&self, frame: i64, spacing_frames: f64) -> f64 {
-        let bar_end_beats = self.next_line_beats(frame, self.frames(Span::Bars(1.0)));
-        let from_bar = Self { bar_offset_beats: bar_end_beats - self.bar_beats, ..*self };
-        if spacing_frames > self.frames(Span::Bars(1.0)) {
+        let bar_frames = self.frames(Span::Bars(1.0));
+        if spacing_frames > bar_frames {
             return self.next_line_beats(frame, spacing_frames);
         }
+        let bar_end_beats = self.next_line_beats(frame, bar_frames);
+        let from_bar = Self { bar_offset_beats: bar_end_beats - self.bar_beats, ..*self };
         from_bar.next_line_beats(frame, spacing_frames).min(bar_end_beats)
     }
 

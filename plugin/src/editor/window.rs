@@ -77,11 +77,10 @@ impl Editor for ResincEditor {
         match *self.size.lock().unwrap_or_else(PoisonError::into_inner) {
             Some(size) if is_open => NativeSize::from_size(size.physical.into(), size.scale_factor),
             last => {
+                let scale = last.map(|size| size.scale_factor);
                 #[cfg(target_os = "linux")]
-                let last = super::x11::desktop_scale().or(last.map(|size| size.scale_factor));
-                #[cfg(not(target_os = "linux"))]
-                let last = last.map(|size| size.scale_factor);
-                NativeSize::from_size(self.saved_size().into(), last.unwrap_or(1.0))
+                let scale = super::x11::desktop_scale().or(scale);
+                NativeSize::from_size(self.saved_size().into(), scale.unwrap_or(1.0))
             }
         }
     }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use resinc_signal::level::amplitude;
 
 use super::capture_button::CaptureButton;
 use super::choices::{NoteLength, RateChoice};
@@ -224,7 +225,7 @@ impl ResincParams {
             },
             output: OutputSettings {
                 mix: value(&self.mix),
-                gain: 10_f64.powf(value(&self.output_db) / 20.0),
+                gain: amplitude(value(&self.output_db)),
                 bypass: self.bypass.value(),
             },
         }

@@ -16,6 +16,7 @@ pub struct Recent {
 impl Recent {
     /// Keeps `frames` before each run.
     pub fn new(frames: usize) -> Self {
+        // Not silence, so that every page is written now, and not on the audio thread.
         let mut recent = Self {
             planes: [(); 2].map(|()| vec![1.0; frames + ROOM_FRAMES]),
             kept_frames: frames,

@@ -299,6 +299,7 @@ impl Planner {
     fn is_boundary_near(&self, now: Moment, slack_frames: f64) -> bool {
         let course = &self.course;
         let frames_left = course.cycle.frames_left(now.frame) - slack_frames;
+        // The lead is never longer than the fade, which is cheaper to ask for on every frame.
         frames_left <= course.fade_frames()
             && frames_left <= course.lead_frames()
             && now.is_cycling()

@@ -41,7 +41,7 @@ impl Run {
     pub fn start(context: &Context, request: Request) -> Self {
         let news = Arc::new(Mutex::new(News::default()));
         let (shared, Request { inputs, options }) = (Arc::clone(&news), request.clone());
-        // It batches afresh, as the disk may have changed since the list was made.
+        // It plans afresh, as the disk may have changed since the list was made.
         let task = Task::spawn(context, move |cancel| match Batch::new(&inputs, &options) {
             Err(error) => lock(&shared).refusal = Some(words::plain(&error.to_string())),
             Ok(batch) => {
