@@ -23,5 +23,8 @@ pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
 /// The plugin's presets, as JSON. Each lists parameter ids with values as a user would type them.
 pub const PRESETS_JSON: &str = include_str!("../presets.json");
 
+/// The plugin's library of patterns: their files one after another, under `## ` headings.
+pub const PATTERNS_TEXT: &str = include_str!("../patterns.txt");
+
 /// The tables of the plugin's sweeping Rate, as a `.bank` file.
 pub static LADDER_BANK: &[u8] = include_bytes!("../banks/ladder.bank");

@@ -20,10 +20,14 @@ const TAPE: &str = "Speed = 0.5, Cycle Note = 1/4, Wow = 50, Flutter = 50";
 const KEYS: &str = "Mode = Keys, Loop = On";
 
 /// A name, the settings, and the keys held.
-const CASES: [(&str, &[&str], &[u8]); 8] = [
+const CASES: [(&str, &[&str], &[u8]); 12] = [
     ("Default", &[], &[]),
     ("Tape", &[TAPE], &[]),
     ("Tape backwards", &[TAPE, "Speed = -1"], &[]),
+    ("Tape at half speed alone", &["Speed = 0.5"], &[]),
+    ("Pattern: a roll down to 1/64", &["Pattern = 6"], &[]),
+    ("Pattern: a scratch", &["Pattern = 10"], &[]),
+    ("Pattern: a roll, with Split", &["Pattern = 6, Split = 150"], &[]),
     ("Tape, Rate at 44.1 kHz, 16 bits", &[TAPE, "Rate = 44.1 kHz, Bits = 16, Dither = On"], &[]),
     ("Tape, Sweep at 12 kHz", &[TAPE, "Rate = Sweep"], &[]),
     (

@@ -7,17 +7,21 @@
 //! | `notes` | its note events, as Keys takes them |
 //! | `params` | the parameters, their text, and the settings that they come to |
 //! | `state` | what a project saves besides the parameters |
-//! | `presets` | the presets in `assets/presets.json` |
+//! | `presets` | the factory's presets and the user's |
+//! | `disk` | reads and writes the user's small files |
+//! | `pattern` | what a pattern is, its file, the library and the twelve slots |
 //! | `dsp` | the signal path, which knows no framework |
 //! | `monitor` | what the audio thread tells the editor |
 //! | `editor` | the window |
 
+mod disk;
 mod dsp;
 mod editor;
 mod link;
 mod monitor;
 mod notes;
 mod params;
+mod pattern;
 mod plugin;
 mod presets;
 mod state;

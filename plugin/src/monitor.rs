@@ -4,20 +4,29 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use atomic_float::AtomicF32;
+use atomic_float::{AtomicF32, AtomicF64};
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use crate::dsp::{Address, Chain, Frame, Note, NoteAction, Playhead, VOICES};
+use crate::dsp::{Address, Chain, Clock, Frame, Note, NoteAction, Playhead, VOICES};
 
-/// Enough for an editor that draws six times a second at 384 kHz.
-const RING_FRAMES: usize = 1 << 16;
+/// Enough for an editor that draws nine times a second at 384 kHz.
+const RING_FRAMES: usize = 43_000;
 const NO_KEY: u8 = u8::MAX;
+const NO_SLOT: u8 = u8::MAX;
+
+/// One frame, for display.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    /// The input and the output, each mixed to mono.
+    pub signals: [f32; 2],
+    /// Since the first bar line.
+    pub beats: f32,
+}
 
 /// The editor's side.
 pub struct Monitor {
-    /// The input and the output, each mixed to mono.
-    signals: Mutex<HeapCons<[f32; 2]>>,
+    signals: Mutex<HeapCons<Reading>>,
     /// Set by the editor as it reads. The probe rests once the ring is full, until this is set again.
     watched: AtomicBool,
     rate_hz: AtomicU32,
@@ -25,13 +34,16 @@ pub struct Monitor {
     peaks: [AtomicF32; 4],
     lag_seconds: AtomicF32,
     speed: AtomicF32,
+    /// The fields of a [`Clock`], in order.
+    clock: [AtomicF64; 4],
+    patterns: [AtomicU8; 2],
     voices: [(AtomicU8, AtomicF32); VOICES],
     pressed_key: AtomicU8,
 }
 
 impl Monitor {
     /// Hands over the input and output since the last call, oldest first.
-    pub fn drain(&self, take: impl FnMut([f32; 2])) {
+    pub fn drain(&self, take: impl FnMut(Reading)) {
         let mut signals = self.signals.lock().unwrap_or_else(PoisonError::into_inner);
         if !self.watched.swap(true, Relaxed) {
             signals.clear();
@@ -54,6 +66,16 @@ impl Monitor {
         (self.lag_seconds.load(Relaxed), self.speed.load(Relaxed))
     }
 
+    pub fn clock(&self) -> Clock {
+        let [beats, bar_beats, tempo_bpm, playing] = self.clock.each_ref().map(|field| field.load(Relaxed));
+        Clock { beats, bar_beats, tempo_bpm, playing: playing > 0.0 }
+    }
+
+    /// The slot that is playing, and the one that has been asked for.
+    pub fn patterns(&self) -> [Option<usize>; 2] {
+        self.patterns.each_ref().map(|slot| Some(slot.load(Relaxed)).filter(|slot| *slot != NO_SLOT).map(usize::from))
+    }
+
     pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
         let all = self
             .voices
@@ -70,7 +92,7 @@ impl Monitor {
 /// The audio thread's side.
 pub struct Probe {
     monitor: Arc<Monitor>,
-    signals: HeapProd<[f32; 2]>,
+    signals: HeapProd<Reading>,
     sounding_key: u8,
 }
 
@@ -78,7 +100,7 @@ impl Probe {
     pub fn new() -> Self {
         let (mut producer, mut consumer) = HeapRb::new(RING_FRAMES).split();
         // Writing every page now spares the audio thread the page faults.
-        producer.push_iter(std::iter::repeat(std::hint::black_box([0.0; 2])));
+        producer.push_iter(std::iter::repeat(std::hint::black_box(Reading::default())));
         consumer.clear();
         let monitor = Monitor {
             signals: Mutex::new(consumer),
@@ -87,6 +109,8 @@ impl Probe {
             peaks: Default::default(),
             lag_seconds: 0.0.into(),
             speed: 1.0.into(),
+            clock: [0.0, 4.0, 120.0, 0.0].map(AtomicF64::new),
+            patterns: [NO_SLOT; 2].map(AtomicU8::new),
             voices: [(); VOICES].map(|()| (NO_KEY.into(), 0.0.into())),
             pressed_key: NO_KEY.into(),
         };
@@ -123,7 +147,12 @@ impl Probe {
             return;
         }
         let mono = |frame: &Frame| (frame[0] + frame[1]) / 2.0;
-        let signals = input.iter().zip(output).map(|(input, output)| [mono(input), mono(output)]);
+        let Clock { beats, bar_beats, tempo_bpm, playing } = chain.clock();
+        let frame_beats = tempo_bpm / 60.0 / f64::from(monitor.rate_hz());
+        let signals = input.iter().zip(output).zip(-(input.len() as i32)..).map(|((input, output), offset)| Reading {
+            signals: [mono(input), mono(output)],
+            beats: (beats + f64::from(offset) * frame_beats) as f32,
+        });
         if self.signals.push_iter(signals) < input.len() {
             monitor.watched.store(false, Relaxed);
         }
@@ -131,6 +160,12 @@ impl Probe {
             monitor.peaks.iter().zip([(input, 0), (input, 1), (output, 0), (output, 1)])
         {
             peak.fetch_max(frames.iter().fold(0.0, |peak, frame| frame[channel].abs().max(peak)), Relaxed);
+        }
+        for (field, value) in monitor.clock.iter().zip([beats, bar_beats, tempo_bpm, playing.into()]) {
+            field.store(value, Relaxed);
+        }
+        for (field, slot) in monitor.patterns.iter().zip(chain.patterns()) {
+            field.store(slot.map_or(NO_SLOT, |slot| slot as u8), Relaxed);
         }
         let (lag_seconds, speed) = chain.head();
         monitor.lag_seconds.store(lag_seconds as f32, Relaxed);

@@ -10,6 +10,7 @@ use crate::link::Link;
 use crate::monitor::Probe;
 use crate::notes::note;
 use crate::params::{CaptureButton, ResincParams};
+use crate::state::SavedPatterns;
 
 pub struct Resinc {
     params: Arc<ResincParams>,
@@ -82,6 +83,7 @@ impl Plugin for Resinc {
 
     fn filter_state(state: &mut PluginState) {
         crate::params::repair(state);
+        SavedPatterns::supply(state);
         CaptureButton::begin_load();
     }
 
@@ -101,7 +103,8 @@ impl Plugin for Resinc {
         if self.format != (rate_hz, channels) {
             self.deactivate();
             (self.chain, self.format) = (None, (0, 0));
-            match Chain::new(rate_hz, channels, &self.params.capture_store, &self.params.settings()) {
+            let ResincParams { capture_store, pattern_store, .. } = &*self.params;
+            match Chain::new(rate_hz, channels, capture_store, pattern_store.slots(), &self.params.settings()) {
                 Ok(chain) => (self.chain, self.format) = (Some(chain), (rate_hz, channels)),
                 Err(error) => nice_error!("Resinc cannot start: {error}"),
             }
@@ -140,6 +143,9 @@ impl Plugin for Resinc {
         // A host that claims to play while it stands still would look like an endless seek.
         let position = time.beats.filter(|_| time.playing);
         time.playing &= std::mem::replace(&mut self.host_beats, position) != position;
+        if let Some(slots) = self.params.pattern_store.take_news() {
+            chain.set_slots(slots);
+        }
         chain.begin_block(&self.params.settings(), &time);
         self.probe.editor_notes().for_each(|note| chain.note(0, note));
         while let Some(event) = context.next_event() {

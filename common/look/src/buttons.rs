@@ -76,8 +76,15 @@ pub fn stepper(ui: &mut Ui, text: &str, width: f32) -> (Response, isize) {
     }
     let response = ui.interact(row.shrink2(vec2(row.height(), 2.0)), id, Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), text));
-    paint(ui, &response, text, color::SCREEN, color::TEXT);
+    paint(ui, &response, &elided(ui, text, response.rect.width()), color::SCREEN, color::TEXT);
     (response, step)
+}
+
+/// As much of `text` as fits a button of `width`.
+fn elided(ui: &Ui, text: &str, width: f32) -> String {
+    let ends = Vec::from_iter(text.char_indices().map(|(end, _)| end));
+    let fitting = ends.partition_point(|end| text_width(ui, &text[..*end]) + TEXT_SIZE <= width);
+    if text_width(ui, text) <= width { text.into() } else { format!("{}…", &text[..ends[fitting.saturating_sub(1)]]) }
 }
 
 fn text_width(ui: &Ui, text: &str) -> f32 {

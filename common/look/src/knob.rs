@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use egui::accesskit::Role;
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, Id, Key, Pos2, Rect, Response, Sense, Stroke, TextEdit, Ui, UiBuilder, Vec2,
+    Align2, Color32, CursorIcon, Event, Id, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Stroke, TextEdit, Ui, UiBuilder, Vec2,
     WidgetInfo, vec2,
 };
 
@@ -16,6 +16,8 @@ const TEXT_HEIGHT: f32 = 18.0;
 const TRAVEL_POINTS: f32 = 220.0;
 /// What Shift multiplies the pointer's travel by.
 const FINE: f32 = 0.08;
+/// How far a touchpad scrolls for one notch of a wheel.
+const NOTCH_POINTS: f32 = 24.0;
 
 /// Drag to turn, with Shift for fine steps. Double-click to reset. Click the value to type one.
 ///
@@ -39,6 +41,8 @@ pub struct KnobEdit {
     pub response: Response,
     /// The position that it was dragged to.
     pub position: Option<f32>,
+    /// The notches that the wheel was turned by over it, upwards.
+    pub notches: i32,
     /// It was double-clicked.
     pub reset: bool,
     /// The text that was typed and confirmed.
@@ -84,7 +88,8 @@ impl<'a> Knob<'a> {
         );
         self.paint_dial(ui, &response);
         let typed = self.value_field(ui, id.with("value"), rect.with_min_y(rect.bottom() - TEXT_HEIGHT));
-        KnobEdit { position: self.drag(ui, &response), reset: response.double_clicked(), typed, response }
+        let notches = if response.hovered() { wheel_notches(ui, id.with("wheel")) } else { 0 };
+        KnobEdit { position: self.drag(ui, &response), notches, reset: response.double_clicked(), typed, response }
     }
 
     /// The drag keeps a position of its own, or a value that moves in steps could never leave one.
@@ -161,6 +166,22 @@ impl<'a> Knob<'a> {
         let cancelled = ui.input(|input| input.key_pressed(Key::Escape)) || text == self.value_text;
         (!cancelled).then_some(text)
     }
+}
+
+/// What is left of a notch is kept under `id`. Some systems turn the wheel sideways while Shift is down.
+fn wheel_notches(ui: &Ui, id: Id) -> i32 {
+    let notches = |event: &Event| match event {
+        Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => (delta.x + delta.y) / NOTCH_POINTS,
+        Event::MouseWheel { delta, .. } => delta.x + delta.y,
+        _ => 0.0,
+    };
+    let turned: f32 = ui.input(|input| input.events.iter().map(notches).sum());
+    ui.data_mut(|data| {
+        let rest = data.get_temp_mut_or(id, 0.0_f32);
+        let whole = (*rest + turned).trunc();
+        *rest += turned - whole;
+        whole as i32
+    })
 }
 
 /// From the centre towards `position`, which sweeps three quarters of a turn.

@@ -8,14 +8,20 @@ use super::history::History;
 use super::keys::KeysStage;
 use super::rate::RateStage;
 use super::smooth::Smoother;
+use super::split::Split;
 use super::tail::tail_after;
-use super::tape::{TapeStage, reach};
+use super::tape::{Chooser, TapeStage, reach};
 use super::timeline::Timeline;
 use super::*;
+use crate::pattern::Slots;
 
 const EVENTS_IN_FLIGHT: usize = 4096;
 /// A capture can end a slow beat ago, and has a lead-in.
 const SPARE_HISTORY_SECONDS: usize = 4;
+/// A key takes effect on its frame, so only one block's wait here.
+const PATTERN_NOTES_IN_FLIGHT: usize = 512;
+/// Below this Mix, the dry sound loses Split's shift of phase, until at 0 it is the input.
+const LEAST_SHIFTED_MIX: f64 = 0.1;
 
 /// What Keys is told, besides its settings.
 #[derive(Clone, Copy)]
@@ -40,7 +46,10 @@ pub struct Chain {
     at_heads: Agenda<(Settings, Timeline)>,
     at_output: Agenda<Settings>,
     keys_events: Agenda<KeysEvent>,
+    pattern_notes: Agenda<Note>,
+    chooser: Chooser,
     tape: TapeStage,
+    split: Split,
     keys: KeysStage,
     rate: RateStage,
     handback: Handback,
@@ -55,6 +64,7 @@ impl Chain {
         rate_hz: u32,
         channels: usize,
         store: &CaptureStore,
+        slots: Slots,
         settings: &Settings,
     ) -> Result<Self, Box<dyn Error>> {
         let (latency_frames, second_frames) = (latency_frames(rate_hz), rate_hz as usize);
@@ -63,7 +73,8 @@ impl Chain {
                 .max((Capture::MAX_SECONDS + SPARE_HISTORY_SECONDS) * second_frames),
             Capture::MAX_SECONDS * second_frames + Capture::longest_lead_in_frames(second_frames),
         );
-        let tape = TapeStage::new(rate_hz, settings.tape)?;
+        let tape = TapeStage::new(rate_hz, settings.tape, slots)?;
+        let after_tape_frames = latency_frames - tape.latency_frames();
         Ok(Self {
             rate_hz,
             latency_frames,
@@ -72,8 +83,11 @@ impl Chain {
             at_heads: Agenda::new(tape.lookahead_frames() + 1),
             at_output: Agenda::new(latency_frames + 1),
             keys_events: Agenda::new(EVENTS_IN_FLIGHT),
+            pattern_notes: Agenda::new(PATTERN_NOTES_IN_FLIGHT),
+            chooser: Chooser::new(settings.pattern),
+            split: Split::new(rate_hz, after_tape_frames),
             keys: KeysStage::new(rate_hz, channels, store, &history, settings.keys)?,
-            rate: RateStage::new(rate_hz, latency_frames - tape.latency_frames(), settings.rate)?,
+            rate: RateStage::new(rate_hz, after_tape_frames, settings.rate)?,
             handback: Handback::new(rate_hz, latency_frames),
             tape,
             history,
@@ -87,13 +101,29 @@ impl Chain {
     pub fn tail_frames(&self) -> Option<usize> {
         let settings = self.latest.as_ref()?;
         let steady_frames = reach::steady_lag_frames(&settings.tape, &self.timeline);
-        let tail = tail_after(self.rate_hz, settings.mode, steady_frames.max(self.tape.longest_lag_frames()));
+        let tail = tail_after(self.rate_hz, settings, steady_frames.max(self.tape.longest_lag_frames()));
         tail.filter(|_| self.mode == Mode::Tape)
     }
 
     /// How far the tape's head is behind the input, and its speed.
     pub fn head(&self) -> (f64, f64) {
-        (self.tape.lag_frames() / f64::from(self.rate_hz), self.tape.speed())
+        let (lag_frames, speed) = self.tape.head();
+        (lag_frames / f64::from(self.rate_hz), speed)
+    }
+
+    /// The slot that is playing, and the one that has been asked for.
+    pub fn patterns(&self) -> [Option<usize>; 2] {
+        [self.tape.sequencer.playing(), self.chooser.slot()]
+    }
+
+    /// At the next input frame.
+    pub fn clock(&self) -> Clock {
+        self.timeline.clock(self.history.end())
+    }
+
+    /// Takes up edited patterns.
+    pub fn set_slots(&mut self, slots: Slots) {
+        self.tape.sequencer.set_slots(slots);
     }
 
     pub fn playheads(&self) -> impl Iterator<Item = Option<Playhead>> {
@@ -106,6 +136,8 @@ impl Chain {
         (self.latest, self.timeline) = (None, Timeline::new(self.rate_hz.into()));
         self.at_heads.clear();
         self.at_output.clear();
+        self.pattern_notes.clear();
+        self.chooser.reset();
         self.history.reset();
     }
 
@@ -126,11 +158,12 @@ impl Chain {
         self.keys.meet_store();
         let (now, timeline_before) = (self.history.end(), self.timeline);
         self.timeline.follow(now, host);
+        self.chooser.set(settings.pattern, settings.mode);
         let Some(before) = self.latest.replace(*settings) else {
             return self.start(settings);
         };
         if (before, timeline_before) != (*settings, self.timeline) {
-            self.foresee(&before, settings);
+            self.foresee(&before, settings, self.timeline.jumps != timeline_before.jumps);
             let due = now + self.tape.lookahead_frames() as i64;
             if let Some(early) = self.at_heads.push(due, (*settings, self.timeline)) {
                 self.set_heads(early);
@@ -149,12 +182,18 @@ impl Chain {
     /// Takes a note that is `offset_frames` into the block. Notes come in order of time.
     pub fn note(&mut self, offset_frames: u32, note: Note) {
         self.send_to_keys(offset_frames, KeysEvent::Note(note));
+        if let Some(early) = self.pattern_notes.push(self.history.end() + i64::from(offset_frames), note) {
+            self.choose_by(early);
+        }
     }
 
     /// Replaces finite input frames by output frames.
     pub fn process(&mut self, mut frames: &mut [Frame]) {
         while !frames.is_empty() {
             let now = self.history.end();
+            while let Some(note) = self.pattern_notes.pop_due(now) {
+                self.choose_by(note);
+            }
             while let Some(settings) = self.at_heads.pop_due(now) {
                 self.set_heads(settings);
             }
@@ -168,6 +207,7 @@ impl Chain {
             let to_capture = self.keys.capture_frame().map(|frame| (frame - self.frame_at_heads()) as usize);
             let count = (frames.len().min(CHUNK_FRAMES))
                 .min(to_capture.unwrap_or(usize::MAX))
+                .min(self.pattern_notes.frames_free(now))
                 .min(self.at_heads.frames_free(now))
                 .min(self.at_output.frames_free(now))
                 .min(self.keys_events.frames_free(now));
@@ -182,7 +222,8 @@ impl Chain {
     }
 
     fn start(&mut self, settings: &Settings) {
-        self.tape.reset(&self.history, settings.tape, self.timeline);
+        self.tape.reset(&self.history, settings.tape, self.chooser.slot(), self.timeline);
+        self.split.reset(settings.tape_split_hz(), !self.tape.is_idle());
         self.keys.set(settings.keys);
         self.rate.reset(settings.rate);
         self.handback.reset();
@@ -191,11 +232,27 @@ impl Chain {
         self.gains.iter_mut().zip(targets).for_each(|(gain, target)| gain.jump(target));
     }
 
-    /// A fill that ends cannot wait for its settings to reach the heads.
-    fn foresee(&mut self, before: &Settings, settings: &Settings) {
-        let late_frames =
-            self.tape.foresee(&before.tape, &settings.tape, &self.timeline, self.latency_frames);
-        let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2] && self.gains[0].rests_at(0.0);
+    fn choose_by(&mut self, note: Note) {
+        let before = self.chooser.slot();
+        self.chooser.play(note);
+        if let Some(settings) = self.latest.filter(|_| self.chooser.slot() != before) {
+            self.foresee(&settings, &settings, false);
+        }
+    }
+
+    /// A choice of pattern, or the end of a fill, cannot wait for its settings to reach the heads.
+    fn foresee(&mut self, before: &Settings, settings: &Settings, has_jumped: bool) {
+        let (now, sequencer) = (self.history.end(), &mut self.tape.sequencer);
+        let had_pattern = sequencer.playing_at(now).is_some();
+        // After a seek the pattern is already running, as it is in a render from the start.
+        let grid = settings.pattern.launch.filter(|_| self.timeline.playing && !has_jumped);
+        sequencer.choose(now, self.chooser.slot(), grid, &self.timeline);
+
+        let tapes = [&before.tape, &settings.tape];
+        let late_frames = self.tape.foresee(tapes, had_pattern, &self.timeline, self.latency_frames);
+        let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2]
+            && self.gains[0].rests_at(0.0)
+            && self.split.is_resting();
         if let Some(late_frames) = late_frames.filter(|_| is_tape_alone && self.rate.stays_idle(&before.rate))
         {
             let mut last_dry = [SILENCE];
@@ -210,6 +267,7 @@ impl Chain {
         }
         self.mode = settings.mode;
         self.tape.set(settings.tape, timeline);
+        self.split.set(settings.tape_split_hz());
         self.keys.set(settings.keys);
     }
 
@@ -257,6 +315,12 @@ impl Chain {
         self.history.record(frames);
 
         self.tape.process(&self.history, frames);
+        let is_split = !self.split.is_resting();
+        if is_split {
+            let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
+            self.history.read(dry_frame + (self.latency_frames - self.tape.latency_frames()) as i64, dry);
+            self.split.process(frames, dry, self.tape.heard_speeds());
+        }
         if !is_tape_alone || !self.keys.is_silent() {
             let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
             self.keys.process(voices);
@@ -269,9 +333,10 @@ impl Chain {
         if !is_wet_alone {
             let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
             self.history.read(dry_frame, dry);
-            for (frame, dry) in frames.iter_mut().zip(dry) {
-                let mixed =
-                    scale(blend(*dry, *frame, mix.next(mix_target) as f32), gain.next(gain_target) as f32);
+            for ((frame, dry), shift) in frames.iter_mut().zip(dry).zip(self.split.shifts()) {
+                let mix = mix.next(mix_target);
+                let shift = if is_split { scale(*shift, ease(mix / LEAST_SHIFTED_MIX) as f32) } else { SILENCE };
+                let mixed = scale(blend(sum(*dry, shift), *frame, mix as f32), gain.next(gain_target) as f32);
                 *frame = blend(mixed, *dry, bypass.next(bypass_target) as f32);
             }
         }

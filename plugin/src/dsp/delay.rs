@@ -32,10 +32,7 @@ pub struct Agenda<T> {
 
 impl<T> Agenda<T> {
     pub fn new(capacity: usize) -> Self {
-        let mut events = Vec::with_capacity(capacity);
-        // Writing every page now spares the audio thread the page faults.
-        std::hint::black_box(events.spare_capacity_mut()).fill_with(MaybeUninit::zeroed);
-        Self { events: events.into() }
+        Self { events: resident_queue(capacity) }
     }
 
     pub fn clear(&mut self) {
@@ -58,4 +55,11 @@ impl<T> Agenda<T> {
     pub fn frames_free(&self, now: i64) -> usize {
         self.events.front().map_or(usize::MAX, |(frame, _)| (frame - now) as usize)
     }
+}
+
+/// An empty queue whose every page has been written, which spares the audio thread the page faults.
+pub fn resident_queue<T>(capacity: usize) -> VecDeque<T> {
+    let mut items = Vec::with_capacity(capacity);
+    std::hint::black_box(items.spare_capacity_mut()).fill_with(MaybeUninit::zeroed);
+    items.into()
 }

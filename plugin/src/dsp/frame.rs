@@ -26,3 +26,7 @@ pub fn blend(from: Frame, to: Frame, amount: f32) -> Frame {
 pub fn scale(frame: Frame, gain: f32) -> Frame {
     frame.map(|sample| sample * gain)
 }
+
+pub fn sum(first: Frame, second: Frame) -> Frame {
+    [first[0] + second[0], first[1] + second[1]]
+}

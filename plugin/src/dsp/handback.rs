@@ -4,7 +4,7 @@
 //! makes the crossfade smoother, and still saves the beat when a host sends the change that much too late.
 
 use super::smooth::FadeIn;
-use super::{CHUNK_FRAMES, Frame, SILENCE, blend, scale};
+use super::{CHUNK_FRAMES, Frame, SILENCE, blend, scale, sum};
 
 /// A crossfade shorter than this ticks more than a switch with its step evened out.
 const LEAST_FADE_SECONDS: f64 = 0.0025;
@@ -60,7 +60,7 @@ impl Handback {
             read_dry(dry);
             for (frame, dry) in frames.iter_mut().zip(dry) {
                 let step = scale(self.step, 1.0 - self.decay.next());
-                *frame = blend(*frame, [dry[0] + step[0], dry[1] + step[1]], self.dry_share.next());
+                *frame = blend(*frame, sum(*dry, step), self.dry_share.next());
             }
             self.frames_left -= count;
         }

@@ -1,9 +1,9 @@
 //! The signal path. Nothing here knows the plugin framework.
 //!
 //! ```text
-//! input ── history ─┬─ tape ─┐
-//!                   ├─ keys ─┴─ rate ─┐
-//!                   └─ dry ───────────┴─ handback, mix, output, bypass
+//! input ── history ─┬─ tape ── split ─┐
+//!                   ├─ keys ──────────┴─ rate ─┐
+//!                   └─ dry ────────────────────┴─ handback, mix, output, bypass
 //! ```
 //!
 //! Every decision is taken frame by frame from state that advances frame by frame, which is why the
@@ -12,13 +12,16 @@
 
 mod chain;
 mod delay;
+mod filter;
 mod frame;
 mod handback;
 mod history;
 mod keys;
+mod note;
 mod rate;
 mod settings;
 mod smooth;
+mod split;
 mod spool;
 mod tail;
 mod tape;
@@ -26,9 +29,10 @@ mod timeline;
 
 pub use chain::Chain;
 pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite};
-use frame::{SILENCE, blend, scale};
-pub use keys::{Address, Capture, CaptureStore, Note, NoteAction, Playhead, VOICES};
+use frame::{SILENCE, blend, scale, sum};
+pub use keys::{Capture, CaptureStore, Playhead, VOICES};
+pub use note::{Address, Note, NoteAction};
 pub use settings::*;
 use smooth::ease;
 pub use tail::{latency_frames, tail_frames};
-pub use timeline::HostTime;
+pub use timeline::{Clock, HostTime};

@@ -5,9 +5,19 @@
 pub struct Settings {
     pub mode: Mode,
     pub tape: TapeSettings,
+    pub pattern: PatternSettings,
+    /// Below this, Tape leaves the input as it is.
+    pub split_hz: Option<f64>,
     pub keys: KeysSettings,
     pub rate: RateSettings,
     pub output: OutputSettings,
+}
+
+impl Settings {
+    /// Split is Tape's alone.
+    pub fn tape_split_hz(&self) -> Option<f64> {
+        self.split_hz.filter(|_| self.mode == Mode::Tape)
+    }
 }
 
 /// Which stage feeds Rate.
@@ -52,6 +62,18 @@ impl TapeSettings {
     pub fn plays_input(&self) -> bool {
         self.speed == 1.0 && !self.stop && self.wow + self.flutter == 0.0
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PatternSettings {
+    /// Counted from 0.
+    pub slot: Option<usize>,
+    /// The grid on which a choice takes effect, unless it does at once.
+    pub launch: Option<Span>,
+    /// MIDI keys choose slots too.
+    pub by_keys: bool,
+    /// A key's slot stays when the key is let go.
+    pub latches: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

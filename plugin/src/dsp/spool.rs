@@ -44,6 +44,24 @@ impl Spool {
         wind(&mut self.0, positions, speed, sound_end, read);
         &self.0
     }
+
+    /// The tape, ready for a head at `position` to play at `speeds`, one for each frame.
+    pub fn wound_for(
+        &mut self,
+        position: f64,
+        speeds: &[f64],
+        sound_end: i64,
+        read: impl Fn(i64, &mut [Frame]),
+    ) -> &Tape {
+        let (mut backwards, mut forwards, mut advance, mut distance) = (0.0, 0.0, 0.0, 0.0);
+        for &speed in speeds {
+            backwards = if speed < backwards { speed } else { backwards };
+            forwards = if speed > forwards { speed } else { forwards };
+            (advance, distance) = (advance + speed, distance + speed.abs());
+        }
+        let positions = position + (advance - distance) / 2.0..=position + (advance + distance) / 2.0;
+        self.wound(positions, if backwards < 0.0 { backwards.min(-forwards) } else { forwards }, sound_end, read)
+    }
 }
 
 /// Records what `tape` lacks, as far as `sound_end`. `read` fills a buffer with the sound from a frame on.
@@ -61,4 +79,15 @@ pub fn wind(
         read(tape.end(), run);
         tape.record(run.as_flattened());
     }
+}
+
+#[test]
+fn sizes() {
+    let rss = || std::fs::read_to_string("/proc/self/status").unwrap().lines().find_map(|l| l.strip_prefix("RssAnon:").map(|s| s.trim().trim_end_matches(" kB").parse::<i64>().unwrap())).unwrap();
+    let t = tape(48000, 0).unwrap();
+    println!("MEASURE {:?} {}", [2.25, 4.25, 16.0].map(|s| t.lookahead_frames(s)), t.head().delay_frames());
+    macro_rules! m { ($e:expr) => { let a = rss(); let k: Vec<_> = (0..20).map(|_| $e).collect(); println!("MEASURE {} {}", stringify!($e), (rss() - a) / 20); std::mem::forget(k); } }
+    m!(t.head()); m!(Spool::new(48000, 0)); m!(Spool::new(48000, 128)); m!(Spool::new(48000, 256));
+    let s = crate::params::ResincParams::default().settings();
+    m!(super::rate::RateStage::new(44100, 220, s.rate)); m!(crate::monitor::Probe::new()); m!(crate::params::ResincParams::default());
 }

@@ -1,5 +1,7 @@
 //! The host's musical time, as a function of our own frame count.
 
+use std::ops::Range;
+
 use super::Span;
 
 /// Hosts round their positions. Following every report would make the output depend on block sizes.
@@ -18,6 +20,16 @@ pub struct HostTime {
     pub bar_beats: Option<f64>,
     pub bar_start_beats: Option<f64>,
     pub song_frame: Option<i64>,
+}
+
+/// The musical time of one frame, for display.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    /// Since the first bar line.
+    pub beats: f64,
+    pub bar_beats: f64,
+    pub tempo_bpm: f64,
+    pub playing: bool,
 }
 
 /// Follows the host while it plays, and runs on at its tempo while it does not.
@@ -127,7 +139,41 @@ impl Timeline {
         self.anchor_frame + ((beats - self.anchor_beats) * self.beat_frames - GUARD_FRAMES).ceil() as i64
     }
 
-    fn beats_at(&self, frame: f64) -> f64 {
+    /// Where `beats` falls, between frames.
+    pub fn exact_frame_at(&self, beats: f64) -> f64 {
+        self.anchor_frame as f64 + (beats - self.anchor_beats) * self.beat_frames
+    }
+
+    /// The two lines around `beats`, on a grid of `span` that starts on a bar line. One in beats starts anew
+    /// with every bar.
+    pub fn period(&self, beats: f64, span: Span) -> Range<f64> {
+        let cell = |origin: f64, length: f64| {
+            let start = origin + ((beats - origin) / length).floor() * length;
+            start..start + length
+        };
+        if let Span::Bars(bars) = span {
+            return cell(self.bar_offset_beats, bars * self.bar_beats);
+        }
+        let bar = cell(self.bar_offset_beats, self.bar_beats);
+        let Range { start, end } = cell(bar.start, self.frames(span) / self.beat_frames);
+        start..end.min(bar.end)
+    }
+
+    pub fn tempo_bpm(&self) -> f64 {
+        self.rate_hz * 60.0 / self.beat_frames
+    }
+
+    /// Where `frame` lies among the bars.
+    pub fn clock(&self, frame: i64) -> Clock {
+        Clock {
+            beats: self.beats_at(frame as f64) - self.bar_offset_beats,
+            bar_beats: self.bar_beats,
+            tempo_bpm: self.tempo_bpm(),
+            playing: self.playing,
+        }
+    }
+
+    pub fn beats_at(&self, frame: f64) -> f64 {
         self.anchor_beats + (frame - self.anchor_frame as f64) / self.beat_frames
     }
 }

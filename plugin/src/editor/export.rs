@@ -1,9 +1,9 @@
-//! Writes the capture to a WAV file. There is no file dialog, which could block the host.
+//! Writes the capture to a WAV file, in one click.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
+use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
 
+use crate::disk;
 use crate::dsp::Capture;
 
 /// Returns the new file, or what went wrong in words for the user.
@@ -13,22 +13,10 @@ pub fn to_music_folder(capture: &Capture) -> Result<PathBuf, String> {
     to_folder(capture, &folder).map_err(|error| format!("Cannot export to {}: {error}", folder.display()))
 }
 
-/// Never replaces a file, and leaves no partial one.
 fn to_folder(capture: &Capture, folder: &Path) -> io::Result<PathBuf> {
-    fs::create_dir_all(folder)?;
-    let mut number = 1;
-    let (path, file) = loop {
-        let path = folder.join(format!("Capture {number:03}.wav"));
-        match File::create_new(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
-            file => break (path, file?),
-        }
-    };
-    if let Err(error) = capture.write_wav(BufWriter::new(file)) {
-        fs::remove_file(&path).ok();
-        return Err(io::Error::other(error));
-    }
-    Ok(path)
+    let mut file = Cursor::new(Vec::new());
+    capture.write_wav(&mut file).map_err(io::Error::other)?;
+    disk::write_new(folder, |number| format!("Capture {number:03}.wav"), file.get_ref())
 }
 
 #[cfg(test)]

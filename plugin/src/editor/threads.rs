@@ -1,4 +1,4 @@
-//! Waits for the threads of closed windows, since the host may unload their code next.
+//! Keeps the host from unloading the code that a thread still runs.
 //!
 //! On X11 each window has a thread, and the window library returns from closing it while that is still
 //! tearing down OpenGL.
@@ -42,6 +42,28 @@ impl Token {
     pub fn keep_until_thread_ends(self) {
         thread_local!(static KEPT: Cell<Option<Sender<()>>> = const { Cell::new(None) });
         KEPT.set(Some(self.0));
+    }
+}
+
+/// Keeps this library in memory for good. Call it before starting a thread that cannot be waited for, such as
+/// that of a dialog which the user may leave open. macOS never unloads a library that has thread-local data.
+pub fn stay_loaded() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: `dladdr` fills `library` with the name of this loaded library, which `dlopen` only looks up.
+    unsafe {
+        let mut library = std::mem::zeroed();
+        if libc::dladdr(stay_loaded as *const _, &mut library) != 0 {
+            libc::dlopen(library.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE);
+        }
+    }
+    #[cfg(windows)]
+    {
+        const PIN_FROM_ADDRESS: u32 = 1 | 4;
+        unsafe extern "system" {
+            fn GetModuleHandleExW(flags: u32, address: *const (), module: *mut usize) -> i32;
+        }
+        // SAFETY: the address lies in this library, and the handle has room to be written.
+        unsafe { GetModuleHandleExW(PIN_FROM_ADDRESS, stay_loaded as *const (), &mut 0) };
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 use std::error::Error;
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -16,6 +16,7 @@ use nice_plug_egui::{
 
 use super::app::{App, LastSize};
 use super::threads::WindowThreads;
+use super::undo::History;
 use crate::monitor::Monitor;
 use crate::params::ResincParams;
 use crate::state::View;
@@ -30,6 +31,8 @@ pub struct ResincEditor {
     monitor: Arc<Monitor>,
     /// As the window last reported it.
     size: Arc<LastSize>,
+    /// It outlasts a window, so that an edit can be undone in the next.
+    history: Arc<Mutex<History>>,
     /// Of the window that was opened last.
     state: RefCell<Option<Arc<EguiEditorState>>>,
     threads: WindowThreads,
@@ -37,7 +40,8 @@ pub struct ResincEditor {
 
 impl ResincEditor {
     pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>) -> Self {
-        Self { params, monitor, size: Arc::default(), state: None.into(), threads: WindowThreads::new() }
+        let (size, history) = Default::default();
+        Self { params, monitor, size, history, state: None.into(), threads: WindowThreads::new() }
     }
 
     fn saved_size(&self) -> LogicalSize<f32> {
@@ -60,7 +64,7 @@ impl Editor for ResincEditor {
         let settings = EguiNiceSettings::new().with_tile("Resinc").with_resize_hint(RESIZE_HINT);
         // Elsewhere a window runs on the host's thread.
         let token = self.threads.token().filter(|_| cfg!(target_os = "linux"));
-        let app = App::new(self.params.clone(), self.monitor.clone(), self.size.clone(), token);
+        let app = App::new(self.params.clone(), self.monitor.clone(), self.size.clone(), self.history.clone(), token);
         let editor =
             create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app).ok_or("no editor")?;
         // Given at the start, the host's scale would enlarge the contents and not the window.

@@ -74,6 +74,19 @@ impl RateChoice {
     pub const SWEEP: Self = Self(5);
 }
 
+choice!(
+    Launch,
+    grid -> Option<Span>,
+    ("now", "Now", None),
+    ("1/16", "1/16", Some(Span::Beats(0.25))),
+    ("beat", "Beat", Some(Span::Beats(1.0))),
+    ("bar", "Bar", Some(Span::Bars(1.0))),
+);
+
+impl Launch {
+    pub const NOW: Self = Self(0);
+}
+
 impl Enum for Mode {
     fn variants() -> &'static [&'static str] {
         &["Tape", "Keys"]

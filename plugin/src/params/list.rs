@@ -9,11 +9,12 @@ use nice_plug::prelude::*;
 use resinc_signal::level::amplitude;
 
 use super::capture_button::CaptureButton;
-use super::choices::{NoteLength, RateChoice};
+use super::choices::{Launch, NoteLength, RateChoice};
 use super::text::{self, BITS_OFF};
 use crate::dsp::{
-    CaptureStore, KeysSettings, Mode, OutputSettings, RateSettings, Settings, Span, TapeSettings,
+    CaptureStore, KeysSettings, Mode, OutputSettings, PatternSettings, RateSettings, Settings, Span, TapeSettings,
 };
+use crate::pattern::{PatternStore, SLOTS};
 use crate::state::ViewStore;
 
 /// A speed that reads "1.000x" is 1, so that the head rejoins the input.
@@ -37,9 +38,13 @@ pub struct ResincParams {
     pub bypass: BoolParam,
     #[nested(group = "Tape")]
     pub more_tape: MoreTapeParams,
+    #[nested(group = "Tape")]
+    pub pattern: PatternParams,
 
     #[persist = "capture"]
     pub capture_store: CaptureStore,
+    #[persist = "patterns"]
+    pub pattern_store: PatternStore,
     #[persist = "view"]
     pub view: ViewStore,
 }
@@ -78,13 +83,27 @@ pub struct TapeParams {
     pub flutter: FloatParam,
 }
 
-/// These come last, because some hosts know a parameter by its place in the list.
+/// These and the later groups follow the first release's, because some hosts know a parameter by its place in the list.
 #[derive(Params)]
 pub struct MoreTapeParams {
     #[id = "pitch"]
     pub pitch_semitones: IntParam,
     #[id = "instant_start"]
     pub instant_start: BoolParam,
+}
+
+#[derive(Params)]
+pub struct PatternParams {
+    #[id = "pattern"]
+    pub number: IntParam,
+    #[id = "launch"]
+    pub launch: EnumParam<Launch>,
+    #[id = "pattern_keys"]
+    pub by_keys: BoolParam,
+    #[id = "pattern_latch"]
+    pub latch: BoolParam,
+    #[id = "split"]
+    pub split_hz: FloatParam,
 }
 
 #[derive(Params)]
@@ -127,6 +146,7 @@ impl Default for ResincParams {
     fn default() -> Self {
         let linear = |min, max| FloatRange::Linear { min, max };
         let sweep_range = FloatRange::Skewed { min: 2_000.0, max: 96_000.0, factor: 0.33 };
+        let split_range = FloatRange::Skewed { min: 28.0, max: 2_000.0, factor: 0.33 };
         Self {
             mode: EnumParam::new("Mode", Mode::Tape),
             tape: TapeParams {
@@ -177,7 +197,15 @@ impl Default for ResincParams {
                 pitch_semitones: whole("Pitch", 0, [-24, 24], text::whole_semitones, text::parse_whole),
                 instant_start: BoolParam::new("Instant Start", false),
             },
+            pattern: PatternParams {
+                number: whole("Pattern", 0, [0, SLOTS as i32], text::slot, text::parse_slot),
+                launch: EnumParam::new("Launch", Launch::NOW),
+                by_keys: BoolParam::new("Pattern Keys", false),
+                latch: BoolParam::new("Pattern Latch", false),
+                split_hz: float("Split", 28.0, split_range, text::split_frequency, text::parse_split_frequency),
+            },
             capture_store: CaptureStore::default(),
+            pattern_store: PatternStore::default(),
             view: ViewStore::default(),
         }
     }
@@ -185,7 +213,7 @@ impl Default for ResincParams {
 
 impl ResincParams {
     pub fn settings(&self) -> Settings {
-        let Self { tape, more_tape, keys, rate, .. } = self;
+        let Self { tape, more_tape, pattern, keys, rate, .. } = self;
         let speed = value(&tape.speed) * (f64::from(more_tape.pitch_semitones.value()) / 12.0).exp2();
         let seconds = |ms: &FloatParam| value(ms) / 1000.0;
         let span = |sync: &BoolParam, note: &EnumParam<NoteLength>, ms| {
@@ -206,6 +234,13 @@ impl ResincParams {
                 wow: value(&tape.wow),
                 flutter: value(&tape.flutter),
             },
+            pattern: PatternSettings {
+                slot: (pattern.number.value() as usize).checked_sub(1),
+                launch: pattern.launch.value().grid(),
+                by_keys: pattern.by_keys.value(),
+                latches: pattern.latch.value(),
+            },
+            split_hz: Some(value(&pattern.split_hz)).filter(|hz| *hz >= text::LOWEST_SPLIT_HZ.into()),
             keys: KeysSettings {
                 capture_beats: keys.beats.value().into(),
                 root_key: keys.root.value() as u8,

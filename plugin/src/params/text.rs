@@ -2,6 +2,8 @@
 
 /// The step of Bits past 24, at which nothing is rounded.
 pub const BITS_OFF: i32 = 25;
+/// Below this Split is off. It shows as 30 Hz.
+pub const LOWEST_SPLIT_HZ: f32 = 29.5;
 const KEY_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 pub fn ratio(speed: f32) -> String {
@@ -54,6 +56,36 @@ pub fn parse_frequency(text: &str) -> Option<f32> {
     parse_shared(text, resinc_units::parse_kilohertz_or_hertz)
 }
 
+pub fn slot(number: i32) -> String {
+    if number == 0 { "Off".into() } else { number.to_string() }
+}
+
+pub fn parse_slot(text: &str) -> Option<i32> {
+    if is_off(text) { Some(0) } else { parse_whole(text) }
+}
+
+pub fn split_frequency(hz: f32) -> String {
+    if hz < LOWEST_SPLIT_HZ { "Off".into() } else { cutoff(hz) }
+}
+
+pub fn parse_split_frequency(text: &str) -> Option<f32> {
+    if is_off(text) { Some(0.0) } else { parse_cutoff(text) }
+}
+
+fn cutoff(hz: f32) -> String {
+    if hz < 999.5 { format!("{hz:.0} Hz") } else { frequency(hz) }
+}
+
+/// A bare number too small for any cutoff in hertz is in kilohertz.
+fn parse_cutoff(text: &str) -> Option<f32> {
+    let bare = if split(text)?.0 <= 20.0 { 1000.0 } else { 1.0 };
+    parse_scaled(text, &[("", bare), ("hz", 1.0), ("k", 1000.0), ("khz", 1000.0)])
+}
+
+fn is_off(text: &str) -> bool {
+    text.trim().eq_ignore_ascii_case("off")
+}
+
 pub fn percent(share: f32) -> String {
     format!("{} %", rounded(share * 100.0, 1))
 }
@@ -83,12 +115,17 @@ pub fn bits(bits: i32) -> String {
 }
 
 pub fn parse_bits(text: &str) -> Option<i32> {
-    if text.trim().eq_ignore_ascii_case("off") { Some(BITS_OFF) } else { parse_whole(text) }
+    if is_off(text) { Some(BITS_OFF) } else { parse_whole(text) }
 }
 
 /// Middle C, key 60, is C4.
 pub fn key(key: i32) -> String {
-    format!("{}{}", KEY_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
+    format!("{}{}", key_name(key), key.div_euclid(12) - 1)
+}
+
+/// Without its octave.
+pub fn key_name(key: i32) -> &'static str {
+    KEY_NAMES[key.rem_euclid(12) as usize]
 }
 
 /// Reads a key's number, or a name such as `F#3` or `Gb3`.

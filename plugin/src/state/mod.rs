@@ -3,6 +3,8 @@
 //! A field that is damaged, or has a newer format, is ignored: the plugin keeps what it had.
 
 mod capture;
+mod patterns;
 mod view;
 
+pub use patterns::SavedPatterns;
 pub use view::{View, ViewStore};

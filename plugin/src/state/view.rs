@@ -1,5 +1,7 @@
-//! The editor's size and units, as a project stores them.
+//! The editor's size, page and units, as a project stores them.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use nice_plug::params::persist::PersistentField;
@@ -15,6 +17,11 @@ pub struct View {
     /// In points.
     pub size: [f32; 2],
     pub speed_in_semitones: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shows_patterns: bool,
+    /// Presets leave Mix as it is.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub locks_mix: bool,
 }
 
 impl View {
@@ -24,20 +31,28 @@ impl View {
 
 impl Default for View {
     fn default() -> Self {
-        Self { format: FORMAT, size: [1020.0, 660.0], speed_in_semitones: false }
+        Self { format: FORMAT, size: [1020.0, 660.0], speed_in_semitones: false, shows_patterns: false, locks_mix: false }
     }
 }
 
 #[derive(Default)]
-pub struct ViewStore(Mutex<View>);
+pub struct ViewStore {
+    view: Mutex<View>,
+    loads: AtomicU64,
+}
 
 impl ViewStore {
     pub fn get(&self) -> View {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        *self.view.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How many projects, or presets of the host's own, have been loaded.
+    pub fn loads(&self) -> u64 {
+        self.loads.load(Relaxed)
     }
 
     pub fn update(&self, change: impl FnOnce(&mut View)) {
-        let mut view = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut view = self.view.lock().unwrap_or_else(PoisonError::into_inner);
         change(&mut view);
         view.size =
             [0, 1].map(|side| view.size[side].round().max(View::MIN_SIZE[side]).min(View::MAX_SIZE[side]));
@@ -46,6 +61,7 @@ impl ViewStore {
 
 impl PersistentField<'_, View> for ViewStore {
     fn set(&self, saved: View) {
+        self.loads.fetch_add(1, Relaxed);
         if saved.format <= FORMAT {
             self.update(|view| *view = View { format: FORMAT, ..saved });
         }

@@ -108,7 +108,7 @@ fn script(host: &Host, seed: u64, frames: usize) -> Vec<(usize, Cue)> {
     let mut random = Random(seed);
     let params: Vec<_> =
         host.params.iter().filter(|(name, _)| *name != "Bypass").map(|(_, param)| *param).collect();
-    let often = ["Speed", "Capture", "Mode", "Rate", "Sweep"].map(|name| host.params[name]);
+    let often = ["Speed", "Pattern", "Capture", "Mode", "Rate", "Sweep"].map(|name| host.params[name]);
     let mut cues: Vec<_> =
         params.iter().map(|&(id, highest)| (0, Cue::Param(id, (highest * 0.4).round().max(0.4)))).collect();
     for _ in 0..frames / 150 {
@@ -176,7 +176,7 @@ fn a_parameter_that_is_not_a_number_does_no_harm() {
 fn nothing_sounds_after_the_reported_tail() {
     let mut host = Host::new(RATE);
     for settings in
-        ["Speed = 1", "Rate = Sweep, Sweep = 2k", "Wow = 100", "Speed = -1, Cycle Note = 1/4", "Speed = 3"]
+        ["Speed = 1", "Rate = Sweep, Sweep = 2k", "Wow = 100", "Speed = -1, Cycle Note = 1/4", "Speed = 3", "Split = 30, Speed = 0.1", "Pattern = 3"]
     {
         host.set(settings).run(&noise(2 * BEAT - 1));
         let tail = host.tail().unwrap();

@@ -1,7 +1,8 @@
 //! A virtual X server with the editor open in it. xdotool works its controls, which are found by name.
 
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -22,7 +23,7 @@ use crate::rerun::is_rerun;
 
 /// Names the file in which a debug build of the editor lists its controls.
 const MAP: &str = "RESINC_EDITOR_MAP";
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The editor finds its display and the Music folder in the environment, so `test` reruns in a child.
 pub fn inside_xvfb(test: &str) -> bool {
@@ -33,12 +34,29 @@ pub fn inside_xvfb(test: &str) -> bool {
         let mut server = Server(server.expect("Xvfb is installed"));
         let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let home = tempfile::tempdir().unwrap();
+        // With no desktop portal, the file dialog is zenity's. This one gives whatever a test has chosen.
+        let zenity = home.path().join("zenity");
+        std::fs::write(&zenity, "#!/bin/sh\ncat \"$HOME/chosen\"\n").unwrap();
+        std::fs::set_permissions(zenity, PermissionsExt::from_mode(0o755)).unwrap();
         child
+            .env("PATH", format!("{}:{}", home.path().display(), std::env::var("PATH").unwrap()))
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+            .env_remove("XDG_CONFIG_HOME")
             .env("DISPLAY", format!(":{display}"))
             .env("HOME", home.path())
             .env(MAP, home.path().join("map.json"));
         (server, home)
     })
+}
+
+/// A file in the test's home folder.
+pub fn in_home(name: &str) -> PathBuf {
+    std::env::home_dir().unwrap().join(name)
+}
+
+/// Sets what the next file dialog gives.
+pub fn choose_in_dialog(path: &Path) {
+    std::fs::write(in_home("chosen"), path.as_os_str().as_encoded_bytes()).unwrap();
 }
 
 struct Server(Child);
@@ -163,6 +181,35 @@ impl Session {
         self.act(&format!("mousemove {:.0} {:.0} {commands}", left.midpoint(right), top.midpoint(bottom)));
     }
 
+    /// Points at a place in a control, given as shares of what lies inside `margin`, and acts there.
+    pub fn act_in(&mut self, name: &str, margin: f64, [across, down]: [f64; 2], commands: &str) {
+        let [left, top, right, bottom] = self.area(name);
+        let place = |from: f64, to: f64, share: f64| from + margin + (to - from - 2.0 * margin) * share;
+        self.act(format!("mousemove {:.0} {:.0} {commands}", place(left, right, across), place(top, bottom, down)).trim());
+    }
+
+    /// Drags between two places in a control.
+    pub fn drag_in(&mut self, name: &str, margin: f64, from: [f64; 2], to: [f64; 2]) {
+        self.act_in(name, margin, from, "mousedown 1");
+        self.act_in(name, margin, to, "");
+        self.act("mouseup 1");
+    }
+
+    /// Types a line into the prompt that is open.
+    pub fn answer(&mut self, text: &str) {
+        self.area("Cancel");
+        self.act("key ctrl+a BackSpace");
+        assert!(Command::new("xdotool").args(["type", "--delay", "2", "--", text]).status().unwrap().success());
+        self.act("key Return");
+    }
+
+    /// Waits until some control's name, or the bottom line, has `text` in it.
+    pub fn expect_shown(&mut self, text: &str) {
+        self.wait_for(text, |session| {
+            session.map()["controls"].as_object().is_some_and(|all| all.keys().any(|name| name.contains(text)))
+        });
+    }
+
     pub fn size(&mut self) -> [u32; 2] {
         let size = self.gui.get_size(&self.host.instance.plugin_handle()).unwrap();
         [size.width, size.height]
@@ -189,7 +236,7 @@ impl Session {
     pub fn wait_for(&mut self, what: &str, mut condition: impl FnMut(&mut Self) -> bool) {
         let start = Instant::now();
         while !condition(self) {
-            assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+            assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}, with {}", self.map());
             self.play(0.02);
         }
     }

@@ -140,6 +140,16 @@ fn screenshots() {
     session.play(5.15);
     session.photograph(&root.join("docs/images/plugin.png"));
 
+    session.host.set("Speed = 1, Wow = 0, Flutter = 0, Rate = Host, Bits = Off, Split = 120, Pattern = 10");
+    session.play(0.1);
+    session.act_on("Patterns", "click 1");
+    session.act("mousemove 2399 1599");
+    session.played_frames = 0;
+    session.host.restart(session.host.rate_hz);
+    session.play(5.3);
+    session.photograph(&root.join("docs/images/plugin-patterns.png"));
+    session.host.set("Pattern = Off, Split = Off, Rate = Sweep, Bits = 12");
+
     session
         .host
         .set("Mode = Keys, Capture = On, Loop = On, Attack = 40, Release = 600, Filter = 70, Output = -6");

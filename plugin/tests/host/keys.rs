@@ -6,7 +6,7 @@ use crate::host::{Cue, Frame, Host};
 use crate::signal::*;
 
 pub const NOTE_ON: u8 = 0x90;
-const NOTE_OFF: u8 = 0x80;
+pub const NOTE_OFF: u8 = 0x80;
 const CONTROL: u8 = 0xb0;
 const BEND: u8 = 0xe0;
 const ALL_SOUND_OFF: [u8; 3] = [CONTROL, 120, 0];

@@ -4,16 +4,21 @@ mod bars;
 mod conduct;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod desktop;
+mod drawing;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod editor;
+#[cfg(all(target_os = "linux", debug_assertions))]
+mod editor_patterns;
 mod host;
 mod keys;
+mod patterns;
 mod rate;
 mod released;
 #[cfg(target_os = "linux")]
 mod rerun;
 mod seams;
 mod signal;
+mod split;
 mod state;
 mod tape;
 #[cfg(target_os = "linux")]

@@ -3,11 +3,9 @@
 use crate::host::{Cue, Frame, Host};
 use crate::signal::*;
 
-const BAR: usize = 4 * BEAT;
-
 /// Asserts that a click on frame `line` comes out within 3 dB and 1 ms, once `host` has played its script.
 #[track_caller]
-fn assert_downbeat(host: &mut Host, line: usize, what: &str) {
+pub fn assert_downbeat(host: &mut Host, line: usize, what: &str) {
     let (rate_hz, latency) = (host.rate_hz, host.latency());
     let mut input = silence(line + rate_hz / 4);
     input[line] = [LEVEL as f32; 2];
@@ -149,7 +147,7 @@ fn a_long_fade_lets_neither_the_dry_pitch_nor_a_tick_through() {
 }
 
 /// Through a Butterworth high-pass filter of order 6.
-fn above_500_hz(frames: &[Frame]) -> Vec<Frame> {
+pub fn above_500_hz(frames: &[Frame]) -> Vec<Frame> {
     let warped = (std::f64::consts::PI * 500.0 / RATE as f64).tan();
     let [left, right] = channels(frames).map(|mut samples| {
         for damping in [0.517_638, std::f64::consts::SQRT_2, 1.931_852] {

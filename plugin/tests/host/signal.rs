@@ -11,6 +11,7 @@ use crate::host::{Frame, Host};
 /// The rate of every test that is not about rates. A beat is then 24,000 frames.
 pub const RATE: usize = 48_000;
 pub const BEAT: usize = RATE / 2;
+pub const BAR: usize = 4 * BEAT;
 /// The peak of every tone.
 pub const LEVEL: f64 = 0.5;
 
@@ -137,14 +138,21 @@ impl Host {
     ///
     /// A ramp would do, but for the filters' ripple. That changes the circle's size, and not the angle.
     pub fn positions(&mut self, frames: usize) -> Vec<f64> {
+        self.positions_and_gains(frames).into_iter().map(|(position, _)| position).collect()
+    }
+
+    pub fn positions_and_gains(&mut self, frames: usize) -> Vec<(f64, f64)> {
         let (latency, turn_frames) = (self.latency(), 4.0 * frames as f64);
         let input: Vec<Frame> = (0..frames + latency)
             .map(|frame| {
                 <[f64; 2]>::from((TAU * frame as f64 / turn_frames).sin_cos()).map(|part| part as f32)
             })
             .collect();
-        let angle = |&[sine, cosine]: &Frame| f64::from(sine).atan2(cosine.into());
-        self.run(&input)[latency..].iter().map(|frame| angle(frame) / TAU * turn_frames).collect()
+        let read = |frame: &Frame| {
+            let [sine, cosine] = frame.map(f64::from);
+            (sine.atan2(cosine) / TAU * turn_frames, sine.hypot(cosine))
+        };
+        self.run(&input)[latency..].iter().map(read).collect()
     }
 }
 

@@ -25,7 +25,7 @@ fn every_parameter_and_the_capture_round_trip() {
     let mut original = captured(&noise(2 * BEAT));
     let mut random = Random(7);
     for (name, (id, highest)) in original.params.clone() {
-        if !["Mode", "Capture", "Bypass", "Root", "Attack"].contains(&&*name) {
+        if !["Mode", "Capture", "Bypass", "Root", "Attack", "Delta", "Stop"].contains(&&*name) {
             original.cue(0, Cue::Param(id, highest * (0.5 + 0.4 * random.unit())));
         }
     }

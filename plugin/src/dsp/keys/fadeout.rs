@@ -3,7 +3,7 @@
 //! A voice that must make way plays its whole fade-out at once, into this buffer, and is then free. So any
 //! number of notes can start on their frame, and none of those that they replace clicks.
 
-use crate::dsp::{Frame, SILENCE};
+use crate::dsp::{Frame, SILENCE, sum};
 
 pub struct Fadeouts {
     frames: Vec<Frame>,
@@ -37,7 +37,7 @@ impl Fadeouts {
     /// Adds the next frames to `output`.
     pub fn play(&mut self, output: &mut [Frame]) {
         for (output, frame) in output.iter_mut().zip(&self.frames[self.played..]) {
-            *output = [output[0] + frame[0], output[1] + frame[1]];
+            *output = sum(*output, *frame);
         }
         self.played = self.frames.len().min(self.played + output.len());
     }

@@ -2,7 +2,6 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | `note` | what a keyboard sends |
 //! | `voices`, `voice`, `fadeout` | gives notes their voices, plays each, and ends those that must make way |
 //! | `recorder` | takes a capture from the history or from a project |
 //! | `reel`, `seam` | a capture as voices play it, and how its end joins its start |
@@ -11,7 +10,6 @@
 
 mod capture;
 mod fadeout;
-mod note;
 mod recorder;
 mod reel;
 mod seam;
@@ -23,10 +21,10 @@ mod worker;
 use std::error::Error;
 
 use super::history::History;
+use super::note::Note;
 use super::timeline::Timeline;
 use super::{Frame, KeysSettings};
 pub use capture::Capture;
-pub use note::{Address, Note, NoteAction};
 use recorder::Recorder;
 pub use store::CaptureStore;
 pub use voice::Playhead;

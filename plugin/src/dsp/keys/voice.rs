@@ -3,10 +3,10 @@
 use resinc_engine::limits::MAX_SPEED;
 use resinc_engine::{Head, SetupError};
 
-use super::note::Address;
 use super::reel::Reel;
 use super::seam::Seam;
 use crate::dsp::history::Pages;
+use crate::dsp::note::Address;
 use crate::dsp::smooth::Smoother;
 use crate::dsp::spool::Spool;
 use crate::dsp::{CHUNK_FRAMES, Frame, KeysSettings, SILENCE, ease};

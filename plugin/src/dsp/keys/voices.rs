@@ -3,9 +3,9 @@
 use resinc_engine::SetupError;
 
 use super::fadeout::Fadeouts;
-use super::note::{Address, Note, NoteAction};
 use super::recorder::Recorder;
 use super::voice::{Playhead, Voice};
+use crate::dsp::note::{Address, Note, NoteAction};
 use crate::dsp::{Frame, KeysSettings};
 
 pub const VOICES: usize = 16;

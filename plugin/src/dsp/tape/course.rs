@@ -1,14 +1,14 @@
 //! Where a head belongs, by the settings and the host's time, and how long its crossfades are.
 
+use super::carriage::SET_OFF_SECONDS;
 use super::cycle::Cycle;
-use super::deck::SET_OFF_SECONDS;
 use super::reach;
 use super::trend::Trend;
 use crate::dsp::timeline::Timeline;
 use crate::dsp::{Span, TapeSettings};
 
 /// Up to this Fade, an attack matters more than smoothness.
-const SHORT_FADE_SECONDS: f64 = 0.02;
+pub const SHORT_FADE_SECONDS: f64 = 0.02;
 /// Hosts that automate once a block are late by up to this much, so a change that soon after a line is on it.
 pub const ON_LINE_SECONDS: f64 = 0.025;
 /// A rising speed counts as a ramp from this far above 1x, about half a semitone.
@@ -107,15 +107,9 @@ impl Course {
     }
 
     /// How much of the crossfade comes before the boundary.
-    ///
-    /// A slow head plays the dry pitch until then. That is too brief to hear in a short Fade, and the longer
-    /// Fade is, the less of it comes early.
     pub fn lead_frames(&self) -> f64 {
-        let (fade_frames, short_frames) = (self.fade_frames(), self.frames(SHORT_FADE_SECONDS));
-        if self.excess_speed() > 0.0 || self.has_short_fade() {
-            return fade_frames;
-        }
-        (short_frames * (short_frames / fade_frames).powi(3)).max(self.frames(SET_OFF_SECONDS)).floor()
+        let fade_frames = self.fade_frames();
+        if self.excess_speed() > 0.0 { fade_frames } else { forward_lead_frames(fade_frames, self.rate_hz) }
     }
 
     pub fn has_short_fade(&self) -> bool {
@@ -144,4 +138,16 @@ impl Course {
 /// The first line of the [`GRID`] after `frame`.
 pub fn next_line(timeline: &Timeline, frame: i64) -> i64 {
     timeline.frame_at(timeline.next_line_beats(frame, timeline.frames(GRID))).max(frame + 1)
+}
+
+/// How much of a crossfade comes before the frame from which a head goes forwards.
+///
+/// A slow head plays the dry pitch until then. That is too brief to hear in a short Fade, and the longer
+/// Fade is, the less of it comes early.
+pub fn forward_lead_frames(fade_frames: f64, rate_hz: f64) -> f64 {
+    let short_frames = SHORT_FADE_SECONDS * rate_hz;
+    if fade_frames <= short_frames {
+        return fade_frames;
+    }
+    (short_frames * (short_frames / fade_frames).powi(3)).max(SET_OFF_SECONDS * rate_hz).floor()
 }

@@ -1,4 +1,4 @@
-//! A cut: an instant restart, or a quick return to 1x. The sound on its frame must be heard whole.
+//! A cut: an instant restart, a quick return to 1x, or the end of a pattern. The sound on its frame must be heard whole.
 
 use super::course::{Course, ON_LINE_SECONDS, next_line};
 use super::motor::Motor;
@@ -21,6 +21,7 @@ impl Cut {
         frame: i64,
         motor: &Motor,
         [old, new]: [&TapeSettings; 2],
+        ends_pattern: bool,
         timeline: &Timeline,
         course: &Course,
     ) -> Option<Self> {
@@ -39,6 +40,7 @@ impl Cut {
                     && line - frame > on_line_frames;
                 let returns = new.speed == 1.0 && old.speed != 1.0 && motor.is_running();
                 returns && !is_passing && new.inertia_seconds <= CUT_SECONDS
+                    || ends_pattern && new.plays_input() && motor.is_at_unity()
             }
         };
         let fade_frames = if course.has_short_fade() { 0 } else { course.frames(new.fade_seconds) as i64 };

@@ -10,16 +10,21 @@
 //! | `course` | where a head belongs, by the `cycle`, the `trend` of Speed and the tape's `reach` |
 //! | `planner` | when to splice, and how |
 //! | `cut` | which changes must give the input back at once |
-//! | `deck` | one head |
+//! | `deck` | one `place` on the tape, moved by a `carriage`, with a `reader` for each head |
+//! | `patterns` | what sets a head back from there, and makes it jump |
 //! | `splice` | the crossfades between sources |
 
+mod carriage;
 mod course;
 mod cut;
 mod cycle;
 mod deck;
 mod motor;
+mod patterns;
+mod place;
 mod planner;
 pub mod reach;
+mod reader;
 mod splice;
 mod trend;
 mod wobble;
@@ -29,16 +34,28 @@ use resinc_engine::SetupError;
 use super::history::History;
 use super::smooth::FadeIn;
 use super::timeline::Timeline;
-use super::{CHUNK_FRAMES, Frame, SILENCE, Span, TapeSettings, blend};
+use super::{CHUNK_FRAMES, Frame, Span, TapeSettings};
+use crate::pattern::Slots;
+use carriage::Drive;
 use cut::Cut;
-use deck::{Deck, Drive};
+use deck::Deck;
 use motor::Motor;
+pub use patterns::Chooser;
+use patterns::Sequencer;
+use place::Place;
 use planner::{Moment, Planner};
-use splice::{Source, Splices};
+use reader::Reader;
+use splice::Splices;
 use wobble::Wobble;
 
 /// Two for a crossfade, and one for a splice that cannot wait for its end.
 const DECKS: usize = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Input,
+    Deck(usize),
+}
 
 pub struct TapeStage {
     /// The input frame that a head with no lag reads next.
@@ -46,10 +63,13 @@ pub struct TapeStage {
     motor: Motor,
     wobble: Wobble,
     planner: Planner,
+    pub sequencer: Sequencer,
     decks: [Deck; DECKS],
-    splices: Splices,
+    splices: Splices<Source>,
     /// A cut that is on its way to the heads.
     cut_frame: Option<i64>,
+    /// The speed that was heard at each of the last frames, or none where the stage only passed the input on.
+    heard_speeds: [Option<f32>; CHUNK_FRAMES],
 }
 
 /// The [`Moment`] of a stage. It is a macro so that it borrows only the fields that it reads.
@@ -59,31 +79,33 @@ macro_rules! now {
             frame: $stage.frame,
             lag_frames: match $stage.splices.newest() {
                 Source::Input => None,
-                Source::Deck(index) => Some($stage.decks[index].lag_frames()),
+                Source::Deck(index) => Some($stage.decks[index].carriage.lag_frames),
             },
             motor: &$stage.motor,
-            wobbles: $stage.wobble.is_active(),
+            is_modulated: $stage.wobble.is_active() || $stage.sequencer.is_engaged(),
         }
     };
 }
 
 impl TapeStage {
-    pub fn new(rate_hz: u32, settings: TapeSettings) -> Result<Self, SetupError> {
+    pub fn new(rate_hz: u32, settings: TapeSettings, slots: Slots) -> Result<Self, SetupError> {
         let decks = [Deck::new(rate_hz)?, Deck::new(rate_hz)?, Deck::new(rate_hz)?];
         Ok(Self {
             frame: 0,
             motor: Motor::new(),
             wobble: Wobble::new(rate_hz.into()),
             planner: Planner::new(rate_hz.into(), decks[0].delay_frames(), settings),
+            sequencer: Sequencer::new(rate_hz.into(), slots),
             decks,
-            splices: Splices::new(),
+            splices: Splices::new(Source::Input),
             cut_frame: None,
+            heard_speeds: [None; CHUNK_FRAMES],
         })
     }
 
     /// How long an input frame takes to reach a head with no lag.
     pub fn lookahead_frames(&self) -> usize {
-        self.decks[0].lookahead_frames()
+        self.decks[0].clearance().lookahead_frames
     }
 
     pub fn latency_frames(&self) -> usize {
@@ -95,12 +117,14 @@ impl TapeStage {
         &self.planner.course.timeline
     }
 
-    pub fn speed(&self) -> f64 {
-        self.motor.speed()
+    /// For each frame of the last call to [`Self::process`]. It is none where the stage only passed the input on.
+    pub fn heard_speeds(&self) -> &[Option<f32>] {
+        &self.heard_speeds
     }
 
-    pub fn lag_frames(&self) -> f64 {
-        now!(self).lag_frames.map_or(0.0, |lag_frames| lag_frames + self.wobble.lag_frames())
+    /// The lag and the speed of the newest head.
+    pub fn head(&self) -> (f64, f64) {
+        self.newest_reader().map_or((0.0, 1.0), |reader| (reader.lag_frames(), reader.speed(0)))
     }
 
     /// The most that a head may come to lag, under the settings that have reached it.
@@ -108,19 +132,17 @@ impl TapeStage {
         if self.is_idle() {
             return 0.0;
         }
-        let heard = (0..DECKS).filter(|&index| self.splices.is_heard(Source::Deck(index)));
-        heard
-            .map(|index| self.decks[index].lag_frames())
-            .fold(self.planner.longest_lag_frames(now!(self)), f64::max)
+        self.heard_decks().map(|deck| deck.reader().lag_frames()).fold(self.planner.longest_lag_frames(now!(self)), f64::max)
     }
 
     /// Takes up `settings` as if they had always held. `history` has just been reset.
-    pub fn reset(&mut self, history: &History, settings: TapeSettings, timeline: Timeline) {
+    pub fn reset(&mut self, history: &History, settings: TapeSettings, slot: Option<usize>, timeline: Timeline) {
         (self.frame, self.cut_frame) = (-(self.lookahead_frames() as i64), None);
         self.motor.set(&settings, &timeline);
         self.motor.settle();
         self.wobble.set(&settings);
         self.wobble.settle(timeline.song_frame(self.frame));
+        self.sequencer.reset(slot, &settings, timeline);
         let lag_frames = self.planner.reset(self.frame, settings, timeline);
         self.splices.rest_on(Source::Input);
         if now!(self).needs_head() {
@@ -136,15 +158,17 @@ impl TapeStage {
     /// host seems to be late by no more than about `most_late_frames`.
     pub fn foresee(
         &mut self,
-        old: &TapeSettings,
-        new: &TapeSettings,
+        [old, new]: [&TapeSettings; 2],
+        had_pattern: bool,
         timeline: &Timeline,
         most_late_frames: usize,
     ) -> Option<usize> {
         let frame = self.frame + self.lookahead_frames() as i64;
-        let cut = Cut::of(frame, &self.motor, [old, new], timeline, &self.planner.course)?;
+        let has_pattern = self.sequencer.playing_at(frame).is_some();
+        let ends_pattern = had_pattern && !has_pattern && !self.wobble.is_active();
+        let cut = Cut::of(frame, &self.motor, [old, new], ends_pattern, timeline, &self.planner.course)?;
         self.cut_frame = Some(frame);
-        if !new.plays_input() || self.wobble.is_active() || !self.splices.has_room() {
+        if !new.plays_input() || has_pattern || self.wobble.is_active() || !self.splices.has_room() {
             return None;
         }
         let end_frames = self.latency_frames() + cut.room_frames;
@@ -161,27 +185,49 @@ impl TapeStage {
         let was_awaited = self.planner.awaited_boundary().is_some();
         self.motor.set(&settings, &timeline);
         self.wobble.set(&settings);
+        self.sequencer.set(self.frame, &settings, timeline);
         self.planner.set(now!(self), settings, timeline);
         if was_awaited
             && let Source::Deck(index) = self.splices.newest()
-            && let Drive::Waiting(until) = &mut self.decks[index].drive
+            && let Drive::Waiting(until) = &mut self.decks[index].carriage.drive
         {
             *until = self.planner.awaited_boundary().unwrap_or(self.frame.min(*until));
         }
     }
 
     /// Fills `output`, which ends a latency before `history` does.
-    pub fn process(&mut self, history: &History, mut output: &mut [Frame]) {
-        while !output.is_empty() {
+    pub fn process(&mut self, history: &History, output: &mut [Frame]) {
+        let mut start = 0;
+        while start < output.len() {
+            let frames = self.sequencer.reach(self.frame).min(output.len() - start);
             self.start_splice(history);
-            let count = self.advance(output.len());
-            let (run, rest) = output.split_at_mut(count);
-            self.play(history, run);
-            output = rest;
+            self.start_jumps(history);
+            let is_idle = self.is_idle();
+            let end = start + self.advance(frames);
+            let reader = self.newest_reader();
+            let speeds: [_; CHUNK_FRAMES] = match is_idle {
+                true => [None; CHUNK_FRAMES],
+                false => std::array::from_fn(|index| Some(reader.map_or(1.0, |reader| reader.speed(index) as f32))),
+            };
+            self.heard_speeds[start..end].copy_from_slice(&speeds[..end - start]);
+            self.play(history, &mut output[start..end]);
+            start = end;
         }
     }
 
-    fn is_idle(&self) -> bool {
+    fn newest_reader(&self) -> Option<&Reader> {
+        match self.splices.newest() {
+            Source::Input => None,
+            Source::Deck(index) => Some(self.decks[index].reader()),
+        }
+    }
+
+    fn heard_decks(&self) -> impl Iterator<Item = &Deck> {
+        (0..DECKS).filter(|&index| self.splices.is_heard(Source::Deck(index))).map(|index| &self.decks[index])
+    }
+
+    /// Whether it only passes the input on.
+    pub fn is_idle(&self) -> bool {
         let now = now!(self);
         self.splices.is_resting() && now.lag_frames.is_none() && !now.needs_head() && self.cut_frame.is_none()
     }
@@ -193,8 +239,8 @@ impl TapeStage {
             let speed = self.motor.speed();
             self.decks
                 .iter_mut()
-                .filter(|deck| deck.drive == Drive::Motor)
-                .for_each(|deck| deck.drive = Drive::Coasting(speed));
+                .filter(|deck| deck.carriage.drive == Drive::Motor)
+                .for_each(|deck| deck.carriage.drive = Drive::Coasting(speed));
             self.motor.settle();
             self.planner.cut(now!(self));
         }
@@ -214,9 +260,22 @@ impl TapeStage {
         (0..DECKS).find(is_free).filter(|_| self.splices.has_room() && self.cut_frame.is_none())
     }
 
-    fn place(&mut self, history: &History, index: usize, (lag_frames, drive): (f64, Drive)) {
-        let input_position = self.frame as f64 - self.wobble.lag_frames();
-        self.decks[index].place(history, input_position, lag_frames, drive, self.motor.speed());
+    fn start_jumps(&mut self, history: &History) {
+        if self.frame >= self.sequencer.cue_frame {
+            for source in self.splices.heard() {
+                if let Source::Deck(index) = source {
+                    self.decks[index].jump(history, &self.sequencer);
+                }
+            }
+            self.sequencer.aim_past(self.frame);
+        }
+    }
+
+    fn place(&mut self, history: &History, index: usize, head: (f64, Drive)) {
+        let (lag_frames, motor_speed) = (self.wobble.lag_frames(), self.motor.speed());
+        let input = Place { frame: self.frame, lag_frames, speed: 1.0, motor_speed };
+        self.decks[index].place(history, &self.sequencer, input, head);
+        self.sequencer.cue_frame = self.frame;
     }
 
     /// Moves on by up to `frames`, as far as the next start or end of a splice, and returns how far that is.
@@ -228,6 +287,7 @@ impl TapeStage {
         }
         let to_cut = self.cut_frame.map_or(usize::MAX, |frame| (frame - self.frame) as usize);
         let frames = frames.min(self.splices.frames_unchanged()).min(to_cut);
+        let frames = self.heard_decks().map(Deck::frames_unchanged).fold(frames, usize::min);
         let (heard, can_splice) = (
             std::array::from_fn::<_, DECKS, _>(|index| self.splices.is_heard(Source::Deck(index))),
             self.free_deck().is_some(),
@@ -244,6 +304,12 @@ impl TapeStage {
             if can_splice && self.planner.splice(now).is_some() {
                 return index + 1;
             }
+            if self.frame >= self.sequencer.cue_frame {
+                if self.heard_decks().any(|deck| deck.next_jump(&self.sequencer).is_some()) {
+                    return index + 1;
+                }
+                self.sequencer.aim_past(self.frame);
+            }
         }
         frames
     }
@@ -251,22 +317,9 @@ impl TapeStage {
     /// Plays the frames that have just been advanced over.
     fn play(&mut self, history: &History, output: &mut [Frame]) {
         let heard_frame = self.frame - (output.len() + self.decks[0].delay_frames()) as i64;
-        let mut play = |source, output: &mut [Frame]| match source {
+        self.splices.mix(output, |source, output| match source {
             Source::Input => history.read(heard_frame, output),
             Source::Deck(index) => self.decks[index].play(history, output),
-        };
-        for (source, fade) in self.splices.layers() {
-            if fade.is_done() {
-                play(*source, output);
-            } else {
-                let newer = &mut [SILENCE; CHUNK_FRAMES][..output.len()];
-                play(*source, newer);
-                output
-                    .iter_mut()
-                    .zip(newer)
-                    .for_each(|(older, newer)| *older = blend(*older, *newer, fade.next()));
-            }
-        }
-        self.splices.drop_covered();
+        });
     }
 }

@@ -4,8 +4,8 @@
 //! later, so a crossfade that *waits* for that long starts on the present frame, and one that does not wait
 //! can be over by then.
 
+use super::carriage::{Drive, SET_OFF_SECONDS};
 use super::course::{Course, ON_LINE_SECONDS};
-use super::deck::{Drive, SET_OFF_SECONDS};
 use super::motor::Motor;
 use super::reach;
 use crate::dsp::TapeSettings;
@@ -28,7 +28,8 @@ pub struct Moment<'a> {
     /// Of the newest source, unless that is the input itself.
     pub lag_frames: Option<f64>,
     pub motor: &'a Motor,
-    pub wobbles: bool,
+    /// The wobble or a pattern moves the head, whatever the motor does.
+    pub is_modulated: bool,
 }
 
 pub struct Splice {
@@ -59,7 +60,7 @@ pub struct Planner {
 
 impl Moment<'_> {
     pub fn needs_head(&self) -> bool {
-        self.wobbles || !self.motor.is_at_unity()
+        self.is_modulated || !self.motor.is_at_unity()
     }
 
     /// A stop or a start runs through boundaries unbroken.
@@ -145,7 +146,8 @@ impl Planner {
             })
         };
         if !now.needs_head() {
-            return now.lag_frames.and_then(|_| splice(None, by_fade()));
+            let fade = |lag_frames| if lag_frames == 0.0 { self.after_delay(0.0) } else { by_fade() };
+            return now.lag_frames.and_then(|lag_frames| splice(None, fade(lag_frames)));
         }
         if let Some(cause) = self.out_of_time {
             let place = course.place(frame, self.frames_left_for(now));
@@ -158,7 +160,9 @@ impl Planner {
             return splice(Some(place), fade);
         }
         let Some(lag_frames) = now.lag_frames else {
-            return splice(Some(0.0), self.after_delay(0.0));
+            // At 1x a head's run-up is the input itself. It takes over at once, before a pattern makes it jump.
+            let wait_frames = if motor.is_at_unity() { 0 } else { self.head_delay_frames };
+            return splice(Some(0.0), FadeIn::new(wait_frames, course.frames(LEAST_FADE_SECONDS) as usize));
         };
         if motor.is_at_unity() && lag_frames != 0.0 || lag_frames > course.max_lag_frames() {
             return splice(Some(course.place(frame, course.cycle.frames_left(frame))), by_fade());

@@ -3,25 +3,20 @@
 //! Each new source fades in over whatever is being heard, so a splice need not wait for the one before it.
 
 use crate::dsp::smooth::FadeIn;
+use crate::dsp::{CHUNK_FRAMES, Frame, SILENCE, blend};
 
 /// More than ever overlap, unless settings change every millisecond.
 const MAX_LAYERS: usize = 6;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Source {
-    Input,
-    Deck(usize),
-}
-
 /// The sources that are heard, oldest first. The first is at full level, under the others.
-pub struct Splices {
+pub struct Splices<Source> {
     layers: Vec<(Source, FadeIn)>,
 }
 
-impl Splices {
-    pub fn new() -> Self {
+impl<Source: Copy + PartialEq> Splices<Source> {
+    pub fn new(source: Source) -> Self {
         let mut splices = Self { layers: Vec::with_capacity(MAX_LAYERS) };
-        splices.rest_on(Source::Input);
+        splices.rest_on(source);
         splices
     }
 
@@ -32,7 +27,7 @@ impl Splices {
 
     /// The source that will be left when the crossfades are over.
     pub fn newest(&self) -> Source {
-        self.layers.last().map_or(Source::Input, |(source, _)| *source)
+        self.layers[self.layers.len() - 1].0
     }
 
     pub fn is_heard(&self, source: Source) -> bool {
@@ -57,12 +52,21 @@ impl Splices {
         self.layers[1..].iter().map(|(_, fade)| fade.frames_left()).min().unwrap_or(usize::MAX)
     }
 
-    pub fn layers(&mut self) -> &mut [(Source, FadeIn)] {
-        &mut self.layers
+    pub fn heard(&self) -> impl Iterator<Item = Source> {
+        self.layers.iter().map(|(source, _)| *source)
     }
 
-    /// Drops the sources that a finished crossfade has covered.
-    pub fn drop_covered(&mut self) {
+    /// Fills `output` with the mix of what each source plays, and drops those that a finished crossfade has covered.
+    pub fn mix(&mut self, output: &mut [Frame], mut play: impl FnMut(Source, &mut [Frame])) {
+        for (source, fade) in &mut self.layers {
+            if fade.is_done() {
+                play(*source, output);
+            } else {
+                let newer = &mut [SILENCE; CHUNK_FRAMES][..output.len()];
+                play(*source, newer);
+                output.iter_mut().zip(newer).for_each(|(older, newer)| *older = blend(*older, *newer, fade.next()));
+            }
+        }
         let lowest_heard = self.layers.iter().rposition(|(_, fade)| fade.is_done()).unwrap_or(0);
         self.layers.drain(..lowest_heard);
     }

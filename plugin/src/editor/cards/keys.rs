@@ -33,6 +33,6 @@ pub fn keys(
     controls.knob(row, &keys.velocity, "Velocity", VIOLET, "How much softer a soft note is.");
 
     let mut card = Card::new(ui, play, "Play", VIOLET);
-    controls.choice(&mut card.tools, &keys.looped, &["One-shot", "Loop"], VIOLET);
+    controls.choice(&mut card.tools, &keys.looped, &["One-shot", "Loop"], VIOLET, "Whether a note ends with the sound, or goes round its loop.");
     keyboard::show(ui, card.body.with_min_y(card.body.top() + 6.0), keys.root.value() as u8, monitor);
 }

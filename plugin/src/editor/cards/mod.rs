@@ -8,6 +8,7 @@ mod rate;
 mod tape;
 
 pub use capture::CaptureCard;
+pub use card::Card;
 pub use keys::keys;
 pub use output::output;
 pub use rate::rate;

@@ -26,6 +26,7 @@ pub fn rate(ui: &mut Ui, rect: Rect, controls: &Controls, params: &ResincParams)
         &rate.choice,
         &names,
         TEAL,
+        "The rate that the sound passes through.",
     );
 
     card.body = knobs.translate(vec2(0.0, 4.0));

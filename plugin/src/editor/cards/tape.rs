@@ -5,7 +5,8 @@ use resinc_look::color::{AMBER, FAINT, RED};
 use resinc_look::{self as look, CONTROL_HEIGHT, Knob};
 
 use super::card::{Card, KNOB_WIDTH};
-use crate::editor::controls::Controls;
+use crate::editor::controls::{Controls, segmented};
+use crate::editor::status::Help;
 use crate::params::{ResincParams, text};
 
 const BUTTONS_WIDTH: f32 = 42.0;
@@ -73,7 +74,7 @@ pub fn tape(
 
 fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
     let in_semitones = params.view.get().speed_in_semitones;
-    if let Some(unit) = look::segmented(&mut card.tools, &["Ratio", "Semi"], in_semitones.into(), AMBER) {
+    if let Some(unit) = segmented(&mut card.tools, &["Ratio", "Semi"], in_semitones.into(), AMBER, "Shows Speed as a ratio, or in semitones.") {
         params.view.update(|view| view.speed_in_semitones = unit == 1);
     }
 
@@ -96,6 +97,11 @@ fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
             edit.typed.map(|typed| if typed.trim().parse::<f32>().is_ok() { typed + " st" } else { typed });
     }
     if !ui.input(|input| input.modifiers.shift) {
+        let notches = std::mem::take(&mut edit.notches) as f32;
+        if notches != 0.0 {
+            let stepped = if in_semitones { value * (notches / 12.0).exp2() } else { value + notches / 20.0 };
+            controls.turn(speed, speed.position_of(detent(stepped, in_semitones)));
+        }
         edit.position =
             edit.position.map(|position| speed.position_of(detent(speed.value_at(position), in_semitones)));
     }
@@ -111,7 +117,7 @@ fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
     let ui = &mut card.area(column, Layout::top_down_justified(Align::Min));
     ui.spacing_mut().item_spacing.y = 2.0;
     for (name, preset) in [("2×", 2.0), ("1×", 1.0), ("½×", 0.5), ("Rev", -1.0)] {
-        if look::toggle(ui, name, value == preset, AMBER).clicked() {
+        if look::toggle(ui, name, value == preset, AMBER).help("Sets Speed at a click.").clicked() {
             controls.set(speed, speed.position_of(preset));
         }
     }

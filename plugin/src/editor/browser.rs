@@ -1,0 +1,163 @@
+//! The preset's name, and the menu for loading, saving, renaming and deleting.
+
+use egui::{Context, Popup, RichText, Ui};
+use resinc_look::{self as look, color, font};
+use resinc_units::text::printable;
+
+use super::controls::{Controls, button};
+use super::layout::menu_column;
+use super::prompt::{self, Answer};
+use super::status::{self, Help};
+use crate::params::ResincParams;
+use crate::presets::factory::{self, FactoryPreset};
+use crate::presets::{Folder, Preset, UserPreset};
+
+pub struct Browser {
+    factory: Vec<FactoryPreset>,
+    folder: Folder,
+    /// The preset that the settings last matched, and the host's loads by then. A later load ends it.
+    last: Option<(Preset, u64)>,
+    question: Option<Question>,
+}
+
+enum Question {
+    Save(String),
+    Rename(UserPreset, String),
+    Delete(UserPreset),
+}
+
+impl Browser {
+    pub fn new(context: &Context, controls: &Controls) -> Self {
+        let folder = Folder::of_user();
+        folder.troubles.first().inspect(|trouble| status::say(context, Err((*trouble).clone())));
+        Self { factory: factory::all(controls.all()), folder, last: None, question: None }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, controls: &Controls, params: &ResincParams) {
+        let name = self.follow(controls, params);
+        let (button, step) = look::stepper(ui, &name, ui.available_width());
+        let button = button.help("Presets. A star means that this one has been changed.");
+        if button.clicked() {
+            self.folder.read();
+        }
+        let next = self.last_index().unwrap_or(0) as isize + step;
+        let stepped = self.all().nth(next.rem_euclid(self.all().count() as isize) as usize).filter(|_| step != 0).cloned();
+        let menu = Popup::menu(&button).align(egui::RectAlign::BOTTOM);
+        let clicked = menu.gap(6.0).show(|ui| self.menu(ui, params)).and_then(|menu| menu.inner);
+        if let Some(preset) = clicked.or(stepped) {
+            for (param, position) in preset.changes(controls.all(), params.view.get().locks_mix) {
+                controls.set(param, position);
+            }
+            params.pattern_store.put(preset.patterns.clone());
+            self.last = Some((preset, params.view.loads()));
+        }
+        self.ask(ui.ctx(), controls, params);
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Preset> {
+        self.factory.iter().map(|entry| &entry.preset).chain(self.folder.presets.iter().map(|own| &own.preset))
+    }
+
+    fn last_index(&self) -> Option<usize> {
+        self.all().position(|preset| self.is_last(preset))
+    }
+
+    fn is_last(&self, preset: &Preset) -> bool {
+        self.last.as_ref().is_some_and(|(last, _)| last == preset)
+    }
+
+    /// Finds the preset that the settings are, or came from, and returns the name to show.
+    fn follow(&mut self, controls: &Controls, params: &ResincParams) -> String {
+        let (loads, slots) = (params.view.loads(), params.pattern_store.slots());
+        let is_loaded = |preset: &Preset, keeps_mix| preset.is_loaded(controls.all(), &slots, keeps_mix);
+        self.last.take_if(|(_, loads_then)| *loads_then != loads);
+        if let Some((last, _)) = self.last.as_ref().filter(|(last, _)| is_loaded(last, params.view.get().locks_mix)) {
+            return printable(&last.name);
+        }
+        // The user's own come last, and say more: they hold every slot.
+        let matching = self.all().filter(|preset| is_loaded(preset, false)).last().cloned();
+        let mark = if matching.is_some() { "" } else { " *" };
+        self.last = matching.map(|preset| (preset, loads)).or(self.last.take());
+        self.last.as_ref().map_or("Custom".into(), |(last, _)| printable(&last.name) + mark)
+    }
+
+    /// Returns the preset that was clicked.
+    fn menu(&mut self, ui: &mut Ui, params: &ResincParams) -> Option<Preset> {
+        let mut clicked = None;
+        let mut entry = |ui: &mut Ui, preset: &Preset, about: &str| {
+            if ui.selectable_label(self.is_last(preset), printable(&preset.name)).help(about).clicked() {
+                clicked = Some(preset.clone());
+            }
+        };
+        ui.horizontal_top(|ui| {
+            for group in self.factory.chunk_by(|first, next| first.group == next.group) {
+                menu_column(ui, &group[0].group, color::AMBER, |ui| group.iter().for_each(|one| entry(ui, &one.preset, &one.about)));
+            }
+            menu_column(ui, "Yours", color::TEAL, |ui| {
+                self.folder.presets.iter().for_each(|own| entry(ui, &own.preset, &printable(&own.preset.name)));
+                if self.folder.presets.is_empty() {
+                    ui.weak("None yet");
+                }
+            });
+        });
+        ui.separator();
+        for trouble in self.folder.troubles.iter().take(4) {
+            ui.add(egui::Label::new(RichText::new(printable(trouble)).font(font::regular(11.5)).color(color::RED)).wrap());
+        }
+        if let Some(more @ 1..) = self.folder.troubles.len().checked_sub(4) {
+            ui.colored_label(color::RED, format!("and {more} more"));
+        }
+        ui.horizontal(|ui| self.tools(ui, params));
+        clicked
+    }
+
+    fn tools(&mut self, ui: &mut Ui, params: &ResincParams) {
+        let own = self.folder.presets.iter().find(|own| self.is_last(&own.preset)).cloned();
+        let name = own.as_ref().map_or(String::new(), |own| own.preset.name.clone());
+        if button(ui, "Save…", true, "Saves the settings and the twelve patterns as a preset of your own.") {
+            self.question = Some(Question::Save(name.clone()));
+        }
+        if button(ui, "Rename…", own.is_some(), "Renames the preset of yours that is loaded.") {
+            self.question = own.clone().map(|own| Question::Rename(own, name));
+        }
+        if button(ui, "Delete…", own.is_some(), "Deletes the preset of yours that is loaded.") {
+            self.question = own.map(Question::Delete);
+        }
+        let lock = look::toggle(ui, "Lock Mix", params.view.get().locks_mix, color::AMBER);
+        if lock.help("Presets leave Mix as it is.").clicked() {
+            params.view.update(|view| view.locks_mix ^= true);
+        }
+    }
+
+    fn ask(&mut self, context: &Context, controls: &Controls, params: &ResincParams) {
+        let answer = match &mut self.question {
+            None => return,
+            Some(Question::Save(name)) => {
+                let action = if self.folder.named(name.trim()).is_some() { "Replace" } else { "Save" };
+                prompt::ask(context, "Save the preset as", Some(name), action)
+            }
+            Some(Question::Rename(_, name)) => prompt::ask(context, "Rename the preset to", Some(name), "Rename"),
+            Some(Question::Delete(own)) => {
+                prompt::ask(context, &format!("Delete {} for good?", printable(&own.preset.name)), None, "Delete")
+            }
+        };
+        let question = self.question.take_if(|_| !matches!(answer, Answer::Waiting));
+        let (outcome, kept) = match question.filter(|_| matches!(answer, Answer::Confirmed)) {
+            None => return,
+            Some(Question::Save(name)) => {
+                let preset = Preset::of(name.trim().into(), controls.all(), &params.pattern_store.slots());
+                (self.folder.save(&preset).map(|()| format!("Saved {}", preset.name)), Some(preset))
+            }
+            Some(Question::Rename(own, name)) => {
+                let name = name.trim().to_owned();
+                let renamed = self.folder.rename(&own, name.clone()).map(|()| format!("Renamed to {name}"));
+                (renamed, Some(Preset { name, ..own.preset }))
+            }
+            Some(Question::Delete(own)) => (self.folder.delete(&own).map(|()| format!("Deleted {}", own.preset.name)), None),
+        };
+        if outcome.is_ok() {
+            self.last = kept.map(|preset| (preset, params.view.loads()));
+        }
+        status::say(context, outcome);
+    }
+}

@@ -1,0 +1,84 @@
+//! Takes edits back, and makes them again.
+//!
+//! The controls report what they move, so automation is no edit. Patterns are compared with how they last were.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::controls::{Controls, Move};
+use crate::params::ResincParams;
+use crate::pattern::Slots;
+
+const MAX_EDITS: usize = 200;
+
+#[derive(Default)]
+pub struct History {
+    /// Oldest first. Those from `done` on have been undone.
+    edits: VecDeque<Edit>,
+    done: usize,
+    /// The host's loads so far, each of which starts a new history.
+    loads: u64,
+    slots: Option<Slots>,
+}
+
+/// Each part is there before and after.
+struct Edit {
+    moves: Vec<Move>,
+    slots: Option<[Slots; 2]>,
+}
+
+impl History {
+    pub fn can_undo(&self) -> bool {
+        self.done > 0
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.done < self.edits.len()
+    }
+
+    /// Makes one edit of `moves` and of whatever else has changed.
+    pub fn note(&mut self, mut moves: Vec<Move>, params: &ResincParams) {
+        if self.loads != params.view.loads() {
+            *self = Self { loads: params.view.loads(), ..Self::default() };
+        }
+        moves.retain(|change| change.positions[0] != change.positions[1]);
+        let after = params.pattern_store.slots();
+        let has_changed = |before: &Slots| !before.iter().zip(&after).all(|(old, new)| Arc::ptr_eq(old, new));
+        let slots = self.slots.replace(after.clone()).filter(has_changed).map(|before| [before, after]);
+        if moves.is_empty() && slots.is_none() {
+            return;
+        }
+        self.edits.truncate(self.done);
+        if let (Some(last), Some(next)) = (self.edits.back_mut().and_then(|edit| edit.moves.first_mut()), moves.first())
+            && last.is_by_wheel
+            && next.is_by_wheel
+            && last.param.id == next.param.id
+        {
+            last.positions[1] = next.positions[1];
+            return;
+        }
+        self.edits.push_back(Edit { moves, slots });
+        self.edits.drain(..self.edits.len().saturating_sub(MAX_EDITS));
+        self.done = self.edits.len();
+    }
+
+    pub fn undo(&mut self, controls: &Controls, params: &ResincParams) {
+        self.done -= 1;
+        self.restore(self.done, 0, controls, params);
+    }
+
+    pub fn redo(&mut self, controls: &Controls, params: &ResincParams) {
+        self.restore(self.done, 1, controls, params);
+        self.done += 1;
+    }
+
+    /// `side` is 0 for how things were before the edit, and 1 for after.
+    fn restore(&mut self, index: usize, side: usize, controls: &Controls, params: &ResincParams) {
+        let Edit { moves, slots } = &self.edits[index];
+        moves.iter().for_each(|change| controls.set_unnoted(&change.param, change.positions[side]));
+        if let Some(slots) = slots {
+            params.pattern_store.put(slots[side].iter().map(|score| score.pattern.clone()).enumerate());
+            self.slots = Some(params.pattern_store.slots());
+        }
+    }
+}
