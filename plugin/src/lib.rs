@@ -8,6 +8,7 @@
 //! | `params` | the parameters, their text, and the settings that they come to |
 //! | `state` | what a project saves besides the parameters |
 //! | `presets` | the factory's presets and the user's |
+//! | `sound_file` | reads an audio file for Keys |
 //! | `disk` | reads and writes the user's small files |
 //! | `pattern` | what a pattern is, its file, the library and the twelve slots |
 //! | `dsp` | the signal path, which knows no framework |
@@ -24,5 +25,6 @@ mod params;
 mod pattern;
 mod plugin;
 mod presets;
+mod sound_file;
 mod state;
 mod wrapper;

@@ -10,8 +10,8 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use crate::dsp::{Address, Chain, Clock, Frame, Note, NoteAction, Playhead, VOICES};
 
-/// Enough for an editor that draws nine times a second at 384 kHz.
-const RING_FRAMES: usize = 43_000;
+/// Enough for an editor that draws eight times a second at 192 kHz.
+const RING_FRAMES: usize = 24_000;
 const NO_KEY: u8 = u8::MAX;
 const NO_SLOT: u8 = u8::MAX;
 
@@ -80,7 +80,7 @@ impl Monitor {
         let all = self
             .voices
             .iter()
-            .map(|(key, progress)| Playhead { key: key.load(Relaxed), progress: progress.load(Relaxed) });
+            .map(|(key, progress)| Playhead { key: key.load(Relaxed), progress: Some(progress.load(Relaxed)).filter(|progress| !progress.is_nan()) });
         all.filter(|playhead| playhead.key != NO_KEY)
     }
 
@@ -171,7 +171,7 @@ impl Probe {
         monitor.lag_seconds.store(lag_seconds as f32, Relaxed);
         monitor.speed.store(speed as f32, Relaxed);
         for ((key, progress), playhead) in monitor.voices.iter().zip(chain.playheads()) {
-            progress.store(playhead.map_or(0.0, |playhead| playhead.progress), Relaxed);
+            progress.store(playhead.and_then(|playhead| playhead.progress).unwrap_or(f32::NAN), Relaxed);
             key.store(playhead.map_or(NO_KEY, |playhead| playhead.key), Relaxed);
         }
     }

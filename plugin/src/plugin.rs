@@ -43,7 +43,7 @@ impl Resinc {
         if keys.capture.take_press()
             && let Some(chain) = &mut self.chain
         {
-            chain.capture(keys.beats.value().into());
+            chain.capture(keys.beats.value().into(), self.params.sampler.from_bar.value());
         }
     }
 }

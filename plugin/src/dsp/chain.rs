@@ -27,8 +27,8 @@ const LEAST_SHIFTED_MIX: f64 = 0.1;
 #[derive(Clone, Copy)]
 enum KeysEvent {
     Note(Note),
-    /// Capture this many beats.
-    Capture(f64),
+    /// Capture this many beats, and whether from a bar line.
+    Capture((f64, bool)),
 }
 
 /// The whole effect.
@@ -44,7 +44,7 @@ pub struct Chain {
     /// The newest settings. There are none after a reset, so that the first apply at once.
     latest: Option<Settings>,
     at_heads: Agenda<(Settings, Timeline)>,
-    at_output: Agenda<Settings>,
+    at_output: Agenda<(RateSettings, OutputSettings)>,
     keys_events: Agenda<KeysEvent>,
     pattern_notes: Agenda<Note>,
     chooser: Chooser,
@@ -86,7 +86,7 @@ impl Chain {
             pattern_notes: Agenda::new(PATTERN_NOTES_IN_FLIGHT),
             chooser: Chooser::new(settings.pattern),
             split: Split::new(rate_hz, after_tape_frames),
-            keys: KeysStage::new(rate_hz, channels, store, &history, settings.keys)?,
+            keys: KeysStage::new((rate_hz, channels), tape.lookahead_frames(), store, &history, settings.keys)?,
             rate: RateStage::new(rate_hz, after_tape_frames, settings.rate)?,
             handback: Handback::new(rate_hz, latency_frames),
             tape,
@@ -144,10 +144,10 @@ impl Chain {
     /// Takes at once any capture that has been asked for, since no more input is coming. Notes end.
     pub fn finish_capture(&mut self) {
         self.keys.reset();
-        self.keys.meet_store();
+        self.keys.meet_store(&self.history);
         while let Some(event) = self.keys_events.pop_due(i64::MAX) {
-            if let KeysEvent::Capture(beats) = event {
-                self.keys.request_capture(self.history.end(), beats, &self.timeline);
+            if let KeysEvent::Capture(length) = event {
+                self.keys.request_capture(self.history.end(), length, &self.timeline);
             }
         }
         self.keys.capture(&mut self.history);
@@ -155,7 +155,7 @@ impl Chain {
 
     /// Call before each block's notes and audio.
     pub fn begin_block(&mut self, settings: &Settings, host: &HostTime) {
-        self.keys.meet_store();
+        self.keys.meet_store(&self.history);
         let (now, timeline_before) = (self.history.end(), self.timeline);
         self.timeline.follow(now, host);
         self.chooser.set(settings.pattern, settings.mode);
@@ -168,15 +168,15 @@ impl Chain {
             if let Some(early) = self.at_heads.push(due, (*settings, self.timeline)) {
                 self.set_heads(early);
             }
-            if let Some(early) = self.at_output.push(now + self.latency_frames as i64, *settings) {
+            if let Some(early) = self.at_output.push(now + self.latency_frames as i64, (settings.rate, settings.output)) {
                 self.set_output(early);
             }
         }
     }
 
     /// Asks for a capture of the `beats` before the next input frame. It goes before the block's notes.
-    pub fn capture(&mut self, beats: f64) {
-        self.send_to_keys(0, KeysEvent::Capture(beats));
+    pub fn capture(&mut self, beats: f64, from_bar: bool) {
+        self.send_to_keys(0, KeysEvent::Capture((beats, from_bar)));
     }
 
     /// Takes a note that is `offset_frames` into the block. Notes come in order of time.
@@ -205,7 +205,9 @@ impl Chain {
                 self.tell_keys(event);
             }
             let to_capture = self.keys.capture_frame().map(|frame| (frame - self.frame_at_heads()) as usize);
+            let to_boundary = if self.mode == Mode::Keys { self.keys.keep_time(&self.history) } else { usize::MAX };
             let count = (frames.len().min(CHUNK_FRAMES))
+                .min(to_boundary)
                 .min(to_capture.unwrap_or(usize::MAX))
                 .min(self.pattern_notes.frames_free(now))
                 .min(self.at_heads.frames_free(now))
@@ -224,7 +226,7 @@ impl Chain {
     fn start(&mut self, settings: &Settings) {
         self.tape.reset(&self.history, settings.tape, self.chooser.slot(), self.timeline);
         self.split.reset(settings.tape_split_hz(), !self.tape.is_idle());
-        self.keys.set(settings.keys);
+        self.keys.set(self.frame_at_heads(), settings, self.timeline, true);
         self.rate.reset(settings.rate);
         self.handback.reset();
         (self.mode, self.output) = (settings.mode, settings.output);
@@ -263,17 +265,19 @@ impl Chain {
 
     fn set_heads(&mut self, (settings, timeline): (Settings, Timeline)) {
         if (self.mode, settings.mode) == (Mode::Keys, Mode::Tape) {
-            self.keys.play(Note { address: Address::default(), action: NoteAction::Choke });
+            self.keys.play(&self.history, Note { address: Address::default(), action: NoteAction::Choke });
         }
-        self.mode = settings.mode;
+        let begins = std::mem::replace(&mut self.mode, settings.mode) == Mode::Tape;
         self.tape.set(settings.tape, timeline);
         self.split.set(settings.tape_split_hz());
-        self.keys.set(settings.keys);
+        if self.mode == Mode::Keys {
+            self.keys.set(self.frame_at_heads(), &settings, timeline, begins);
+        }
     }
 
-    fn set_output(&mut self, settings: Settings) {
-        self.rate.set(settings.rate);
-        self.output = settings.output;
+    fn set_output(&mut self, (rate, output): (RateSettings, OutputSettings)) {
+        self.rate.set(rate);
+        self.output = output;
     }
 
     fn send_to_keys(&mut self, offset_frames: u32, event: KeysEvent) {
@@ -286,9 +290,9 @@ impl Chain {
     fn tell_keys(&mut self, event: KeysEvent) {
         match event {
             KeysEvent::Note(Note { action: NoteAction::On { .. }, .. }) if self.mode == Mode::Tape => {}
-            KeysEvent::Note(note) => self.keys.play(note),
-            KeysEvent::Capture(beats) => {
-                self.keys.request_capture(self.frame_at_heads(), beats, self.tape.timeline());
+            KeysEvent::Note(note) => self.keys.play(&self.history, note),
+            KeysEvent::Capture(length) => {
+                self.keys.request_capture(self.frame_at_heads(), length, self.tape.timeline());
                 self.capture_if_due();
             }
         }
@@ -312,23 +316,24 @@ impl Chain {
             (is_plain(0, 0.0), is_plain(1, 1.0) && is_plain(2, 1.0) && is_plain(3, 0.0));
         let [keys_share, mix, gain, bypass] = &mut self.gains;
         let dry_frame = self.history.end() - self.latency_frames as i64;
+        let tape_frame = self.history.end() - self.tape.latency_frames() as i64;
         self.history.record(frames);
 
         self.tape.process(&self.history, frames);
         let is_split = !self.split.is_resting();
         if is_split {
             let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-            self.history.read(dry_frame + (self.latency_frames - self.tape.latency_frames()) as i64, dry);
+            self.history.read(tape_frame, dry);
             self.split.process(frames, dry, self.tape.heard_speeds());
         }
         if !is_tape_alone || !self.keys.is_silent() {
             let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-            self.keys.process(voices);
+            self.keys.process(&self.history, voices);
             for (frame, voices) in frames.iter_mut().zip(voices) {
                 *frame = blend(*frame, *voices, keys_share.next(keys_target) as f32);
             }
         }
-        self.rate.process(frames);
+        self.rate.process(frames, self.tape.timeline().song_frame(tape_frame));
         self.handback.process(frames, |dry| self.history.read(dry_frame, dry));
         if !is_wet_alone {
             let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];

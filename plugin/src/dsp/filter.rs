@@ -1,4 +1,4 @@
-//! A two-pole state-variable filter, after Zavalishin. Its cutoff may move with every frame.
+//! State-variable filters, after Zavalishin. Their cutoffs may move with every frame.
 
 use std::f64::consts::PI;
 
@@ -34,7 +34,7 @@ impl Tuning {
         Self { gain: (PI * cutoff.min(0.49)).tan() as f32, ..Self::default() }.damped(damping)
     }
 
-    pub fn damped(self, damping: f32) -> Self {
+    fn damped(self, damping: f32) -> Self {
         Self { damping, scale: 1.0 / (1.0 + self.gain * (self.gain + damping)), ..self }
     }
 }
@@ -50,5 +50,40 @@ impl Filter {
             *self = Self::default();
         }
         Bands { low, band, high }
+    }
+}
+
+/// A Butterworth low-pass of twice as many poles as it has sections.
+#[derive(Clone, Copy)]
+pub struct Lowpass<const SECTIONS: usize> {
+    filters: [Filter; SECTIONS],
+    tunings: [Tuning; SECTIONS],
+    /// From the least damped to the most.
+    dampings: [f32; SECTIONS],
+}
+
+impl<const SECTIONS: usize> Lowpass<SECTIONS> {
+    pub fn new() -> Self {
+        let damping = |section: usize| 2.0 * (PI * (section as f64 + 0.5) / (2 * SECTIONS) as f64).sin() as f32;
+        Self {
+            filters: [Filter::default(); SECTIONS],
+            tunings: [Tuning::default(); SECTIONS],
+            dampings: std::array::from_fn(damping),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.filters = [Filter::default(); SECTIONS];
+    }
+
+    /// `cutoff` is in cycles a frame. `peak` multiplies the gain there.
+    pub fn tune(&mut self, cutoff: f64, peak: f64) {
+        let tuning = Tuning::new(cutoff, self.dampings[0] / peak as f32);
+        self.tunings = self.dampings.map(|damping| tuning.damped(damping));
+        self.tunings[0] = tuning;
+    }
+
+    pub fn next(&mut self, input: Frame) -> Frame {
+        self.filters.iter_mut().zip(&self.tunings).fold(input, |frame, (filter, tuning)| filter.next(frame, tuning).low)
     }
 }

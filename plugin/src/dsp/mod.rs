@@ -30,7 +30,7 @@ mod timeline;
 pub use chain::Chain;
 pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite};
 use frame::{SILENCE, blend, scale, sum};
-pub use keys::{Capture, CaptureStore, Playhead, VOICES};
+pub use keys::{Capture, CaptureStore, Hits, Marker, Markers, Origin, Playhead, Sound, VOICES, slice};
 pub use note::{Address, Note, NoteAction};
 pub use settings::*;
 use smooth::ease;

@@ -33,7 +33,43 @@ pub enum NoteAction {
     ResetControllers,
 }
 
+/// The keys that are down, oldest first.
+pub struct HeldKeys(Vec<Address>);
+
+impl HeldKeys {
+    /// With more down, the oldest is forgotten.
+    const MOST: usize = 32;
+
+    pub fn new() -> Self {
+        Self(Vec::with_capacity(Self::MOST))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn press(&mut self, key: Address) {
+        if self.0.len() == Self::MOST {
+            self.0.remove(0);
+        }
+        self.0.push(key);
+    }
+
+    pub fn lift(&mut self, keys: &Address) {
+        self.0.retain(|key| !keys.covers(key));
+    }
+
+    pub fn newest(&self) -> Option<Address> {
+        self.0.last().copied()
+    }
+}
+
 impl Address {
+    /// In semitones.
+    pub fn steps_above(&self, root_key: u8) -> i32 {
+        self.key.map_or(0, |key| i32::from(key) - i32::from(root_key))
+    }
+
     /// Whether a message with this address is for the note that started with `note`.
     pub fn covers(&self, note: &Self) -> bool {
         fn agree<T: PartialEq>(wanted: Option<T>, given: Option<T>) -> bool {

@@ -78,7 +78,6 @@ pub struct PatternSettings {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KeysSettings {
-    pub capture_beats: f64,
     pub root_key: u8,
     pub looped: bool,
     pub attack_seconds: f64,
@@ -86,6 +85,24 @@ pub struct KeysSettings {
     /// From 0, where every note is at full level, to 1.
     pub velocity_depth: f32,
     pub bend_semitones: f64,
+    /// Notes play the rolling tape, and not the sound.
+    pub is_live: bool,
+    pub reversed: bool,
+    pub slicing: Option<Slicing>,
+    pub follows_tempo: bool,
+    pub mono: bool,
+    pub glide_seconds: f64,
+    /// Stop, Wow and Flutter act on the voices.
+    pub has_motor: bool,
+    /// The conversion that each voice makes for itself, as it is at Root.
+    pub note_clock: Option<RateSettings>,
+}
+
+/// How a sound is cut up among the keys.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slicing {
+    Even(usize),
+    AtHits,
 }
 
 /// The way that Rate takes.
@@ -107,10 +124,19 @@ pub struct RateSettings {
     pub route: Route,
     pub sweep_hz: f64,
     /// From 0, clean, to 1, aliased and held.
-    pub filter: f64,
+    pub grit: f64,
     pub bits: Option<u32>,
     pub dither: bool,
+    pub mu_law: bool,
     pub delta: bool,
+    pub drive_db: f64,
+    /// The cutoffs of the filters before and after the conversion.
+    pub pre_hz: Option<f64>,
+    pub post_hz: Option<f64>,
+    /// From 0 to 1.
+    pub resonance: f64,
+    /// From 0 to 1.
+    pub jitter: f64,
 }
 
 impl RateSettings {

@@ -80,14 +80,3 @@ pub fn wind(
         tape.record(run.as_flattened());
     }
 }
-
-#[test]
-fn sizes() {
-    let rss = || std::fs::read_to_string("/proc/self/status").unwrap().lines().find_map(|l| l.strip_prefix("RssAnon:").map(|s| s.trim().trim_end_matches(" kB").parse::<i64>().unwrap())).unwrap();
-    let t = tape(48000, 0).unwrap();
-    println!("MEASURE {:?} {}", [2.25, 4.25, 16.0].map(|s| t.lookahead_frames(s)), t.head().delay_frames());
-    macro_rules! m { ($e:expr) => { let a = rss(); let k: Vec<_> = (0..20).map(|_| $e).collect(); println!("MEASURE {} {}", stringify!($e), (rss() - a) / 20); std::mem::forget(k); } }
-    m!(t.head()); m!(Spool::new(48000, 0)); m!(Spool::new(48000, 128)); m!(Spool::new(48000, 256));
-    let s = crate::params::ResincParams::default().settings();
-    m!(super::rate::RateStage::new(44100, 220, s.rate)); m!(crate::monitor::Probe::new()); m!(crate::params::ResincParams::default());
-}

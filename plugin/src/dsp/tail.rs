@@ -24,7 +24,8 @@ pub fn tail_frames(rate_hz: u32, settings: &Settings, host: &HostTime) -> Option
 pub(super) fn tail_after(rate_hz: u32, settings: &Settings, lag_frames: f64) -> Option<usize> {
     let has_pattern = settings.pattern.slot.is_some() || settings.pattern.by_keys;
     let lag_frames = if has_pattern { reach::tape_frames(rate_hz.into()) } else { lag_frames as usize };
-    let ringing_frames = if settings.split_hz.is_some() { RINGING_SECONDS * rate_hz as usize } else { 0 };
+    let rings = settings.split_hz.or(settings.rate.pre_hz).or(settings.rate.post_hz).is_some();
+    let ringing_frames = if rings { RINGING_SECONDS * rate_hz as usize } else { 0 };
     // The resampling filters ring for as long again as they delay.
     (settings.mode == Mode::Tape).then(|| 2 * latency_frames(rate_hz) + lag_frames + ringing_frames)
 }

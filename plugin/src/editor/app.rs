@@ -16,6 +16,7 @@ use super::controls::Controls;
 use super::layout::{GAP, columns, cut_left, cut_top};
 use super::patterns::PatternPage;
 use super::scope::Scope;
+use super::sound::{self, SoundScreen};
 use super::spectrum::Spectrum;
 use super::threads::Token;
 use super::traces::Traces;
@@ -54,6 +55,7 @@ struct Window {
     controls: Controls,
     browser: Browser,
     patterns: PatternPage,
+    sound: SoundScreen,
     traces: Traces,
     scope: Scope,
     spectrum: Spectrum,
@@ -100,6 +102,7 @@ impl NiceEguiApp for App {
             browser: Browser::new(&context, &controls),
             controls,
             patterns: PatternPage::default(),
+            sound: SoundScreen::default(),
             traces: Traces::default(),
             scope: Scope::default(),
             spectrum: Spectrum::new(self.monitor.rate_hz()),
@@ -169,6 +172,7 @@ impl Window {
         let (page, status) = rest.split_top_bottom_at_y(rest.bottom() - STATUS_HEIGHT);
         header::show(ui, header, &self.controls, params, &mut self.browser, history);
         self.capture_card.release_button(ui, &self.controls, params);
+        self.sound.tend(ui, &self.controls, params);
         if params.mode.value() == Mode::Tape && params.view.get().shows_patterns {
             let (drawing, bottom) = cut_top(page, page.height() - PATTERN_CARDS_HEIGHT - GAP);
             let (cards, output) = cut_left(bottom, bottom.width() - OUTPUT_WIDTH - GAP);
@@ -195,7 +199,10 @@ impl Window {
                 cards::tape(ui, columns(source, [310.0, 166.0, 254.0, 162.0]), controls, params);
             }
             Mode::Keys => {
-                let [capture, pitch, envelope, keyboard] = columns(source, [226.0, 164.0, 232.0, 274.0]);
+                let [capture, pitch, envelope, keyboard] = columns(source, [196.0, 250.0, 250.0, 236.0]);
+                let (input, reel) = cut_left(scope, capture.width());
+                sound::input(ui, input, &self.traces, controls, params);
+                self.sound.show(ui, reel, controls, params, monitor);
                 self.capture_card.show(ui, capture, controls, params);
                 cards::keys(ui, [pitch, envelope, keyboard], controls, params, monitor);
             }

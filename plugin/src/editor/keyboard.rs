@@ -4,6 +4,7 @@ use egui::accesskit::Role;
 use egui::{Align2, Color32, Rect, Sense, Ui, WidgetInfo, vec2};
 use resinc_look::{color, font};
 
+use super::status::Help;
 use crate::monitor::Monitor;
 use crate::params::text;
 
@@ -30,6 +31,7 @@ pub fn show(ui: &mut Ui, rect: Rect, root: u8, monitor: &Monitor) {
 
     let response = ui.interact(rect, ui.make_persistent_id("keyboard"), Sense::drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Group, true, "Keyboard"));
+    let response = response.help("Click a key to try the sound. The dot marks Root.");
     let pointer = response.interact_pointer_pos().filter(|_| response.is_pointer_button_down_on());
     let pressed = pointer
         .and_then(|pointer| keys.iter().rfind(|(.., rect)| rect.contains(pointer)))

@@ -9,18 +9,17 @@
 //! | `controls`, `undo` | ties widgets to parameters, in whole automation gestures, and takes edits back |
 //! | `cards` | the groups of controls |
 //! | `patterns` | the page for drawing patterns |
+//! | `sound` | the sound of Keys, with its markers, slices and files |
 //! | `traces`, `scope` | the recent input and output, and their picture with the read head |
 //! | `spectrum` | the input's and the output's spectrum |
 //! | `keyboard` | a keyboard for trying a capture |
 //! | `prompt`, `picker` | asks for a name, or for a file |
-//! | `export` | writes the capture to a WAV file |
 //! | `map` | in debug builds, tells tests where the controls are |
 
 mod app;
 mod browser;
 mod cards;
 mod controls;
-mod export;
 mod header;
 mod keyboard;
 mod layout;
@@ -30,6 +29,7 @@ mod patterns;
 mod picker;
 mod prompt;
 mod scope;
+mod sound;
 mod spectrum;
 mod status;
 mod threads;

@@ -33,11 +33,19 @@ impl Help for Response {
 
 /// It stays for a while, or until the next click.
 pub fn say(context: &Context, outcome: Result<String, String>) {
-    let (text, ink, seconds) = match outcome {
-        Ok(news) => (news, color::TEAL, NEWS_SECONDS),
-        Err(error) => (error, color::RED, ERROR_SECONDS),
-    };
-    let message = Message { text: printable(&text), ink, since: context.input(|input| input.time), seconds };
+    match outcome {
+        Ok(news) => post(context, &news, color::TEAL, NEWS_SECONDS),
+        Err(error) => post(context, &error, color::RED, ERROR_SECONDS),
+    }
+}
+
+/// For what was done, but not quite as it was asked for.
+pub fn warn(context: &Context, text: &str) {
+    post(context, text, color::AMBER, ERROR_SECONDS);
+}
+
+fn post(context: &Context, text: &str, ink: Color32, seconds: f64) {
+    let message = Message { text: printable(text), ink, since: context.input(|input| input.time), seconds };
     context.data_mut(|data| data.insert_temp(id(), Some(message)));
 }
 

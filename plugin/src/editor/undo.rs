@@ -1,15 +1,19 @@
 //! Takes edits back, and makes them again.
 //!
-//! The controls report what they move, so automation is no edit. Patterns are compared with how they last were.
+//! The controls report what they move, so automation is no edit. Patterns and the sound are compared with how
+//! they last were.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::controls::{Controls, Move};
+use crate::dsp::Sound;
 use crate::params::ResincParams;
 use crate::pattern::Slots;
 
 const MAX_EDITS: usize = 200;
+/// Each of these keeps a whole capture alive.
+const MAX_NEW_CAPTURES: usize = 8;
 
 #[derive(Default)]
 pub struct History {
@@ -19,12 +23,14 @@ pub struct History {
     /// The host's loads so far, each of which starts a new history.
     loads: u64,
     slots: Option<Slots>,
+    sound: Option<Sound>,
 }
 
 /// Each part is there before and after.
 struct Edit {
     moves: Vec<Move>,
     slots: Option<[Slots; 2]>,
+    sounds: Option<[Sound; 2]>,
 }
 
 impl History {
@@ -45,7 +51,11 @@ impl History {
         let after = params.pattern_store.slots();
         let has_changed = |before: &Slots| !before.iter().zip(&after).all(|(old, new)| Arc::ptr_eq(old, new));
         let slots = self.slots.replace(after.clone()).filter(has_changed).map(|before| [before, after]);
-        if moves.is_empty() && slots.is_none() {
+        // The host may have captured before the editor was ever open.
+        let (replaced, after) = (params.capture_store.take_replaced(), params.capture_store.get());
+        let before = replaced.or(self.sound.replace(after.clone()));
+        let sounds = before.filter(|before| !before.is(&after)).map(|before| [before, after]);
+        if moves.is_empty() && slots.is_none() && sounds.is_none() {
             return;
         }
         self.edits.truncate(self.done);
@@ -57,8 +67,11 @@ impl History {
             last.positions[1] = next.positions[1];
             return;
         }
-        self.edits.push_back(Edit { moves, slots });
-        self.edits.drain(..self.edits.len().saturating_sub(MAX_EDITS));
+        self.edits.push_back(Edit { moves, slots, sounds });
+        let has_new_capture = |edit: &&Edit| edit.sounds.as_ref().is_some_and(|[old, new]| !Arc::ptr_eq(&old.capture, &new.capture));
+        while self.edits.len() > MAX_EDITS || self.edits.iter().filter(has_new_capture).count() > MAX_NEW_CAPTURES {
+            self.edits.pop_front();
+        }
         self.done = self.edits.len();
     }
 
@@ -74,11 +87,15 @@ impl History {
 
     /// `side` is 0 for how things were before the edit, and 1 for after.
     fn restore(&mut self, index: usize, side: usize, controls: &Controls, params: &ResincParams) {
-        let Edit { moves, slots } = &self.edits[index];
+        let Edit { moves, slots, sounds } = &self.edits[index];
         moves.iter().for_each(|change| controls.set_unnoted(&change.param, change.positions[side]));
         if let Some(slots) = slots {
             params.pattern_store.put(slots[side].iter().map(|score| score.pattern.clone()).enumerate());
             self.slots = Some(params.pattern_store.slots());
+        }
+        if let Some(sounds) = sounds {
+            params.capture_store.load(sounds[side].clone());
+            self.sound = Some(sounds[side].clone());
         }
     }
 }

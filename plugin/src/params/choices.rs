@@ -2,7 +2,7 @@
 
 use nice_plug::prelude::Enum;
 
-use crate::dsp::{Mode, Route, Span};
+use crate::dsp::{Mode, Route, Slicing, Span};
 
 /// Makes a type that picks one of the values listed, each with its stored id and its name.
 macro_rules! choice {
@@ -85,6 +85,21 @@ choice!(
 
 impl Launch {
     pub const NOW: Self = Self(0);
+}
+
+choice!(
+    Slices,
+    slicing -> Option<Slicing>,
+    ("off", "Off", None),
+    ("4", "4", Some(Slicing::Even(4))),
+    ("8", "8", Some(Slicing::Even(8))),
+    ("16", "16", Some(Slicing::Even(16))),
+    ("32", "32", Some(Slicing::Even(32))),
+    ("hits", "Hits", Some(Slicing::AtHits)),
+);
+
+impl Slices {
+    pub const OFF: Self = Self(0);
 }
 
 impl Enum for Mode {

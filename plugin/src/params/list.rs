@@ -1,4 +1,4 @@
-//! Every parameter, and the settings that they come to.
+//! Every parameter.
 //!
 //! Their ids, their order, their ranges and their lists of choices are stored in users' projects: add at the
 //! end, and never change.
@@ -6,19 +6,13 @@
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use resinc_signal::level::amplitude;
 
 use super::capture_button::CaptureButton;
-use super::choices::{Launch, NoteLength, RateChoice};
+use super::choices::{Launch, NoteLength, RateChoice, Slices};
 use super::text::{self, BITS_OFF};
-use crate::dsp::{
-    CaptureStore, KeysSettings, Mode, OutputSettings, PatternSettings, RateSettings, Settings, Span, TapeSettings,
-};
+use crate::dsp::{CaptureStore, Mode};
 use crate::pattern::{PatternStore, SLOTS};
 use crate::state::ViewStore;
-
-/// A speed that reads "1.000x" is 1, so that the head rejoins the input.
-const UNITY_TOLERANCE: f64 = 5e-4;
 
 #[derive(Params)]
 pub struct ResincParams {
@@ -40,6 +34,10 @@ pub struct ResincParams {
     pub more_tape: MoreTapeParams,
     #[nested(group = "Tape")]
     pub pattern: PatternParams,
+    #[nested(group = "Keys")]
+    pub sampler: SamplerParams,
+    #[nested(group = "Rate")]
+    pub colour: ColourParams,
 
     #[persist = "capture"]
     pub capture_store: CaptureStore,
@@ -107,6 +105,44 @@ pub struct PatternParams {
 }
 
 #[derive(Params)]
+pub struct SamplerParams {
+    #[id = "capture_from_bar"]
+    pub from_bar: BoolParam,
+    #[id = "live"]
+    pub live: BoolParam,
+    #[id = "reverse"]
+    pub reverse: BoolParam,
+    #[id = "slices"]
+    pub slices: EnumParam<Slices>,
+    #[id = "follow_tempo"]
+    pub follow_tempo: BoolParam,
+    #[id = "mono"]
+    pub mono: BoolParam,
+    #[id = "glide"]
+    pub glide_ms: FloatParam,
+    #[id = "keys_motor"]
+    pub motor: BoolParam,
+}
+
+#[derive(Params)]
+pub struct ColourParams {
+    #[id = "drive"]
+    pub drive_db: FloatParam,
+    #[id = "pre_filter"]
+    pub pre_hz: FloatParam,
+    #[id = "post_filter"]
+    pub post_hz: FloatParam,
+    #[id = "resonance"]
+    pub resonance: FloatParam,
+    #[id = "mu_law"]
+    pub mu_law: BoolParam,
+    #[id = "jitter"]
+    pub jitter: FloatParam,
+    #[id = "follow_note"]
+    pub follow_note: BoolParam,
+}
+
+#[derive(Params)]
 pub struct KeysParams {
     #[nested]
     pub capture: CaptureButton,
@@ -132,8 +168,9 @@ pub struct RateParams {
     pub choice: EnumParam<RateChoice>,
     #[id = "sweep"]
     pub sweep_hz: FloatParam,
+    /// Hosts know it as Filter.
     #[id = "filter"]
-    pub filter: FloatParam,
+    pub grit: FloatParam,
     #[id = "bits"]
     pub bits: IntParam,
     #[id = "dither"]
@@ -185,7 +222,7 @@ impl Default for ResincParams {
             rate: RateParams {
                 choice: EnumParam::new("Rate", RateChoice::HOST),
                 sweep_hz: float("Sweep", 12_000.0, sweep_range, text::frequency, text::parse_frequency),
-                filter: percent("Filter", 0.0, 0.0),
+                grit: percent("Filter", 0.0, 0.0),
                 bits: whole("Bits", BITS_OFF, [4, BITS_OFF], text::bits, text::parse_bits),
                 dither: BoolParam::new("Dither", false),
                 delta: BoolParam::new("Delta", false),
@@ -204,72 +241,30 @@ impl Default for ResincParams {
                 latch: BoolParam::new("Pattern Latch", false),
                 split_hz: float("Split", 28.0, split_range, text::split_frequency, text::parse_split_frequency),
             },
+            sampler: SamplerParams {
+                from_bar: BoolParam::new("Capture From Bar", false),
+                live: BoolParam::new("Live", false),
+                reverse: BoolParam::new("Reverse", false),
+                slices: EnumParam::new("Slices", Slices::OFF),
+                follow_tempo: BoolParam::new("Follow Tempo", false),
+                mono: BoolParam::new("Mono", false),
+                glide_ms: time("Glide", 0.0, 0.0, 4_000.0),
+                motor: BoolParam::new("Keys Motor", true),
+            },
+            colour: ColourParams {
+                drive_db: float("Drive", 0.0, linear(0.0, 24.0), text::decibels, text::parse_decibels),
+                pre_hz: lowpass("Pre Filter"),
+                post_hz: lowpass("Post Filter"),
+                resonance: percent("Resonance", 0.0, 0.0),
+                mu_law: BoolParam::new("Mu-law", false),
+                jitter: percent("Jitter", 0.0, 0.0),
+                follow_note: BoolParam::new("Follow Note", false),
+            },
             capture_store: CaptureStore::default(),
             pattern_store: PatternStore::default(),
             view: ViewStore::default(),
         }
     }
-}
-
-impl ResincParams {
-    pub fn settings(&self) -> Settings {
-        let Self { tape, more_tape, pattern, keys, rate, .. } = self;
-        let speed = value(&tape.speed) * (f64::from(more_tape.pitch_semitones.value()) / 12.0).exp2();
-        let seconds = |ms: &FloatParam| value(ms) / 1000.0;
-        let span = |sync: &BoolParam, note: &EnumParam<NoteLength>, ms| {
-            if sync.value() { note.value().span() } else { Span::Seconds(seconds(ms)) }
-        };
-        Settings {
-            mode: self.mode.value(),
-            tape: TapeSettings {
-                speed: if (speed - 1.0).abs() < UNITY_TOLERANCE { 1.0 } else { speed },
-                inertia_seconds: seconds(&tape.inertia_ms),
-                cycle: span(&tape.cycle_sync, &tape.cycle_note, &tape.cycle_ms),
-                fade_seconds: seconds(&tape.fade_ms),
-                stop: tape.stop.value(),
-                stop_time: span(&tape.stop_sync, &tape.stop_note, &tape.stop_ms),
-                start_time: span(&tape.stop_sync, &tape.start_note, &tape.start_ms),
-                instant_start: more_tape.instant_start.value(),
-                curve: value(&tape.curve),
-                wow: value(&tape.wow),
-                flutter: value(&tape.flutter),
-            },
-            pattern: PatternSettings {
-                slot: (pattern.number.value() as usize).checked_sub(1),
-                launch: pattern.launch.value().grid(),
-                by_keys: pattern.by_keys.value(),
-                latches: pattern.latch.value(),
-            },
-            split_hz: Some(value(&pattern.split_hz)).filter(|hz| *hz >= text::LOWEST_SPLIT_HZ.into()),
-            keys: KeysSettings {
-                capture_beats: keys.beats.value().into(),
-                root_key: keys.root.value() as u8,
-                looped: keys.looped.value(),
-                attack_seconds: seconds(&keys.attack_ms),
-                release_seconds: seconds(&keys.release_ms),
-                velocity_depth: value(&keys.velocity) as f32,
-                bend_semitones: keys.bend_semitones.value().into(),
-            },
-            rate: RateSettings {
-                route: rate.choice.value().route(),
-                sweep_hz: value(&rate.sweep_hz),
-                filter: value(&rate.filter),
-                bits: (rate.bits.value() < BITS_OFF).then(|| rate.bits.value() as u32),
-                dither: rate.dither.value(),
-                delta: rate.delta.value(),
-            },
-            output: OutputSettings {
-                mix: value(&self.mix),
-                gain: amplitude(value(&self.output_db)),
-                bypass: self.bypass.value(),
-            },
-        }
-    }
-}
-
-/// The framework lets a host's NaN through.
-fn value(param: &FloatParam) -> f64 {
-    Some(param.value()).filter(|value| value.is_finite()).unwrap_or(param.default_plain_value()).into()
 }
 
 fn float(
@@ -298,6 +293,12 @@ fn whole(
 fn time(name: &str, default_ms: f32, min: f32, max: f32) -> FloatParam {
     let parse = if min < text::LONG_TIME_MS { text::parse_time } else { text::parse_long_time };
     float(name, default_ms, FloatRange::Skewed { min, max, factor: 0.3 }, text::time, parse)
+}
+
+fn lowpass(name: &str) -> FloatParam {
+    const OFF_HZ: f32 = 21_000.0;
+    let range = FloatRange::Skewed { min: 100.0, max: OFF_HZ, factor: 0.3 };
+    float(name, OFF_HZ, range, text::lowpass_frequency, text::parse_lowpass_frequency)
 }
 
 fn percent(name: &str, default: f32, min: f32) -> FloatParam {

@@ -2,7 +2,7 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | `list` | every parameter, and the settings that they come to |
+//! | `list`, `settings` | every parameter, and the settings that they come to |
 //! | `choices`, `text` | their values, as they are listed, shown and typed |
 //! | `capture_button` | Capture, whose every press counts |
 //! | `handle` | a safe way to a parameter of any type |
@@ -13,6 +13,7 @@ mod choices;
 mod handle;
 mod list;
 mod repair;
+mod settings;
 pub mod text;
 
 pub use capture_button::CaptureButton;

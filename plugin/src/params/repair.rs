@@ -9,6 +9,8 @@ use super::Handle;
 /// Gives every parameter a value of its type and within its range, since the framework checks neither.
 pub fn repair(state: &mut PluginState) {
     let mut saved = std::mem::take(&mut state.params);
+    // In a project from before this switch, Stop and Wow left Keys alone.
+    saved.entry("keys_motor".into()).or_insert(ParamValue::Bool(false));
     for param in Handle::all(&Arc::default()) {
         let clamp = |value: f32| value.clamp(param.value_at(0.0), param.value_at(1.0));
         let value = match (saved.remove(&param.id), param.is_float(), param.is_switch()) {

@@ -4,6 +4,8 @@
 pub const BITS_OFF: i32 = 25;
 /// Below this Split is off. It shows as 30 Hz.
 pub const LOWEST_SPLIT_HZ: f32 = 29.5;
+/// Above this Pre and Post are off. It shows as 20 kHz.
+pub const HIGHEST_LOWPASS_HZ: f32 = 20_004.0;
 const KEY_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 pub fn ratio(speed: f32) -> String {
@@ -72,6 +74,14 @@ pub fn parse_split_frequency(text: &str) -> Option<f32> {
     if is_off(text) { Some(0.0) } else { parse_cutoff(text) }
 }
 
+pub fn lowpass_frequency(hz: f32) -> String {
+    if hz > HIGHEST_LOWPASS_HZ { "Off".into() } else { cutoff(hz) }
+}
+
+pub fn parse_lowpass_frequency(text: &str) -> Option<f32> {
+    if is_off(text) { Some(f32::MAX) } else { parse_cutoff(text) }
+}
+
 fn cutoff(hz: f32) -> String {
     if hz < 999.5 { format!("{hz:.0} Hz") } else { frequency(hz) }
 }
@@ -104,6 +114,10 @@ pub fn parse_decibels(text: &str) -> Option<f32> {
 
 pub fn beats(count: i32) -> String {
     format!("{count} beat{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn parse_tempo(text: &str) -> Option<f64> {
+    parse_scaled(text, &[("", 1.0), ("bpm", 1.0)]).map(|bpm| rounded(bpm, 3))
 }
 
 pub fn parse_whole(text: &str) -> Option<i32> {

@@ -29,7 +29,8 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
     session.expect("Pattern", "2");
     session.act_in(TIME, MARGIN, [0.49, 0.26], "click 1");
     session.expect_in_slot(2, "time, 0 0, 2 1, 4 0, volume");
-    session.expect_shown("Beat 3, 1 beats back. 0.50×");
+    session.act_in(TIME, MARGIN, [0.5, 0.25], "");
+    session.expect_shown("Beat 3, 1 beat back. 0.50×");
     session.host.restart(RATE);
     assert_tone(&session.host.run(&tone(1000.0, RATE, 2 * BEAT))[2000..], 500.0, RATE, -120.0);
 

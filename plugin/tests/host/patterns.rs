@@ -120,12 +120,12 @@ fn slopes_reach_16x_either_way_and_nothing_aliases() {
 #[test]
 fn no_pattern_clicks_when_it_jumps_is_chosen_or_is_edited() {
     let (mut host, mut random) = (Host::new(RATE), Random(5));
-    let input = tone(55.13, RATE, 2 * BAR);
-    host.run(&input);
+    // A repeat of the first bar would have the tone's own start in it.
+    let input = tone(55.13, RATE, 3 * BAR);
     for number in 1..=12 {
         host.restart(RATE);
-        host.set_at(BEAT + random.below(BEAT), &format!("Pattern = {number}"));
-        let output = host.set_at(2 * BAR - BEAT / 2 + random.below(9000), "Pattern = Off").run(&input);
+        host.set_at(BAR + BEAT + random.below(BEAT), &format!("Pattern = {number}"));
+        let output = host.set_at(3 * BAR - BEAT / 2 + random.below(9000), "Pattern = Off").run(&input);
         assert_no_click(&output[2000..], &format!("slot {number}"));
     }
     host.restart(RATE);

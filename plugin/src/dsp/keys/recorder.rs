@@ -2,25 +2,29 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::capture::Capture;
+use super::markers::Markers;
 use super::reel::Reel;
+use super::region::Region;
 use super::store::{CaptureStore, Exchange, Recording, Serial};
 use super::worker::Worker;
-use crate::dsp::Span;
 use crate::dsp::history::{History, Pages, SLOTS};
 use crate::dsp::timeline::Timeline;
+use crate::dsp::{KeysSettings, Span};
 
 /// A capture asked for this close before a beat waits for that beat.
 const EARLY_BEATS: f64 = 0.125;
 
 /// A capture that has been asked for.
 #[derive(Clone, Copy)]
-struct Request {
+pub struct Request {
     end_frame: i64,
     /// Where it ends instead, if the input stops short of `end_frame`.
     earlier_end_frame: i64,
     frames: usize,
+    tempo_bpm: f64,
 }
 
 pub struct Recorder {
@@ -66,20 +70,30 @@ impl Recorder {
         self.reels[slot].as_ref()
     }
 
-    /// Asks for the `beats` before `frame`, halved until they fit, which keeps them in time.
-    pub fn request(&mut self, frame: i64, beats: f64, timeline: &Timeline) {
+    /// What a new note plays of the newest reel, if it is `steps` above Root.
+    pub fn region(&mut self, steps: i32, settings: &KeysSettings) -> Option<Region> {
+        Region::of(self.reels[self.current].as_mut()?, &self.exchange.pages, steps, settings)
+    }
+
+    /// Asks for the `beats` before `frame`, halved until they fit, which keeps them in time. While the host
+    /// plays, they end on a beat, or else are the last that start on a bar line.
+    pub fn request(&mut self, frame: i64, beats: f64, from_bar: bool, timeline: &Timeline) {
         let mut frames = timeline.frames(Span::Beats(beats));
         while frames > (Capture::MAX_SECONDS * self.rate_hz) as f64 {
             frames /= 2.0;
         }
         let (mut end_frame, mut earlier_end_frame) = (frame, frame);
-        if timeline.playing {
-            let beat_frames = timeline.frames(Span::Beats(1.0));
+        let beat_frames = timeline.frames(Span::Beats(1.0));
+        if timeline.playing && from_bar {
+            let beats = frames / beat_frames;
+            let bar = timeline.period(timeline.beats_at(frame as f64) + EARLY_BEATS - beats, Span::Bars(1.0));
+            [end_frame, earlier_end_frame] = [bar.start, 2.0 * bar.start - bar.end].map(|start| timeline.frame_at(start + beats));
+        } else if timeline.playing {
             let next_beats =
                 timeline.next_line_beats(frame + (EARLY_BEATS * beat_frames) as i64, beat_frames);
             [end_frame, earlier_end_frame] = [1.0, 2.0].map(|back| timeline.frame_at(next_beats - back));
         }
-        self.request = Some(Request { end_frame, earlier_end_frame, frames: frames.round() as usize });
+        self.request = Some(Request { end_frame, earlier_end_frame, frames: frames.round() as usize, tempo_bpm: timeline.tempo_bpm() });
     }
 
     /// The frame that a request waits for.
@@ -87,34 +101,45 @@ impl Recorder {
         self.request.map(|request| request.end_frame)
     }
 
-    /// Takes the capture that was asked for, due or not. `vacate` is called before the spare slot is reused.
+    /// The capture that was asked for, due or not, unless it is silent.
     ///
     /// Silence never replaces a capture: a host may replay Capture's automation while it stands still.
-    pub fn record(&mut self, history: &mut History, vacate: impl FnOnce(&Self)) {
-        let Some(Request { end_frame, earlier_end_frame, frames }) = self.request.take() else {
-            return;
-        };
-        let end = if end_frame <= history.end() { end_frame } else { earlier_end_frame };
-        let start = end - frames as i64;
-        if history.is_silent(start..end) {
-            return;
+    pub fn take_request(&mut self, history: &History) -> Option<Request> {
+        let mut request = self.request.take()?;
+        if request.end_frame > history.end() {
+            request.end_frame = request.earlier_end_frame;
         }
-        vacate(self);
+        let is_silent = history.is_silent(request.end_frame - request.frames as i64..request.end_frame);
+        self.exchange.found_silence.store(is_silent, Relaxed);
+        (!is_silent).then_some(request)
+    }
+
+    /// Records into the spare slot.
+    pub fn record(&mut self, history: &mut History, Request { end_frame: end, frames, tempo_bpm, .. }: Request) {
+        let start = end - frames as i64;
         let lead_in_frames = Capture::longest_lead_in_frames(self.rate_hz).min(frames / 2);
         let excerpt = history.pin(self.spare(), start - lead_in_frames as i64..end);
         let serial = Serial { recordings: self.serial.recordings + 1, ..self.serial };
-        self.exchange.recorded.force_push(Recording { serial, excerpt, lead_in_frames });
-        self.change_reel(serial, Some(Reel::of_excerpt(history.pages(), excerpt, lead_in_frames)));
+        let markers = Markers { tempo_bpm: Some(tempo_bpm), ..Markers::whole(frames) };
+        self.exchange.recorded.force_push(Recording { serial, excerpt, lead_in_frames, markers });
+        let reel = Reel::of_excerpt(history.pages(), excerpt, lead_in_frames, self.rate_hz as f64, markers);
+        self.change_reel(serial, Some(reel));
     }
 
-    /// Takes what the store has sent. `vacate` is called before the spare slot is reused.
-    pub fn receive(&mut self, vacate: impl FnOnce(&Self)) {
+    pub fn has_load(&self) -> bool {
+        !self.exchange.loaded.is_empty()
+    }
+
+    /// Takes what the store has loaded, into the spare slot.
+    pub fn take_load(&mut self) {
         if let Some((serial, reel)) = self.exchange.loaded.pop() {
-            vacate(self);
             self.request = None;
             self.change_reel(serial, reel);
         }
-        if let Some((serial, reel)) = self.exchange.wound.pop()
+    }
+
+    pub fn take_revision(&mut self) {
+        if let Some((serial, reel)) = self.exchange.revised.pop()
             && serial == self.serial
         {
             self.reels[self.current] = Some(reel);

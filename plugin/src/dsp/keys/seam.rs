@@ -55,7 +55,7 @@ impl Seam {
             .unwrap_or_default();
         // A delayed copy that is still like the end would cancel too, as it does in a constant signal.
         if delay_frames == 0 || with_end.abs() > 0.9 {
-            return Self { loop_frames, frames, ..Self::default() };
+            return Self { frames, ..Self::plain(loop_frames) };
         }
         let gain = (likeness - BRIDGE_FROM) / (-1.0 - BRIDGE_FROM);
         let with_lead_in = correlation(loop_frames - delay_frames, 0);
@@ -65,6 +65,11 @@ impl Seam {
             likeness,
             bridge: Bridge { gain, delay_frames, likeness: [with_end, with_lead_in] },
         }
+    }
+
+    /// With no crossfade.
+    pub fn plain(loop_frames: usize) -> Self {
+        Self { loop_frames, ..Self::default() }
     }
 
     /// Fills `output` with the loop from `first` on, where the capture starts at 0.

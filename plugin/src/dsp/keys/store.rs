@@ -1,10 +1,13 @@
 //! The capture as the project knows it, and its lock-free ways to and from the audio thread.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_queue::ArrayQueue;
 
-use super::capture::Capture;
+use super::capture::{Capture, Sound};
+use super::markers::Markers;
 use super::reel::Reel;
 use crate::dsp::history::{Excerpt, Pages};
 
@@ -14,11 +17,13 @@ pub struct Exchange {
     rate_hz: u32,
     channels: usize,
     pub pages: Arc<Pages>,
-    /// A project's capture, adapted to the host, or none if it is empty.
+    /// A project's or a file's sound, adapted to the host, or none if it is empty.
     pub loaded: ArrayQueue<(Serial, Option<Reel>)>,
     pub recorded: ArrayQueue<Recording>,
-    /// The reel of a recording, once it has been wound.
-    pub wound: ArrayQueue<(Serial, Reel)>,
+    /// The present capture's reel again, once it has been wound or its markers have moved.
+    pub revised: ArrayQueue<(Serial, Reel)>,
+    /// The last press of Capture found only silence.
+    pub found_silence: AtomicBool,
 }
 
 /// Names a capture. Later ones are greater, but a load outranks whatever was recorded before it arrived.
@@ -33,6 +38,7 @@ pub struct Recording {
     pub serial: Serial,
     pub excerpt: Excerpt,
     pub lead_in_frames: usize,
+    pub markers: Markers,
 }
 
 /// Holds the capture at the rate that it was recorded at, so that changing hosts never degrades it.
@@ -43,29 +49,45 @@ pub struct CaptureStore(Arc<Mutex<Contents>>);
 
 #[derive(Default)]
 struct Contents {
-    capture: Arc<Capture>,
+    sound: Sound,
+    /// What the last recording replaced.
+    replaced: Option<Sound>,
     serial: Serial,
     needs_winding: bool,
     exchange: Option<Arc<Exchange>>,
-    /// Reels that the audio thread may still hold, kept so that it is never the last to drop one.
+    /// The sound's, once it has been made.
+    reel: Option<Reel>,
+    /// Earlier reels that the audio thread may still hold, kept so that it is never the last to drop one.
     lent: Vec<Reel>,
 }
 
 impl CaptureStore {
-    pub fn get(&self) -> Arc<Capture> {
-        self.up_to_date().capture.clone()
+    pub fn get(&self) -> Sound {
+        self.up_to_date().sound.clone()
     }
 
-    pub fn load(&self, capture: Capture) {
+    /// If only its markers differ, held notes play on.
+    pub fn load(&self, sound: Sound) {
         let mut contents = self.up_to_date();
-        contents.capture = Arc::new(capture);
-        contents.deliver();
+        let is_same_capture = Arc::ptr_eq(&sound.capture, &contents.sound.capture);
+        (contents.sound, contents.replaced) = (sound, None);
+        if is_same_capture { contents.revise() } else { contents.deliver() }
+    }
+
+    /// What the last recording replaced, once.
+    pub fn take_replaced(&self) -> Option<Sound> {
+        self.up_to_date().replaced.take()
+    }
+
+    /// Whether the last press of Capture found only silence, once.
+    pub fn take_found_silence(&self) -> bool {
+        self.up_to_date().exchange.as_ref().is_some_and(|exchange| exchange.found_silence.swap(false, Relaxed))
     }
 
     /// Opens an exchange with a new audio side, in which the present capture is waiting.
     pub(super) fn connect(&self, rate_hz: u32, channels: usize, pages: Arc<Pages>) -> Arc<Exchange> {
-        let (loaded, recorded, wound) = (ArrayQueue::new(1), ArrayQueue::new(1), ArrayQueue::new(1));
-        let exchange = Arc::new(Exchange { rate_hz, channels, pages, loaded, recorded, wound });
+        let (loaded, recorded, revised) = (ArrayQueue::new(1), ArrayQueue::new(1), ArrayQueue::new(1));
+        let exchange = Arc::new(Exchange { rate_hz, channels, pages, loaded, recorded, revised, found_silence: false.into() });
         let mut contents = self.up_to_date();
         contents.exchange = Some(exchange.clone());
         contents.deliver();
@@ -75,17 +97,17 @@ impl CaptureStore {
     /// Winds a new recording for the audio thread, and frees the reels that it has done with.
     pub(super) fn tend(&self) {
         let mut contents = self.up_to_date();
-        if !std::mem::take(&mut contents.needs_winding) {
+        let Some(exchange) = contents.exchange.clone().filter(|_| std::mem::take(&mut contents.needs_winding)) else {
             return;
-        }
-        let (capture, serial) = (contents.capture.clone(), contents.serial);
+        };
+        let (sound, serial) = (contents.sound.clone(), contents.serial);
         // The editor should not have to wait for this.
         drop(contents);
-        let reel = Reel::wound(&capture);
+        let reel = exchange.reel_of(&sound);
         let mut contents = self.up_to_date();
-        if let (Ok(reel), Some(exchange)) = (reel, contents.exchange.clone()) {
-            contents.lent.push(reel.clone());
-            exchange.wound.force_push((serial, reel));
+        if contents.serial == serial {
+            contents.change_reel(reel);
+            contents.revise();
         }
     }
 
@@ -94,31 +116,45 @@ impl CaptureStore {
         contents.lent.retain(Reel::is_shared);
         // An excerpt that is lost while it is copied has a newer one after it.
         while let Some(exchange) = contents.exchange.clone()
-            && let Some(Recording { serial, excerpt, lead_in_frames }) = exchange.recorded.pop()
+            && let Some(Recording { serial, excerpt, lead_in_frames, markers }) = exchange.recorded.pop()
         {
             if serial > contents.serial
                 && let Some(frames) = exchange.pages.copy(&excerpt)
             {
                 let Exchange { rate_hz, channels, .. } = *exchange;
-                contents.capture = Arc::new(Capture { rate_hz, channels, lead_in_frames, frames });
+                let capture = Arc::new(Capture { rate_hz, channels, lead_in_frames, frames, origin: None });
+                contents.replaced = Some(std::mem::replace(&mut contents.sound, Sound { capture, markers }));
                 (contents.serial, contents.needs_winding) = (serial, true);
+                contents.change_reel(None);
             }
         }
         contents
     }
 }
 
+impl Exchange {
+    fn reel_of(&self, sound: &Sound) -> Option<Reel> {
+        Reel::of_sound(sound, &self.pages, self.rate_hz, self.channels)
+    }
+}
+
 impl Contents {
     fn deliver(&mut self) {
         (self.serial, self.needs_winding) = (Serial { loads: self.serial.loads + 1, recordings: 0 }, false);
-        if let Some(exchange) = &self.exchange {
-            // Both rates have been checked against a range that the engine converts within.
-            let capture = self.capture.adapted(exchange.rate_hz, exchange.channels).ok();
-            let reel = capture
-                .filter(|capture| !capture.body().is_empty())
-                .and_then(|capture| Reel::wound(&capture).ok());
-            self.lent.extend(reel.clone());
-            exchange.loaded.force_push((self.serial, reel));
+        if let Some(exchange) = self.exchange.clone() {
+            self.change_reel(exchange.reel_of(&self.sound));
+            exchange.loaded.force_push((self.serial, self.reel.clone()));
         }
+    }
+
+    /// A recording that has not been wound yet gets its markers when it has.
+    fn revise(&self) {
+        if let (Some(exchange), Some(reel)) = (&self.exchange, self.reel.clone()) {
+            exchange.revised.force_push((self.serial, reel.marked(&self.sound, &exchange.pages)));
+        }
+    }
+
+    fn change_reel(&mut self, reel: Option<Reel>) {
+        self.lent.extend(std::mem::replace(&mut self.reel, reel));
     }
 }

@@ -1,8 +1,11 @@
-//! Bits and dither.
+//! Bits, dither and mu-law.
 
 use resinc_signal::dither::Tpdf;
 
 use crate::dsp::{Frame, RateSettings};
+
+/// As in ITU-T G.711.
+const MU: f64 = 255.0;
 
 /// Rounds to a word length. It does not clip: a host's tracks may run above full scale.
 #[derive(Default)]
@@ -16,10 +19,22 @@ impl Quantizer {
             return frame;
         };
         let steps = f64::from(1_u32 << (bits - 1));
-        frame.map(|sample| {
-            let exact = f64::from(sample) * steps;
-            let noisy = if settings.dither { self.dither.dithered(exact) } else { exact };
-            (noisy.round() / steps) as f32
-        })
+        let mut round = |sample: f64| {
+            let noisy = if settings.dither { self.dither.dithered(sample * steps) } else { sample * steps };
+            noisy.round() / steps
+        };
+        frame.map(|sample| if settings.mu_law { expand(round(compress(sample.into()))) } else { round(sample.into()) } as f32)
     }
+
+    pub fn process(&mut self, frames: &mut [Frame], settings: &RateSettings) {
+        frames.iter_mut().for_each(|frame| *frame = self.next(*frame, settings));
+    }
+}
+
+fn compress(sample: f64) -> f64 {
+    ((MU * sample.abs()).ln_1p() / MU.ln_1p()).copysign(sample)
+}
+
+fn expand(sample: f64) -> f64 {
+    ((sample.abs() * MU.ln_1p()).exp_m1() / MU).copysign(sample)
 }

@@ -55,26 +55,13 @@ impl Sweep {
         }
     }
 
-    pub fn process(
-        &mut self,
-        input: &[Frame],
-        ratios: &[f64],
-        output: &mut [Frame],
-        settings: &RateSettings,
-    ) {
-        dispatch!(self.simd, simd => self.run(simd, input, ratios, output, settings));
+    pub fn process(&mut self, frames: &mut [Frame], ratios: &[f64], settings: &RateSettings) {
+        dispatch!(self.simd, simd => self.run(simd, frames, ratios, settings));
     }
 
     #[inline(always)]
-    fn run(
-        &mut self,
-        simd: impl Simd,
-        input: &[Frame],
-        ratios: &[f64],
-        output: &mut [Frame],
-        settings: &RateSettings,
-    ) {
-        for ((input, &ratio), output) in input.iter().zip(ratios).zip(output) {
+    fn run(&mut self, simd: impl Simd, frames: &mut [Frame], ratios: &[f64], settings: &RateSettings) {
+        for (frame, &ratio) in frames.iter_mut().zip(ratios) {
             let earlier = self.tick(ratio);
             let room = (self.clock.wrapping_sub(earlier) as f64 / SAMPLE) as f32;
             if self.index(self.clock) + MAX_TAPS >= self.window[0].len() {
@@ -82,7 +69,7 @@ impl Sweep {
             }
 
             let whole = self.read_row(simd, self.clock, room);
-            for (samples, input) in self.window.iter_mut().zip(input) {
+            for (samples, input) in self.window.iter_mut().zip(*frame) {
                 self.row.scatter(simd, samples, whole, input * ratio as f32);
             }
 
@@ -93,7 +80,7 @@ impl Sweep {
                 [left[index], right[index]] = self.quantizer.next([left[index], right[index]], settings);
                 self.quantized += 1;
             }
-            *output = [self.row.gather(simd, left, whole), self.row.gather(simd, right, whole)];
+            *frame = [self.row.gather(simd, left, whole), self.row.gather(simd, right, whole)];
         }
     }
 

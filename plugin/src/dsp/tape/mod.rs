@@ -36,17 +36,17 @@ use super::smooth::FadeIn;
 use super::timeline::Timeline;
 use super::{CHUNK_FRAMES, Frame, Span, TapeSettings};
 use crate::pattern::Slots;
-use carriage::Drive;
+pub use carriage::{Carriage, Clearance, Drive, audibility};
 use cut::Cut;
 use deck::Deck;
-use motor::Motor;
+pub use motor::Motor;
 pub use patterns::Chooser;
 use patterns::Sequencer;
 use place::Place;
 use planner::{Moment, Planner};
 use reader::Reader;
 use splice::Splices;
-use wobble::Wobble;
+pub use wobble::Wobble;
 
 /// Two for a crossfade, and one for a splice that cannot wait for its end.
 const DECKS: usize = 3;

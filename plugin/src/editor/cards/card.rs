@@ -3,6 +3,8 @@
 use egui::{Align, Color32, Layout, Rect, Ui, UiBuilder, vec2};
 use resinc_look::{self as look, CONTROL_HEIGHT};
 
+use crate::editor::controls::segmented;
+
 pub const KNOB_WIDTH: f32 = 74.0;
 const KNOB_HEIGHT: f32 = 90.0;
 
@@ -27,6 +29,15 @@ impl Card {
         );
         tools.spacing_mut().item_spacing.x = 6.0;
         Self { tools, body: inside.with_min_y(top.bottom() + 4.0) }
+    }
+
+    /// Shows tabs among the tools, and returns the one that is open.
+    pub fn tab(&mut self, names: &[&str], accent: Color32, help: &str) -> usize {
+        let id = self.tools.make_persistent_id("tab");
+        let open = self.tools.data(|data| data.get_temp(id)).unwrap_or(0);
+        let open = segmented(&mut self.tools, names, open, accent, help).unwrap_or(open);
+        self.tools.data_mut(|data| data.insert_temp(id, open));
+        open
     }
 
     /// A row for `count` knobs, spread evenly over the body.

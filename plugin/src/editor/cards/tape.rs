@@ -24,12 +24,7 @@ pub fn tape(
     let mut card = Card::new(ui, cycle, "Cycle", AMBER);
     controls.toggle(&mut card.tools, &tape.cycle_sync, "Sync", AMBER, "Follows the host's bars and beats.");
     let row = &mut card.knobs(2);
-    let help = "How often the head returns to time.";
-    if tape.cycle_sync.value() {
-        controls.knob(row, &tape.cycle_note, "Length", AMBER, help);
-    } else {
-        controls.knob(row, &tape.cycle_ms, "Length", AMBER, help);
-    }
+    cycle_knob(row, "Length", controls, params);
     controls.knob(row, &tape.fade_ms, "Fade", AMBER, "The crossfade at each return. Short keeps the attack.");
 
     let mut card = Card::new(ui, stop, "Stop", AMBER);
@@ -51,18 +46,17 @@ pub fn tape(
     );
     let start_accent = if instant.value() { FAINT } else { AMBER };
     let row = &mut card.knobs(3);
-    let (stop_help, start_help) = ("From full speed to rest.", "From rest to full speed.");
+    stop_time_knob(row, controls, params);
+    let help = "From rest to full speed.";
     if tape.stop_sync.value() {
-        controls.knob(row, &tape.stop_note, "Stop time", AMBER, stop_help);
-        controls.knob(row, &tape.start_note, "Start time", start_accent, start_help);
+        controls.knob(row, &tape.start_note, "Start time", start_accent, help);
     } else {
-        controls.knob(row, &tape.stop_ms, "Stop time", AMBER, stop_help);
-        controls.knob(row, &tape.start_ms, "Start time", start_accent, start_help);
+        controls.knob(row, &tape.start_ms, "Start time", start_accent, help);
     }
     controls.knob(row, &tape.curve, "Curve", AMBER, "Left lingers near full speed. Right lingers near rest.");
 
     let row = &mut Card::new(ui, wobble, "Wear", AMBER).knobs(2);
-    controls.knob(row, &tape.wow, "Wow", AMBER, "A slow drift of pitch, the same in every render.");
+    wow_knob(row, controls, params);
     controls.knob(
         row,
         &tape.flutter,
@@ -70,6 +64,35 @@ pub fn tape(
         AMBER,
         "A quick tremble of pitch, the same in every render.",
     );
+}
+
+/// Those that Keys uses most.
+pub fn knobs_for_keys(row: &mut Ui, controls: &Controls, params: &ResincParams) {
+    stop_time_knob(row, controls, params);
+    wow_knob(row, controls, params);
+    cycle_knob(row, "Cycle", controls, params);
+}
+
+fn cycle_knob(row: &mut Ui, name: &str, controls: &Controls, ResincParams { tape, .. }: &ResincParams) {
+    let help = "How often a head on the rolling tape returns to time.";
+    if tape.cycle_sync.value() {
+        controls.knob(row, &tape.cycle_note, name, AMBER, help);
+    } else {
+        controls.knob(row, &tape.cycle_ms, name, AMBER, help);
+    }
+}
+
+fn stop_time_knob(row: &mut Ui, controls: &Controls, ResincParams { tape, .. }: &ResincParams) {
+    let help = "From full speed to rest.";
+    if tape.stop_sync.value() {
+        controls.knob(row, &tape.stop_note, "Stop time", AMBER, help);
+    } else {
+        controls.knob(row, &tape.stop_ms, "Stop time", AMBER, help);
+    }
+}
+
+fn wow_knob(row: &mut Ui, controls: &Controls, params: &ResincParams) {
+    controls.knob(row, &params.tape.wow, "Wow", AMBER, "A slow drift of pitch, the same in every render.");
 }
 
 fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {

@@ -170,6 +170,7 @@ fn help(lane: &Lane, part: Option<Part>, paints_steps: bool) -> String {
         Some(Part::Point(index)) => {
             let point = lane.points()[index];
             let value = match is_time {
+                true if point.value == BEAT_TICKS => "1 beat back".into(),
                 true => format!("{} beats back", beats(point.value)),
                 false => format!("{} %", point.value * 100 / FULL_VOLUME),
             };

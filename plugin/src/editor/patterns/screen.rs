@@ -57,7 +57,7 @@ impl Screen {
             let lane = pattern.lane_mut(kind);
             let graph = Graph::new(rect, lane, self.depth_ticks);
             let part = pen.work(ui, &graph, lane, &self.toolbar, bar_ticks);
-            look::waveform(&painter, rect, waveform, color::FAINT.gamma_multiply(0.33));
+            look::waveform(&painter, rect, waveform, color::FAINT.gamma_multiply(0.45));
             graph.paint_grid(&painter, self.toolbar.grid_ticks(), bar_ticks);
             paint_axis(&painter, &graph, kind);
             if kind == LaneKind::Time {
@@ -123,7 +123,7 @@ fn paint_guides(painter: &Painter, graph: &Graph, lane: &Lane, part: Option<Part
         let [start, end] = [0.0, run].map(|run| graph.at(tick + run, value + slope * run));
         if start.distance(end) > AXIS_WIDTH {
             painter.extend(Shape::dashed_line(&[start, end], Stroke::new(1.0, color::FAINT.gamma_multiply(0.7)), 3.0, 5.0));
-            painter.text(start.lerp(end, 0.93) + vec2(-4.0, 3.0), Align2::RIGHT_TOP, name, font::regular(10.0), color::MUTED);
+            painter.text(start.lerp(end, 0.85) + vec2(-4.0, 3.0), Align2::RIGHT_TOP, name, font::regular(10.0), color::MUTED);
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::editor::controls::Controls;
 use crate::editor::status::Help;
 use crate::monitor::Monitor;
 use crate::params::{ResincParams, text};
-use crate::pattern::{Lane, Pattern, SLOTS, Slots};
+use crate::pattern::{Lane, Length, Pattern, SLOTS, Slots};
 
 const GAP: f32 = 5.0;
 
@@ -51,10 +51,11 @@ pub fn show(
             continue;
         };
         ui.painter().text(cell.min + vec2(7.0, 4.0), Align2::LEFT_TOP, label, font::strong(10.0), ink);
-        if settings.by_keys {
-            let key = text::key_name(number as i32 - 1);
-            ui.painter().text(cell.right_top() + vec2(-7.0, 4.0), Align2::RIGHT_TOP, key, font::strong(10.0), color::VIOLET);
-        }
+        let (note, ink) = match settings.by_keys {
+            true => (text::key_name(number as i32 - 1), color::VIOLET),
+            false => (Length::ALL[pattern.length.index()].1, color::FAINT),
+        };
+        ui.painter().text(cell.right_top() + vec2(-7.0, 4.0), Align2::RIGHT_TOP, note, font::regular(10.0), ink);
         paint(ui, Rect::from_min_max(cell.min + vec2(7.0, 20.0), cell.max - vec2(7.0, 7.0)), pattern);
         response.help(&format!("{}. Click to play and edit it, or right-click only to edit it.", pattern.name));
     }
@@ -62,7 +63,7 @@ pub fn show(
 
 fn paint(ui: &Ui, rect: Rect, pattern: &Pattern) {
     let is_used = |lane: &Lane| lane.points().iter().any(|point| point.value != lane.kind.neutral());
-    let deepest = pattern.time.points().iter().map(|point| point.value).fold(pattern.ticks() / 2, i32::max);
+    let deepest = pattern.time.points().iter().map(|point| point.value).fold(pattern.ticks(), i32::max);
     for (lane, ink, is_drawn) in [
         (&pattern.volume, color::TEAL, is_used(&pattern.volume)),
         (&pattern.time, color::AMBER, is_used(&pattern.time) || !is_used(&pattern.volume)),
