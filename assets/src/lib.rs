@@ -17,6 +17,9 @@ pub static ULTRA_BANK: &[u8] = include_bytes!("../banks/ultra.bank");
 /// The four above, in that order.
 pub static BANKS: [&[u8]; 4] = [FAST_BANK, HIGH_BANK, MASTER_BANK, ULTRA_BANK];
 
+/// The filters of `exact`, as a `.bank` file.
+pub static EXACT_BANK: &[u8] = include_bytes!("../banks/exact.bank");
+
 /// The icon, as a PNG file of 256 by 256 pixels. `icon.svg` is its source.
 pub const ICON_PNG: &[u8] = include_bytes!("../icon.png");
 

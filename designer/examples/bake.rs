@@ -1,6 +1,6 @@
 //! Designs and measures the engine's packs, and writes them into `assets/banks`.
 //!
-//! Nothing is written unless every bank meets its spec.
+//! Nothing is written unless every bank meets its spec. With qualities as arguments, it bakes only those.
 
 use std::error::Error;
 use std::path::Path;
@@ -19,12 +19,15 @@ fn main() -> ExitCode {
 
 fn bake_all() -> Result<(), Box<dyn Error>> {
     let mut files = Vec::new();
-    for &quality in Quality::ALL {
+    let chosen = std::env::args().skip(1).map(|name| name.parse()).collect::<Result<Vec<Quality>, _>>()?;
+    for &quality in if chosen.is_empty() { Quality::ALL } else { &chosen } {
         let (pack, figures) = bake(quality)?;
         describe(quality, &pack, &figures);
         files.push((format!("{quality}.bank"), pack.to_bytes()));
     }
-    files.push(("ladder.bank".into(), ladder()?.to_bytes()));
+    if chosen.is_empty() {
+        files.push(("ladder.bank".into(), ladder()?.to_bytes()));
+    }
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/banks");
     for (name, bytes) in files {
         std::fs::write(folder.join(&name), &bytes)
@@ -35,17 +38,18 @@ fn bake_all() -> Result<(), Box<dyn Error>> {
 }
 
 fn describe(quality: Quality, pack: &Pack, figures: &[Figures]) {
-    println!("{quality:<24}{:<28} ripple dB  residual dB  played dB  delay ms", "stages (taps)");
+    println!("{quality:<28}{:<28} ripple dB  error dB  residual dB  played dB  delay ms", "stages (taps)");
     for (bank, figures) in pack.banks.iter().zip(figures) {
         let stages =
             bank.stages.iter().map(|stage| format!("{}/{} ({})", stage.up, stage.down, stage.length()));
         println!(
-            "{} -> {} {:<9}{:<28}{:>10.7}{:>13.1}{:>11.1}{:>10.3}",
+            "{} -> {} {:<13}{:<28}{:>10.1e}{:>10.1}{:>13.1}{:>11.1}{:>10.3}",
             bank.input_rate_hz,
             bank.output_rate_hz,
             bank.phase(),
             stages.collect::<Vec<_>>().join(" "),
             decibels(1.0 + figures.pass_error),
+            decibels(figures.error),
             decibels(figures.residual),
             decibels(figures.played_residual),
             figures.delay_ms,

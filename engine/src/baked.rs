@@ -10,7 +10,7 @@ pub(crate) struct Baked {
 }
 
 impl Baked {
-    /// Reading takes microseconds, and a shared copy would need a lock.
+    /// Reading takes under a millisecond, and a shared copy would need a lock.
     pub(crate) fn read(quality: Quality, phase: Phase) -> Result<Self, BankError> {
         Ok(Self { pack: Pack::from_bytes(quality.baked_file())?, phase })
     }
@@ -23,13 +23,13 @@ impl Baked {
 
     /// Doubles the rate, and leaves nothing above the input's Nyquist frequency.
     pub(crate) fn sharp(&self) -> Result<&Stage, BankError> {
-        self.stage(if self.phase == Phase::Linear { "sharp" } else { "sharp-minimum" })
+        self.stage(&Pack::name_in_phase("sharp", self.phase))
     }
 
     /// Like [`Self::sharp`], with ripple so small that a gliding tone does not waver, and a
     /// stopband that starts a little early.
     pub(crate) fn glide(&self) -> Result<&Stage, BankError> {
-        self.stage(if self.phase == Phase::Linear { "glide" } else { "glide-minimum" })
+        self.stage(&Pack::name_in_phase("glide", self.phase))
     }
 
     /// Doubles the rate of a signal that fills half its band.

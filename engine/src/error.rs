@@ -2,6 +2,7 @@
 
 use crate::bank::BankError;
 use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, MAX_TAPE_SAMPLES, RATES_HZ};
+use crate::{Phase, Quality};
 
 /// Why a converter, stream or tape could not be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -44,4 +45,15 @@ pub enum SetupError {
     /// The bank cannot run.
     #[error(transparent)]
     Bank(#[from] BankError),
+    /// The quality does not have the phase response.
+    #[error("the quality {0} has only linear phase: for {1} phase, use ultra or a lower quality")]
+    Phase(Quality, Phase),
+    /// A stream or a tape was asked of a quality that has only fixed ratios.
+    #[error(
+        "the quality {0} is for files at a fixed ratio: for live sound or a changing speed, use ultra or a lower quality"
+    )]
+    FilesOnly(Quality),
+    /// [`Edges::Predict`](crate::Edges::Predict) was given for a stream, a tape or a kept delay.
+    #[error("predicted edges are for a converter at a fixed ratio that does not keep its delay")]
+    Prediction,
 }

@@ -16,7 +16,8 @@ pub(crate) trait Float: SimdFloatElement + Neg<Output = Self> + Send + Sync + 's
     const MAX_LANES: usize = LINE / size_of::<Self>();
 
     fn of(value: f64) -> Self;
-    fn of_integer(value: i32) -> Self;
+    /// `bits / 2^64`, by steps that vectorise on every processor.
+    fn of_fraction(bits: u64) -> Self;
     fn widen(self) -> f64;
 }
 
@@ -30,8 +31,8 @@ impl Float for f32 {
     }
 
     #[inline(always)]
-    fn of_integer(value: i32) -> Self {
-        value as f32
+    fn of_fraction(bits: u64) -> Self {
+        (bits >> 33) as i32 as f32 * (1.0 / (1_u32 << 31) as f32)
     }
 
     #[inline(always)]
@@ -50,8 +51,8 @@ impl Float for f64 {
     }
 
     #[inline(always)]
-    fn of_integer(value: i32) -> Self {
-        value.into()
+    fn of_fraction(bits: u64) -> Self {
+        f64::from_bits(1_f64.to_bits() | bits >> 12) - 1.0
     }
 
     #[inline(always)]

@@ -64,9 +64,9 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `setup`, `quality`, `names`, `error`, [`limits`] | what users ask for, and why it may be refused |
+//! | `setup`, `quality`, `edges`, `names`, `error`, [`limits`] | what users ask for, and why it may be refused |
 //! | [`bank`], `baked` | designed filters, their file format, and those built in |
-//! | `fixed` | routes and chains of stages: the [`Converter`] |
+//! | `fixed` | routes and chains of stages, and predicted edges: the [`Converter`] |
 //! | `variable` | the [`Tape`], its [`Head`], and the [`Varispeed`] made of both |
 //! | `stages` | each structure that a filter runs in |
 //! | `register` | Smith and Gossett's time register |
@@ -77,6 +77,7 @@
 mod baked;
 pub mod bank;
 mod buffer;
+mod edges;
 mod error;
 mod fixed;
 mod float;
@@ -92,6 +93,7 @@ mod stages;
 mod variable;
 
 pub use buffer::{Input, Output, Progress, Sample, planar, planar_mut};
+pub use edges::Edges;
 pub use error::SetupError;
 pub use fixed::{Converter, convert};
 pub use quality::{Phase, Quality};

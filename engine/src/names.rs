@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Phase, Quality, SetupError};
+use crate::{Edges, Phase, Quality, SetupError};
 
 macro_rules! named {
     ($choice:ty, $choices:literal) => {
@@ -24,5 +24,6 @@ macro_rules! named {
     };
 }
 
-named!(Quality, "fast, high, master, ultra");
-named!(Phase, "linear, minimum");
+named!(Quality, "fast, high, master, ultra, exact");
+named!(Phase, "linear, minimum, intermediate");
+named!(Edges, "silence, predict, ring");

@@ -5,10 +5,6 @@ use crate::bank::Table;
 use crate::float::Float;
 use crate::kernels::rows::{Reads, Rows};
 
-/// The bits of the fraction that reach the polynomial. With the table index above them, they
-/// place a read far more finely than any quality needs.
-const ETA_BITS: u32 = 31;
-
 /// A table in the arithmetic of its quality, ready to be read at any time.
 pub(crate) struct Lookup<T> {
     pub(crate) rows: Rows<T>,
@@ -31,13 +27,12 @@ impl<T: Float> Lookup<T> {
         start: impl Fn(i64) -> u32,
     ) {
         let (phase_bits, piece_size) = (self.phase_bits, self.rows.piece_size() as u32);
-        let unit = T::of(1.0 / f64::from(1_u32 << ETA_BITS));
         let fields = reads.starts.iter_mut().zip(&mut reads.pieces).zip(&mut reads.fractions);
         for (((first, piece), eta), time) in fields.zip(times) {
             let fraction = (time as u64) << (64 - fraction_bits);
             *first = start(time >> fraction_bits);
             *piece = ((fraction >> 1) >> (63 - phase_bits)) as u32 * piece_size;
-            *eta = T::of_integer(((fraction << phase_bits) >> (64 - ETA_BITS)) as i32) * unit;
+            *eta = T::of_fraction(fraction << phase_bits);
         }
     }
 }

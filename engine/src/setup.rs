@@ -4,7 +4,7 @@ use crate::baked::Baked;
 use crate::bank::Bank;
 use crate::fraction::lowest_terms;
 use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, RATES_HZ};
-use crate::{Phase, Quality, SetupError};
+use crate::{Edges, Phase, Quality, SetupError};
 
 /// When a [`Converter`](crate::Converter) does its work. Both schedules apply the same response.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,6 +30,7 @@ pub struct Setup {
     pub(crate) quality: Quality,
     pub(crate) phase: Phase,
     pub(crate) schedule: Schedule,
+    pub(crate) edges: Edges,
     pub(crate) keep_delay: bool,
     pub(crate) bank: Option<Bank>,
     speed: (u32, u32),
@@ -47,6 +48,7 @@ impl Setup {
             quality: Quality::default(),
             phase: Phase::default(),
             schedule: Schedule::default(),
+            edges: Edges::default(),
             keep_delay: false,
             bank: None,
             speed: (1, 1),
@@ -72,6 +74,11 @@ impl Setup {
     /// Minimum phase trades the shape of waveforms for delay.
     pub fn phase(self, phase: Phase) -> Self {
         Self { phase, ..self }
+    }
+
+    /// What the filters find beyond the ends of the input, and whether their tail is kept.
+    pub fn edges(self, edges: Edges) -> Self {
+        Self { edges, ..self }
     }
 
     /// A [`Converter`](crate::Converter)'s schedule. Streams and tapes always run in real time.
@@ -129,6 +136,12 @@ impl Setup {
         if !CHANNELS.contains(&self.channels) {
             return Err(SetupError::Channels(self.channels));
         }
+        if self.bank.is_none() && !self.quality.phases().contains(&self.phase) {
+            return Err(SetupError::Phase(self.quality, self.phase));
+        }
+        if self.edges == Edges::Predict && self.keep_delay {
+            return Err(SetupError::Prediction);
+        }
         Ok(self.bank.as_ref().map_or(Ok(()), Bank::validate)?)
     }
 
@@ -136,6 +149,12 @@ impl Setup {
         self.check()?;
         if self.bank.is_some() {
             return Err(SetupError::BankSpeed);
+        }
+        if self.quality.is_for_files_only() {
+            return Err(SetupError::FilesOnly(self.quality));
+        }
+        if self.edges == Edges::Predict {
+            return Err(SetupError::Prediction);
         }
         let (numerator, denominator) = self.speed;
         if numerator != denominator || numerator == 0 {

@@ -5,6 +5,7 @@
 
 mod banks;
 mod budget;
+mod exact;
 mod ladder;
 mod parts;
 mod tables;
@@ -20,8 +21,12 @@ pub use ladder::ladder;
 
 /// Designs the pack of one quality, and gives each bank's figures. Fails if any misses its spec.
 pub fn bake(quality: Quality) -> Result<(Pack, Vec<Figures>), DesignError> {
-    let stages = parts::stages(&budget::Budget::of(quality))?;
-    let banks = banks::banks(quality, &stages)?;
-    let figures = banks.iter().map(|bank| verify(bank, quality)).collect::<Result<_, _>>()?;
-    Ok((Pack { banks, stages, tables: tables::tables(quality)? }, figures))
+    let pack = if quality == Quality::Exact {
+        exact::pack()?
+    } else {
+        let stages = parts::stages(&budget::Budget::of(quality))?;
+        Pack { banks: banks::banks(quality, &stages)?, stages, tables: tables::tables(quality)? }
+    };
+    let figures = pack.banks.iter().map(|bank| verify(bank, quality)).collect::<Result<_, _>>()?;
+    Ok((pack, figures))
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use resinc_engine::Phase;
 use resinc_engine::bank::margins::GLIDE_MARGIN;
-use resinc_engine::bank::{Stage, Structure};
+use resinc_engine::bank::{Pack, Stage, Structure};
 
 use super::budget::Budget;
 use crate::DesignError;
@@ -15,25 +15,21 @@ use crate::error::within;
 use crate::lowpass::{Length, LowpassSpec, Method, Options, minimum_phase};
 use crate::structures::{MaskingPlan, Ripples};
 
+pub(super) const DOUBLING: Factor = Factor { up: 2, down: 1 };
 /// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
 const MINIMUM_PHASE_RISE: f64 = 1.2;
 
 pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignError> {
-    let [sharp, sharp_minimum] = sharp(budget, Factor { up: 2, down: 1 })?;
-    let (glide, glide_spec) = glide(budget)?;
-    let stages = [
-        ("sharp-minimum", sharp_minimum),
-        ("sharp", sharp),
-        ("glide-minimum", to_minimum_phase(&glide, &glide_spec)?),
-        ("glide", glide),
-        ("half-band", half_band(budget)?),
-        ("octave", octave(budget)?),
-    ];
-    Ok(stages.into_iter().map(|(name, stage)| (name.into(), stage)).collect())
+    let mut stages =
+        BTreeMap::from([("half-band".into(), half_band(budget)?), ("octave".into(), octave(budget)?)]);
+    for (name, phases) in [("sharp", sharp(budget, DOUBLING)?), ("glide", glide(budget)?)] {
+        stages.extend(phases.map(|stage| (Pack::name_in_phase(name, stage.phase), stage)));
+    }
+    Ok(stages)
 }
 
-/// The stage that has the quality's band edges, with linear and with minimum phase.
-pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 2], DesignError> {
+/// The stage that has the quality's band edges, in every phase.
+pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 3], DesignError> {
     let spec = budget.sharp(factor.up);
     let mut linear = Stage::polyphase(factor.up, factor.down, odd(&spec)?);
     let minimum = to_minimum_phase(&linear, &spec)?;
@@ -41,27 +37,35 @@ pub(super) fn sharp(budget: &Budget, factor: Factor) -> Result<[Stage; 2], Desig
     if let Some(plan) = budget.masks_sharp.then(masking).flatten() {
         linear.structure = Structure::Masking(plan.design(Method::default(), true, &mut |_| ())?);
     }
-    Ok([linear, minimum])
+    Ok([linear, minimum, intermediate_phase(factor, &spec)?])
 }
 
-/// The sharp filter for variable ratios, with the spec that it meets over the whole passband.
-fn glide(budget: &Budget) -> Result<(Stage, LowpassSpec), DesignError> {
+/// The sharp filter for variable ratios, in every phase.
+fn glide(budget: &Budget) -> Result<[Stage; 3], DesignError> {
     let sharp = budget.sharp(2);
     let pass = sharp.pass_hz;
     let stop = 0.25 - GLIDE_MARGIN * (0.25 - pass);
     // A wide range of speeds runs two of these, so each gets half the ripple.
-    let whole = LowpassSpec { stop_hz: stop, pass_error: sharp.pass_error / 2.0, ..sharp };
+    let whole = LowpassSpec {
+        stop_hz: stop,
+        pass_error: sharp.pass_error / 2.0,
+        stop_error: budget.glide_stop,
+        ..sharp
+    };
     // The tiny ripple may end early: past its edge the error grows like a Chebyshev polynomial.
     let growth = (whole.pass_error / budget.glide_ripple).acosh();
-    let early = (growth / (2.2 * (2.0 / budget.sharp_stop).ln())).powi(2) * (stop - pass);
-    let taps = odd(&LowpassSpec { pass_hz: pass - early, pass_error: budget.glide_ripple, ..whole })?;
+    let early = (growth / (2.2 * (2.0 / budget.glide_stop).ln())).powi(2) * (stop - pass);
+    let flattest = LowpassSpec { pass_hz: pass - early, pass_error: budget.glide_ripple, ..whole };
+    let taps = odd(&flattest)?;
     within("the glide filter's error over its spec", whole.excess(whole.measure(&taps)), 1.0)?;
-    Ok((Stage::polyphase(2, 1, taps), whole))
+    let linear = Stage::polyphase(2, 1, taps);
+    let minimum = to_minimum_phase(&linear, &whole)?;
+    Ok([linear, minimum, checked(intermediate_phase(DOUBLING, &flattest)?, &whole)?])
 }
 
 /// A spec that is symmetric about a quarter of the rate makes every other tap vanish.
-fn half_band(budget: &Budget) -> Result<Stage, DesignError> {
-    let spec = LowpassSpec::new(1.0, 0.125, 0.375, budget.half_band_error(), budget.half_band_error());
+pub(super) fn half_band(budget: &Budget) -> Result<Stage, DesignError> {
+    let spec = LowpassSpec::new(1.0, 0.125, 0.375, budget.half_band_error, budget.half_band_error);
     let mut taps = with_remainder(&spec, 3)?;
     let middle = taps.len() / 2;
     taps.iter_mut().skip(1).step_by(2).for_each(|tap| *tap = 0.0);
@@ -74,19 +78,40 @@ fn half_band(budget: &Budget) -> Result<Stage, DesignError> {
 fn octave(budget: &Budget) -> Result<Stage, DesignError> {
     // Up to four of these lie in a row, and a head fades from one's output to the next.
     let spec =
-        LowpassSpec::new(1.0, 0.0926 * budget.passband, 0.125, budget.glide_ripple / 2.0, budget.sharp_stop);
+        LowpassSpec::new(1.0, 0.0926 * budget.passband, 0.125, budget.glide_ripple / 2.0, budget.glide_stop);
     Ok(Stage::polyphase(2, 1, with_remainder(&spec, 1)?))
 }
 
 fn to_minimum_phase(stage: &Stage, spec: &LowpassSpec) -> Result<Stage, DesignError> {
     let taps = minimum_phase(&stage.impulse_response(), spec.stop_error);
-    let errors = spec.measure(&taps);
-    within("a minimum-phase passband", errors.pass, 1.01 * spec.pass_error)?;
-    within("a minimum-phase stopband", errors.stop, MINIMUM_PHASE_RISE * spec.stop_error)?;
-    Ok(Stage { phase: Phase::Minimum, ..Stage::polyphase(stage.up, stage.down, taps) })
+    checked(Stage { phase: Phase::Minimum, ..Stage::polyphase(stage.up, stage.down, taps) }, spec)
 }
 
-fn odd(spec: &LowpassSpec) -> Result<Vec<f64>, DesignError> {
+/// Two filters of one magnitude in a row, one with linear phase and one with minimum. Each stops half the
+/// decibels, so the whole has exactly half the phase that minimum phase would give it, and is centred
+/// a quarter of the way along. Halving that phase directly would give a response that never ends.
+fn intermediate_phase(factor: Factor, spec: &LowpassSpec) -> Result<Stage, DesignError> {
+    // Filling the zeros of so shallow a stopband lifts the passband too.
+    let pass_error = 0.48 * (spec.pass_error - spec.stop_error / 8.0);
+    let half = LowpassSpec { pass_error, stop_error: spec.stop_error.sqrt(), ..*spec };
+    let linear = odd(&half)?;
+    let minimum = minimum_phase(&linear, half.stop_error);
+    let mut taps = vec![0.0; 2 * linear.len() - 1];
+    for (delay, weight) in linear.iter().enumerate() {
+        taps[delay..].iter_mut().zip(&minimum).for_each(|(sum, tap)| *sum += weight * tap);
+    }
+    checked(Stage { phase: Phase::Intermediate, ..Stage::polyphase(factor.up, factor.down, taps) }, spec)
+}
+
+/// Holds a stage that was made with the help of minimum phase to `spec`.
+fn checked(stage: Stage, spec: &LowpassSpec) -> Result<Stage, DesignError> {
+    let (errors, phase) = (spec.measure(&stage.impulse_response()), stage.phase);
+    within(format!("the passband with {phase} phase"), errors.pass, 1.01 * spec.pass_error)?;
+    within(format!("the stopband with {phase} phase"), errors.stop, MINIMUM_PHASE_RISE * spec.stop_error)?;
+    Ok(stage)
+}
+
+pub(super) fn odd(spec: &LowpassSpec) -> Result<Vec<f64>, DesignError> {
     design(spec, Length::Odd)
 }
 

@@ -26,12 +26,12 @@ pub(super) fn tables(quality: Quality) -> Result<BTreeMap<String, Table>, Design
     // Rows are whole vectors. All taps share one fraction, so a read errs as the signal's own
     // polynomial would, and Bernstein's inequality bounds the derivatives of a half-filled band.
     let narrow = KernelSpec { flat: 0.17, ..short }.narrowest(8.0)?;
-    let narrow = tabulate(&narrow, order, (TAU / 4.0).powi(order as i32 + 1), budget.table_error())?;
+    let narrow = tabulate(&narrow, order, (TAU / 4.0).powi(order as i32 + 1), budget.table_error)?;
 
     // Stretched, each tap has a fraction of its own, and a change of speed sweeps the whole passband.
     let pass = 0.25 * (1.0 + WIDE_MARGIN) * budget.passband;
     let wide = KernelSpec { flat: pass, pass, stop: 0.75 * (1.0 - WIDE_MARGIN), ..short }.narrowest(2.0)?;
-    let wide = tabulate(&wide, order, wide.derivative_bound(order + 1), budget.table_error())?;
+    let wide = tabulate(&wide, order, wide.derivative_bound(order + 1), budget.table_error)?;
     Ok([("narrow".into(), narrow), ("wide".into(), wide)].into())
 }
 

@@ -74,7 +74,11 @@ impl CascadeSpec {
     /// What the engine promises at `quality`.
     pub fn for_quality(from_hz: u32, to_hz: u32, quality: Quality) -> Self {
         let stop_hz = f64::from(from_hz.min(to_hz)) / 2.0;
-        let (pass_error, stop_error) = (ripple_error(quality.ripple_db()), amplitude(quality.residual_db()));
+        let (ripple, residual) = (ripple_error(quality.ripple_db()), amplitude(quality.residual_db()));
+        // Where the whole error is promised, both bands share it, and so do the aliases that an FFT turns into ripple.
+        let is_flat = quality.error_db() <= quality.residual_db();
+        let (pass_error, stop_error) =
+            if is_flat { (residual / 2.0, residual / 4.0) } else { (ripple, residual) };
         let spec = Self::new(from_hz, to_hz, quality.passband() * stop_hz, stop_hz, pass_error, stop_error);
         Self { errors: ErrorRule::PowerSum, ..spec }
     }

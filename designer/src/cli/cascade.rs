@@ -66,7 +66,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Take the spec of fast, high, master or ultra. The options below override it
+    /// Take the spec of fast, high, master, ultra or exact. The options below override it
     #[arg(short, long, help_heading = "Spec")]
     quality: Option<Quality>,
     /// Where the passband ends

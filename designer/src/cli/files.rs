@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use resinc_engine::bank::{Bank, Pack};
-use resinc_engine::{Phase, Quality};
+use resinc_engine::{Phase, Quality, SetupError};
 use resinc_units::parse_rate;
 
 use super::outcome::Outcome;
@@ -97,6 +97,9 @@ fn baked(quality: Quality, rates_and_phase: &str) -> Outcome<Bank> {
         _ => return Err("a baked bank is named like high:44100:48000".into()),
     };
     let (from_hz, to_hz) = (parse_rate(from)?, parse_rate(to)?);
+    if !quality.phases().contains(&phase) {
+        return Err(SetupError::Phase(quality, phase).into());
+    }
     let product = |left: u32, right: u32| u64::from(left) * u64::from(right);
     let mut bank = (Pack::from_bytes(quality.baked_file())?.banks.into_iter())
         .find(|bank| {

@@ -11,8 +11,30 @@ const MAX_BETA: f64 = 36.0;
 const GOLDEN_STEPS: usize = 10;
 
 /// Kaiser's window of shape `beta` at `position`, which runs from -1 to 1.
+///
+/// It sums how far each term of Bessel's series has fallen from the middle. A quotient of two such series
+/// would err by `beta` roundings there, where the taps are largest, and so hide a stopband under -290 dB.
 pub(crate) fn kaiser_window(beta: f64, position: f64) -> f64 {
-    bessel_i0(beta * (1.0 - position * position).max(0.0).sqrt()) / bessel_i0(beta)
+    let square = (position * position).min(1.0);
+    let (mut sum, mut fallen, mut term, mut fall, mut index) = (1.0, 0.0, 1.0, 0.0, 1.0);
+    while term > sum * 1e-18 {
+        term *= beta * beta / (4.0 * index * index);
+        fall += square * (1.0 - fall);
+        sum += term;
+        fallen += term * fall;
+        index += 1.0;
+    }
+    1.0 - fallen / sum
+}
+
+/// The ideal lowpass of unit gain at `time` samples, whose band, both sides together, is `width` cycles a sample.
+pub(crate) fn sinc(width: f64, time: f64) -> f64 {
+    if time == 0.0 {
+        return width;
+    }
+    // Far from the middle, the product's own rounding would show in the deepest stopbands.
+    let half_turns = width * time;
+    (PI * (half_turns % 2.0 + width.mul_add(time, -half_turns))).sin() / (PI * time)
 }
 
 pub(super) fn design(
@@ -54,8 +76,7 @@ fn windowed_sinc(spec: &LowpassSpec, length: usize, beta: f64) -> Lowpass {
     let mut taps = vec![spec.gain * width; length];
     for index in 0..length / 2 {
         let time = middle - index as f64;
-        let sinc = (PI * (width * time % 2.0)).sin() / (PI * time);
-        taps[index] = spec.gain * sinc * kaiser_window(beta, time / middle);
+        taps[index] = spec.gain * sinc(width, time) * kaiser_window(beta, time / middle);
         taps[length - 1 - index] = taps[index];
     }
     let errors = spec.measure(&taps);
@@ -66,14 +87,4 @@ fn windowed_sinc(spec: &LowpassSpec, length: usize, beta: f64) -> Lowpass {
         errors,
         extremal_hz: Vec::new(),
     }
-}
-
-fn bessel_i0(argument: f64) -> f64 {
-    let (mut sum, mut term, mut index) = (1.0, 1.0, 1.0);
-    while term > sum * 1e-17 {
-        term *= argument * argument / (4.0 * index * index);
-        sum += term;
-        index += 1.0;
-    }
-    sum
 }

@@ -17,7 +17,7 @@ mod outcome;
 mod search;
 mod spec;
 
-pub(crate) use kaiser::kaiser_window;
+pub(crate) use kaiser::{kaiser_window, sinc};
 pub(crate) use minimum_phase::minimum_phase;
 pub(crate) use options::MAX_TAPS;
 use options::MIN_TAPS;

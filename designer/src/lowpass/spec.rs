@@ -7,8 +7,8 @@ use crate::DesignError;
 use crate::error::require;
 use crate::response::{BandErrors, Spectrum};
 
-/// Rounding in 64-bit coefficients hides anything much deeper than this, -260 dB.
-const MIN_ERROR: f64 = 1e-13;
+/// Rounding in 64-bit coefficients hides anything much deeper than this, -300 dB.
+const MIN_ERROR: f64 = 1e-15;
 
 /// What a lowpass must meet.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,7 @@ impl LowpassSpec {
         let above_pass = format_args!("above the pass edge, {pass_hz} Hz, and at most {nyquist_hz} Hz");
         require(stop_hz > pass_hz && stop_hz <= nyquist_hz, "stop edge", stop_hz, above_pass)?;
         let (least, most) = (MIN_ERROR * gain, gain / 2.0);
-        let range = format_args!("from {least:e} to {most}, which is 260 to 6 dB down");
+        let range = format_args!("from {least:e} to {most}, which is 300 to 6 dB down");
         require((least..=most).contains(&pass_error), "passband error", pass_error, range)?;
         require((least..=most).contains(&stop_error), "stopband error", stop_error, range)
     }

@@ -7,9 +7,12 @@ use realfft::num_complex::Complex64;
 use resinc_signal::level::larger;
 
 const POINTS_PER_TAP: usize = 16;
-/// Lagrange's barycentric weights for eight even steps. On this grid they are good to 3e-9 of the
-/// response nearby, however deep that is.
-const LAGRANGE: [f64; 8] = [1.0, -7.0, 21.0, -35.0, 35.0, -21.0, 7.0, -1.0];
+/// Lagrange's barycentric weights for twelve even steps. On this grid they are good to 2e-13 of how much the
+/// response changes nearby, however deep it is.
+const LAGRANGE: [f64; 12] =
+    [1.0, -11.0, 55.0, -165.0, 330.0, -462.0, 462.0, -330.0, 165.0, -55.0, 11.0, -1.0];
+/// The steps that lie before the one at or below the frequency that is read.
+const STEPS_BEFORE: usize = LAGRANGE.len() / 2 - 1;
 
 /// The largest errors of a lowpass filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,13 +91,13 @@ impl Spectrum {
         let position = (frequency - frequency.floor()) * self.size() as f64;
         let whole = position as usize;
         let fraction = position - whole as f64;
-        if fraction < 1e-12 {
+        if fraction < 1e-15 {
             return self.bin(whole);
         }
         let (mut sum, mut total) = (Complex64::ZERO, 0.0);
         for (node, weight) in LAGRANGE.iter().enumerate() {
-            let weight = weight / (fraction - (node as f64 - 3.0));
-            sum += self.bin(whole + self.size() + node - 3) * weight;
+            let weight = weight / (fraction - (node as f64 - STEPS_BEFORE as f64));
+            sum += self.bin(whole + self.size() + node - STEPS_BEFORE) * weight;
             total += weight;
         }
         sum / total

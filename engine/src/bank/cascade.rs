@@ -38,10 +38,9 @@ pub struct Bank {
 }
 
 impl Bank {
-    /// Linear only if every stage is.
+    /// That of the first stage whose phase is not linear, if there is one.
     pub fn phase(&self) -> Phase {
-        let linear = self.stages.iter().all(|stage| stage.phase == Phase::Linear);
-        if linear { Phase::Linear } else { Phase::Minimum }
+        self.stages.iter().map(|stage| stage.phase).find(|phase| *phase != Phase::Linear).unwrap_or_default()
     }
 
     /// Checks that the engine can run this bank.

@@ -1,7 +1,7 @@
 //! What can be wrong with a bank.
 
-/// The format that this engine writes, and the newest that it reads.
-pub(super) const VERSION: u32 = 1;
+/// The newest format that this engine reads. It adds intermediate phase to version 1.
+pub(super) const VERSION: u32 = 2;
 
 /// Why a bank cannot be read or run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

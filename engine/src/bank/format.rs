@@ -46,6 +46,11 @@ impl Bank {
 }
 
 impl Pack {
+    /// The name under which the part `name` is stored with `phase`.
+    pub fn name_in_phase(name: &str, phase: Phase) -> String {
+        if phase == Phase::Linear { name.into() } else { format!("{name}-{phase}") }
+    }
+
     /// Reads and checks a `.bank` file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BankError> {
         let rest = bytes.strip_prefix(MAGIC).ok_or(BankError::NotABank)?;
@@ -88,7 +93,9 @@ impl Pack {
         });
 
         let mut file = Writer { bytes: MAGIC.to_vec(), pool: Vec::new() };
-        file.integers(&[VERSION]);
+        // The oldest version that can hold the pack, so that older releases read all that they can run.
+        let mut stages = self.banks.iter().flat_map(|bank| &bank.stages).chain(self.stages.values());
+        file.integers(&[if stages.any(|stage| stage.phase == Phase::Intermediate) { VERSION } else { 1 }]);
         file.list(&body.pool, |writer, taps| {
             writer.integers(&[taps.len() as u32]);
             writer.reals(taps);
@@ -139,6 +146,7 @@ impl Writer {
         let phase = match stage.phase {
             Phase::Linear => 0,
             Phase::Minimum => 1,
+            Phase::Intermediate => 2,
         };
         self.integers(&[stage.up, stage.down, phase]);
         let (header, filters): (&[u32], &[&Taps]) = match &stage.structure {
@@ -212,6 +220,7 @@ impl<'a> Reader<'a> {
         let phase = match self.integer()? {
             0 => Phase::Linear,
             1 => Phase::Minimum,
+            2 => Phase::Intermediate,
             _ => return Err(BankError::Damaged),
         };
         let structure = match self.integer()? {

@@ -21,7 +21,8 @@ pub struct Stage {
     pub up: u32,
     /// The decimation factor, M, which shares no factor with `up`.
     pub down: u32,
-    /// A linear-phase stage is aligned on its middle tap, a minimum-phase stage on its first.
+    /// A linear-phase stage is aligned on its middle tap, a minimum-phase stage on its first, and an
+    /// intermediate one a quarter of the way along.
     pub phase: Phase,
     /// The filter, and how it is computed.
     pub structure: Structure,
@@ -78,6 +79,15 @@ impl Stage {
         match &self.structure {
             Structure::Polyphase(taps) | Structure::Folded(taps) | Structure::Sparse(taps) => taps.len(),
             Structure::Masking(masking) => masking.length(),
+        }
+    }
+
+    /// The tap that the stage is aligned on. It lies between two if the phase is linear and the length even.
+    pub(crate) fn origin(&self) -> f64 {
+        match self.phase {
+            Phase::Linear => (self.length() - 1) as f64 / 2.0,
+            Phase::Minimum => 0.0,
+            Phase::Intermediate => ((self.length() - 1) / 4) as f64,
         }
     }
 

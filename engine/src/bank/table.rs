@@ -20,7 +20,11 @@ pub struct Table {
 
 impl Table {
     /// The highest order of interpolation between entries.
-    pub const MAX_ORDER: usize = 3;
+    pub const MAX_ORDER: usize = 7;
+    /// The highest that the engine reads for each output. A higher one is only a compact way to store a kernel.
+    const MAX_READ_ORDER: usize = 3;
+    /// With this many phases, a cubic table errs by under -230 dB.
+    const CUBIC_PHASES: usize = 256;
 
     /// Tabulates `kernel`, a function of time in samples.
     ///
@@ -87,11 +91,16 @@ impl Table {
         (0..=self.order).rev().fold(0.0, |sum, power| sum * fraction + piece[power * self.taps + tap])
     }
 
-    /// The same kernel, `factor` times as wide, which divides its cutoff by `factor`.
+    /// The same kernel, `factor` times as wide, which divides its cutoff by `factor`. It can be read for each output.
     pub(crate) fn stretched(&self, factor: f64) -> Result<Self, BankError> {
+        let order = self.order.min(Self::MAX_READ_ORDER);
+        if factor == 1.0 && order == self.order {
+            return Ok(self.clone());
+        }
+        let phases = if order == self.order { self.phases } else { Self::CUBIC_PHASES };
         let taps = ((self.taps as f64 * factor).ceil() as usize).next_multiple_of(2);
-        let phases = ((self.phases as f64 / factor).ceil() as usize).next_power_of_two();
-        Self::from_kernel(taps, phases, self.order, |time| self.at(time / factor) / factor)
+        let phases = ((phases as f64 / factor).ceil() as usize).next_power_of_two();
+        Self::from_kernel(taps, phases, order, |time| self.at(time / factor) / factor)
     }
 
     pub(super) fn validate(&self) -> Result<(), BankError> {
@@ -107,7 +116,7 @@ fn validate_shape(taps: usize, phases: usize, order: usize) -> Result<(), BankEr
         phases.is_power_of_two() && phases <= 1 << 14,
         "a table's phases must be a power of two up to 16384",
     )?;
-    require((1..=Table::MAX_ORDER).contains(&order), "a table's order must be 1 to 3")
+    require((1..=Table::MAX_ORDER).contains(&order), "a table's order must be 1 to 7")
 }
 
 /// Newton's divided differences, multiplied out into powers.

@@ -1,5 +1,7 @@
 //! Stages joined by queues, and the loop that moves frames through them.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 
 use super::route::Route;
@@ -13,9 +15,10 @@ use crate::{Schedule, Setup};
 
 /// A chain of either precision.
 pub(super) trait Flow: Send + Sync {
-    /// Moves frames until the source is used up or `room` frames are written. Frames beyond `owed`
-    /// are held back.
-    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: usize, owed: usize) -> Progress;
+    /// Moves frames until the source is used up or the frames `room` of the sink are written. Frames that
+    /// would lie beyond `owed` in the sink are held back. A source of silence ends the stream.
+    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: Range<usize>, owed: usize)
+    -> Progress;
     fn reset(&mut self);
     fn non_finite_samples(&self) -> u64;
     /// The most output that can come of input which has already been read.
@@ -37,11 +40,12 @@ pub(super) struct Chain<T> {
 type Rated<T> = (Box<dyn Stage<T>>, f64);
 
 impl<T: Float> Chain<T> {
-    pub(super) fn new(setup: &Setup, route: &Route) -> Self {
+    /// The first `lead_frames` of its input lie before time 0.
+    pub(super) fn new(setup: &Setup, route: &Route, lead_frames: usize) -> Self {
         let runs = if setup.schedule == Schedule::Throughput { &route.band_limited[..] } else { &[] };
         let fourier = runs.iter().find_map(|run| Some((run.clone(), blocks_for(&route.links[run.clone()])?)));
 
-        let mut alignment = Alignment::default();
+        let mut alignment = Alignment::late_by(lead_frames as u64);
         let mut stages = Vec::new();
         let mut index = 0;
         while let Some(link) = route.links.get(index) {
@@ -98,16 +102,22 @@ impl Chain<f64> {
         let mut written = 0;
         for source in [Source::Interleaved(View::Double(&[1.0])), Source::Silence(usize::MAX)] {
             let sink = &mut Sink::Interleaved(ViewMut::Double(&mut response[written..]));
-            written += chain.flow(&source, sink, frames - written, usize::MAX).frames_written;
+            written += chain.flow(&source, sink, 0..frames - written, usize::MAX).frames_written;
         }
         response
     }
 }
 
 impl<T: Float> Flow for Chain<T> {
-    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: usize, owed: usize) -> Progress {
+    fn flow(
+        &mut self,
+        source: &Source<'_>,
+        sink: &mut Sink<'_>,
+        room: Range<usize>,
+        owed: usize,
+    ) -> Progress {
         let available = source.frames(self.queues[0].channels());
-        let (mut read, mut written) = (0, 0);
+        let (mut read, mut written) = (0, room.start);
         loop {
             let admitted = (available - read).min(self.queues[0].room());
             self.intake.admit(source, read..read + admitted, &mut self.queues[0]);
@@ -119,12 +129,12 @@ impl<T: Float> Flow for Chain<T> {
             let trimmed = (self.trim_frames - self.trimmed_frames).min(last.len() as u64);
             last.consume(trimmed as usize);
             self.trimmed_frames += trimmed;
-            let delivered = last.len().min(room.min(owed) - written);
+            let delivered = last.len().min(room.end.min(owed) - written);
             deliver(self.simd, last, sink, written..written + delivered);
             written += delivered;
 
-            if written == room || (read == available && (!blocked || last.len() > 0)) {
-                return Progress { frames_read: read, frames_written: written };
+            if written == room.end || (read == available && (!blocked || last.len() > 0)) {
+                return Progress { frames_read: read, frames_written: written - room.start };
             }
         }
     }

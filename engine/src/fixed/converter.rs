@@ -3,11 +3,12 @@
 use std::fmt;
 
 use super::chain::{Chain, Flow};
+use super::predicted::{self, Predicted};
 use super::route::Route;
 use crate::buffer::sealed::{Sink, Source};
 use crate::fraction::divide;
-use crate::stages::Alignment;
-use crate::{Input, Output, Progress, Quality, Sample, Setup, SetupError};
+use crate::stages::{Alignment, Link};
+use crate::{Edges, Input, Output, Progress, Quality, Sample, Setup, SetupError};
 
 /// Converts a whole buffer of interleaved samples.
 ///
@@ -37,7 +38,8 @@ pub struct Converter {
     up: u64,
     down: u64,
     delay_frames: f64,
-    /// The frames that a kept delay adds to the length.
+    group_delay_frames: f64,
+    /// The frames that a kept delay and a kept tail add to the length.
     kept_frames: u64,
     reach_frames: u64,
     frames_read: u64,
@@ -50,33 +52,50 @@ impl Setup {
     pub fn converter(&self) -> Result<Converter, SetupError> {
         Converter::new(self)
     }
+
+    /// The frames that [`Edges::Ring`] adds to a converter's output, and 0 with other edges. Quicker
+    /// than building the converter.
+    pub fn tail_frames(&self) -> Result<u64, SetupError> {
+        if self.edges != Edges::Ring {
+            return Ok(0);
+        }
+        let (up, down) = self.fixed_ratio()?;
+        Ok(tail_frames(&Route::new(self, up, down)?))
+    }
+}
+
+fn tail_frames(route: &Route) -> u64 {
+    route.output_frames(Link::tail_frames).ceil() as u64
 }
 
 impl Converter {
     fn new(setup: &Setup) -> Result<Self, SetupError> {
         let (up, down) = setup.fixed_ratio()?;
-        let route = match &setup.bank {
-            Some(bank) => Route::of_bank(bank),
-            None if up == down => Route::default(),
-            None => Route::of_ratio(setup, up, down)?,
-        };
+        let route = Route::new(setup, up, down)?;
         let mut alignment = Alignment::default();
         route.links.iter().for_each(|link| _ = alignment.pass(link));
         let reach =
             route.links.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + link.span_frames());
 
-        let chain: Box<dyn Flow> = if setup.needs_double_precision() || route.links.is_empty() {
-            Box::new(Chain::<f64>::new(setup, &route))
+        let lead_frames = if setup.edges == Edges::Predict { predicted::extension_frames(reach) } else { 0 };
+        let mut chain: Box<dyn Flow> = if setup.needs_double_precision() || route.links.is_empty() {
+            Box::new(Chain::<f64>::new(setup, &route, lead_frames))
         } else {
-            Box::new(Chain::<f32>::new(setup, &route))
+            Box::new(Chain::<f32>::new(setup, &route, lead_frames))
         };
+        if lead_frames > 0 {
+            chain = Box::new(Predicted::new(chain, setup.channels, lead_frames, up as f64 / down as f64));
+        }
+        let kept_delay = if setup.keep_delay { alignment.delay_frames.ceil() as u64 } else { 0 };
+        let kept_tail = if setup.edges == Edges::Ring { tail_frames(&route) } else { 0 };
         Ok(Self {
             chain,
             channels: setup.channels,
             up,
             down,
             delay_frames: alignment.delay_frames,
-            kept_frames: if setup.keep_delay { alignment.delay_frames.ceil() as u64 } else { 0 },
+            group_delay_frames: route.output_frames(Link::group_delay_frames),
+            kept_frames: kept_delay + kept_tail,
             reach_frames: reach.ceil() as u64,
             frames_read: 0,
             frames_written: 0,
@@ -116,7 +135,7 @@ impl Converter {
     }
 
     /// The length of the whole output for `input_frames` of input: their duration, rounded to the
-    /// nearest frame, and any kept delay, rounded up.
+    /// nearest frame, and any kept delay or tail, rounded up.
     pub fn output_frames(&self, input_frames: u64) -> u64 {
         length(input_frames, self.up, self.down).saturating_add(self.kept_frames)
     }
@@ -127,13 +146,19 @@ impl Converter {
         frames.saturating_add(self.chain.backlog_frames() + 1)
     }
 
-    /// The delay of the linear-phase filters, in output frames, fraction included.
+    /// The delay that is trimmed from the start, or kept, in output frames, fraction included.
     ///
-    /// On the real-time schedule, it is all the delay there is: an output leaves when the input is
-    /// this far past it. A minimum-phase filter's own short delay depends on frequency. It is not
-    /// counted here, and never trimmed.
+    /// On the real-time schedule, an output leaves when the input is this far past it. With linear
+    /// phase that is all the delay there is. With any other, add [`Self::group_delay_frames`].
     pub fn delay_frames(&self) -> f64 {
         self.delay_frames
+    }
+
+    /// How late minimum or intermediate phase leaves low frequencies in the output, in output frames.
+    ///
+    /// Higher ones are later still, so it is never trimmed. [`Edges::Ring`] keeps what it pushes past the end.
+    pub fn group_delay_frames(&self) -> f64 {
+        self.group_delay_frames
     }
 
     /// The length of the response to one input frame, in input frames.
@@ -155,7 +180,7 @@ impl Converter {
         }
         // A short filter can answer ahead of the input, past where the stream may turn out to end.
         let owed = self.owed_frames(source.frames(self.channels));
-        let progress = self.chain.flow(source, sink, sink.frames(self.channels), owed);
+        let progress = self.chain.flow(source, sink, 0..sink.frames(self.channels), owed);
         self.frames_read += progress.frames_read as u64;
         self.frames_written += progress.frames_written as u64;
         progress
@@ -167,7 +192,7 @@ impl Converter {
         if room == 0 {
             return 0;
         }
-        let written = self.chain.flow(&Source::Silence(usize::MAX), sink, room, room).frames_written;
+        let written = self.chain.flow(&Source::Silence(usize::MAX), sink, 0..room, room).frames_written;
         self.frames_written += written as u64;
         written
     }

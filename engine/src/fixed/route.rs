@@ -2,15 +2,20 @@
 
 use std::ops::Range;
 
-use crate::bank::{self, Bank, BankError, Table};
+use crate::bank::{self, Bank, Table};
 use crate::fraction::lowest_terms;
 use crate::stages::Link;
-use crate::{Setup, SetupError};
+use crate::{Quality, Setup, SetupError};
 
 /// Up to this L, a row for every phase fits the cache, and beats interpolating between rows.
 const MAX_ROWS: u64 = 512;
+/// `exact` keeps rows for longer, since reading between them errs more than it may between the usual rates.
+const MAX_EXACT_ROWS: u64 = 4096;
 /// An FFT's gains come from one impulse, whose aliases turn into ripple. This share of the ripple is harmless.
 const MAX_LEAK: f64 = 0.01;
+/// A stopband this deep may leak more: such a bank is as flat as it is clean, and leaves room for it.
+const DEEP_STOP_ERROR: f64 = 1e-9;
+const MAX_DEEP_LEAK: f64 = 0.5;
 /// Further half-bands, and all in 64 bits, cost less run directly than they would add to an FFT's size.
 const MAX_FFT_OCTAVES: usize = 2;
 
@@ -22,17 +27,32 @@ pub(super) struct Route {
 }
 
 impl Route {
-    pub(super) fn of_bank(bank: &Bank) -> Self {
+    /// The route of `setup`, whose ratio is `up / down`.
+    pub(super) fn new(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
+        match &setup.bank {
+            Some(bank) => Ok(Self::of_bank(bank)),
+            None if up == down => Ok(Self::default()),
+            None => Self::of_ratio(setup, up, down),
+        }
+    }
+
+    /// The sum of a time that each link gives in its own input frames, in output frames.
+    pub(super) fn output_frames(&self, frames_of: impl Fn(&Link) -> f64) -> f64 {
+        self.links.iter().fold(0.0, |frames, link| (frames + frames_of(link)) * link.ratio())
+    }
+
+    fn of_bank(bank: &Bank) -> Self {
         let links: Vec<Link> = bank.stages.iter().cloned().map(Link::Designed).collect();
         let nyquist_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) / 2.0;
-        let is_clean = bank.spec.stop_error <= MAX_LEAK * bank.spec.pass_error;
+        let leak = if bank.spec.stop_error <= DEEP_STOP_ERROR { MAX_DEEP_LEAK } else { MAX_LEAK };
+        let is_clean = bank.spec.stop_error <= leak * bank.spec.pass_error;
         let band_limited = (is_clean && bank.spec.stop_hz <= nyquist_hz).then_some(0..links.len());
         Self { links, band_limited: band_limited.into_iter().collect() }
     }
 
     /// A baked bank, or else baked parts. Going up, they are the sharp 2x stage, the table for the
     /// fraction, and half-bands for the octaves. Going down, the same in reverse.
-    pub(super) fn of_ratio(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
+    fn of_ratio(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
         let baked = setup.baked()?;
         if let Some(bank) = baked.bank(up, down) {
             return Ok(Self::of_bank(bank));
@@ -48,7 +68,13 @@ impl Route {
         if outer != inner {
             let (up, down) = if rising { (outer, inner) } else { (inner, outer) };
             let stretch = if rising { 1.0 } else { outer as f64 / inner as f64 };
-            links.push(fraction(baked.narrow()?, stretch, up, down)?);
+            let max_rows = if setup.quality == Quality::Exact { MAX_EXACT_ROWS } else { MAX_ROWS };
+            let table = baked.narrow()?;
+            links.push(if up > max_rows {
+                Link::Table { up, down, table: table.stretched(stretch)? }
+            } else {
+                sampled(table, stretch, up, down)
+            });
         }
         let core = links.len();
         for _ in 0..octaves {
@@ -67,14 +93,10 @@ impl Route {
 }
 
 /// Converts by `up / down` with the kernel of `table`, `stretch` times as wide.
-fn fraction(table: &Table, stretch: f64, up: u64, down: u64) -> Result<Link, BankError> {
-    if up > MAX_ROWS {
-        let table = if stretch == 1.0 { table.clone() } else { table.stretched(stretch)? };
-        return Ok(Link::Table { up, down, table });
-    }
+fn sampled(table: &Table, stretch: f64, up: u64, down: u64) -> Link {
     let ticks_per_sample = up as f64 * stretch;
     let reach = (ticks_per_sample * table.taps() as f64 / 2.0 - 1e-6) as i64;
     let taps: Vec<f64> =
         (-reach..=reach).map(|tick| table.at(tick as f64 / ticks_per_sample) / ticks_per_sample).collect();
-    Ok(Link::Designed(bank::Stage::polyphase(up as u32, down as u32, taps)))
+    Link::Designed(bank::Stage::polyphase(up as u32, down as u32, taps))
 }

@@ -30,6 +30,7 @@ pub(crate) struct Fourier<T: Float> {
     /// Whether the first block, whose first outputs lie before time 0, is done.
     started: bool,
     buffers: Buffers<T>,
+    blocks: Blocks,
 }
 
 /// The sizes of a stage's transforms, in periods of M input frames and L output frames.
@@ -106,6 +107,7 @@ impl<T: Float> Fourier<T> {
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,
             buffers: Buffers::new(points_in.max(points_out)),
+            blocks,
         }
     }
 
@@ -129,6 +131,25 @@ impl<T: Float> Fourier<T> {
         self.inverse.run([im, re], [bins_im, bins_re]);
         for (block, points) in output.chunks_exact_mut(hop_out).zip([bins_re, bins_im]) {
             block.copy_from_slice(&points[self.overlap.1 - LEAD..][..hop_out]);
+        }
+    }
+
+    /// Clears the outputs that have only silence under their filter. Rounding spreads through both blocks,
+    /// which at the sharpest qualities last for seconds.
+    fn restore_silence(&self, input: &[T], output: &mut [T]) {
+        let Blocks { up, down, .. } = self.blocks;
+        let is_sound = |sample: &T| *sample != T::ZERO;
+        // A silence that outlasts the overlap holds one of the probes.
+        let mut probe = 0;
+        while probe < input.len() {
+            if !is_sound(&input[probe]) {
+                let start = input[..probe].iter().rposition(is_sound).map_or(0, |sound| sound + 1);
+                probe = input[probe..].iter().position(is_sound).map_or(input.len(), |length| probe + length);
+                let at_output = |frame: usize| (frame as u64 * up as u64).div_ceil(down as u64) as usize;
+                let silent = at_output(start)..at_output(probe).saturating_sub(self.overlap.1);
+                output.get_mut(silent).unwrap_or_default().fill(T::ZERO);
+            }
+            probe += self.overlap.0;
         }
     }
 }
@@ -157,6 +178,10 @@ impl<T: Float> Stage<T> for Fourier<T> {
             let early = if self.started { 0 } else { LEAD };
             for (channel, plane) in output.append(batch_out - early).enumerate() {
                 dispatch!(self.simd, _ => self.convert(input.plane(channel), plane));
+                // In 32 bits the blocks are short, and the output is pinned to the bit.
+                if size_of::<T>() == size_of::<f64>() {
+                    self.restore_silence(&input.plane(channel)[..history + batch_in], plane);
+                }
                 if !self.started {
                     plane.copy_within(early..batch_out, 0);
                 }

@@ -38,11 +38,28 @@ impl Link {
         }
     }
 
+    /// How long the response lasts after the time that it is aligned on, in input frames.
+    pub(crate) fn tail_frames(&self) -> f64 {
+        let (frames, ticks) = self.centre();
+        self.span_frames() - frames as f64 - ticks / self.factors().0 as f64
+    }
+
+    /// How far low frequencies trail the time that the response is aligned on, in input frames.
+    pub(crate) fn group_delay_frames(&self) -> f64 {
+        match self {
+            Self::Designed(stage) if stage.phase != Phase::Linear => {
+                let taps = stage.impulse_response();
+                let moment: f64 = taps.iter().enumerate().map(|(index, tap)| index as f64 * tap).sum();
+                (moment / taps.iter().sum::<f64>() - stage.origin()) / f64::from(stage.up)
+            }
+            _ => 0.0,
+        }
+    }
+
     /// The delay, as whole input frames and further ticks at L times the input rate.
     fn centre(&self) -> (u64, f64) {
         match self {
-            Self::Designed(stage) if stage.phase == Phase::Linear => (0, (stage.length() - 1) as f64 / 2.0),
-            Self::Designed(_) => (0, 0.0),
+            Self::Designed(stage) => (0, stage.origin()),
             Self::Table { table, .. } => (table.taps() as u64 / 2, 0.0),
         }
     }
@@ -76,6 +93,11 @@ pub(crate) struct Alignment {
 }
 
 impl Alignment {
+    /// Of a signal that is already `whole_frames` late.
+    pub(crate) fn late_by(whole_frames: u64) -> Self {
+        Self { whole_frames, ..Self::default() }
+    }
+
     /// Adds a link's delay, and gives the advance that makes the total a whole number of frames.
     pub(crate) fn pass(&mut self, link: &Link) -> u64 {
         let ((up, down), (frames, ticks)) = (link.factors(), link.centre());

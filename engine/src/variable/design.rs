@@ -64,6 +64,15 @@ impl Design {
         }
         Ok(general)
     }
+
+    /// A time that each link gives in its own input frames: summed over those ahead of the head in the
+    /// tape's input frames, and for the one after it in output frames.
+    pub(super) fn around_head(&self, frames_of: impl Fn(&Link) -> f64) -> [f64; 2] {
+        [
+            self.octaves.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + frames_of(link)),
+            self.after_head.as_ref().map_or(0.0, |link| frames_of(link) * link.ratio()),
+        ]
+    }
 }
 
 /// `stage` with its cutoff divided by `factor`: its taps, read that much more slowly through `table`.
@@ -71,16 +80,20 @@ fn lowered(stage: &Stage, table: &Table, factor: f64) -> Stage {
     let (taps, reach) = (stage.impulse_response(), table.taps() / 2);
     let middle = (taps.len() / 2) as f64;
     let wing = ((middle + reach as f64) * factor) as i64;
+    // Intermediate phase must keep its origin a quarter of the way along.
+    let (middle, ticks) = if stage.phase == Phase::Intermediate {
+        let quarter = ((stage.origin() + reach as f64) * factor) as i64;
+        (stage.origin(), -quarter..=3 * quarter)
+    } else {
+        (middle, -wing..=wing)
+    };
     let at = |tick: i64| {
         // Linear phase stays symmetric to the bit, which lets the kernel fold it.
         let time = middle + if stage.phase == Phase::Linear { tick.abs() } else { tick } as f64 / factor;
         let near = taps.iter().enumerate().skip((time as usize).saturating_sub(reach)).take(2 * reach + 1);
         near.map(|(index, tap)| tap * table.at(time - index as f64)).sum::<f64>() / factor
     };
-    Stage {
-        phase: stage.phase,
-        ..Stage::polyphase(stage.up, stage.down, Vec::from_iter((-wing..=wing).map(at)))
-    }
+    Stage { phase: stage.phase, ..Stage::polyphase(stage.up, stage.down, Vec::from_iter(ticks.map(at))) }
 }
 
 /// The last octave that is heard at `step`.

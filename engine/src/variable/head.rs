@@ -9,10 +9,10 @@ use super::Tape;
 use super::motion::{Motion, Path};
 use super::pickup::Pickup;
 use super::precision::{Precision, either};
-use crate::Output;
 use crate::buffer::sealed::Sink;
 use crate::float::resident_zeros;
 use crate::stages::{Alignment, CHUNK};
+use crate::{Output, Phase};
 
 /// The output frames that a head plays at a time, at up to two ticks each.
 pub(super) const RUN_FRAMES: usize = CHUNK / 2;
@@ -36,6 +36,7 @@ pub struct Head {
     frames_per_tick: f64,
     speeds: RangeInclusive<f64>,
     delay_frames: usize,
+    run_up_frames: usize,
 }
 
 impl Tape {
@@ -66,6 +67,8 @@ impl Head {
             frames_per_tick: tape.step / ticks_per_frame as f64,
             speeds: tape.speeds.clone(),
             delay_frames: alignment.whole_frames as usize,
+            run_up_frames: alignment.whole_frames as usize
+                * if tape.phase == Phase::Intermediate { 4 } else { 2 },
         };
         head.reset();
         head
@@ -103,7 +106,7 @@ impl Head {
 
     /// The output frames that [`Self::run_up`] plays: the length of the head's filter.
     pub fn run_up_frames(&self) -> usize {
-        2 * self.delay_frames
+        self.run_up_frames
     }
 
     /// The tape frame, with its fraction, that is read next.
@@ -129,7 +132,9 @@ impl Head {
         self.motion.frames_per_tick() / self.frames_per_tick
     }
 
-    /// The output frames between reading a place on the tape and writing it. Minimum phase has none.
+    /// The output frames between reading a place on the tape and writing it.
+    ///
+    /// Minimum phase has none. What is heard then trails by [`Tape::group_delay_frames`].
     pub fn delay_frames(&self) -> usize {
         self.delay_frames
     }

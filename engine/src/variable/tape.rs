@@ -11,7 +11,7 @@ use crate::buffer::sealed::Source;
 use crate::limits::MAX_TAPE_SAMPLES;
 use crate::setup::check_speed;
 use crate::stages::Link;
-use crate::{Input, Setup, SetupError};
+use crate::{Input, Phase, Setup, SetupError};
 
 /// A rolling recording that any number of [`Head`](crate::Head)s can play at once. [`Setup::tape`] builds it.
 ///
@@ -19,6 +19,9 @@ use crate::{Input, Setup, SetupError};
 pub struct Tape {
     pub(super) reel: Precision<Reel<f32>, Reel<f64>>,
     pub(super) after_head: Option<Link>,
+    pub(super) phase: Phase,
+    /// That of the filter ahead of the heads in input frames, and that of the one after them in output frames.
+    group_delays: [f64; 2],
     pub(super) channels: usize,
     /// Input frames per output frame, at speed 1.
     pub(super) step: f64,
@@ -66,6 +69,8 @@ impl Tape {
         };
         Ok(Self {
             reel,
+            phase: setup.phase,
+            group_delays: design.around_head(Link::group_delay_frames),
             after_head: design.after_head,
             channels: setup.channels,
             step: setup.step(),
@@ -137,6 +142,12 @@ impl Tape {
     /// How far a head at `speed` must stay behind [`Self::end`], in input frames.
     pub fn lookahead_frames(&self, speed: f64) -> usize {
         either!(&self.reel, reel => reel.lookahead_frames(self.step_at(speed)))
+    }
+
+    /// How far minimum or intermediate phase leaves low frequencies behind a head at `speed`, in input frames.
+    /// It comes on top of the head's own delay, and is 0 with linear phase.
+    pub fn group_delay_frames(&self, speed: f64) -> f64 {
+        self.group_delays[0] + self.group_delays[1] * speed * self.step
     }
 
     /// The NaNs and infinities that were recorded as silence since the last restart.

@@ -11,15 +11,16 @@ use super::motion::OFFSET_BITS;
 use super::{Head, Tape};
 use crate::buffer::sealed::{Sink, Source};
 use crate::limits::MAX_SPEED;
-use crate::{Input, Output, Progress, Setup, SetupError};
+use crate::stages::Link;
+use crate::{Edges, Input, Output, Progress, Setup, SetupError};
 
 /// The fraction bits of the trail's positions, whose whole frames wrap.
 const TRAIL_BITS: u32 = 32;
 
 /// Converts a stream at a speed that may change with every frame. [`Setup::varispeed`] builds it.
 ///
-/// Push input and take what comes, or pull a block of output: [`Self::process`] does both. Output
-/// frame 0 is input time 0. Speeds outside the range are held at its ends, and a NaN changes
+/// Push input and take what comes, or pull a block of output: [`Self::process`] does both. With linear
+/// phase, output frame 0 is input time 0. Speeds outside the range are held at its ends, and a NaN changes
 /// nothing. No method allocates.
 pub struct Varispeed {
     tape: Tape,
@@ -31,6 +32,8 @@ pub struct Varispeed {
     started: bool,
     /// The length of the input, once it has ended.
     input_frames: Option<i64>,
+    /// How long the output goes on after that: so many input frames, and then so many output frames.
+    tail_frames: [f64; 2],
 }
 
 impl Setup {
@@ -56,11 +59,23 @@ impl Varispeed {
         let design = Design::for_steps(setup, speeds.start() * setup.step(), max_step)?;
         let filter_frames = design.after_head.as_ref().map_or(0.0, |link| link.span_frames() / 2.0);
         let capacity_frames = ((RUN_FRAMES as f64 + filter_frames) * max_step).ceil() as usize + 2;
+        let [ahead, after] = design.around_head(Link::tail_frames);
+        let table_frames = design.table.taps() as f64 / 2.0 * max_step.max(1.0);
+        let tail_frames = if setup.edges == Edges::Ring { [ahead + table_frames, after] } else { [0.0; 2] };
         let tape = Tape::new(setup, design, capacity_frames, speeds)?;
         let head = tape.head();
         let (lookahead_frames, trail) =
             (tape.lookahead_frames(max_speed) as i64, vec![0; head.delay_frames()]);
-        Ok(Self { tape, head, lookahead_frames, trail, oldest: 0, started: false, input_frames: None })
+        Ok(Self {
+            tape,
+            head,
+            lookahead_frames,
+            trail,
+            oldest: 0,
+            started: false,
+            input_frames: None,
+            tail_frames,
+        })
     }
 
     /// Changes the speed at once, [`Self::reaction_frames`] from now.
@@ -103,14 +118,22 @@ impl Varispeed {
         (last_read.frame() + 1 + self.lookahead_frames - self.tape.end()).max(0) as usize
     }
 
-    /// The input frame, with its fraction, of the next output frame.
+    /// The input frame, with its fraction, that is heard in the next output frame.
+    ///
+    /// Unless the phase is linear, this holds for low frequencies, and starts [`Self::group_delay_frames`] before 0.
     pub fn position(&self) -> f64 {
-        self.position_from(0)
+        self.position_from(0) - self.group_delay_frames()
+    }
+
+    /// The part of the delay that minimum or intermediate phase leaves in the output, in input frames at
+    /// the present speed. [`Edges::Ring`] keeps what it pushes past the end.
+    pub fn group_delay_frames(&self) -> f64 {
+        self.tape.group_delay_frames(self.speed())
     }
 
     /// The input frames read so far, less [`Self::position`]: the stream's exact delay.
     pub fn buffered_frames(&self) -> f64 {
-        -self.position_from(self.tape.end())
+        self.group_delay_frames() - self.position_from(self.tape.end())
     }
 
     /// Writes what remains after the last input, and returns the frames written. Call it until it
@@ -136,9 +159,10 @@ impl Varispeed {
         let room = sink.frames(self.tape.channels);
         for frame in 0..room {
             // The last frame is the one whose middle is still inside, as for a fixed ratio.
-            let half_step = self.head.motion.frames_per_tick() * self.head.ticks_per_frame as f64 / 2.0;
+            let step = self.head.motion.frames_per_tick() * self.head.ticks_per_frame as f64;
+            let tail_frames = self.tail_frames[0] + self.tail_frames[1] * step;
             let stopped = self.head.motion.is_still() && self.trail_frames() == 0.0;
-            if stopped || self.position_from(end) + half_step > 1e-7 {
+            if stopped || self.position_from(end) + step / 2.0 > tail_frames + 1e-7 {
                 return frame;
             }
             self.flow(&Source::Silence(usize::MAX), sink, frame..frame + 1);
