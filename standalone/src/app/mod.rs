@@ -43,7 +43,7 @@ use crate::formats::quiet_panic_hook;
 use crate::live::list_devices;
 
 const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
-const SMALLEST_SIZE: Vec2 = vec2(1040.0, 600.0);
+const SMALLEST_SIZE: Vec2 = vec2(1040.0, 632.0);
 /// Wider than any screen, and narrower than the largest texture.
 const LARGEST_SIZE: Vec2 = vec2(4096.0, 4096.0);
 /// The least time between two writes of the settings.

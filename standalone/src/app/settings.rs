@@ -27,6 +27,7 @@ pub struct ConvertSettings {
     pub rate: String,
     pub quality: String,
     pub phase: String,
+    pub edges: String,
     pub format: String,
     pub bits: String,
     pub dither: String,

@@ -266,13 +266,14 @@ fn a_shell_reads_the_copied_command_as_the_choices_made() {
     window.make_tone(name);
     window.drop_in(&[name]);
     window.type_in("Other", "22050");
-    for choice in ["Ultra", "Minimum", "Shaped", "Skip"] {
+    for choice in ["Ultra", "Minimum", "Predict", "Shaped", "Skip"] {
         window.click(choice);
     }
     let script = format!("printf '%s\\n' {}", window.copy_command());
     let words = std::process::Command::new("bash").args(["-c", &script]).output().unwrap().stdout;
     let path = folder.path().join(name);
-    let flags = "-r 22050 -q ultra --phase minimum --dither shaped --skip-existing".replace(' ', "\n");
+    let flags = "-r 22050 -q ultra --phase minimum --edges predict --dither shaped --skip-existing"
+        .replace(' ', "\n");
     assert_eq!(String::from_utf8(words).unwrap(), format!("resinc\nconvert\n{}\n{flags}\n", path.display()));
 }
 
@@ -283,7 +284,7 @@ fn choices_are_remembered() {
     window.make_tone("a.wav");
     window.drop_in(&["a.wav"]);
     window.type_in("Other", "32k");
-    for choice in ["Fast", "Minimum", "AIFF", "16", "None", "Fail", "Skip", "In a folder"] {
+    for choice in ["Fast", "Intermediate", "Ring", "AIFF", "16", "None", "Fail", "Skip", "In a folder"] {
         window.click(choice);
     }
     window.type_in("Path", "out");

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use resinc_engine::{Phase, Quality};
 
-use super::values::{phase, quality};
+use super::values::{live_quality, phase};
 use super::{Failure, Outcome, devices, eprint_line};
 use crate::live::{ChannelMap, Error, State};
 use crate::text::printable;
@@ -21,7 +21,7 @@ const STOP_WITHIN: Duration = Duration::from_millis(1500);
 #[derive(clap::Args)]
 pub struct SoundArgs {
     /// Each is cleaner than the last, and slower to pass sound
-    #[arg(short, long, default_value = "high", value_parser = quality(), ignore_case = true)]
+    #[arg(short, long, default_value = "high", value_parser = live_quality(), ignore_case = true)]
     pub quality: Quality,
     /// Minimum phase has almost no delay
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true)]

@@ -2,13 +2,26 @@
 
 use std::num::NonZeroUsize;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use resinc_engine::{Phase, Quality};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use resinc_engine::{Edges, Phase, Quality, SetupError};
 
 use crate::convert::Named;
 
 pub fn quality() -> impl TypedValueParser<Value = Quality> {
     PossibleValuesParser::new(Quality::ALL.iter().map(|quality| quality.name())).try_map(|name| name.parse())
+}
+
+/// Offers only the qualities that can follow a clock, and says why it refuses the others.
+pub fn live_quality() -> impl TypedValueParser<Value = Quality> {
+    let offer = |quality: &Quality| PossibleValue::new(quality.name()).hide(quality.is_for_files_only());
+    PossibleValuesParser::new(Quality::ALL.iter().map(offer)).try_map(|name| {
+        let quality: Quality = name.parse()?;
+        if quality.is_for_files_only() { Err(SetupError::FilesOnly(quality)) } else { Ok(quality) }
+    })
+}
+
+pub fn edges() -> impl TypedValueParser<Value = Edges> {
+    PossibleValuesParser::new(Edges::ALL.iter().map(|edges| edges.name())).try_map(|name| name.parse())
 }
 
 pub fn phase() -> impl TypedValueParser<Value = Phase> {

@@ -29,6 +29,7 @@ pub fn arguments(inputs: &[PathBuf], options: &Options) -> Vec<OsString> {
         ("-q", changed(options.quality, default.quality).map(|quality| quality.to_string())),
         ("-b", options.sample_format.map(|format| format.name().into())),
         ("--phase", changed(options.phase, default.phase).map(|phase| phase.to_string())),
+        ("--edges", changed(options.edges, default.edges).map(|edges| edges.to_string())),
         ("--speed", changed(options.speed, default.speed).map(|speed| speed.to_string())),
         ("--dither", options.dither.map(|dither| dither.name().into())),
         ("--gain", changed(options.gain_db, default.gain_db).map(|gain_db| gain_db.to_string())),

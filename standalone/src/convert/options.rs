@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use resinc_engine::limits::CHANNELS;
-use resinc_engine::{Phase, Quality, SetupError};
+use resinc_engine::{Edges, Phase, Quality, SetupError};
 use resinc_signal::dither::Dither;
 
 use super::PlanError;
@@ -26,6 +26,8 @@ pub struct Options {
     pub quality: Quality,
     /// The filter's phase response.
     pub phase: Phase,
+    /// What the filter finds beyond the ends of each input, and whether its tail is kept.
+    pub edges: Edges,
     /// Renders on the real-time schedule, as a plugin would.
     pub realtime: bool,
     /// A `.bank` file, which sets the filter and both rates.
@@ -68,6 +70,7 @@ impl Default for Options {
             rate_hz: None,
             quality: Quality::Master,
             phase: Phase::Linear,
+            edges: Edges::Silence,
             realtime: false,
             bank: None,
             relabel: false,
@@ -105,6 +108,18 @@ impl Options {
         exclude(bank, &[speed, curve], "a bank has one fixed ratio")?;
         exclude(curve, &[speed, gapless, looped], "the curve alone says what is played when")?;
         exclude(looped, &[gapless], "a loop is followed by itself")?;
+
+        let predict = ("--edges predict", self.edges == Edges::Predict);
+        let ring = ("--edges ring", self.edges == Edges::Ring);
+        let exact = ("--quality exact", self.quality.is_for_files_only());
+        exclude(relabel, &[predict, ring], "it changes no sample")?;
+        exclude(looped, &[predict, ring], "a loop has no ends")?;
+        exclude(curve, &[predict, ring], "the curve alone says what is played when")?;
+        exclude(gapless, &[ring], "every track keeps its length")?;
+        exclude(exact, &[curve], "it has only fixed ratios, so use ultra or a lower quality")?;
+        if !self.quality.phases().contains(&self.phase) {
+            return Err(PlanError::new(SetupError::Phase(self.quality, self.phase).to_string()));
+        }
 
         if self.relabel && self.rate_hz.is_none() {
             return Err(PlanError::new("--relabel needs the new rate: add --rate"));

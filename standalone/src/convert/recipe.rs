@@ -7,7 +7,7 @@ use std::path::Path;
 
 use resinc_engine::bank::Bank;
 use resinc_engine::limits::MAX_RATIO;
-use resinc_engine::{Schedule, Setup, SetupError};
+use resinc_engine::{Edges, Schedule, Setup, SetupError};
 use resinc_signal::curve::Curve;
 
 use super::report::{Error, PlanError, Result};
@@ -112,7 +112,16 @@ impl Recipe {
         let frames =
             (2 * u128::from(input_frames) * u128::from(up) + u128::from(down)) / (2 * u128::from(down));
         let least = u64::from(self.options.looped && input_frames > 0);
-        u64::try_from(frames).unwrap_or(u64::MAX).max(least)
+        u64::try_from(frames).unwrap_or(u64::MAX).max(least).saturating_add(self.tail_frames(from_hz))
+    }
+
+    /// What `--edges ring` adds. A set-up that is refused adds nothing, and is reported when it is built.
+    fn tail_frames(&self, from_hz: u32) -> u64 {
+        if self.options.edges != Edges::Ring {
+            return 0;
+        }
+        let Speed { numerator, denominator } = self.options.speed;
+        self.mono_setup(from_hz).speed(numerator, denominator).tail_frames().unwrap_or(0)
     }
 
     /// Output frames over input frames.
@@ -138,15 +147,19 @@ impl Recipe {
 
     /// The engine's set-up, all but the speed.
     pub fn setup(&self, input: &Info) -> Setup {
+        self.mono_setup(input.rate_hz).channels(input.channels)
+    }
+
+    fn mono_setup(&self, from_hz: u32) -> Setup {
         let options = &self.options;
         let setup = match &self.bank {
             Some(bank) => Setup::from_bank(bank.clone()),
-            None => Setup::new(input.rate_hz, options.rate_hz.unwrap_or(input.rate_hz))
+            None => Setup::new(from_hz, options.rate_hz.unwrap_or(from_hz))
                 .quality(options.quality)
                 .phase(options.phase),
         };
         let schedule = if options.realtime { Schedule::RealTime } else { Schedule::Throughput };
-        setup.channels(input.channels).schedule(schedule)
+        setup.schedule(schedule).edges(options.edges)
     }
 
     /// No dither goes on floats, nor on samples that the output holds exactly.

@@ -1,7 +1,7 @@
 //! One file to another rate.
 
 use resinc::formats::SampleFormat;
-use resinc_engine::{Phase, Quality, Schedule, Setup};
+use resinc_engine::{Edges, Phase, Quality, Schedule, Setup};
 
 use crate::studio::{Studio, chirps, error_db, tone};
 
@@ -39,10 +39,52 @@ fn the_filter_flags_reach_the_engine() {
         ("-q ultra", setup().quality(Quality::Ultra)),
         ("--realtime", setup().schedule(Schedule::RealTime)),
         ("--phase minimum", setup().phase(Phase::Minimum)),
+        ("--phase intermediate", setup().phase(Phase::Intermediate)),
+        ("-q exact --edges predict", setup().quality(Quality::Exact).edges(Edges::Predict)),
+        (
+            "--phase minimum --edges ring --speed 3/2",
+            setup().phase(Phase::Minimum).edges(Edges::Ring).speed(3, 2),
+        ),
     ];
     for (flags, setup) in cases {
         studio.convert(&format!("in.wav -r 48k -o out.wav --force {flags}"));
         assert!(studio.samples("out.wav") == setup.converter().unwrap().convert(&input), "{flags}");
+    }
+}
+
+#[test]
+fn a_kept_tail_is_in_the_length_that_is_planned() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &[0.5; 441]);
+    let call = "in.wav -r 48k -o out.wav --phase minimum --edges ring";
+    let planned = studio.convert(&format!("{call} --dry-run"));
+    let written = studio.convert(call);
+    let frames = studio.samples("out.wav").len();
+    assert!(frames > 500 && planned["output_frames"] == frames && written["output_frames"] == frames);
+}
+
+#[test]
+fn a_filter_that_cannot_serve_says_why() {
+    let studio = Studio::new();
+    studio.record("in.wav", 44_100, &[0.5; 441]);
+    studio.write("curve.csv", "0,1");
+    for (flags, cause) in [
+        ("-q exact --phase minimum", "only linear phase"),
+        ("-q exact --speed-curve curve.csv", "only fixed ratios"),
+        ("--edges predict --loop", "a loop has no ends"),
+        ("--edges ring --gapless", "keeps its length"),
+    ] {
+        studio.refuses(&format!("in.wav -r 48k {flags}"), 2, cause);
+    }
+    for call in [&["play", "in.wav"][..], &["bridge"]] {
+        let said = std::process::Command::new(env!("CARGO_BIN_EXE_resinc"))
+            .args(call)
+            .arg("-qexact")
+            .output()
+            .unwrap();
+        assert!(
+            said.status.code() == Some(2) && String::from_utf8_lossy(&said.stderr).contains("is for files")
+        );
     }
 }
 
@@ -52,7 +94,13 @@ fn empty_and_tiny_files_have_exact_lengths() {
     studio.write("curve.csv", "0,1");
     for (frames, rate, wanted) in [(0, "96k", 0), (1, "96k", 2), (1, "8k", 0), (3, "8k", 1)] {
         studio.record("in.wav", 48_000, &vec![0.5; frames]);
-        for flags in ["", "--on-clip lower -b 16 --dither shaped", "--speed-curve curve.csv", "--loop"] {
+        for flags in [
+            "",
+            "--on-clip lower -b 16 --dither shaped",
+            "--speed-curve curve.csv",
+            "--loop",
+            "--edges predict",
+        ] {
             studio.convert(&format!("in.wav -r {rate} -o out.wav --force {flags}"));
             let least = usize::from(flags == "--loop" && frames > 0);
             assert_eq!(studio.samples("out.wav").len(), wanted.max(least), "{frames} to {rate} {flags}");

@@ -3,7 +3,7 @@
 use std::path::{self, Path};
 
 use eframe::egui::Ui;
-use resinc_engine::{Phase, Quality};
+use resinc_engine::{Edges, Phase, Quality};
 use resinc_look::{CONTROL_HEIGHT, button, caption, color};
 
 use crate::app::controls::{bar, choice, entry, field, text, wide_choice};
@@ -15,8 +15,8 @@ use crate::formats::{OutputContainer, SampleFormat};
 use crate::units::{parse_kilohertz_or_hertz, parse_rate, rate_label};
 
 /// The height of the form when its lines are closest together, and how many gaps it has to widen.
-const LEAST_HEIGHT: f32 = 440.0;
-const GAPS: f32 = 16.0;
+const LEAST_HEIGHT: f32 = 472.0;
+const GAPS: f32 = 17.0;
 
 const USUAL_HZ: Option<u32> = Some(48_000);
 const RATES: &[(&str, Option<u32>)] = &[
@@ -32,8 +32,12 @@ const QUALITIES: &[(&str, Quality)] = &[
     ("High", Quality::High),
     ("Master", Quality::Master),
     ("Ultra", Quality::Ultra),
+    ("Exact", Quality::Exact),
 ];
-const PHASES: &[(&str, Phase)] = &[("Linear", Phase::Linear), ("Minimum", Phase::Minimum)];
+const PHASES: &[(&str, Phase)] =
+    &[("Linear", Phase::Linear), ("Intermediate", Phase::Intermediate), ("Minimum", Phase::Minimum)];
+const EDGES: &[(&str, Edges)] =
+    &[("Silence", Edges::Silence), ("Predict", Edges::Predict), ("Ring", Edges::Ring)];
 const CONTAINERS: &[(&str, Option<OutputContainer>)] = &[
     ("Same", None),
     ("WAV", Some(OutputContainer::Wav)),
@@ -82,6 +86,7 @@ impl Form {
             rate_hz: if has_button { rate_hz } else { USUAL_HZ },
             quality: saved.quality.parse().unwrap_or(default.quality),
             phase: saved.phase.parse().unwrap_or(default.phase),
+            edges: saved.edges.parse().unwrap_or(default.edges),
             container: Named::from_name(&saved.format),
             sample_format: Named::from_name(&saved.bits),
             dither: Named::from_name(&saved.dither),
@@ -101,6 +106,7 @@ impl Form {
             rate: options.rate_hz.map_or("same".into(), rate_label),
             quality: options.quality.to_string(),
             phase: options.phase.to_string(),
+            edges: options.edges.to_string(),
             format: options.container.map_or("same", Named::name).into(),
             bits: options.sample_format.map_or("same", Named::name).into(),
             dither: options.dither.map_or("auto", Named::name).into(),
@@ -160,8 +166,22 @@ impl Form {
             words::signed(options.quality.residual_db(), 0)
         );
         field(ui, "Quality", &promise, |ui| wide_choice(ui, &mut options.quality, QUALITIES));
-        let hint = "Linear keeps the shape of waveforms. Minimum does not ring before a transient.";
-        field(ui, "Phase", hint, |ui| wide_choice(ui, &mut options.phase, PHASES));
+        let has_phases = options.quality.phases().len() > 1;
+        let hint = if has_phases {
+            "Linear keeps the shape of waveforms. Minimum does not ring before a transient, and Intermediate hardly does."
+        } else {
+            options.phase = Phase::Linear;
+            "This quality has only linear phase."
+        };
+        field(ui, "Phase", hint, |ui| {
+            if !has_phases {
+                ui.disable();
+            }
+            wide_choice(ui, &mut options.phase, PHASES)
+        });
+        let hint = "What lies beyond a file's ends. Predict continues the sound, so that a clip cut from a longer one \
+                    does not ring. Ring keeps the filter's tail, which makes the file longer.";
+        field(ui, "Edges", hint, |ui| wide_choice(ui, &mut options.edges, EDGES));
     }
 
     fn format(&mut self, ui: &mut Ui) {

@@ -18,7 +18,7 @@ const BINS: u64 = 1024;
 /// Beyond this ratio the tones take too long to make.
 const WIDEST_RATIO: u32 = 64;
 const FLAT_DB: f32 = 0.01;
-const FLOOR_DB: f32 = -260.0;
+const FLOOR_DB: f32 = -320.0;
 
 /// What picks a filter.
 #[derive(Clone, Copy, PartialEq)]
@@ -140,8 +140,11 @@ mod tests {
 
     #[test]
     fn the_figures_are_those_of_the_quality() {
-        for (from_hz, to_hz, quality) in [(44_100, 48_000, Quality::Fast), (96_000, 44_100, Quality::Master)]
-        {
+        for (from_hz, to_hz, quality) in [
+            (44_100, 48_000, Quality::Fast),
+            (96_000, 44_100, Quality::Master),
+            (48_000, 44_100, Quality::Exact),
+        ] {
             let filter = Filter { from_hz, to_hz, quality, phase: Phase::Linear };
             let (flat_khz, worst_db) = Response::measure(&filter, &AtomicBool::new(false)).unwrap().figures();
             println!("{quality}: flat to {flat_khz:.1} kHz, clean to {worst_db:.1} dB");

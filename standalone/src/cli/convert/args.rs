@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use resinc_engine::{Phase, Quality};
+use resinc_engine::{Edges, Phase, Quality};
 
-use crate::cli::values::{count, decibels, named, phase, quality};
+use crate::cli::values::{count, decibels, edges, named, phase, quality};
 use crate::convert::{Dither, Existing, OnClip, Options, parse_raw_layout};
 use crate::formats::{OutputContainer, RawLayout, SampleFormat};
 use crate::units::{Speed, parse_rate};
@@ -33,7 +33,7 @@ pub struct Args {
     /// A file, a folder, or - for standard output [default: NAME.RATE.EXT beside the input]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// How clean: to -100, -130, -180 or -210 dB
+    /// How clean: to -100, -130, -180, -210 or -270 dB
     #[arg(short, long, default_value = "master", value_parser = quality(), ignore_case = true)]
     quality: Quality,
     /// The sample format [default: the input's]
@@ -46,9 +46,13 @@ pub struct Args {
     #[arg(long, value_name = "RATE,CHANNELS,TYPE", value_parser = parse_raw_layout)]
     raw_input: Option<RawLayout>,
 
-    /// Minimum phase has no ringing before a transient
+    /// Minimum phase has no ringing before a transient, and intermediate phase little
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true, help_heading = "Filter")]
     phase: Phase,
+    /// Beyond each end: silence; the sound as predicted, for a clip cut from a longer one; or silence, and
+    /// keep the filter's ringing after the end
+    #[arg(long, default_value = "silence", value_parser = edges(), ignore_case = true, help_heading = "Filter")]
+    edges: Edges,
     /// Render on the real-time schedule, as the plugin does
     #[arg(long, help_heading = "Filter")]
     realtime: bool,
@@ -112,6 +116,7 @@ impl Args {
             rate_hz: self.rate,
             quality: self.quality,
             phase: self.phase,
+            edges: self.edges,
             realtime: self.realtime,
             bank: self.bank.clone(),
             relabel: self.relabel,
@@ -151,6 +156,7 @@ mod tests {
             rate_hz: Some(22_050),
             quality: Quality::Ultra,
             phase: Phase::Minimum,
+            edges: Edges::Predict,
             realtime: true,
             speed: "-3st".parse().unwrap(),
             gapless: true,
