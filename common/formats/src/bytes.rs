@@ -72,6 +72,26 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// A cursor over fields that are not whole bytes, the highest bit first.
+pub(super) struct Bits<'a> {
+    bytes: &'a [u8],
+    next: usize,
+}
+
+impl<'a> Bits<'a> {
+    pub fn new(bytes: &'a [u8], first_bit: usize) -> Self {
+        Self { bytes, next: first_bit }
+    }
+
+    /// Up to 32 bits.
+    pub fn take(&mut self, count: usize) -> Option<u32> {
+        self.next += count;
+        (self.next - count..self.next).try_fold(0, |value, bit| {
+            Some(value << 1 | u32::from(self.bytes.get(bit / 8)? >> (7 - bit % 8) & 1))
+        })
+    }
+}
+
 pub(super) fn before_zero(bytes: &[u8]) -> &[u8] {
     bytes.split(|&byte| byte == 0).next().unwrap_or_default()
 }

@@ -1,12 +1,15 @@
-//! The walk through a file of chunks, shared by WAV, W64, AIFF and CAF.
+//! The walk through a file of chunks, shared by WAV, W64, AIFF, CAF and DSDIFF.
 
 use super::bytes::{Fields, Order};
 use super::error::{Error, Result, Warnings, damaged};
 use super::source::Source;
-use super::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
+use super::{FileType, MAX_METADATA_BYTES, MAX_METADATA_ITEMS, trailer};
 
 /// No recording is this long (256 TiB), so a size past it is damage and not a file cut short.
 const ABSURD_BYTES: u64 = 1 << 48;
+
+/// Fewer bytes than this after the end of a whole file are taken for padding.
+const LEAST_STRAY_AUDIO_BYTES: u64 = 256;
 
 /// How a container writes a chunk's header.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +20,8 @@ pub(super) enum Style {
     W64,
     /// Four letters and a 64-bit size; no padding.
     Caf,
+    /// The same, padded to even lengths.
+    Dff,
 }
 
 #[derive(Clone, Copy)]
@@ -71,30 +76,92 @@ pub(super) struct Extent {
     pub start: u64,
     /// As the header claims it; `None` means to the end of the input.
     pub bytes: Option<u64>,
+    /// Where another file starts that is joined to this one.
+    pub following: Option<u64>,
+}
+
+impl Extent {
+    /// The samples at which `source` stands. With no size they run to the end, or to the tags there.
+    pub fn new(source: &Source, bytes: Option<u64>) -> Result<Self> {
+        let bytes = match bytes {
+            Some(bytes @ ABSURD_BYTES..) => {
+                return Err(damaged(format!("its header claims an absurd {bytes} bytes of audio")));
+            }
+            None => trailer::audio_bytes(source)?,
+            bytes => bytes,
+        };
+        Ok(Self { start: source.position(), bytes, following: None })
+    }
+
+    fn end(&self) -> u64 {
+        self.start.saturating_add(self.bytes.unwrap_or(u64::MAX))
+    }
+}
+
+fn opens_file(source: &mut Source) -> Result<bool> {
+    Ok(FileType::of_start(source.peek(FileType::SIGNATURE_BYTES)?).is_some())
+}
+
+/// Looks at what follows the samples: tags, another file, or more samples that a recorder never counted.
+pub(super) fn settle_end(extent: &mut Extent, source: &Source, warnings: &mut Warnings) -> Result<()> {
+    let Some(mut rest) = source.fork(extent.end()).filter(|rest| rest.remaining() > Some(0)) else {
+        return Ok(());
+    };
+    if opens_file(&mut rest)? {
+        extent.following = Some(rest.position());
+    } else if let Some(bytes @ 1..) = trailer::audio_bytes(&rest)? {
+        if bytes >= LEAST_STRAY_AUDIO_BYTES && (bytes > 4096 || !is_blank(&mut rest, bytes)?) {
+            warnings.add(format!("its header leaves out the last {bytes} bytes of its audio: all are read"));
+            extent.bytes = extent.bytes.map(|stated| stated + bytes);
+        } else if bytes > 1 && !is_blank(&mut rest, bytes)? {
+            warn_of_stray(bytes, warnings);
+        }
+    }
+    Ok(())
+}
+
+/// Whether the next `bytes` are all zeros.
+fn is_blank(source: &mut Source, bytes: u64) -> Result<bool> {
+    Ok(bytes < 1 << 20 && source.peek(bytes as usize)?.iter().all(|&byte| byte == 0))
+}
+
+fn warn_of_stray(bytes: u64, warnings: &mut Warnings) {
+    warnings.add(format!("the last {bytes} bytes belong to no chunk and are left out"));
 }
 
 /// Visits every chunk of a file, or those before the audio in a pipe, and stops at the first sample.
+///
+/// `outer_end` is where the file's first header says that it ends.
 pub(super) fn walk(
     source: &mut Source,
     style: Style,
     audio_id: &[u8; 4],
+    outer_end: Option<u64>,
     visitor: &mut impl Visitor,
     warnings: &mut Warnings,
 ) -> Result<Extent> {
     let mut budget = Budget::default();
-    let mut audio = None;
-    while let Some(header) = next_header(source, style)? {
+    let mut audio: Option<Extent> = None;
+    while let Some(header) = next_header(source, style, audio.is_some())? {
         let body_start = source.position();
         if header.id == *audio_id && audio.is_none() {
             let bytes = visitor.audio(header, source)?;
-            if let Some(bytes @ ABSURD_BYTES..) = bytes {
-                return Err(damaged(format!("its header claims an absurd {bytes} bytes of audio")));
-            }
-            audio = Some(Extent { start: source.position(), bytes });
+            let extent = audio.insert(Extent::new(source, bytes)?);
             if source.is_pipe() {
                 break;
             }
-            source.skip(bytes.unwrap_or(u64::MAX))?;
+            source.seek_to(extent.end())?;
+            skip_padding(source, style, source.position() - body_start)?;
+            if !opens_chunk(source, style)? {
+                // Where the outer size counts them, a few stray bytes are more likely a broken chunk than audio.
+                let is_counted = outer_end > Some(extent.end() + 1) && source.remaining() < Some(16 << 10);
+                if !is_counted {
+                    let stated_end = extent.end();
+                    settle_end(extent, source, warnings)?;
+                    source.seek_to(if extent.end() > stated_end { extent.end() } else { u64::MAX })?;
+                }
+            }
+            continue;
         } else if source.remaining().is_some_and(|remaining| header.size > remaining) {
             let cause =
                 format!("the {} chunk claims {} bytes, past the end of the file", header.name(), header.size);
@@ -115,29 +182,66 @@ pub(super) fn walk(
         }
         skip_padding(source, style, source.position() - body_start)?;
     }
-    let audio = audio.ok_or_else(|| damaged(format!("it has no {} chunk, so no audio", name(audio_id))))?;
-    if let Some(stray) = source.remaining() {
-        if stray >= 8 && source.peek(4096)?.iter().any(|&byte| byte != 0) {
-            warnings.add(format!("the last {stray} bytes belong to no chunk and are left out"));
+    let mut audio =
+        audio.ok_or_else(|| damaged(format!("it has no {} chunk, so no audio", name(audio_id))))?;
+    if !source.is_pipe() {
+        if opens_file(source)? {
+            audio.following = Some(source.position());
+        } else if let Some(stray @ 8..) = trailer::audio_bytes(source)?
+            && !is_blank(source, stray)?
+        {
+            warn_of_stray(stray, warnings);
         }
         source.seek_to(audio.start)?;
     }
     Ok(audio)
 }
 
-/// Names the chunks that follow `audio_bytes` of audio in a pipe, and so come too late to be kept.
-pub(super) fn late_chunks(source: &mut Source, style: Style, audio_bytes: u64) -> Result<Vec<String>> {
+/// Goes on through a pipe after `audio_bytes` of audio, and says whether another file follows.
+pub(super) fn finish_pipe(
+    source: &mut Source,
+    style: Option<Style>,
+    audio_bytes: u64,
+    warnings: &mut Warnings,
+) -> Result<bool> {
     let mut names = Vec::new();
-    skip_padding(source, style, audio_bytes)?;
-    for _ in 0..16 {
-        let Some(header) = next_header(source, style)? else { break };
-        if !is_filler(&header.id) {
-            names.push(header.name());
+    if let Some(style) = style {
+        skip_padding(source, style, audio_bytes)?;
+        while names.len() < 16
+            && opens_chunk(source, style)?
+            && let Some(header) = next_header(source, style, true)?
+        {
+            names.extend((!is_filler(&header.id)).then(|| header.name()));
+            source.skip(header.size)?;
+            skip_padding(source, style, header.size)?;
         }
-        source.skip(header.size)?;
-        skip_padding(source, style, header.size)?;
     }
-    Ok(names)
+    if !names.is_empty() {
+        warnings.add(format!(
+            "dropped {}: metadata that follows the audio cannot be kept from a pipe",
+            names.join(", ")
+        ));
+    }
+    if opens_file(source)? {
+        return Ok(true);
+    }
+    let rest = source.peek(64 << 10)?;
+    if names.len() < 16
+        && trailer::tag_bytes(rest).is_none()
+        && rest[..trailer::start(rest)].iter().skip(1).any(|&byte| byte != 0)
+        || rest.len() == 64 << 10
+    {
+        warnings.add("more follows than its header counts, and is left out: name the file, and do not pipe it, to read all");
+    }
+    Ok(false)
+}
+
+/// Whether what follows the audio is a chunk, and not samples that happen to be letters.
+fn opens_chunk(source: &mut Source, style: Style) -> Result<bool> {
+    let remaining = source.remaining().unwrap_or(0);
+    let header = peek_header(source, style)?.filter(|(header, _)| is_id(&header.id));
+    Ok(header.is_some_and(|(header, _)| header.size <= remaining.max(MAX_METADATA_BYTES / 4))
+        && !opens_file(source)?)
 }
 
 pub(super) fn is_filler(id: &[u8; 4]) -> bool {
@@ -150,11 +254,22 @@ pub(super) fn is_id(bytes: &[u8]) -> bool {
 }
 
 /// The next chunk's header, or `None` if what follows is not one.
-fn next_header(source: &mut Source, style: Style) -> Result<Option<Header>> {
+fn next_header(source: &mut Source, style: Style, follows_audio: bool) -> Result<Option<Header>> {
+    let is_over = follows_audio
+        && (opens_file(source)? || trailer::is_bare_tag(source.peek(trailer::SIGNATURE_BYTES)?));
+    let Some((header, header_bytes)) = peek_header(source, style)?.filter(|_| !is_over) else {
+        return Ok(None);
+    };
+    source.skip(header_bytes)?;
+    Ok(Some(header))
+}
+
+/// The next chunk's header and the size of that header.
+fn peek_header(source: &mut Source, style: Style) -> Result<Option<(Header, u64)>> {
     let (header_bytes, order) = match style {
         Style::Iff(order) => (8, order),
         Style::W64 => (24, Order::Little),
-        Style::Caf => (12, Order::Big),
+        Style::Caf | Style::Dff => (12, Order::Big),
     };
     let bytes = source.peek(header_bytes)?;
     if bytes.len() < header_bytes || (style != Style::W64 && !is_id(bytes)) {
@@ -164,12 +279,11 @@ fn next_header(source: &mut Source, style: Style) -> Result<Option<Header>> {
     let id = fields.array()?;
     let size = match style {
         Style::Iff(_) => fields.u32()?.into(),
-        Style::Caf => fields.u64()?,
+        Style::Caf | Style::Dff => fields.u64()?,
         Style::W64 if id == [0; 4] => return Ok(None),
         Style::W64 => fields.bytes(12).and_then(|_| fields.u64())?.saturating_sub(24),
     };
-    source.skip(header_bytes as u64)?;
-    Ok(Some(Header { id, size }))
+    Ok(Some((Header { id, size }, header_bytes as u64)))
 }
 
 fn skip_padding(source: &mut Source, style: Style, body_bytes: u64) -> Result<()> {
@@ -177,6 +291,7 @@ fn skip_padding(source: &mut Source, style: Style, body_bytes: u64) -> Result<()
         Style::Iff(order) => u64::from(body_bytes % 2 == 1 && is_padded(source.peek(9)?, order)),
         Style::W64 => body_bytes.wrapping_neg() % 8,
         Style::Caf => 0,
+        Style::Dff => body_bytes % 2,
     };
     Ok(source.skip(padding)?)
 }

@@ -31,6 +31,16 @@ pub enum Error {
         MAX_METADATA_BYTES >> 20
     )]
     TooMuchMetadata,
+    /// The format or codec with this name is one that only ffmpeg reads, and ffmpeg was not asked for or not found.
+    #[error("Resinc does not read {} itself: ffmpeg would, from a file, if it were on the PATH", printable(.0))]
+    NeedsFfmpeg(String),
+    /// A video or a picture that has no audio track.
+    #[error("it has no audio track")]
+    NoSound,
+}
+
+pub(super) fn needs_ffmpeg(name: impl Into<String>) -> Error {
+    Error::NeedsFfmpeg(name.into())
 }
 
 pub(super) fn damaged(cause: impl Into<String>) -> Error {

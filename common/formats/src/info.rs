@@ -25,6 +25,20 @@ pub enum Codec {
     Vorbis,
     /// MPEG audio layer III.
     Mp3,
+    /// MPEG audio layer I.
+    Mp1,
+    /// MPEG audio layer II.
+    Mp2,
+    /// AAC-LC.
+    Aac,
+    /// Opus.
+    Opus,
+    /// IMA's or Microsoft's 4-bit ADPCM.
+    Adpcm,
+    /// Direct Stream Digital. Each bit is read as a sample of 1 or -1, at the rate of the bits.
+    Dsd,
+    /// One that ffmpeg decodes: [`Info::ffmpeg_codec`] names it.
+    Other,
 }
 
 impl fmt::Display for Codec {
@@ -37,6 +51,13 @@ impl fmt::Display for Codec {
             Self::Alac => "ALAC",
             Self::Vorbis => "Vorbis",
             Self::Mp3 => "MP3",
+            Self::Mp1 => "MP1",
+            Self::Mp2 => "MP2",
+            Self::Aac => "AAC",
+            Self::Opus => "Opus",
+            Self::Adpcm => "ADPCM",
+            Self::Dsd => "DSD",
+            Self::Other => "other",
         })
     }
 }
@@ -107,7 +128,7 @@ pub struct Info {
     /// How its samples are coded.
     pub codec: Codec,
     /// The smallest format that holds the decoded samples: `I24` for 20 bits, `I16` for A-law,
-    /// `F32` for a lossy codec.
+    /// `F32` for a lossy codec. DSD counts as `I24`, which holds it once it is decimated.
     pub format: SampleFormat,
     /// The bits in a sample according to the header, such as 20. A lossy codec has none.
     pub bits: Option<u32>,
@@ -118,12 +139,30 @@ pub struct Info {
     /// The length, if it is known. It is exact for uncompressed audio in a file. A pipe or a compressed
     /// file that was cut short ends sooner, with a warning.
     pub frames: Option<u64>,
+    /// ffmpeg's name for the codec, if the file is read through ffmpeg.
+    pub ffmpeg_codec: Option<Box<str>>,
 }
 
 impl Info {
+    /// What a codec's header says: all but the container and the length. A lossy codec has no `bits`.
+    pub(super) fn coded(codec: Codec, bits: Option<u32>, rate_hz: u32, channels: usize) -> Result<Self> {
+        check_limits(rate_hz, channels)?;
+        let format = bits.map_or(Ok(SampleFormat::F32), SampleFormat::holding)?;
+        Ok(Self {
+            container: Container::Raw,
+            codec,
+            format,
+            bits,
+            rate_hz,
+            channels,
+            frames: None,
+            ffmpeg_codec: None,
+        })
+    }
+
     /// Whether the codec is a perceptual one, whose output has no bit depth and may pass full scale.
     pub fn is_lossy(&self) -> bool {
-        matches!(self.codec, Codec::Vorbis | Codec::Mp3)
+        self.bits.is_none()
     }
 }
 

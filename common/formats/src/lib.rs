@@ -3,41 +3,58 @@
 //! | module | job |
 //! |---|---|
 //! | `reader`, `writer` | the two ways in; they pick the container |
-//! | `table` | every format's names, extensions and signatures |
+//! | `table`, `foreign`, `signature` | every format's names, extensions and signatures; those that only ffmpeg reads |
 //! | `info`, `output`, `limits`, `error` | what a file holds, what one is to hold, and what can be wrong with it |
-//! | `decoder` | what each container's parser hands to the reader |
+//! | `decoder`, `joined` | what each container's parser hands to the reader; several files end to end |
 //! | [`metadata`] | one model for every container's metadata, and its rescaling |
 //! | `source`, `sink` | a file or a pipe, behind one type each |
-//! | `chunks`, `bytes` | the walk through a chunked file, and the fields inside a chunk |
+//! | `chunks`, `bytes`, `trailer` | the walk through a chunked file, the fields inside a chunk, and what follows the audio |
 //! | `pcm` | uncompressed samples to and from numbers |
-//! | `wav`, `aiff`, `caf`, `flac` | the containers that we parse |
-//! | `id3`, `speakers` | the tags and channel layouts that several of them share |
-//! | `compressed` | ALAC, Vorbis and MP3, through Symphonia |
+//! | `wav`, `aiff`, `caf`, `au`, `sphere`, `flac`, `dsd` | the containers of one track |
+//! | `mp4`, `matroska`, `ogg`, `mpeg` | the containers of packets |
+//! | `packets`, `codecs` | packets laid out in time, with their trims and gaps; what decodes them |
+//! | `id3`, `ape`, `speakers`, `tracks` | the tags, channel layouts and choice of track that several containers share |
+//! | `ffmpeg` | any other format, for a caller who asks |
 //! | `guard` | a panic in another crate's codec, made an error |
 //! | `exercise` | what the tests and the fuzzers ask of any bytes |
 
 mod aiff;
+mod ape;
+mod au;
 mod bytes;
 mod caf;
 mod chunks;
-mod compressed;
+mod codecs;
 mod decoder;
+mod dsd;
 mod error;
 #[doc(hidden)]
 pub mod exercise;
+mod ffmpeg;
 mod flac;
+mod foreign;
 mod guard;
 mod id3;
 mod info;
+mod joined;
 mod limits;
+mod matroska;
 pub mod metadata;
+mod mp4;
+mod mpeg;
+mod ogg;
 mod output;
+mod packets;
 mod pcm;
 mod reader;
+mod signature;
 mod sink;
 mod source;
 mod speakers;
+mod sphere;
 mod table;
+mod tracks;
+mod trailer;
 mod wav;
 mod writer;
 
@@ -47,9 +64,9 @@ pub use info::{Codec, Info, RawLayout, SampleFormat};
 pub use limits::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
 pub use metadata::{Change, Metadata, Timing};
 pub use output::OutputSpec;
-pub use reader::Reader;
+pub use reader::{ReadOptions, Reader};
 pub use table::{
-    Container, FILE_TYPES, FileType, OutputContainer, has_audio_extension, readable_names,
-    writable_extensions,
+    Container, FILE_TYPES, FileType, OutputContainer, has_audio_extension, readable_extensions,
+    readable_names, writable_extensions,
 };
 pub use writer::Writer;

@@ -3,13 +3,17 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) trait ReadSeek: Read + Seek + Send {}
 impl<T: Read + Seek + Send> ReadSeek for T {}
 
 enum Input {
-    File { file: Box<dyn ReadSeek>, length: u64 },
+    /// Several sources may share a file, so each keeps its own offset.
+    File {
+        file: Arc<Mutex<Box<dyn ReadSeek>>>,
+        offset: u64,
+    },
     Pipe(Box<dyn Read + Send>),
 }
 
@@ -17,7 +21,11 @@ impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let result = match self {
-                Self::File { file, .. } => file.read(buffer),
+                Self::File { file, offset } => {
+                    let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                    file.seek(SeekFrom::Start(*offset))?;
+                    file.read(buffer).inspect(|&read| *offset += read as u64)
+                }
                 Self::Pipe(pipe) => pipe.read(buffer),
             };
             if !result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
@@ -27,14 +35,16 @@ impl Read for Input {
     }
 }
 
-/// Headers are read through a small buffer; large reads go around it.
-const AHEAD_BYTES: usize = 4096;
+/// Headers and packets are read through a buffer; large reads go around it.
+const AHEAD_BYTES: usize = 16 << 10;
 
 pub(super) struct Source {
     input: Input,
     ahead: Vec<u8>,
     ahead_used: usize,
     position: u64,
+    /// Nothing is read from here on.
+    end: u64,
 }
 
 impl Source {
@@ -49,17 +59,38 @@ impl Source {
     }
 
     pub fn seekable(mut file: Box<dyn ReadSeek>) -> io::Result<Self> {
-        let length = file.seek(SeekFrom::End(0))?;
-        file.rewind()?;
-        Ok(Self::new(Input::File { file, length }))
+        let end = file.seek(SeekFrom::End(0))?;
+        Ok(Self::new(Input::File { file: Arc::new(Mutex::new(file)), offset: 0 }, 0, end))
+    }
+
+    /// Bytes that another container holds, read as a pipe is.
+    pub fn of_bytes(bytes: Vec<u8>) -> Self {
+        Self::pipe(Box::new(io::Cursor::new(bytes)))
     }
 
     pub fn pipe(pipe: Box<dyn Read + Send>) -> Self {
-        Self::new(Input::Pipe(pipe))
+        Self::new(Input::Pipe(pipe), 0, u64::MAX)
     }
 
-    fn new(input: Input) -> Self {
-        Self { input, ahead: Vec::new(), ahead_used: 0, position: 0 }
+    fn new(input: Input, position: u64, end: u64) -> Self {
+        Self { input, ahead: Vec::new(), ahead_used: 0, position, end }
+    }
+
+    /// A second source of the same file, standing at `position`. A pipe has none.
+    pub fn fork(&self, position: u64) -> Option<Self> {
+        let Input::File { file, .. } = &self.input else { return None };
+        Some(Self::new(Input::File { file: file.clone(), offset: position }, position, self.end))
+    }
+
+    /// All that is left, for another reader. A pipe gives it up, and seems to end here.
+    pub fn split_off(&mut self) -> Self {
+        let ended = Self::new(Input::Pipe(Box::new(io::empty())), self.position, self.position);
+        self.fork(self.position).unwrap_or_else(|| std::mem::replace(self, ended))
+    }
+
+    /// Hides whatever follows the next `bytes`.
+    pub fn end_after(&mut self, bytes: u64) {
+        self.end = self.end.min(self.position.saturating_add(bytes));
     }
 
     pub fn position(&self) -> u64 {
@@ -68,28 +99,32 @@ impl Source {
 
     /// The bytes that are left, unless this is a pipe.
     pub fn remaining(&self) -> Option<u64> {
-        match self.input {
-            Input::File { length, .. } => Some(length.saturating_sub(self.position)),
-            Input::Pipe(_) => None,
-        }
+        (!self.is_pipe()).then(|| self.end.saturating_sub(self.position))
     }
 
     pub fn is_pipe(&self) -> bool {
-        self.remaining().is_none()
+        matches!(self.input, Input::Pipe(_))
+    }
+
+    fn before_end(&self, count: usize) -> usize {
+        self.end.saturating_sub(self.position).min(count as u64) as usize
     }
 
     /// The next `count` bytes, or all that are left, without using them up.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        while self.ahead.len() - self.ahead_used < count {
+        let count = self.before_end(count);
+        if self.ahead.len() - self.ahead_used < count {
             self.ahead.drain(..self.ahead_used);
             self.ahead_used = 0;
-            let held = self.ahead.len();
-            self.ahead.resize(count.max(AHEAD_BYTES), 0);
-            let read = self.input.read(&mut self.ahead[held..]);
-            self.ahead.truncate(held + read.as_ref().map_or(0, |read| *read));
-            if read? == 0 {
-                break;
+            let mut held = self.ahead.len();
+            // Twice as much, so that many large looks do not move the buffer each time.
+            self.ahead.resize(self.before_end((2 * count).max(AHEAD_BYTES)), 0);
+            let mut result = Ok(1);
+            while held < count && matches!(result, Ok(1..)) {
+                result = self.input.read(&mut self.ahead[held..]).inspect(|read| held += read);
             }
+            self.ahead.truncate(held);
+            result?;
         }
         let held = &self.ahead[self.ahead_used..];
         Ok(&held[..count.min(held.len())])
@@ -114,83 +149,52 @@ impl Source {
         Ok(bytes)
     }
 
-    /// Passes over `count` bytes, or all that are left.
-    pub fn skip(&mut self, count: u64) -> io::Result<()> {
-        match self.remaining() {
-            Some(remaining) if count > AHEAD_BYTES as u64 => {
-                self.seek_to(self.position + count.min(remaining))
-            }
-            _ => io::copy(&mut self.take(count), &mut io::sink()).map(drop),
-        }
+    /// Just `count` bytes, or `None` if the input ends first.
+    pub fn take_whole(&mut self, count: u64) -> io::Result<Option<Vec<u8>>> {
+        Ok(Some(self.take_bytes(count)?).filter(|bytes| bytes.len() as u64 == count))
     }
 
+    /// Passes over `count` bytes, or all that are left.
+    pub fn skip(&mut self, count: u64) -> io::Result<()> {
+        let count = count.min(self.end.saturating_sub(self.position));
+        if count <= (self.ahead.len() - self.ahead_used) as u64 {
+            self.ahead_used += count as usize;
+            self.position += count;
+        } else if let Input::File { offset, .. } = &mut self.input {
+            self.position += count;
+            (*offset, self.ahead_used) = (self.position, self.ahead.len());
+        } else {
+            io::copy(&mut self.take(count), &mut io::sink())?;
+        }
+        Ok(())
+    }
+
+    /// Goes to `position`, or to the end if that comes first. A pipe only goes forward.
     pub fn seek_to(&mut self, position: u64) -> io::Result<()> {
-        let Input::File { file, .. } = &mut self.input else {
-            return Err(io::Error::new(io::ErrorKind::NotSeekable, "a pipe cannot seek"));
-        };
-        self.position = file.seek(SeekFrom::Start(position))?;
-        self.ahead.clear();
-        self.ahead_used = 0;
+        match position.checked_sub(self.position) {
+            Some(step) => return self.skip(step),
+            None => {
+                let refusal = || {
+                    io::Error::new(io::ErrorKind::NotSeekable, "a pipe cannot go back: name the file instead")
+                };
+                *self = self.fork(position).ok_or_else(refusal)?;
+            }
+        }
         Ok(())
     }
 }
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if (1..AHEAD_BYTES).contains(&buffer.len()) {
-            self.peek(1)?;
+        let wanted = self.before_end(buffer.len());
+        if wanted == 0 || (wanted < AHEAD_BYTES && self.peek(1)?.is_empty()) {
+            return Ok(0);
         }
         let read = match &self.ahead[self.ahead_used..] {
-            [] => self.input.read(buffer)?,
-            mut held => held.read(buffer).inspect(|read| self.ahead_used += read)?,
+            [] => self.input.read(&mut buffer[..wanted])?,
+            mut held => held.read(&mut buffer[..wanted]).inspect(|read| self.ahead_used += read)?,
         };
         self.position += read as u64;
         Ok(read)
-    }
-}
-
-/// A [`Source`] lent to another crate's decoder, which never gives it back. Positions count from
-/// where it stood when it was lent.
-#[derive(Clone)]
-pub(super) struct SharedSource {
-    source: Arc<Mutex<Source>>,
-    start: u64,
-}
-
-impl SharedSource {
-    pub fn new(source: Source) -> Self {
-        Self { start: source.position(), source: Arc::new(Mutex::new(source)) }
-    }
-
-    /// The bytes from the start to the end, unless this is a pipe.
-    pub fn length(&self) -> Option<u64> {
-        match self.lock().input {
-            Input::File { length, .. } => Some(length.saturating_sub(self.start)),
-            Input::Pipe(_) => None,
-        }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Source> {
-        self.source.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Read for SharedSource {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.lock().read(buffer)
-    }
-}
-
-impl Seek for SharedSource {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let offset = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::Current(step) => (self.lock().position - self.start).checked_add_signed(step),
-            SeekFrom::End(step) => self.length().and_then(|length| length.checked_add_signed(step)),
-        };
-        let position =
-            offset.and_then(|offset| offset.checked_add(self.start)).ok_or(io::ErrorKind::InvalidInput)?;
-        self.lock().seek_to(position)?;
-        Ok(position - self.start)
     }
 }

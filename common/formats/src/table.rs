@@ -6,6 +6,9 @@
 use std::fmt;
 use std::path::Path;
 
+use super::foreign;
+use super::signature::{has_extension, starts_as};
+
 /// The kind of file, as its content shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,14 +25,28 @@ pub enum Container {
     Caf,
     /// Native FLAC.
     Flac,
-    /// MP4 or M4A.
+    /// MP4, M4A or QuickTime.
     Mp4,
     /// Ogg.
     Ogg,
-    /// A bare MPEG audio stream.
+    /// A bare stream of MP3, MP2 or MP1.
     Mp3,
     /// Samples with no header.
     Raw,
+    /// A bare stream of AAC.
+    Adts,
+    /// Matroska or WebM.
+    Matroska,
+    /// Sun and NeXT's AU.
+    Au,
+    /// NIST SPHERE.
+    Sphere,
+    /// Sony's DSD stream file.
+    Dsf,
+    /// Philips's DSDIFF.
+    Dff,
+    /// Whatever is read through ffmpeg.
+    Other,
 }
 
 /// The kinds of file that can be written.
@@ -116,16 +133,24 @@ pub const FILE_TYPES: &[FileType] = &[
     FileType {
         container: Container::Mp4,
         name: "MP4",
-        known_as: "ALAC",
-        extensions: &["m4a"],
-        signatures: &[b"????ftyp"],
+        known_as: "MP4",
+        extensions: &["m4a", "m4b", "m4r", "mp4", "m4v", "mov", "3gp", "3g2"],
+        signatures: &[b"????ftyp", b"????moov", b"????mdat", b"\0\0\0\x08wide"],
+        output: None,
+    },
+    FileType {
+        container: Container::Matroska,
+        name: "Matroska",
+        known_as: "Matroska",
+        extensions: &["mka", "mkv", "webm", "weba"],
+        signatures: &[b"\x1A\x45\xDF\xA3"],
         output: None,
     },
     FileType {
         container: Container::Ogg,
         name: "Ogg",
-        known_as: "Ogg Vorbis",
-        extensions: &["ogg", "oga"],
+        known_as: "Ogg",
+        extensions: &["ogg", "oga", "opus", "ogv", "spx"],
         signatures: &[b"OggS"],
         output: None,
     },
@@ -133,7 +158,55 @@ pub const FILE_TYPES: &[FileType] = &[
         container: Container::Mp3,
         name: "MP3",
         known_as: "MP3",
-        extensions: &["mp3"],
+        extensions: &["mp3", "mp2", "mp1", "mpa"],
+        signatures: &[],
+        output: None,
+    },
+    FileType {
+        container: Container::Adts,
+        name: "ADTS",
+        known_as: "AAC",
+        extensions: &["aac", "adts"],
+        signatures: &[],
+        output: None,
+    },
+    FileType {
+        container: Container::Au,
+        name: "AU",
+        known_as: "AU",
+        extensions: &["au", "snd"],
+        signatures: &[b".snd", b"dns."],
+        output: None,
+    },
+    FileType {
+        container: Container::Sphere,
+        name: "SPHERE",
+        known_as: "SPHERE",
+        extensions: &["sph", "nist"],
+        signatures: &[b"NIST_1A"],
+        output: None,
+    },
+    FileType {
+        container: Container::Dsf,
+        name: "DSF",
+        known_as: "DSF",
+        extensions: &["dsf"],
+        signatures: &[b"DSD \x1C"],
+        output: None,
+    },
+    FileType {
+        container: Container::Dff,
+        name: "DFF",
+        known_as: "DFF",
+        extensions: &["dff"],
+        signatures: &[b"FRM8"],
+        output: None,
+    },
+    FileType {
+        container: Container::Other,
+        name: "other",
+        known_as: "other",
+        extensions: &[],
         signatures: &[],
         output: None,
     },
@@ -147,21 +220,13 @@ pub const FILE_TYPES: &[FileType] = &[
     },
 ];
 
-/// Audio that cannot be read. Knowing its names lets a batch report such a file, and not pass over it.
-const UNREAD_EXTENSIONS: &[&str] =
-    &["aac", "ac3", "ape", "au", "dff", "dsf", "mka", "mp2", "opus", "sd2", "wma", "wv"];
-
 impl FileType {
     /// The length of the longest signature.
-    pub(crate) const SIGNATURE_BYTES: usize = 12;
+    pub(crate) const SIGNATURE_BYTES: usize = 16;
 
-    /// The type of a file that starts with these bytes. MP3 and raw files have no signature.
+    /// The type of a file that starts with these bytes. MP3, AAC and raw files have no signature.
     pub fn of_start(start: &[u8]) -> Option<&'static Self> {
-        let fits = |signature: &&[u8]| {
-            let is_same = |(wanted, found): (&u8, &u8)| *wanted == b'?' || wanted == found;
-            start.len() >= signature.len() && signature.iter().zip(start).all(is_same)
-        };
-        FILE_TYPES.iter().find(|row| row.signatures.iter().any(fits))
+        FILE_TYPES.iter().find(|row| row.signatures.iter().any(|signature| starts_as(start, signature)))
     }
 
     /// The type that a path's extension claims, in any case. Reading goes by the content instead.
@@ -169,18 +234,23 @@ impl FileType {
         FILE_TYPES.iter().find(|row| has_extension(path, row.extensions))
     }
 
-    /// The types that can be opened with nothing said about them, which is all but raw samples.
+    /// The types that can be opened with nothing said about them, which is all but raw samples and ffmpeg's.
     pub fn self_describing() -> impl Iterator<Item = &'static Self> {
-        FILE_TYPES.iter().filter(|row| row.container != Container::Raw)
+        FILE_TYPES.iter().filter(|row| !matches!(row.container, Container::Raw | Container::Other))
     }
 }
 
-/// Whether a path is named as audio: raw, readable or neither.
+/// Whether a path is named as audio or video: raw, readable or neither.
 pub fn has_audio_extension(path: &Path) -> bool {
-    FileType::of_path(path).is_some() || has_extension(path, UNREAD_EXTENSIONS)
+    FileType::of_path(path).is_some() || foreign::is_named(path)
 }
 
-/// What can be read, for a message: `WAV, RF64, ... or MP3`.
+/// The extensions of all that can be opened with nothing said about it, by ffmpeg included.
+pub fn readable_extensions() -> impl Iterator<Item = &'static str> {
+    FileType::self_describing().flat_map(|row| row.extensions).copied().chain(foreign::extensions())
+}
+
+/// What can be read, for a message: `WAV, RF64, ... or DFF`.
 pub fn readable_names() -> String {
     one_of(FileType::self_describing().map(|row| row.known_as.into()))
 }
@@ -194,11 +264,6 @@ fn one_of(words: impl Iterator<Item = String>) -> String {
     let mut words: Vec<_> = words.collect();
     let last = words.pop().unwrap_or_default();
     format!("{} or {last}", words.join(", "))
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }
 
 impl Container {
@@ -247,18 +312,21 @@ mod tests {
             for extension in row.extensions {
                 let path = Path::new("a").with_extension(extension.to_uppercase());
                 assert_eq!(container(FileType::of_path(&path)), Some(row.container));
-                assert!(!UNREAD_EXTENSIONS.contains(extension));
+                assert!(!foreign::is_named(&path));
             }
         }
         assert_eq!(
-            ["a.Opus", "a.pcm", "a.txt", "wav"].map(|name| has_audio_extension(name.as_ref())),
+            ["a.Wma", "a.pcm", "a.txt", "wav"].map(|name| has_audio_extension(name.as_ref())),
             [true, true, false, false]
         );
     }
 
     #[test]
     fn messages_list_the_rows() {
-        assert_eq!(readable_names(), "WAV, RF64, W64, AIFF, CAF, FLAC, ALAC, Ogg Vorbis or MP3");
+        assert_eq!(
+            readable_names(),
+            "WAV, RF64, W64, AIFF, CAF, FLAC, MP4, Matroska, Ogg, MP3, AAC, AU, SPHERE, DSF or DFF"
+        );
         assert_eq!(writable_extensions(), ".wav, .aiff, .flac or .raw");
     }
 }

@@ -1,9 +1,13 @@
 //! The bodies of FLAC's metadata blocks (RFC 9639, section 8).
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+
 use crate::bytes::Order::{Big, Little};
 use crate::bytes::{Fields, Put, push_limited};
 use crate::error::Result;
 use crate::metadata::{CueIndex, CueSheet, CueTrack, Picture, Tag, Text};
+use crate::{Codec, Container, Info, Metadata};
 
 pub(super) const STREAM_INFO: u8 = 0;
 pub(super) const PADDING: u8 = 1;
@@ -16,7 +20,7 @@ pub(super) const PICTURE: u8 = 6;
 pub(super) const LAST: u8 = 0x80;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct StreamInfo {
+pub(crate) struct StreamInfo {
     /// The least and most frames in a block.
     pub block_frames: [u16; 2],
     /// The least and most bytes in a block, in 24 bits each.
@@ -46,6 +50,16 @@ impl StreamInfo {
         })
     }
 
+    pub fn info(&self) -> Result<Info> {
+        let info = Info::coded(Codec::Flac, Some(self.bits), self.rate_hz, self.channels)?;
+        Ok(Info { container: Container::Flac, frames: self.frames, ..info })
+    }
+
+    /// The speakers that RFC 9639 gives to 3 channels or more, unless a tag says otherwise.
+    pub fn implied_mask(&self) -> Option<u32> {
+        [0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F].get(self.channels.checked_sub(3)?).copied()
+    }
+
     pub fn body(&self) -> Vec<u8> {
         let shape = u64::from(self.rate_hz) << 8 | (self.channels as u64 - 1) << 5 | u64::from(self.bits - 1);
         let mut body = Vec::new();
@@ -62,13 +76,20 @@ pub(super) fn put_block(bytes: &mut Vec<u8>, kind: u8, body: &[u8]) {
     bytes.be32(u32::from(kind) << 24 | body.len() as u32).put(body);
 }
 
-pub(super) fn parse_comments(body: &[u8], tags: &mut Vec<Tag>) -> Result<()> {
+/// Vorbis comments, which in Ogg may hold pictures.
+pub(crate) fn parse_comments(body: &[u8], metadata: &mut Metadata) -> Result<()> {
     let mut fields = Fields::new(body, Little);
     let _vendor = fields.counted()?;
     for _ in 0..fields.u32()? {
-        let comment = String::from_utf8_lossy(fields.counted()?);
+        // It should be UTF-8, but old taggers wrote their own code page.
+        let comment = Text::from(fields.counted()?.to_vec());
+        let comment = comment.decoded();
         let (name, value) = comment.split_once('=').unwrap_or(("COMMENT", &comment));
-        push_limited(tags, Tag::new(name, value))?;
+        let is_picture = name.eq_ignore_ascii_case("METADATA_BLOCK_PICTURE");
+        match is_picture.then(|| BASE64_STANDARD.decode(value)) {
+            Some(Ok(block)) => push_limited(&mut metadata.pictures, parse_picture(&block)?)?,
+            _ => push_limited(&mut metadata.tags, Tag::new(name, value))?,
+        }
     }
     Ok(())
 }

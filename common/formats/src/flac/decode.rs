@@ -1,149 +1,233 @@
-//! Decodes FLAC's audio, and seeks in it by bisection, so that no seek table is needed.
-
-use std::io::{self, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom};
-
-use flac_codec::decode::FlacSampleReader;
-use flac_codec::stream::FrameHeader;
+//! Decodes a FLAC file's blocks in the order of their numbers, and seeks by bisection, so that no seek table is needed.
 
 use super::MAGIC;
-use super::blocks::{self, StreamInfo};
-use crate::decoder::Decoder;
-use crate::error::{Error, Result, Warnings, damaged};
-use crate::guard::guarded;
-use crate::source::{SharedSource, Source};
+use super::block::{BlockDecoder, BlockHeader, Fault};
+use super::blocks::StreamInfo;
+use crate::decoder::{Decoder, Pending, is_credible_gap, place, warn_broken_off, warn_lost};
+use crate::error::{Result, Warnings};
+use crate::source::Source;
+use crate::trailer;
 
 /// Bisection stops when this little is left to decode.
 const NEAR_BYTES: u64 = 64 << 10;
-
-type Blocks = FlacSampleReader<BufReader<io::Chain<Cursor<Vec<u8>>, SharedSource>>>;
+/// A block of 65535 frames and 8 channels of 32 bits is half of this.
+const MOST_BLOCK_BYTES: usize = 4 << 20;
 
 pub(super) struct FlacDecoder {
-    source: SharedSource,
+    source: Source,
+    start: u64,
     stream: StreamInfo,
-    /// `None` after the end.
-    blocks: Option<Blocks>,
-    /// The number of the frame that `blocks` gives next.
+    blocks: BlockDecoder,
+    /// The number that the file gives to its first frame. It is not 0 in a stream captured from its middle.
+    origin: Option<u64>,
+    /// Enough for any block so far.
+    look_bytes: usize,
+    pending: Pending,
+    /// Silence that comes before `pending`.
+    silent_frames: u64,
     next_frame: u64,
     /// Frames before this one are passed over.
     wanted_frame: u64,
+    /// The checksum of all the audio so far, until a seek or damage makes it pointless.
+    md5: Option<md5::Context>,
+    has_ended: bool,
+    following: Option<Source>,
 }
 
 impl FlacDecoder {
     pub fn new(source: Source, stream: StreamInfo) -> Result<Self> {
-        let source = SharedSource::new(source);
-        let mut decoder = Self { source, stream, blocks: None, next_frame: 0, wanted_frame: 0 };
-        decoder.blocks = Some(decoder.blocks_from(0)?);
-        Ok(decoder)
+        Ok(Self {
+            start: source.position(),
+            source,
+            stream,
+            blocks: BlockDecoder::new(stream)?,
+            origin: None,
+            look_bytes: 16 << 10,
+            pending: Pending::default(),
+            silent_frames: 0,
+            next_frame: 0,
+            wanted_frame: 0,
+            md5: (stream.md5 != [0; 16]).then(md5::Context::new),
+            has_ended: false,
+            following: None,
+        })
     }
 
-    /// A decoder for the block at which the source stands, which starts with `frame`.
-    fn blocks_from(&self, frame: u64) -> Result<Blocks> {
-        // The decoder gets a header with no length, or it would refuse a stream that turns out longer or shorter.
-        let mut header = MAGIC.to_vec();
-        blocks::put_block(
-            &mut header,
-            blocks::STREAM_INFO | blocks::LAST,
-            &StreamInfo { frames: None, ..self.stream }.body(),
-        );
-        let bytes = BufReader::with_capacity(32 << 10, Cursor::new(header).chain(self.source.clone()));
-        guarded(|| FlacSampleReader::new(bytes))?.map_err(|error| explain(error, frame))
-    }
-
-    /// The offset and first frame of a block that starts within [`NEAR_BYTES`] after `offset`.
-    fn block_after(&mut self, offset: u64) -> Result<Option<(u64, u64)>> {
-        let mut window = Vec::new();
-        self.source.seek(SeekFrom::Start(offset))?;
-        self.source.by_ref().take(NEAR_BYTES).read_to_end(&mut window)?;
-        let model = self.blocks_from(0)?.metadata().streaminfo().clone();
-        // Audio can imitate a header and its 8-bit checksum, so the whole block has to decode.
-        let mut tries = 0;
-        for start in (0..window.len()).filter(|&start| matches!(window[start..], [0xFF, 0xF8 | 0xF9, ..])) {
-            let Ok(Ok(header)) = guarded(|| FrameHeader::read(&mut &window[start..], &model)) else {
-                continue;
+    /// Decodes the block at which the source stands into `pending`, if a sound one is there.
+    fn take_block(&mut self) -> Result<Option<BlockHeader>> {
+        let Some(header) = self.blocks.header(self.source.peek(16)?) else { return Ok(None) };
+        let sample_bytes = self.stream.bits.div_ceil(8) as usize;
+        loop {
+            let bytes = self.source.peek(self.look_bytes)?;
+            let inspect = |integers: &[i32]| {
+                self.md5.iter_mut().for_each(|md5| md5.consume(packed(integers, sample_bytes)))
             };
-            let unit_frames = if header.blocking_strategy { 1 } else { self.stream.block_frames[1].into() };
-            let (offset, frame) = (offset + start as u64, header.frame_number.0.saturating_mul(unit_frames));
-            self.source.seek(SeekFrom::Start(offset))?;
-            let mut blocks = self.blocks_from(frame)?;
-            if guarded(|| blocks.fill_buf().is_ok()).unwrap_or(false) {
-                return Ok(Some((offset, frame)));
-            }
-            tries += 1;
-            if tries == 8 {
-                break;
+            match self.blocks.decode(bytes, &mut self.pending.samples, inspect) {
+                Ok(size) => return Ok(self.source.skip(size as u64).map(|()| Some(header))?),
+                Err(Fault::CutShort)
+                    if bytes.len() == self.look_bytes && self.look_bytes < MOST_BLOCK_BYTES =>
+                {
+                    self.look_bytes *= 2
+                }
+                Err(_) => return Ok(None),
             }
         }
-        Ok(None)
+    }
+
+    /// Decodes the next sound block, and says whether anything but tags came before it.
+    fn find_block(&mut self) -> Result<(Option<BlockHeader>, bool)> {
+        let (mut has_junk, mut is_in_picture) = (false, false);
+        self.pending.clear();
+        loop {
+            if let Some(header) = self.take_block()? {
+                return Ok((Some(header), has_junk));
+            }
+            let next = self.source.peek(trailer::SIGNATURE_BYTES)?;
+            is_in_picture |= trailer::is_not_audio(next);
+            let is_file = next.starts_with(MAGIC) && matches!(next[4..], [0 | 0x80, 0, 0, 34, ..]);
+            let (Some(&first), false) = (next.first(), is_file) else {
+                self.following = is_file.then(|| self.source.split_off());
+                return Ok((None, has_junk));
+            };
+            let tag_bytes = trailer::tag_bytes(next).filter(|_| !has_junk);
+            has_junk |= tag_bytes.is_none() && first != 0 && !is_in_picture;
+            self.source.skip(tag_bytes.unwrap_or(1))?;
+        }
+    }
+
+    fn advance(&mut self, warnings: &mut Warnings) -> Result<()> {
+        let is_at_start = self.source.position() == self.start;
+        let opens_with_block = is_at_start
+            && self.blocks.header(self.source.peek(16)?).is_some_and(|header| header.first_frame == 0);
+        let (header, has_junk) = self.find_block()?;
+        let Some(header) = header else {
+            self.end(has_junk, warnings);
+            return Ok(());
+        };
+        let (rate_hz, stated_frames) = (self.stream.rate_hz, self.stream.frames.unwrap_or(0));
+        if self.origin.is_none() {
+            if header.first_frame == 0 {
+                self.blocks.set_block_frames(header.frames as u16);
+            }
+            // If the first block's own header is damaged, the next sound one has a low number.
+            let is_near_start = has_junk && header.first_frame <= 4 * header.frames;
+            self.origin = Some(if opens_with_block || is_near_start { 0 } else { header.first_frame });
+            if self.origin > Some(0) {
+                warnings.add(format!(
+                    "it starts in the middle of a stream, at {}",
+                    place(header.first_frame, rate_hz)
+                ));
+                self.md5 = None;
+            }
+        }
+        let origin = self.origin.unwrap_or(0);
+        let expected = origin.wrapping_add(self.next_frame);
+        let jump = header.first_frame.wrapping_sub(expected) as i64;
+        if jump != 0 {
+            self.md5 = None;
+        }
+        let is_inside = stated_frames == 0 || header.first_frame.wrapping_sub(origin) < stated_frames;
+        if jump > 0 && is_inside && is_credible_gap(jump as u64, rate_hz) {
+            self.silent_frames = jump as u64;
+            warn_lost(warnings, self.silent_frames, self.next_frame, rate_hz);
+        } else if jump < 0 && header.first_frame > 0 && jump.unsigned_abs() <= 16 * header.frames {
+            warnings.add(format!(
+                "damaged: a block that is out of order at {} is left out",
+                place(self.next_frame, rate_hz)
+            ));
+            self.pending.clear();
+        } else if jump != 0 {
+            warnings.add(format!(
+                "its blocks are numbered anew at {}: all are read",
+                place(self.next_frame, rate_hz)
+            ));
+            self.origin = Some(header.first_frame.wrapping_sub(self.next_frame));
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, has_junk: bool, warnings: &mut Warnings) {
+        self.has_ended = true;
+        match self.stream.frames {
+            None if has_junk => warn_broken_off(warnings, self.next_frame),
+            // The reader itself compares with the length that was stated, unless another file follows.
+            Some(frames) if frames > self.next_frame && self.following.is_some() => {
+                warn_broken_off(warnings, self.next_frame)
+            }
+            Some(frames) if frames != self.next_frame => {}
+            _ if self.md5.take().is_some_and(|md5| md5.finalize().0 != self.stream.md5) => {
+                warnings.add("its audio fails the MD5 checksum in its header: it was damaged or edited");
+            }
+            _ => {}
+        }
     }
 }
 
-fn explain(error: flac_codec::Error, frame: u64) -> Error {
-    match error {
-        flac_codec::Error::Io(error)
-            if !matches!(error.kind(), ErrorKind::InvalidData | ErrorKind::InvalidInput) =>
-        {
-            error.into()
-        }
-        error => damaged(format!("its audio does not decode after frame {frame} ({error})")),
+/// The samples as FLAC's checksum takes them.
+fn packed(integers: &[i32], sample_bytes: usize) -> Vec<u8> {
+    let mut bytes = vec![0; integers.len() * sample_bytes + 4];
+    for (index, value) in integers.iter().enumerate() {
+        bytes[index * sample_bytes..][..4].copy_from_slice(&value.to_le_bytes());
     }
+    bytes.truncate(integers.len() * sample_bytes);
+    bytes
 }
 
 impl Decoder for FlacDecoder {
     fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
-        let (channels, scale) = (self.stream.channels, 0.5f64.powi(self.stream.bits as i32 - 1));
-        // The decoder is put back only after a good block, so it is never used after the end or a failure.
-        while let Some(mut blocks) = self.blocks.take() {
-            let decoded = match guarded(|| blocks.fill_buf())? {
-                Ok([]) => break,
-                Ok(decoded) => decoded,
-                // A tag may follow the audio.
-                Err(_) if self.stream.frames == Some(self.next_frame) => break,
-                Err(flac_codec::Error::Io(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                    if self.stream.frames.is_none() {
-                        warnings
-                            .add(format!("truncated: the audio breaks off after {} frames", self.next_frame));
-                    }
-                    break;
+        let channels = self.stream.channels;
+        loop {
+            let unwanted = self.wanted_frame.saturating_sub(self.next_frame);
+            let frames = match (self.silent_frames, self.pending.is_empty()) {
+                (0, true) if self.has_ended => return Ok(0),
+                (0, true) => self.advance(warnings).map(|()| 0)?,
+                (0, false) if unwanted > 0 => self.pending.skip(unwanted, channels),
+                (0, false) => self.pending.hand_out(samples, channels) as u64,
+                (silent, _) if unwanted > 0 => silent.min(unwanted),
+                (silent, _) => {
+                    let frames = silent.min((samples.len() / channels) as u64);
+                    samples[..frames as usize * channels].fill(0.0);
+                    frames
                 }
-                Err(error) => return Err(explain(error, self.next_frame)),
             };
-            let skipped =
-                self.wanted_frame.saturating_sub(self.next_frame).min((decoded.len() / channels) as u64)
-                    as usize;
-            let frames = (decoded.len() / channels - skipped).min(samples.len() / channels);
-            for (sample, &value) in
-                samples[..frames * channels].iter_mut().zip(&decoded[skipped * channels..])
-            {
-                *sample = f64::from(value) * scale;
-            }
-            blocks.consume((skipped + frames) * channels);
-            self.next_frame += (skipped + frames) as u64;
-            self.blocks = Some(blocks);
-            if frames > 0 {
-                return Ok(frames);
+            self.silent_frames = self.silent_frames.saturating_sub(frames);
+            self.next_frame += frames;
+            if frames > 0 && unwanted == 0 {
+                return Ok(frames as usize);
             }
         }
-        Ok(0)
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {
-        self.blocks = None;
-        if self.stream.frames.is_some_and(|frames| frame >= frames) {
-            return Ok(());
-        }
-        let (mut low, mut low_frame, mut high) = (0, 0, self.source.length().unwrap_or(0));
+        self.md5 = None;
+        self.source.seek_to(self.start)?;
+        (self.origin, self.next_frame) = (None, 0);
+        self.advance(&mut Warnings::default())?;
+        let origin = self.origin.unwrap_or(0);
+        let (mut low, mut low_frame) = (self.start, 0);
+        let mut high = self.source.position() + self.source.remaining().unwrap_or(0);
         while high > low + NEAR_BYTES {
             let middle = low.midpoint(high);
-            match self.block_after(middle)? {
-                Some((offset, first_frame)) if first_frame <= frame => {
-                    (low, low_frame) = (offset, first_frame)
+            self.source.seek_to(middle)?;
+            let found = self
+                .find_block()?
+                .0
+                .and_then(|header| (header.first_frame + header.frames).checked_sub(origin));
+            match found {
+                Some(end_frame) if end_frame <= frame && end_frame > low_frame => {
+                    (low, low_frame) = (self.source.position(), end_frame)
                 }
                 _ => high = middle,
             }
         }
-        self.source.seek(SeekFrom::Start(low))?;
-        (self.blocks, self.next_frame, self.wanted_frame) =
-            (Some(self.blocks_from(low_frame)?), low_frame, frame);
+        self.source.seek_to(low)?;
+        self.pending.clear();
+        (self.next_frame, self.wanted_frame, self.silent_frames) = (low_frame, frame, 0);
+        (self.has_ended, self.following) = (false, None);
         Ok(())
+    }
+
+    fn take_following(&mut self) -> Option<Source> {
+        self.following.take()
     }
 }

@@ -1,12 +1,15 @@
 //! Writes FLAC: our own metadata blocks, then the frames that `flac_codec` encodes.
 
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use flac_codec::encode::{FlacSampleWriter, Options};
 
 use super::blocks::{self, MOST_BLOCK_BYTES, StreamInfo, put_block};
-use super::{MAGIC, MASK_TAG, implied_mask};
+use super::seek_table::SeekTable;
+use super::{MAGIC, MASK_TAG};
 use crate::OutputContainer::Flac;
 use crate::error::{Result, Warnings, unsupported};
 use crate::guard::guarded;
@@ -63,9 +66,38 @@ impl Seek for Relay {
     }
 }
 
+/// Counts the bytes that the encoder has written, of which some still wait in the buffer.
+struct Counted {
+    buffer: BufWriter<Relay>,
+    bytes: Arc<AtomicU64>,
+}
+
+impl Write for Counted {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.write_all(bytes)?;
+        self.bytes.store(self.bytes.load(Relaxed) + bytes.len() as u64, Relaxed);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.buffer.flush()
+    }
+}
+
+impl Seek for Counted {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.buffer.seek(to)
+    }
+}
+
 pub(crate) struct FlacEncoder {
     /// `None` once it has finished.
-    codec: Option<FlacSampleWriter<BufWriter<Relay>>>,
+    codec: Option<FlacSampleWriter<Counted>>,
+    encoded_bytes: Arc<AtomicU64>,
+    written_samples: u64,
+    /// A pipe has none, as its header cannot be written again.
+    seek_table: Option<SeekTable>,
     writes: Receiver<(u64, Vec<u8>)>,
     stream: StreamInfo,
     /// The WAV file whose chunks are stored, as `flac --keep-foreign-metadata` stores them.
@@ -91,7 +123,9 @@ impl FlacEncoder {
                 .add("32-bit FLAC is recent: SoX, libsndfile and older versions of ffmpeg cannot read it");
         }
         let (sender, writes) = channel();
-        let relay = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
+        let buffer = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
+        let encoded_bytes = Arc::<AtomicU64>::default();
+        let relay = Counted { buffer, bytes: encoded_bytes.clone() };
         // The stereo mode is estimated. Trying each would mean encoding left, right, mid and side, to keep two.
         let options = Options::default().fast_channel_correlation(true).no_padding().no_seektable();
         let options = options.block_size(BLOCK_FRAMES).map_err(io::Error::other)?;
@@ -104,17 +138,38 @@ impl FlacEncoder {
             frames,
             ..StreamInfo::default()
         };
-        let encoder =
-            Self { codec: Some(codec), writes, stream, foreign: foreign_wav(spec, metadata, warnings) };
+        let encoder = Self {
+            codec: Some(codec),
+            encoded_bytes,
+            written_samples: 0,
+            seek_table: (!sink.is_pipe()).then(|| SeekTable::new(rate_hz, BLOCK_FRAMES.into(), frames)),
+            writes,
+            stream,
+            foreign: foreign_wav(spec, metadata, warnings),
+        };
         sink.write_all(&encoder.blocks_with_lengths(warnings)?)?;
-        write_other_blocks(metadata, channels, sink, warnings)?;
+        write_other_blocks(metadata, &stream, sink, warnings)?;
         Ok(encoder)
     }
 
-    pub fn write(&mut self, samples: &[i32], sink: &mut Sink) -> Result<()> {
-        for piece in samples.chunks(1 << 16) {
+    pub fn write(&mut self, mut samples: &[i32], sink: &mut Sink) -> Result<()> {
+        let spacing = self
+            .seek_table
+            .as_ref()
+            .map_or(u64::MAX, |table| table.spacing_frames * self.stream.channels as u64);
+        while !samples.is_empty() {
+            // A piece ends at each seek point, where the encoder has just finished a block.
+            let room = (spacing - self.written_samples % spacing).min(1 << 16) as usize;
+            let piece;
+            (piece, samples) = samples.split_at(room.min(samples.len()));
             encoding(|| self.codec.as_mut().map_or(Ok(()), |codec| codec.write(piece)))?;
             self.pass_on(sink)?;
+            self.written_samples += piece.len() as u64;
+            if let Some(table) =
+                self.seek_table.as_mut().filter(|_| self.written_samples.is_multiple_of(spacing))
+            {
+                table.offsets.push(self.encoded_bytes.load(Relaxed) - CODEC_HEADER_BYTES);
+            }
         }
         Ok(())
     }
@@ -149,6 +204,13 @@ impl FlacEncoder {
     fn blocks_with_lengths(&self, warnings: &mut Warnings) -> Result<Vec<u8>> {
         let mut bytes = MAGIC.to_vec();
         put_block(&mut bytes, blocks::STREAM_INFO, &self.stream.body());
+        if let Some(table) = &self.seek_table {
+            put_block(
+                &mut bytes,
+                blocks::SEEK_TABLE,
+                &table.body(self.written_samples / self.stream.channels as u64),
+            );
+        }
         let Some(wav) = &self.foreign else { return Ok(bytes) };
         let chunks = [&wav.header(self.stream.frames)?, wav.trailer()].concat();
         let (mut rest, mut size) = (&chunks[..], 12);
@@ -189,11 +251,13 @@ fn foreign_wav(spec: OutputSpec, metadata: &Metadata, warnings: &mut Warnings) -
 
 fn write_other_blocks(
     metadata: &Metadata,
-    channels: usize,
+    stream: &StreamInfo,
     sink: &mut Sink,
     warnings: &mut Warnings,
 ) -> Result<()> {
-    let mask = metadata.channel_mask.filter(|&mask| Some(mask) != implied_mask(channels));
+    // Without a tag, FLAC would give speakers to channels that have none.
+    let implied = stream.implied_mask();
+    let mask = metadata.channel_mask.or(implied.map(|_| 0)).filter(|&mask| Some(mask) != implied);
     let mask = mask.map(|mask| Tag::new(MASK_TAG, format!("0x{mask:04X}")));
     let start = metadata
         .broadcast

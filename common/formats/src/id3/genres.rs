@@ -9,7 +9,7 @@ const GENRES: &str = "Blues,Classic Rock,Country,Dance,Disco,Funk,Grunge,Hip-Hop
     Christian Rap,Pop/Funk,Jungle,Native American,Cabaret,New Wave,Psychedelic,Rave,Showtunes,Trailer,Lo-Fi,\
     Tribal,Acid Punk,Acid Jazz,Polka,Retro,Musical,Rock & Roll,Hard Rock";
 
-pub(super) fn numbered(number: u8) -> Option<&'static str> {
+pub(crate) fn numbered(number: u8) -> Option<&'static str> {
     GENRES.split(',').nth(number.into())
 }
 

@@ -1,9 +1,12 @@
 //! ID3 tags, which MP3, WAV and AIFF files carry. Frames other than text and pictures are kept as they are.
 
+mod dates;
 mod genres;
+mod pairs;
 mod read;
 mod write;
 
+pub(super) use genres::numbered as numbered_genre;
 pub(super) use read::{parse, parse_version_1, tag_bytes};
 pub(super) use write::tag;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{HEADER_BYTES, UNKNOWN_LANGUAGE, UTF_8, UTF_16, UTF_16_BIG, genres};
+use super::{HEADER_BYTES, UNKNOWN_LANGUAGE, UTF_8, UTF_16, UTF_16_BIG, dates, genres, pairs};
 use crate::bytes::{Fields, Order, before_zero, push_limited};
 use crate::error::{Result, Warnings, damaged};
 use crate::metadata::{ChunkHome, Dialect, Picture, Tag, TagOrigin, Text, tolerate};
@@ -13,7 +13,11 @@ const MOST_NAME_BYTES: usize = 128;
 
 /// Version 2.2's three letters, each followed by the four that replaced them.
 const OLD_IDS: &str = "TT1TIT1 TT2TIT2 TT3TIT3 TP1TPE1 TP2TPE2 TP3TPE3 TP4TPE4 TALTALB TYETYER TRKTRCK TPATPOS TCOTCON \
-    TCMTCOM TCRTCOP TENTENC TSSTSSE TBPTBPM TKETKEY TRCTSRC TPBTPUB TCPTCMP TXTTEXT TLETLEN TXXTXXX COMCOMM ULTUSLT PICAPIC";
+    TCMTCOM TCRTCOP TENTENC TSSTSSE TBPTBPM TKETKEY TRCTSRC TPBTPUB TCPTCMP TXTTEXT TLETLEN TXXTXXX COMCOMM ULTUSLT PICAPIC \
+    TDATDAT TIMTIME TORTORY TRDTRDA TOATOPE TOTTOAL TOLTOLY TOFTOFN TLATLAN TMTTMED TFTTFLT TDYTDLY TSITSIZ IPLIPLS \
+    TSTTSOT TSATSOA TSPTSOP TS2TSO2 TSCTSOC GP1GRP1 MVNMVNM MVIMVIN PCSPCST TDSTDES TIDTGID TDRTDRL TCTTCAT TKWTKWD \
+    WAFWOAF WARWOAR WASWOAS WCMWCOM WCPWCOP WPBWPUB WFDWFED WXXWXXX UFIUFID POPPOPM CNTPCNT GEOGEOB MCIMCDI ETCETCO \
+    SLTSYLT STCSYTC RVARVAD EQUEQUA REVRVRB BUFRBUF MLLMLLT CRAAENC";
 
 /// The whole size of the ID3v2 tag that `start` opens, if it opens one.
 pub(crate) fn tag_bytes(start: &[u8]) -> Option<u64> {
@@ -62,7 +66,12 @@ pub(crate) fn parse(tag: &[u8], metadata: &mut Metadata, warnings: &mut Warnings
             )),
         }
     }
+    dates::join(&mut metadata.tags);
     Ok(())
+}
+
+fn new_id(old: &[u8]) -> Option<[u8; 4]> {
+    OLD_IDS.split(' ').find_map(|pair| pair.as_bytes().strip_prefix(old)?.try_into().ok())
 }
 
 /// A frame's id, and its body if that can be read.
@@ -71,12 +80,17 @@ type Frame<'a> = ([u8; 4], Option<Cow<'a, [u8]>>);
 fn old_frame<'a>(fields: &mut Fields<'a>) -> Result<Frame<'a>> {
     let [a, b, c, high, middle, low] = fields.array()?;
     let body = fields.bytes(u32::from_be_bytes([0, high, middle, low]) as usize)?;
-    let id = OLD_IDS.split(' ').find_map(|pair| pair.as_bytes().strip_prefix(&[a, b, c])?.try_into().ok());
+    let id = new_id(&[a, b, c]);
     Ok((id.unwrap_or([a, b, c, b' ']), id.map(|_| body.into())))
 }
 
 fn frame<'a>(fields: &mut Fields<'a>, version: u8, is_unsynchronised: bool) -> Result<Frame<'a>> {
-    let (id, size, [_, flags]) = (fields.array()?, fields.array::<4>()?, fields.array()?);
+    let (id, size, [_, flags]) = (fields.array::<4>()?, fields.array::<4>()?, fields.array()?);
+    // iTunes has written the old names, filled out to four bytes, into newer tags. A picture's body differs too.
+    let id = match id {
+        [a, b, c, 0 | b' '] if &id[..3] != b"PIC" => new_id(&[a, b, c]).unwrap_or(id),
+        _ => id,
+    };
     // Version 2.4 has seven bits in each byte of a size, but some writers use all eight, as in 2.3.
     let has_seven_bits = version == 4 && size.is_ascii();
     let body = fields.bytes(if has_seven_bits {
@@ -93,7 +107,7 @@ fn frame<'a>(fields: &mut Fields<'a>, version: u8, is_unsynchronised: bool) -> R
 }
 
 fn parse_frame(id: [u8; 4], body: &[u8], version: u8, metadata: &mut Metadata) -> Result<()> {
-    if !matches!(&id, [b'T', ..] | b"COMM" | b"USLT" | b"APIC") {
+    if !matches!(&id, [b'T', ..] | b"COMM" | b"USLT" | b"APIC" | b"IPLS") {
         return metadata.keep_chunk(ChunkHome::Id3, id, body);
     }
     let mut fields = Fields::new(body, Order::Big);
@@ -109,7 +123,7 @@ fn parse_frame(id: [u8; 4], body: &[u8], version: u8, metadata: &mut Metadata) -
         return push_limited(&mut metadata.pictures, picture);
     }
 
-    let language = if id[0] == b'T' { UNKNOWN_LANGUAGE } else { fields.array()? };
+    let language = if matches!(&id, b"COMM" | b"USLT") { fields.array()? } else { UNKNOWN_LANGUAGE };
     let description =
         if matches!(&id, b"TXXX" | b"COMM" | b"USLT") { text(&mut fields, encoding)? } else { String::new() };
     if description.len() > MOST_NAME_BYTES {
@@ -118,12 +132,17 @@ fn parse_frame(id: [u8; 4], body: &[u8], version: u8, metadata: &mut Metadata) -
     let common_name = Dialect::Id3.name_of(&String::from_utf8_lossy(&id)).to_owned();
     let name = match &id {
         b"TXXX" => description,
+        _ if let Some(name) = pairs::name_of(&id) => name.into(),
         _ if description.is_empty() => common_name,
         _ => format!("{common_name}:{description}"),
     };
     while !fields.rest().is_empty() {
         let value = text(&mut fields, encoding)?;
-        let value: Text = if id == *b"TCON" { genres::in_words(&value).into() } else { value.into() };
+        let value: Text = match &id {
+            b"TCON" => genres::in_words(&value).into(),
+            _ if pairs::name_of(&id).is_some() => pairs::join(&value, &text(&mut fields, encoding)?).into(),
+            _ => value.into(),
+        };
         if !value.is_empty() {
             push_limited(
                 &mut metadata.tags,
@@ -140,7 +159,7 @@ fn text(fields: &mut Fields, encoding: u8) -> Result<String> {
         return Ok(String::from_utf8_lossy(fields.terminated()).into());
     }
     if !matches!(encoding, UTF_16 | UTF_16_BIG) {
-        // It should be Latin-1, but is often UTF-8.
+        // It should be Latin-1, but is often UTF-8 or Windows-1252.
         return Ok(Text::from_field(fields.terminated()).decoded().into());
     }
     let pairs = fields.rest().as_chunks::<2>().0.split(|pair| *pair == [0, 0]).next().unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{LATIN_1, UNKNOWN_LANGUAGE, UTF_8, UTF_16};
+use super::{LATIN_1, UNKNOWN_LANGUAGE, UTF_8, UTF_16, dates, pairs};
 use crate::Metadata;
 use crate::bytes::Put;
 use crate::metadata::{ChunkHome, Dialect, Tag, TagOrigin};
@@ -51,7 +51,16 @@ pub(crate) fn tag(tags: &[&Tag], metadata: &Metadata) -> Option<Vec<u8>> {
     for key in tags.iter().map(|tag| Key::of(tag)) {
         let Some(tags) = values.remove(&key) else { continue };
         let mut texts: Vec<_> = tags.iter().map(|tag| tag.value.decoded()).collect();
-        if key.language.is_some() {
+        if let (true, b"TYER" | b"TDRC", [date]) = (is_old, &key.id, &texts[..])
+            && let Some(frames) = dates::split(date)
+        {
+            frames.iter().for_each(|(id, digits)| add_frame(id, &[LATIN_1], digits.as_bytes()));
+            continue;
+        }
+        if pairs::name_of(&key.id).is_some() {
+            texts =
+                texts.iter().flat_map(|text| pairs::split(text).map(|part| part.to_owned().into())).collect();
+        } else if key.language.is_some() {
             texts = vec![texts.join("\n").into()];
         }
         texts.splice(..0, key.description.map(Into::into));

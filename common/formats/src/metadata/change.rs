@@ -116,6 +116,11 @@ impl<'a> Effect<'a> {
 
     /// How much higher the output sounds.
     pub fn semitones(&self) -> f64 {
-        12.0 * (self.rates.value() / self.timeline.value()).log2()
+        12.0 * self.speed().log2()
+    }
+
+    /// How much faster the output plays.
+    pub fn speed(&self) -> f64 {
+        self.rates.value() / self.timeline.value()
     }
 }

@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod change;
+mod gapless;
 mod positions;
 mod rescale;
 mod stale;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use broadcast::Broadcast;
 pub use change::{Change, Timing};
+pub(super) use gapless::Gapless;
 pub use positions::{CueIndex, CueSheet, CueTrack, Instrument, Loop, LoopKind, Marker, Region, Sampler};
 pub(super) use tags::{Dialect, TagOrigin};
 pub use tags::{Picture, Tag};
@@ -100,6 +102,10 @@ impl Metadata {
     /// The first value of a tag, such as `TITLE`, in any case.
     pub fn tag(&self, name: &str) -> Option<&Text> {
         self.tags.iter().find(|tag| tag.is(name)).map(|tag| &tag.value)
+    }
+
+    pub(super) fn is_by_ffmpeg(&self) -> bool {
+        self.tag("ENCODER").is_some_and(|encoder| encoder.bytes().starts_with(b"Lavf"))
     }
 
     pub(super) fn keep_chunk(&mut self, home: ChunkHome, id: [u8; 4], body: &[u8]) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::change::{Change, Effect, Ratio};
 use super::stale::Basis;
-use super::timecode::{IXML_TIMESTAMP, TIME_REFERENCE_TAG};
+use super::timecode::{IXML_TIMESTAMP, IXML_TIMESTAMP_RATE, TIME_REFERENCE_TAG, pulled_picture_rate};
 use super::xml::{self, Xml};
 use super::{Broadcast, Chunk, ChunkHome, CueSheet, Metadata, Sampler, Tag};
 use crate::error::Warnings;
@@ -19,7 +19,12 @@ impl Metadata {
             return (new, warnings.0);
         }
         new.drop_what_is_false(effect, &mut warnings);
-        if effect.alters(Basis::Speed)
+        let pulled = new.ixml.as_ref().and_then(|text| pulled_picture_rate(text.bytes(), effect.speed()));
+        if let Some(pulled) = pulled.filter(|_| !effect.alters(Basis::Positions)) {
+            warnings.add(format!(
+                "its timecode is pulled with the speed: it keeps its label, at {pulled} pictures a second"
+            ));
+        } else if effect.alters(Basis::Speed)
             && new.timecode(source.rate_hz).is_some_and(|start| start.time_reference > 0)
         {
             warnings.add("the speed changes, so the timecode moves with it to another time of day");
@@ -147,9 +152,19 @@ fn rescale_ixml(mut xml: Xml, effect: &Effect) -> Xml {
     // The frames in one second of the recorded event. A pull-up shows as its difference from the file's
     // rate, so it scales as the timeline does.
     xml.map("DIGITIZER_SAMPLE_RATE", |rate_hz| effect.timeline.of(rate_hz));
-    xml.map("TIMESTAMP_SAMPLE_RATE", |rate_hz| effect.rates.of(rate_hz));
-    for names in [IXML_TIMESTAMP, IXML_TIME_REFERENCE] {
-        xml.map_split_count(names, |count| effect.timeline.of(count));
+    // A timestamp with a rate of its own keeps it, as that rate might not scale to a whole number.
+    let stamp_hz = xml::value::<u32>(&xml.0, IXML_TIMESTAMP_RATE).filter(|&stamp_hz| stamp_hz > 0);
+    if stamp_hz.is_some_and(|stamp_hz| stamp_hz != effect.source.rate_hz) {
+        xml.map_split_count(IXML_TIMESTAMP, |count| (count as f64 / effect.speed()).round() as u64);
+    } else {
+        xml.map(IXML_TIMESTAMP_RATE, |rate_hz| effect.rates.of(rate_hz));
+        xml.map_split_count(IXML_TIMESTAMP, |count| effect.timeline.of(count));
+    }
+    xml.map_split_count(IXML_TIME_REFERENCE, |count| effect.timeline.of(count));
+    if let Some(pulled) = pulled_picture_rate(&xml.0, effect.speed()) {
+        for name in ["TIMECODE_RATE", "CURRENT_SPEED"] {
+            xml.within(name, |rate| rate.0 = pulled.into());
+        }
     }
     xml.within("SYNC_POINT", |point| {
         let is_absolute =
@@ -213,6 +228,7 @@ fn rescale_wav_chunk(chunk: &mut Chunk, effect: &Effect) {
             xml.map("sampleRate", |_| effect.change.rate_hz);
             xml.map("bitDepth", |_| effect.change.format.bits());
         },
+        b"guan" => |text, effect| text.0 = rescale_guano(&text.0, effect),
         // XMP's markers state their own rate, and so stay true.
         b"_PMX" => |xml, effect| {
             xml.map("xmpDM:audioSampleRate", |_| effect.change.rate_hz);
@@ -223,6 +239,27 @@ fn rescale_wav_chunk(chunk: &mut Chunk, effect: &Effect) {
     let mut body = Xml(chunk.body.to_vec());
     edit(&mut body, effect);
     chunk.body = body.0.into();
+}
+
+/// GUANO, the record of a bat detector, is lines of `Name: value`.
+fn rescale_guano(text: &[u8], effect: &Effect) -> Vec<u8> {
+    let rescale = |line: &[u8]| {
+        let value = str::from_utf8(line.trim_ascii_start().strip_prefix(b"Samplerate:")?).ok()?;
+        let digits = value.trim_matches(|letter: char| !letter.is_ascii_digit());
+        Some(
+            format!(
+                "Samplerate:{}",
+                value.replacen(digits, &effect.rates.of(digits.parse().ok()?).to_string(), 1)
+            )
+            .into_bytes(),
+        )
+    };
+    let mut body: Vec<u8> = text
+        .split_inclusive(|&byte| byte == b'\n')
+        .flat_map(|line| rescale(line).unwrap_or(line.into()))
+        .collect();
+    body.resize(body.len().next_multiple_of(2), b' ');
+    body
 }
 
 /// Scales the 32-bit counts at `offsets`, as far as the body goes. All ones means unused.

@@ -40,9 +40,9 @@ impl Basis {
             (
                 _,
                 b"regn" | b"elm1" | b"elmo" | b"strc" | b"trns" | b"tlst" | b"qlty" | b"ResU" | b"AESD"
-                | b"iXML",
+                | b"iXML" | b"clm " | b"srge" | b"uhWT" | b"wsmp" | b"wamd" | b"bxml" | b"sxml" | b"dbmd",
             ) => Self::Frames,
-            (_, b"acid" | b"basc" | b"axml" | b"_PMX" | b"MIDI") => Self::Speed,
+            (_, b"acid" | b"basc" | b"axml" | b"chna" | b"guan" | b"_PMX" | b"MIDI") => Self::Speed,
             (_, b"plst") => Self::Positions,
             _ => return None,
         })

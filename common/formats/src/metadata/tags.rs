@@ -42,6 +42,19 @@ pub struct Picture {
     pub data: Arc<[u8]>,
 }
 
+impl Picture {
+    /// A front cover from a file that says nothing else of it.
+    pub(crate) fn cover(data: &[u8]) -> Self {
+        let media_type = match data {
+            [0x89, ..] => "image/png",
+            [b'B', b'M', ..] => "image/bmp",
+            [b'G', b'I', b'F', ..] => "image/gif",
+            _ => "image/jpeg",
+        };
+        Self { kind: 3, media_type: media_type.into(), data: data.into(), ..Self::default() }
+    }
+}
+
 /// A family of four-letter tag names. The number is its column in [`NAMES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
@@ -81,11 +94,13 @@ const NAMES: &[[&str; 5]] = &[
     ["MOOD", "TMOO", "", "", ""],
     ["COMPILATION", "TCMP", "", "", "cpil"],
     ["ORIGINALDATE", "TDOR", "", "", ""],
+    ["ORIGINALDATE", "TORY", "", "", ""],
     ["ALBUMSORT", "TSOA", "", "", "soal"],
     ["ARTISTSORT", "TSOP", "", "", "soar"],
     ["TITLESORT", "TSOT", "", "", "sonm"],
     ["ALBUMARTISTSORT", "TSO2", "", "", "soaa"],
     ["ENCODER", "TSSE", "ISFT", "", "©too"],
+    ["ENCODER", "", "", "", "©swr"],
     ["ENCODEDBY", "TENC", "ITCH", "", "©enc"],
     ["ENGINEER", "", "IENG", "", ""],
     ["KEYWORDS", "", "IKEY", "", ""],

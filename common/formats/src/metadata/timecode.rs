@@ -4,6 +4,7 @@ use super::{Metadata, xml};
 
 pub(super) const IXML_TIMESTAMP: [&str; 2] =
     ["TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI", "TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO"];
+pub(super) const IXML_TIMESTAMP_RATE: &str = "TIMESTAMP_SAMPLE_RATE";
 /// Where ffmpeg puts the time reference in a file that has no `bext` chunk.
 pub(crate) const TIME_REFERENCE_TAG: &str = "TIME_REFERENCE";
 
@@ -23,7 +24,14 @@ impl Metadata {
     /// The start according to `bext`, or else to iXML or a tag, in a file of `rate_hz`.
     pub fn timecode(&self, rate_hz: u32) -> Option<Timecode> {
         let ixml = self.ixml.as_ref().map_or(&[][..], |text| text.bytes());
-        let time_reference = (self.broadcast.as_ref().map(|chunk| chunk.time_reference))
+        // iXML may count at a rate of its own, and `bext` then often holds the same count without saying so.
+        let stamp_hz = xml::value::<u32>(ixml, IXML_TIMESTAMP_RATE)
+            .filter(|&stamp_hz| stamp_hz > 0 && stamp_hz != rate_hz);
+        let restamped = stamp_hz.zip(xml::split_count(ixml, IXML_TIMESTAMP)).map(|(stamp_hz, count)| {
+            (count as f64 * f64::from(rate_hz) / f64::from(stamp_hz)).round() as u64
+        });
+        let time_reference = restamped
+            .or(self.broadcast.as_ref().map(|chunk| chunk.time_reference))
             .or_else(|| xml::split_count(ixml, IXML_TIMESTAMP))
             .or_else(|| self.tag(TIME_REFERENCE_TAG)?.decoded().parse().ok())?;
         let seconds = time_reference as f64 / f64::from(rate_hz);
@@ -37,9 +45,32 @@ impl Metadata {
     }
 }
 
+/// The standard rate that the picture's becomes at `speed`, as in a pull-down from 24 to 23.976.
+pub(super) fn pulled_picture_rate(ixml: &[u8], speed: f64) -> Option<&'static str> {
+    let rates = [
+        "24000/1001",
+        "24/1",
+        "25/1",
+        "30000/1001",
+        "30/1",
+        "48000/1001",
+        "48/1",
+        "50/1",
+        "60000/1001",
+        "60/1",
+    ];
+    let fps = picture_rate(ixml)?;
+    // Only a rate that counts the same pictures in a second keeps its labels.
+    let is_pulled = |new: f64| (new / (fps * speed) - 1.0).abs() < 1e-5 && new.round() == fps.round();
+    rates.into_iter().find(|rate| (speed - 1.0).abs() > 1e-4 && parse_rate(rate).is_some_and(is_pulled))
+}
+
 fn picture_rate(ixml: &[u8]) -> Option<f64> {
-    let text: String = xml::value(ixml, "TIMECODE_RATE")?;
-    let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
+    parse_rate(&xml::value::<String>(ixml, "TIMECODE_RATE")?)
+}
+
+fn parse_rate(text: &str) -> Option<f64> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
     Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
         .filter(|fps| (1.0..=240.0).contains(fps))
 }

@@ -12,12 +12,15 @@ use super::bytes::Order;
 use super::chunks::{self, Extent, Style};
 use super::decoder::{Decoder, Opened, warn_truncated};
 use super::error::{Result, Warnings};
-use super::info::{Codec, Info, SampleFormat, check_limits};
+use super::info::{Codec, Info, SampleFormat};
 use super::source::Source;
-use super::{Container, Metadata};
+use super::{Container, Metadata, trailer};
 
 /// Samples are read and written in pieces that stay in the processor's cache.
 pub(super) const PIECE_BYTES: usize = 128 << 10;
+
+/// A pipe of unknown length is read this far ahead, to see the tags at its end in time.
+const TRAILER_BYTES: usize = 64 << 10;
 
 /// What a container's header says of its samples.
 #[derive(Clone, Copy)]
@@ -31,17 +34,28 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    pub fn new(rate_hz: u32, channels: usize, encoding: Encoding, order: Order) -> Self {
+        Self { rate_hz, channels, encoding, order, bits: 8 * encoding.bytes() as u32 }
+    }
+
     pub fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.bytes()
     }
 
-    fn codec_and_format(&self) -> Result<(Codec, SampleFormat)> {
-        Ok(match self.encoding {
+    /// All but the length.
+    pub fn info(&self, container: Container) -> Result<Info> {
+        let (codec, format) = match self.encoding {
             Encoding::ALaw => (Codec::ALaw, SampleFormat::I16),
             Encoding::MuLaw => (Codec::MuLaw, SampleFormat::I16),
             Encoding::F32 => (Codec::Pcm, SampleFormat::F32),
             Encoding::F64 => (Codec::Pcm, SampleFormat::F64),
             _ => (Codec::Pcm, SampleFormat::holding(self.bits)?),
+        };
+        Ok(Info {
+            container,
+            format,
+            bits: Some(self.bits),
+            ..Info::coded(codec, None, self.rate_hz, self.channels)?
         })
     }
 }
@@ -52,6 +66,9 @@ struct PcmDecoder {
     extent: Extent,
     /// The style of the chunks that may follow the audio in a pipe.
     style: Option<Style>,
+    /// Whether this is a pipe with a header, whose end has yet to be looked at.
+    awaits_trailer: bool,
+    following: Option<Source>,
     piece: Vec<u8>,
 }
 
@@ -64,7 +81,7 @@ pub(super) fn open(
     metadata: Metadata,
     warnings: &mut Warnings,
 ) -> Result<Opened> {
-    check_limits(layout.rate_hz, layout.channels)?;
+    let info = layout.info(container)?;
     let frame_bytes = layout.frame_bytes() as u64;
     if let Some(present) = source.remaining() {
         let claimed = extent.bytes.unwrap_or(present);
@@ -73,11 +90,10 @@ pub(super) fn open(
         }
         extent.bytes = Some(claimed.min(present));
     }
-    let (codec, format) = layout.codec_and_format()?;
-    let Layout { rate_hz, channels, bits, .. } = layout;
-    let frames = extent.bytes.map(|bytes| bytes / frame_bytes);
-    let info = Info { container, codec, format, bits: Some(bits), rate_hz, channels, frames };
-    let decoder = PcmDecoder { source, layout, extent, style, piece: Vec::new() };
+    let info = Info { frames: extent.bytes.map(|bytes| bytes / frame_bytes), ..info };
+    let following = extent.following.and_then(|position| source.fork(position));
+    let awaits_trailer = source.is_pipe() && container != Container::Raw;
+    let decoder = PcmDecoder { source, layout, extent, style, awaits_trailer, following, piece: Vec::new() };
     Ok(Opened { info, metadata, decoder: Box::new(decoder) })
 }
 
@@ -91,13 +107,10 @@ impl PcmDecoder {
             warnings.add("the audio ends in the middle of a frame, which is left out");
         }
         self.extent.bytes = Some(read);
-        if let Some(style) = self.style.take().filter(|_| self.source.is_pipe()) {
-            let names = chunks::late_chunks(&mut self.source, style, read)?.join(", ");
-            if !names.is_empty() {
-                warnings.add(format!(
-                    "dropped {names}: metadata that follows the audio cannot be kept from a pipe"
-                ));
-            }
+        if std::mem::take(&mut self.awaits_trailer)
+            && chunks::finish_pipe(&mut self.source, self.style, read, warnings)?
+        {
+            self.following = Some(self.source.split_off());
         }
         Ok(())
     }
@@ -108,8 +121,13 @@ impl Decoder for PcmDecoder {
         let frame_bytes = self.layout.frame_bytes();
         let frames = (samples.len() / self.layout.channels).min(PIECE_BYTES / frame_bytes);
         let read = self.source.position() - self.extent.start;
+        if self.awaits_trailer && self.extent.bytes.is_none() {
+            let look_bytes = frames * frame_bytes + TRAILER_BYTES;
+            let ahead = self.source.peek(look_bytes)?;
+            self.extent.bytes = (ahead.len() < look_bytes).then(|| read + trailer::start(ahead) as u64);
+        }
         let left = self.extent.bytes.map_or(u64::MAX, |bytes| bytes.saturating_sub(read));
-        if left == 0 && self.style.is_none() {
+        if left == 0 && !self.awaits_trailer {
             return Ok(0);
         }
         let wanted = left.min((frames * frame_bytes) as u64) as usize;
@@ -129,5 +147,9 @@ impl Decoder for PcmDecoder {
     fn seek(&mut self, frame: u64) -> Result<()> {
         let offset = frame.saturating_mul(self.layout.frame_bytes() as u64);
         Ok(self.source.seek_to(self.extent.start + offset.min(self.extent.bytes.unwrap_or(0)))?)
+    }
+
+    fn take_following(&mut self) -> Option<Source> {
+        self.following.take()
     }
 }

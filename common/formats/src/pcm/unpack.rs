@@ -61,7 +61,7 @@ impl Encoding {
     }
 
     /// Fills `samples` from just as many in `bytes`, with full scale at 1.
-    pub(super) fn unpack(&mut self, order: Order, bytes: &[u8], samples: &mut [f64]) {
+    pub fn unpack(&mut self, order: Order, bytes: &[u8], samples: &mut [f64]) {
         if *self == Self::I24Somewhere {
             *self = locate_24_bits(bytes, order);
         }

@@ -55,8 +55,9 @@ impl MarkerParts {
             b"ltxt" => {
                 let (frames, purpose) = (fields.u32()?.into(), fields.array()?);
                 let locale = [fields.u16()?, fields.u16()?, fields.u16()?, fields.u16()?];
-                detail.region =
-                    Some(Region { frames, purpose, locale, text: Text::from_field(fields.rest()) });
+                let mut text = Text::from_field(fields.rest());
+                text.set_code_page(locale[3]);
+                detail.region = Some(Region { frames, purpose, locale, text });
             }
             _ => return Ok(false),
         }

@@ -5,7 +5,7 @@ use super::sampler::{instrument_body, parse_instrument, parse_sampler, sampler_b
 use crate::bytes::Order::{self, Little};
 use crate::bytes::{Fields, Put};
 use crate::error::{Result, Warnings};
-use crate::metadata::{Broadcast, ChunkHome, Dialect, Text, tolerate};
+use crate::metadata::{Broadcast, ChunkHome, Dialect, TagOrigin, Text, tolerate};
 use crate::{Metadata, OutputContainer, chunks, id3};
 
 /// Takes a WAV file's chunks one by one.
@@ -63,6 +63,17 @@ impl WavMetadata {
 
     pub fn finish(self, metadata: &mut Metadata) {
         metadata.markers.append(&mut self.markers.finish());
+        let stated = metadata.chunks_of(ChunkHome::Wav).find(|chunk| chunk.id == *b"CSET");
+        if let Some(code_page) = stated.and_then(|chunk| Fields::new(&chunk.body, Little).u16().ok()) {
+            let tags = metadata
+                .tags
+                .iter_mut()
+                .filter(|tag| matches!(tag.origin, TagOrigin::Chunk(..)))
+                .map(|tag| &mut tag.value);
+            let markers =
+                metadata.markers.iter_mut().flat_map(|marker| [&mut marker.label, &mut marker.note]);
+            tags.chain(markers).for_each(|text| text.set_code_page(code_page));
+        }
     }
 }
 

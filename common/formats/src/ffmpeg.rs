@@ -1,0 +1,231 @@
+//! Reads a file through the user's ffmpeg: a local file only, and with no shell.
+//!
+//! One short run tells the format. A second sends the samples down a pipe as CAF, which carries speakers and tags.
+
+use std::ffi::OsString;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::thread::{self, JoinHandle};
+
+use super::decoder::{Decoder, Opened};
+use super::error::{Error, Result, Warnings, damaged, unsupported};
+use super::source::Source;
+use super::tracks::TrackChoice;
+use super::{Codec, Container, Info, Metadata, SampleFormat, caf, foreign};
+
+/// So much of ffmpeg's complaints is kept.
+const MOST_LOG_BYTES: u64 = 4096;
+
+struct FfmpegDecoder {
+    path: PathBuf,
+    track: usize,
+    info: Info,
+    /// Started by the first read.
+    run: Option<Run>,
+    next_frame: u64,
+    wanted_frame: u64,
+}
+
+struct Run {
+    child: Child,
+    /// `None` once the run is over.
+    log: Option<JoinHandle<String>>,
+    samples: Option<Box<dyn Decoder>>,
+}
+
+fn command(path: &Path, track: usize, verbosity: &str, limit: &[&str]) -> Command {
+    // With the protocol in front, no name can pass for an option or an address.
+    let mut input = OsString::from("file:");
+    input.push(path);
+    let mut command = Command::new("ffmpeg");
+    command.args(["-nostdin", "-hide_banner", "-nostats", "-loglevel", verbosity, "-guess_layout_max", "0"]);
+    command.args(["-protocol_whitelist", "file", "-format_whitelist", &foreign::demuxers(), "-i"]).arg(input);
+    command.args(["-map", &format!("0:a:{track}")]).args(limit);
+    command.args(["-c:a", "pcm_f64le", "-f", "caf", "pipe:1"]);
+    command.env_remove("FFREPORT").env("AV_LOG_FORCE_NOCOLOR", "1").stdin(Stdio::null());
+    command
+}
+
+/// `refusal` is why Resinc could not read the file itself, and stands if there is no ffmpeg.
+pub(super) fn open(
+    path: &Path,
+    choice: TrackChoice,
+    refusal: Error,
+    warnings: &mut Warnings,
+) -> Result<Opened> {
+    let track = choice.0.map_or(0, |number| number.get() - 1);
+    let probe = match command(path, track, "info", &["-t", "0"]).output() {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Err(refusal),
+        probe => probe.map_err(|error| unsupported(format!("cannot run ffmpeg: {error}")))?,
+    };
+    let log = String::from_utf8_lossy(&probe.stderr);
+    let streams = || {
+        log.lines()
+            .take_while(|line| !line.starts_with("Stream mapping"))
+            .filter(|line| line.starts_with("  Stream #0:"))
+    };
+    let tracks: Vec<_> = streams().filter_map(|line| Some(line.split_once(": Audio: ")?.1)).collect();
+    if streams().next().is_some() {
+        choice.among(tracks.len(), 0, warnings)?;
+    }
+    let (true, Some(description)) = (probe.status.success(), tracks.get(track)) else {
+        return Err(match refusal {
+            Error::NeedsFfmpeg(name) => {
+                unsupported(format!("ffmpeg cannot read this {name} either ({})", last_line(&log, path)))
+            }
+            refusal => refusal,
+        });
+    };
+    if streams().any(|line| line.contains("(attached pic)")) {
+        warnings.add("its pictures are not kept through ffmpeg");
+    }
+    if log.contains("\n  Chapters:") {
+        warnings.add("its chapters are not kept");
+    }
+    let Opened { info, mut metadata, .. } =
+        caf::open(Source::of_bytes(probe.stdout), Metadata::default(), warnings)?;
+    metadata.chunks.clear();
+    let name = description.split([' ', ',']).next().unwrap_or_default();
+    let (format, bits) = sample_format(name, description)?;
+    let ffmpeg_codec = Some(name.into());
+    let info = Info {
+        container: Container::Other,
+        codec: Codec::Other,
+        format,
+        bits,
+        frames: None,
+        ffmpeg_codec,
+        ..info
+    };
+    let decoder = FfmpegDecoder {
+        path: path.into(),
+        track,
+        info: info.clone(),
+        run: None,
+        next_frame: 0,
+        wanted_frame: 0,
+    };
+    Ok(Opened { info, metadata, decoder: Box::new(decoder) })
+}
+
+/// From a description such as `wavpack, 44100 Hz, stereo, s32p (24 bit)`. A lossy codec has no bits.
+fn sample_format(codec: &str, description: &str) -> Result<(SampleFormat, Option<u32>)> {
+    let is_lossless = codec.starts_with("pcm_")
+        || [
+            "alac",
+            "ape",
+            "flac",
+            "mlp",
+            "mp4als",
+            "ralf",
+            "shorten",
+            "tak",
+            "truehd",
+            "tta",
+            "wavpack",
+            "wmalossless",
+        ]
+        .contains(&codec)
+        || description.contains("DTS-HD MA");
+    let stated =
+        description.split_once(" bit)").and_then(|(before, _)| before.rsplit('(').next()?.parse().ok());
+    let has = |kind: &str| description.split(", ").any(|field| field.starts_with(kind));
+    Ok(match [("u8", 8), ("s16", 16), ("s32", 32)].into_iter().find(|(kind, _)| has(kind)) {
+        _ if codec == "dst" => (SampleFormat::I24, Some(24)),
+        _ if !is_lossless => (SampleFormat::F32, None),
+        Some((_, bits)) => (SampleFormat::holding(stated.unwrap_or(bits))?, Some(stated.unwrap_or(bits))),
+        None if has("flt") => (SampleFormat::F32, Some(32)),
+        None => (SampleFormat::F64, Some(64)),
+    })
+}
+
+fn last_line(log: &str, path: &Path) -> String {
+    let line = log
+        .lines()
+        .rfind(|line| !line.trim().is_empty() && !line.contains("Last message repeated"))
+        .unwrap_or("it gave no cause");
+    let line = line.strip_prefix(&format!("file:{}: ", path.display())).unwrap_or(line);
+    // A line may open with the address of the codec that wrote it.
+    line.strip_prefix('[').and_then(|rest| rest.split_once("] ")).map_or(line, |(_, rest)| rest).trim().into()
+}
+
+impl FfmpegDecoder {
+    fn start(&self) -> Result<Run> {
+        let mut command = command(&self.path, self.track, "error", &[]);
+        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let mut run = Run { child, log: None, samples: None };
+        let (Some(output), Some(mut errors)) = (run.child.stdout.take(), run.child.stderr.take()) else {
+            return Ok(run);
+        };
+        run.log = Some(thread::Builder::new().spawn(move || {
+            let mut kept = Vec::new();
+            let _ = errors
+                .by_ref()
+                .take(MOST_LOG_BYTES)
+                .read_to_end(&mut kept)
+                .and_then(|_| io::copy(&mut errors, &mut io::sink()));
+            let whole_lines = kept.iter().rposition(|&byte| byte == b'\n').unwrap_or(kept.len());
+            String::from_utf8_lossy(&kept[..whole_lines]).into()
+        })?);
+        let opened =
+            caf::open(Source::pipe(Box::new(output)), Metadata::default(), &mut Warnings::default())?;
+        if (opened.info.rate_hz, opened.info.channels) != (self.info.rate_hz, self.info.channels) {
+            return Err(unsupported("it changed while it was being read"));
+        }
+        run.samples = Some(opened.decoder);
+        Ok(run)
+    }
+
+    fn read_on(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        let run = match self.run.take() {
+            Some(run) => self.run.insert(run),
+            None => self.run.insert(self.start()?),
+        };
+        let frames = run.samples.as_mut().map_or(Ok(0), |decoder| decoder.read(samples, warnings))?;
+        if let Some(log) = run.log.take_if(|_| frames == 0) {
+            let (status, log) = (run.child.wait()?, log.join().unwrap_or_default());
+            if !status.success() {
+                return Err(damaged(format!(
+                    "ffmpeg stopped after {} frames ({})",
+                    self.next_frame,
+                    last_line(&log, &self.path)
+                )));
+            } else if !log.is_empty() {
+                warnings.add(format!(
+                    "ffmpeg met damage, and may have left some audio out ({})",
+                    last_line(&log, &self.path)
+                ));
+            }
+        }
+        self.next_frame += frames as u64;
+        Ok(frames)
+    }
+}
+
+impl Decoder for FfmpegDecoder {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        while let Some(unwanted @ 1..) = self.wanted_frame.checked_sub(self.next_frame) {
+            let room = unwanted.saturating_mul(self.info.channels as u64).min(samples.len() as u64);
+            if self.read_on(&mut samples[..room as usize], warnings)? == 0 {
+                return Ok(0);
+            }
+        }
+        self.read_on(samples, warnings)
+    }
+
+    /// ffmpeg's own seeks are not exact in every format, so it decodes all the way.
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        if frame < self.next_frame {
+            (self.run, self.next_frame) = (None, 0);
+        }
+        self.wanted_frame = frame;
+        Ok(())
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}

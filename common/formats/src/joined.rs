@@ -1,0 +1,77 @@
+//! Reads files that are joined end to end, as by `cat`, as one.
+
+use super::decoder::{Decoder, Opened, place};
+use super::error::{Result, Warnings, unsupported};
+use super::source::Source;
+use super::{Info, MAX_METADATA_ITEMS};
+
+pub(super) type Open = fn(Source, &mut Warnings) -> Result<Opened>;
+
+struct Joined {
+    open: Open,
+    info: Info,
+    /// The decoder of each file so far, with its first frame.
+    parts: Vec<(u64, Box<dyn Decoder>)>,
+    current: usize,
+    next_frame: u64,
+}
+
+/// Gives `first` the audio of whatever is joined to it. Only the first file's metadata is kept.
+pub(super) fn join(first: Opened, open: Open, warnings: &mut Warnings) -> Result<Opened> {
+    let Opened { mut info, metadata, decoder } = first;
+    let mut joined =
+        Joined { open, info: info.clone(), parts: vec![(0, decoder)], current: 0, next_frame: 0 };
+    // A file of chunks knows at once what follows it. A pipe, or FLAC, knows only at its end.
+    while let Some(frames) = info.frames
+        && let Some(next) = joined.open_next(frames, warnings)?
+    {
+        info.frames = next.frames.map(|more| frames.saturating_add(more));
+    }
+    Ok(Opened { info, metadata, decoder: Box::new(joined) })
+}
+
+impl Joined {
+    fn open_next(&mut self, start_frame: u64, warnings: &mut Warnings) -> Result<Option<Info>> {
+        let Some(source) = self.parts.last_mut().and_then(|(_, decoder)| decoder.take_following()) else {
+            return Ok(None);
+        };
+        let (byte, place) = (source.position(), place(start_frame, self.info.rate_hz));
+        let Opened { info, decoder, .. } = (self.open)(source, warnings)?;
+        let Info { rate_hz, channels, format, .. } = info;
+        if (rate_hz, channels, format) != (self.info.rate_hz, self.info.channels, self.info.format)
+            || self.parts.len() >= MAX_METADATA_ITEMS / 64
+        {
+            return Err(unsupported(format!(
+                "a file of {rate_hz} Hz, {channels} ch, {format} is joined to it at byte {byte}: split them there"
+            )));
+        }
+        warnings
+            .add(format!("another file is joined to it at {place}: its audio is read, but not its metadata"));
+        self.parts.push((start_frame, decoder));
+        Ok(Some(info))
+    }
+}
+
+impl Decoder for Joined {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        loop {
+            let frames = self.parts[self.current].1.read(samples, warnings)?;
+            self.next_frame = self.next_frame.saturating_add(frames as u64);
+            if frames > 0 {
+                return Ok(frames);
+            } else if let Some((_, next)) = self.parts.get_mut(self.current + 1) {
+                next.seek(0)?;
+            } else if self.open_next(self.next_frame, warnings)?.is_none() {
+                return Ok(0);
+            }
+            self.current += 1;
+        }
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        self.current = self.parts.partition_point(|(start, _)| *start <= frame) - 1;
+        self.next_frame = frame;
+        let (start, decoder) = &mut self.parts[self.current];
+        decoder.seek(frame - *start)
+    }
+}

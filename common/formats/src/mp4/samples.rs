@@ -1,0 +1,273 @@
+//! Where and when each packet of a track is. MP4 calls a packet a sample.
+
+use super::atoms::{self, children, find, need, versioned};
+use super::description::Description;
+use crate::bytes::Fields;
+use crate::error::{Result, damaged, unsupported};
+use crate::source::Source;
+
+/// Four days of AAC.
+const MOST_PACKETS: usize = 1 << 24;
+/// A run of uncompressed frames is read in packets of about this size.
+const RUN_BYTES: u64 = 64 << 10;
+
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub offset: u64,
+    pub bytes: u32,
+    pub start_frame: i64,
+    pub frames: u32,
+}
+
+pub(super) struct Samples {
+    pub list: Vec<Sample>,
+    pub pre_skip: i64,
+    unit: Option<(u64, u64)>,
+    rate_hz: u32,
+    ticks_per_second: u32,
+    /// The time after the last packet.
+    ticks: u64,
+    file_start: u64,
+    /// Packets cannot hold more than the file does, which bounds the list. A file that is cut short gets some room.
+    bytes_left: u64,
+}
+
+impl Samples {
+    pub fn new(
+        description: &Description,
+        ticks_per_second: u32,
+        file_start: u64,
+        source: &Source,
+    ) -> Result<Self> {
+        if ticks_per_second == 0 {
+            return Err(damaged("its track has no time scale"));
+        }
+        let file_bytes = source.position().saturating_add(source.remaining().unwrap_or(u64::MAX));
+        Ok(Self {
+            list: Vec::new(),
+            pre_skip: description.pre_skip,
+            unit: description.unit,
+            rate_hz: description.coding.info.rate_hz,
+            ticks_per_second,
+            ticks: 0,
+            file_start,
+            bytes_left: file_bytes,
+        })
+    }
+
+    /// A time in frames, to the nearest.
+    pub fn frames_in(&self, ticks: u64, ticks_per_second: u32) -> i64 {
+        let divisor = u128::from(ticks_per_second.max(1));
+        ((u128::from(ticks) * u128::from(self.rate_hz) + divisor / 2) / divisor).min(1 << 60) as i64
+    }
+
+    pub fn frame_at(&self, ticks: u64) -> i64 {
+        self.frames_in(ticks, self.ticks_per_second)
+    }
+
+    pub fn end_frame(&self) -> i64 {
+        self.frame_at(self.ticks)
+    }
+
+    /// Whether the times count frames exactly, so that they tell the length.
+    pub fn is_regular(&self) -> bool {
+        let whole = &self.list[..self.list.len().saturating_sub(1)];
+        let is_even = whole.len() > 1
+            && self.list.iter().all(|sample| sample.frames <= whole[0].frames)
+            && whole.iter().all(|sample| sample.frames == whole[0].frames);
+        self.ticks_per_second == self.rate_hz && (self.unit.is_some() || is_even)
+    }
+
+    /// Says whether there is room for more.
+    fn push(&mut self, offset: u64, bytes: u32, ticks: u64) -> Result<bool> {
+        if self.list.len() == MOST_PACKETS {
+            return Err(unsupported(format!("its track is past the limit of {MOST_PACKETS} packets")));
+        }
+        let start_frame = self.end_frame();
+        self.ticks = self.ticks.saturating_add(ticks);
+        let frames = u32::try_from(self.end_frame() - start_frame).unwrap_or(u32::MAX);
+        // A packet that cannot be there ends the track as a file that is cut short does.
+        let offset = if self.bytes_left < bytes.into() { u64::MAX } else { offset };
+        self.list.push(Sample { offset, bytes, start_frame, frames });
+        self.bytes_left = self.bytes_left.saturating_sub(bytes.max(1).into());
+        Ok(offset < u64::MAX && self.bytes_left > 0)
+    }
+
+    /// Adds `units` of uncompressed audio that lie end to end.
+    fn push_run(
+        &mut self,
+        mut offset: u64,
+        mut units: u64,
+        (unit_frames, unit_bytes): (u64, u64),
+    ) -> Result<bool> {
+        // Here the bytes tell the time, more exactly than the ticks do.
+        while units > 0 {
+            let count = units.min((RUN_BYTES / unit_bytes).max(1));
+            let start_frame = self.list.last().map_or(0, |last| last.start_frame + i64::from(last.frames));
+            let ticks =
+                u128::from(start_frame as u64 + count * unit_frames) * u128::from(self.ticks_per_second);
+            let ticks = (ticks / u128::from(self.rate_hz)) as u64;
+            let has_room =
+                self.push(offset, (count * unit_bytes) as u32, ticks.saturating_sub(self.ticks))?;
+            if let Some(last) = self.list.last_mut() {
+                (last.start_frame, last.frames) = (start_frame, (count * unit_frames) as u32);
+            }
+            if !has_room {
+                return Ok(false);
+            }
+            (offset, units) = (offset.saturating_add(count * unit_bytes), units - count);
+        }
+        Ok(true)
+    }
+
+    /// Reads the `stbl` atom, in which packets come in chunks.
+    pub fn read_table(&mut self, table: &[u8]) -> Result<()> {
+        let mut sizes = versioned(need(table, "stsz")?)?.2;
+        let (same_bytes, mut left) = (sizes.u32()?, u64::from(sizes.u32()?));
+        let durations = rows::<2>(need(table, "stts")?)?;
+        let first_ticks = durations.first().map_or(0, |[_, ticks]| *ticks);
+        let mut durations =
+            durations.into_iter().flat_map(|[count, ticks]| std::iter::repeat_n(ticks, count as usize));
+        let offsets: Vec<u64> = match find(table, "co64") {
+            Some(body) => rows::<2>(body)?
+                .into_iter()
+                .map(|[high, low]| u64::from(high) << 32 | u64::from(low))
+                .collect(),
+            None => rows::<1>(need(table, "stco")?)?.into_iter().map(|[offset]| offset.into()).collect(),
+        };
+        let (mut runs, mut chunk_samples) = (rows::<3>(need(table, "stsc")?)?.into_iter().peekable(), 0);
+        for (offset, number) in offsets.into_iter().zip(1..) {
+            while let Some([_, count, _]) = runs.next_if(|[first, ..]| *first <= number) {
+                chunk_samples = u64::from(count);
+            }
+            let (mut offset, count) = (offset.saturating_add(self.file_start), chunk_samples.min(left));
+            left -= count;
+            if let Some(unit @ (unit_frames, unit_bytes)) = self.unit.filter(|_| same_bytes > 0) {
+                // QuickTime counts frames as samples, and gives them a size of 1 whatever it is.
+                let counts_frames = first_ticks == 1 || same_bytes == 1;
+                let units = if counts_frames {
+                    count / unit_frames
+                } else {
+                    count * u64::from(same_bytes) / unit_bytes
+                };
+                if !self.push_run(offset, units, unit)? {
+                    return Ok(());
+                }
+                continue;
+            }
+            for _ in 0..count {
+                let bytes = if same_bytes > 0 { same_bytes } else { sizes.u32()? };
+                if !self.push(offset, bytes, durations.next().unwrap_or(first_ticks).into())? {
+                    return Ok(());
+                }
+                offset = offset.saturating_add(bytes.into());
+            }
+        }
+        if left > 0 {
+            self.push(u64::MAX, 1, 0)?;
+        }
+        Ok(())
+    }
+}
+
+/// The rows of a table of 32-bit numbers, after its count.
+fn rows<const N: usize>(body: &[u8]) -> Result<Vec<[u32; N]>> {
+    let mut fields = versioned(body)?.2;
+    let count = fields.u32()? as usize;
+    let words: Vec<_> = fields.rest().as_chunks().0.iter().map(|&word| u32::from_be_bytes(word)).collect();
+    Ok(words.as_chunks().0.iter().copied().take(count).collect())
+}
+
+/// The `moof` atoms, each of which adds to the tracks.
+pub(super) struct Fragments {
+    track_id: u32,
+    /// Each track's id, and the ticks and bytes of a packet unless a fragment says otherwise.
+    defaults: Vec<[u32; 3]>,
+    next_atom: u64,
+}
+
+impl Fragments {
+    pub fn new(movie: &[u8], track: &[u8], next_atom: u64) -> Result<Option<Self>> {
+        let Some(extends) = find(movie, "mvex") else { return Ok(None) };
+        let parse = |(_, body)| {
+            let mut fields = versioned(body)?.2;
+            let (id, _description) = (fields.u32()?, fields.u32()?);
+            Ok([id, fields.u32()?, fields.u32()?])
+        };
+        let defaults =
+            children(extends).filter(|(id, _)| id == b"trex").take(256).map(parse).collect::<Result<_>>()?;
+        Ok(Some(Self { track_id: atoms::after_dates(need(track, "tkhd")?)?, defaults, next_atom }))
+    }
+
+    /// Adds the packets of the next fragment, and says whether there was one.
+    pub fn read_next(&mut self, source: &mut Source, samples: &mut Samples) -> Result<bool> {
+        loop {
+            let start = self.next_atom;
+            source.seek_to(start)?;
+            if source.peek(1)?.is_empty() {
+                return Ok(false);
+            }
+            let header = atoms::next_header(source)?.filter(|(id, _)| id.iter().all(u8::is_ascii_graphic));
+            let (id, size) = header.ok_or_else(|| damaged(format!("no fragment starts at byte {start}")))?;
+            self.next_atom = source.position().saturating_add(size);
+            if id == *b"moof" {
+                let mut data_end = start;
+                for (_, body) in children(&atoms::read_index(source, size)?).filter(|(id, _)| id == b"traf") {
+                    self.read_track(body, start, &mut data_end, samples)?;
+                }
+                return Ok(true);
+            }
+        }
+    }
+
+    /// `data_end` follows the packets of every track, as each may start where the last one ended.
+    fn read_track(&self, body: &[u8], start: u64, data_end: &mut u64, samples: &mut Samples) -> Result<()> {
+        let optional =
+            |fields: &mut Fields, flag: u32, usual: u32| if flag != 0 { fields.u32() } else { Ok(usual) };
+        let (_, flags, mut fields) = versioned(need(body, "tfhd")?)?;
+        let id = fields.u32()?;
+        let [_, ticks, bytes] = self.defaults.iter().copied().find(|row| row[0] == id).unwrap_or_default();
+        let base = match flags {
+            _ if flags & 1 != 0 => fields.u64()?.saturating_add(samples.file_start),
+            _ if flags & 0x2_0000 != 0 => start,
+            _ => *data_end,
+        };
+        optional(&mut fields, flags & 2, 0)?;
+        let (ticks, bytes) =
+            (optional(&mut fields, flags & 8, ticks)?, optional(&mut fields, flags & 0x10, bytes)?);
+        if let Some(time) = find(body, "tfdt").filter(|_| id == self.track_id) {
+            let (version, _, mut fields) = versioned(time)?;
+            samples.ticks = if version == 1 { fields.u64()? } else { fields.u32()?.into() };
+        }
+        *data_end = base;
+        for (_, run) in children(body).filter(|(id, _)| id == b"trun") {
+            let (_, flags, mut fields) = versioned(run)?;
+            let count = fields.u32()?;
+            if flags & 1 != 0 {
+                *data_end = base.saturating_add_signed((fields.u32()? as i32).into());
+            }
+            optional(&mut fields, flags & 4, 0)?;
+            let (is_ours, is_uniform) = (id == self.track_id, flags & 0x200 == 0);
+            if is_uniform && (!is_ours || samples.unit.is_some()) {
+                let run_bytes = u64::from(count) * u64::from(bytes);
+                if let Some(unit) = samples.unit.filter(|_| is_ours) {
+                    samples.push_run(*data_end, run_bytes / unit.1, unit)?;
+                }
+                *data_end = data_end.saturating_add(run_bytes);
+                continue;
+            }
+            for _ in 0..count {
+                let (ticks, bytes) = (
+                    optional(&mut fields, flags & 0x100, ticks)?,
+                    optional(&mut fields, flags & 0x200, bytes)?,
+                );
+                fields.bytes(4 * (flags & 0xC00).count_ones() as usize)?;
+                if is_ours && !samples.push(*data_end, bytes, ticks.into())? {
+                    return Ok(());
+                }
+                *data_end = data_end.saturating_add(bytes.into());
+            }
+        }
+        Ok(())
+    }
+}
