@@ -53,10 +53,18 @@ impl Curve {
 
     /// The longest way back that the position ever goes from its furthest point, and so how much input must be kept.
     pub fn deepest_backtrack_s(&self) -> f64 {
+        self.deepest_backtrack_within_s(f64::INFINITY)
+    }
+
+    /// The same for an input of `input_s`: whatever the curve does after leaving it is never played.
+    pub fn deepest_backtrack_within_s(&self, input_s: f64) -> f64 {
         let (mut furthest_s, mut deepest_s) = (0.0_f64, 0.0_f64);
         for knot in &self.knots {
             if knot.position_s < -TOUCH_S {
                 return furthest_s;
+            }
+            if knot.position_s > input_s + TOUCH_S {
+                return deepest_s;
             }
             furthest_s = furthest_s.max(knot.position_s);
             deepest_s = deepest_s.max(furthest_s - knot.position_s);
@@ -176,6 +184,8 @@ mod tests {
         assert_eq!(backtrack_s(&[(0.0, 1.0), (900.0, 0.0), (901.0, 4.0)]), 0.0);
         assert_eq!(backtrack_s(&[(60.0, 1.0), (62.0, -1.0), (64.0, 1.0)]), 1.0);
         assert_eq!(backtrack_s(&[(60.0, 1.0), (60.0, -1.0)]), 60.0);
+        let late_turn = Curve::through(&[(60.0, 1.0), (60.0, -1.0)]);
+        assert_eq!([59.0, 60.0].map(|input_s| late_turn.deepest_backtrack_within_s(input_s)), [0.0, 60.0]);
     }
 
     #[test]

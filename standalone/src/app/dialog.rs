@@ -7,7 +7,7 @@ use eframe::egui::Context;
 use rfd::{AsyncFileDialog, FileHandle};
 
 use super::background::Task;
-use crate::formats::FileType;
+use crate::formats::readable_extensions;
 
 /// Nobody dismisses a dialog sooner, so an empty answer within this time means that none opened.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(250);
@@ -66,7 +66,7 @@ fn audio_dialog() -> AsyncFileDialog {
         return AsyncFileDialog::new();
     }
     // Recorders write `.WAV`, and on Linux a filter minds the case.
-    let extensions = FileType::self_describing().flat_map(|row| row.extensions);
+    let extensions = readable_extensions();
     let extensions: Vec<_> = extensions.flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
     AsyncFileDialog::new().add_filter("Audio files", &extensions).add_filter("All files", &["*"])
 }

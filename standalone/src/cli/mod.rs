@@ -12,8 +12,8 @@ mod play;
 mod print;
 mod values;
 
-use std::panic;
 use std::process::ExitCode;
+use std::{env, panic};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -22,7 +22,7 @@ pub use self::outcome::{Failure, Outcome};
 use self::print::PRINT_ERROR;
 pub use self::print::{eprint_line, print_line};
 use crate::formats::quiet_panic_hook;
-use crate::text::printable;
+use crate::text::{printable, printable_path};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,10 +72,21 @@ pub fn command() -> clap::Command {
     Cli::command()
 }
 
+/// Ends the process if the arguments are wrong. clap quotes them as they are, so it is given them escaped for that.
+fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let escaped = env::args_os().map(|word| printable_path(word.as_ref()));
+        Cli::try_parse_from(escaped)
+            .err()
+            .unwrap_or_else(|| clap::Error::new(error.kind()).with_cmd(&command()))
+            .exit()
+    })
+}
+
 /// Runs the command line that the process was given.
 pub fn main() -> ExitCode {
     panic::set_hook(quiet_panic_hook(panic::take_hook()));
-    let (status, reason) = match Cli::parse().command.run() {
+    let (status, reason) = match parse().command.run() {
         Ok(()) => match PRINT_ERROR.get() {
             None => (0, None),
             Some(error) => (1, Some(format!("cannot write to standard output: {error}"))),

@@ -37,6 +37,7 @@ pub fn arguments(inputs: &[PathBuf], options: &Options) -> Vec<OsString> {
         ("--ceiling", options.ceiling_db.map(|ceiling_db| ceiling_db.to_string())),
         ("--format", options.container.map(|container| container.name().into())),
         ("--raw-input", raw_input),
+        ("--track", options.track.map(|track| track.to_string())),
         ("--jobs", options.jobs.map(|jobs| jobs.to_string())),
     ];
     let switches = [

@@ -13,28 +13,37 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::PIPE;
 use super::report::{Error, Result};
-use crate::formats::{self, RawLayout, Reader};
+use crate::formats::{self, ReadOptions, Reader};
 
 /// Whether `path` can be read or written only once, from start to end.
 pub fn is_pipe(path: &Path) -> bool {
     path.as_os_str() == PIPE || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
-pub fn open_file(path: &Path, raw: Option<RawLayout>) -> formats::Result<Reader> {
-    raw.map_or_else(|| Reader::open(path), |layout| Reader::open_raw(path, layout))
+/// The length of a file, by its header or else by reading it.
+pub fn count_frames(path: &Path, options: ReadOptions) -> formats::Result<u64> {
+    let mut reader = Reader::open_with(path, options)?;
+    if let Some(frames) = reader.info().frames {
+        return Ok(frames);
+    }
+    let (mut samples, mut total) = (vec![0.0; 1 << 15], 0);
+    while let frames @ 1.. = reader.read(&mut samples)? {
+        total += frames as u64;
+    }
+    Ok(total)
 }
 
 /// Somewhere to read audio from.
 pub struct Input {
     pub path: PathBuf,
-    raw: Option<RawLayout>,
+    options: ReadOptions,
     /// A pipe's contents, if they are needed more than once.
     copy: Option<TempPath>,
     cancel: Arc<AtomicBool>,
 }
 
 impl Input {
-    pub fn new(path: &Path, raw: Option<RawLayout>, rereads: bool, cancel: &Arc<AtomicBool>) -> Result<Self> {
+    pub fn new(path: &Path, options: ReadOptions, rereads: bool, cancel: &Arc<AtomicBool>) -> Result<Self> {
         let copy_pipe = || {
             let mut file = NamedTempFile::with_prefix("resinc-")?;
             io::copy(&mut Pipe::open(path, cancel)?, &mut file)?;
@@ -43,20 +52,16 @@ impl Input {
         let copy = (rereads && is_pipe(path)).then(copy_pipe).transpose();
         let copy =
             copy.map_err(|error| Error::new(error).within("cannot keep the pipe in a temporary file"))?;
-        Ok(Self { path: path.into(), raw, copy, cancel: cancel.clone() })
+        Ok(Self { path: path.into(), options, copy, cancel: cancel.clone() })
     }
 
     pub fn open(&self) -> Result<Reader> {
         let path = self.copy.as_deref().unwrap_or(&self.path);
         if !is_pipe(path) {
-            return open_file(path, self.raw).map_err(Error::new);
+            return Reader::open_with(path, self.options).map_err(Error::new);
         }
         let pipe = Box::new(Pipe::open(path, &self.cancel).map_err(Error::new)?);
-        match self.raw {
-            Some(layout) => Reader::from_raw_pipe(pipe, layout),
-            None => Reader::from_pipe(pipe),
-        }
-        .map_err(Error::new)
+        Reader::from_pipe_with(pipe, self.options).map_err(Error::new)
     }
 
     pub fn check_cancelled(&self) -> Result<()> {

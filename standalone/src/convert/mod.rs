@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `options`, `command_line` | what the user asks for, and the command that says the same |
 //! | `recipe` | the options with their files loaded, and what they make of one input |
-//! | `plan` | inputs to jobs: folders, output names, collisions |
+//! | `plan` | inputs to jobs: folders, output names, earlier outputs, collisions |
 //! | `run` | jobs shared between threads |
 //! | `render` | one file or gapless album, from its input to its output |
 //! | `input`, `output` | files and pipes; an output gets its name only when it is whole |
@@ -29,6 +29,6 @@ mod stream;
 
 pub use command_line::{arguments, command_line};
 pub use options::{Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
-pub use plan::{Action, Batch, Batch as Plan, Job};
+pub use plan::{Action, Batch, Batch as Plan, Job, PassedOver};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;

@@ -8,7 +8,7 @@ use resinc_engine::{Edges, Phase, Quality, SetupError};
 use resinc_signal::dither::Dither;
 
 use super::PlanError;
-use crate::formats::{OutputContainer, RawLayout, SampleFormat};
+use crate::formats::{OutputContainer, RawLayout, ReadOptions, SampleFormat};
 use crate::units::{Speed, parse_rate};
 
 /// The path that stands for standard input or standard output.
@@ -20,7 +20,7 @@ const LOWEST_CEILING_DB: f64 = -60.0;
 /// How to convert. The default changes nothing but the name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Options {
-    /// The output's rate. `None` keeps the input's.
+    /// The output's rate. `None` keeps the input's, or for DSD is 88.2 kHz.
     pub rate_hz: Option<u32>,
     /// How clean the resampling is.
     pub quality: Quality,
@@ -58,6 +58,8 @@ pub struct Options {
     pub container: Option<OutputContainer>,
     /// The layout of inputs that have no header.
     pub raw_input: Option<RawLayout>,
+    /// Which audio track to read, counted from 1. `None` is the main one.
+    pub track: Option<NonZeroUsize>,
     /// What to do when an output exists.
     pub existing: Existing,
     /// How many cores to keep busy. `None` is all of them.
@@ -86,6 +88,7 @@ impl Default for Options {
             output: None,
             container: None,
             raw_input: None,
+            track: None,
             existing: Existing::Refuse,
             jobs: None,
         }
@@ -93,6 +96,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(super) fn reading(&self) -> ReadOptions {
+        ReadOptions::with_ffmpeg(self.raw_input, self.track)
+    }
+
     /// Refuses values out of range and options that contradict each other.
     pub fn check(&self) -> Result<(), PlanError> {
         let speed = ("--speed", self.speed != Speed::NORMAL);

@@ -21,7 +21,18 @@ pub fn is_taken(path: &Path) -> bool {
     path.symlink_metadata().is_ok() && !is_pipe(path)
 }
 
-pub fn taken(path: &Path) -> Error {
+/// Refuses a name that belongs to a folder, or to a file that is neither to be replaced nor skipped.
+pub fn check_free(path: &Path, existing: Existing) -> Result<()> {
+    if path.is_dir() && !is_pipe(path) {
+        Err(cannot_write(path, "it is a folder"))
+    } else if existing == Existing::Refuse && is_taken(path) {
+        Err(taken(path))
+    } else {
+        Ok(())
+    }
+}
+
+fn taken(path: &Path) -> Error {
     Error::new(format!("{} exists: --force replaces it, --skip-existing keeps it", printable_path(path)))
 }
 

@@ -12,12 +12,20 @@ use resinc_signal::curve::Curve;
 
 use super::report::{Error, PlanError, Result};
 use super::{Dither, OnClip, Options};
-use crate::formats::{Container, Info, OutputContainer, OutputSpec, SampleFormat, Timing};
+use crate::formats::{Codec, Container, Info, OutputContainer, OutputSpec, SampleFormat, Timing};
 use crate::text::printable_path;
 use crate::units::{Speed, parse_speed_curve};
 
 /// The largest bank or curve file. Anything larger was named by mistake.
 const MAX_FILE_BYTES: u64 = 64 << 20;
+
+const DSD_OUTPUT_HZ: u32 = 88_200;
+const FAR_BACK_S: f64 = 30.0;
+
+/// ffmpeg gives DSD that it has decimated only part of the way.
+pub fn is_dsd(input: &Info) -> bool {
+    input.codec == Codec::Dsd || input.ffmpeg_codec.as_deref() == Some("dst")
+}
 
 pub struct Recipe {
     pub options: Options,
@@ -46,9 +54,19 @@ impl Recipe {
         self.bank.as_ref().map(|bank| bank.output_rate_hz).or(self.options.rate_hz)
     }
 
+    /// The rate that `input` gets.
+    pub fn rate_hz_for(&self, input: &Info) -> u32 {
+        self.rate_hz().unwrap_or(if is_dsd(input) { DSD_OUTPUT_HZ } else { input.rate_hz })
+    }
+
+    /// Whether the curve goes back so far that the input's true length decides how much memory it takes.
+    pub fn goes_far_back(&self) -> bool {
+        self.curve.as_ref().is_some_and(|curve| curve.deepest_backtrack_s() > FAR_BACK_S)
+    }
+
     /// Whether each input is read more than once.
     pub fn rereads(&self) -> bool {
-        self.options.on_clip == OnClip::Lower || self.options.looped
+        self.options.on_clip == OnClip::Lower || self.options.looped || self.goes_far_back()
     }
 
     /// What `input` becomes, if it is converted alone.
@@ -59,13 +77,13 @@ impl Recipe {
                 "its rate is {found} Hz, and the bank converts from {needed} Hz"
             )));
         }
-        let (up, down) = self.ratio(input.rate_hz);
+        let (up, down) = self.ratio(input);
         if !self.options.relabel && up.max(down).div_ceil(up.min(down).max(1)) > MAX_RATIO.into() {
             return Err(Error::new(SetupError::Ratio(up as f64 / down as f64)));
         }
         let format = self.options.sample_format.unwrap_or_else(|| self.kept_format(input, container));
-        let rate_hz = self.rate_hz().unwrap_or(input.rate_hz);
-        let frames = input.frames.map(|frames| self.output_frames(input.rate_hz, frames));
+        let rate_hz = self.rate_hz_for(input);
+        let frames = input.frames.map(|frames| self.output_frames(input, frames));
         let spec = OutputSpec { container, format, rate_hz, channels: input.channels, frames };
         spec.check().map_err(Error::new)?;
         Ok(spec)
@@ -95,45 +113,45 @@ impl Recipe {
         for (input, output) in tracks {
             let Some(frames) = input.frames else { return };
             input_end = input_end.saturating_add(frames);
-            let output_end = self.output_frames(input.rate_hz, input_end);
+            let output_end = self.output_frames(input, input_end);
             (output.frames, output_start) = (Some(output_end.saturating_sub(output_start)), output_end);
         }
     }
 
     /// The exact length that `input_frames` become.
-    pub fn output_frames(&self, from_hz: u32, input_frames: u64) -> u64 {
+    pub fn output_frames(&self, input: &Info, input_frames: u64) -> u64 {
         if self.options.relabel {
             return input_frames;
         }
         if let Some(curve) = &self.curve {
-            return curve.output_frames(input_frames, from_hz, self.rate_hz().unwrap_or(from_hz));
+            return curve.output_frames(input_frames, input.rate_hz, self.rate_hz_for(input));
         }
-        let (up, down) = self.ratio(from_hz);
+        let (up, down) = self.ratio(input);
         let frames =
             (2 * u128::from(input_frames) * u128::from(up) + u128::from(down)) / (2 * u128::from(down));
         let least = u64::from(self.options.looped && input_frames > 0);
-        u64::try_from(frames).unwrap_or(u64::MAX).max(least).saturating_add(self.tail_frames(from_hz))
+        u64::try_from(frames).unwrap_or(u64::MAX).max(least).saturating_add(self.tail_frames(input))
     }
 
     /// What `--edges ring` adds. A set-up that is refused adds nothing, and is reported when it is built.
-    fn tail_frames(&self, from_hz: u32) -> u64 {
+    fn tail_frames(&self, input: &Info) -> u64 {
         if self.options.edges != Edges::Ring {
             return 0;
         }
         let Speed { numerator, denominator } = self.options.speed;
-        self.mono_setup(from_hz).speed(numerator, denominator).tail_frames().unwrap_or(0)
+        self.mono_setup(input).speed(numerator, denominator).tail_frames().unwrap_or(0)
     }
 
     /// Output frames over input frames.
-    fn ratio(&self, from_hz: u32) -> (u64, u64) {
+    fn ratio(&self, input: &Info) -> (u64, u64) {
         let Speed { numerator, denominator } = self.options.speed;
-        let to_hz = self.rate_hz().unwrap_or(from_hz);
+        let (from_hz, to_hz) = (input.rate_hz, self.rate_hz_for(input));
         (u64::from(to_hz) * u64::from(denominator), u64::from(from_hz) * u64::from(numerator))
     }
 
     /// How positions in the input's metadata move.
     pub fn timing(&self, input: &Info, output: &OutputSpec) -> Timing {
-        let (output_frames, input_frames) = self.ratio(input.rate_hz);
+        let (output_frames, input_frames) = self.ratio(input);
         match output.frames {
             _ if self.options.relabel => Timing::Relabelled,
             _ if self.curve.is_some() => Timing::Curve,
@@ -147,14 +165,14 @@ impl Recipe {
 
     /// The engine's set-up, all but the speed.
     pub fn setup(&self, input: &Info) -> Setup {
-        self.mono_setup(input.rate_hz).channels(input.channels)
+        self.mono_setup(input).channels(input.channels)
     }
 
-    fn mono_setup(&self, from_hz: u32) -> Setup {
+    fn mono_setup(&self, input: &Info) -> Setup {
         let options = &self.options;
         let setup = match &self.bank {
             Some(bank) => Setup::from_bank(bank.clone()),
-            None => Setup::new(from_hz, options.rate_hz.unwrap_or(from_hz))
+            None => Setup::new(input.rate_hz, self.rate_hz_for(input))
                 .quality(options.quality)
                 .phase(options.phase),
         };
@@ -164,7 +182,7 @@ impl Recipe {
 
     /// No dither goes on floats, nor on samples that the output holds exactly.
     pub fn dither(&self, input: &Info, output: &OutputSpec, gain_db: f64) -> Dither {
-        let (up, down) = self.ratio(input.rate_hz);
+        let (up, down) = self.ratio(input);
         let is_copied = self.options.relabel || (up == down && self.curve.is_none() && self.bank.is_none());
         let fits = !input.format.is_float() && input.format.bits() <= output.format.bits();
         if output.format.is_float() || (is_copied && fits && gain_db == 0.0) {

@@ -10,7 +10,7 @@ use resinc_signal::true_peak::{Ends, TruePeak};
 
 use super::input::Input;
 use super::mastering::Master;
-use super::output::{Staged, cannot_write};
+use super::output::{Staged, cannot_write, check_free};
 use super::recipe::Recipe;
 use super::report::{Error, Outcome, Result, Summary};
 use super::stream::{Album, Converters, Stream, Track, TrackEnd};
@@ -40,7 +40,7 @@ impl Render<'_> {
         } else {
             // Ctrl-C also stops whoever feeds a pipe, which must not pass for the end of the audio.
             let written = self.check_cancelled().and_then(|()| self.write_album(converters));
-            self.check_cancelled().and(written)
+            self.check_cancelled().and(written).and_then(|tracks| self.check_names().map(|()| tracks))
         };
         let mut written = written.map(Vec::into_iter);
         let outcome = |job: &Job| match (&job.action, written.as_mut().map(Iterator::next)) {
@@ -56,6 +56,12 @@ impl Render<'_> {
         self.jobs.iter().map(outcome).collect()
     }
 
+    /// Makes sure that every track can have its name before any gets it: a long album gives others time to take one.
+    fn check_names(&self) -> Result<()> {
+        let mut writing = self.jobs.iter().filter(|job| job.action == Action::Convert);
+        writing.try_for_each(|job| check_free(&job.output, self.recipe.options.existing))
+    }
+
     fn check_cancelled(&self) -> Result<()> {
         if self.cancel.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -63,7 +69,7 @@ impl Render<'_> {
     fn write_album(&self, converters: &mut Converters) -> Result<Vec<(Option<Staged>, Summary)>> {
         let options = &self.recipe.options;
         let lowers = options.on_clip == OnClip::Lower;
-        let open = |job: &Job| Input::new(&job.input, options.raw_input, self.recipe.rereads(), self.cancel);
+        let open = |job: &Job| Input::new(&job.input, options.reading(), self.recipe.rereads(), self.cancel);
         let inputs = self.jobs.iter().map(open).collect::<Result<Vec<_>>>()?;
         let mut album = Album::open(&inputs, self.recipe, self.has_spare_cores)?;
         let mut specs = (album.tracks.iter().zip(self.jobs))

@@ -61,6 +61,14 @@ fn every_json_field_about_files_keeps_its_type() {
     facts::assert_kept("json.txt", &facts);
 }
 
+/// The first release wrote no seek table into FLAC. All else, the audio included, must be as it was.
+fn without_seek_table(mut bytes: Vec<u8>) -> Vec<u8> {
+    if let (true, Some(&[3, high, middle, low])) = (bytes.starts_with(b"fLaC"), bytes.get(42..46)) {
+        bytes.drain(42..46 + u32::from_be_bytes([0, high, middle, low]) as usize);
+    }
+    bytes
+}
+
 /// Only at equal rates: a filter's rounding follows the processor's vector width.
 #[test]
 fn convert_writes_the_same_bytes() {
@@ -74,7 +82,7 @@ fn convert_writes_the_same_bytes() {
         {
             let call = format!("convert {call} --force -o out.{container}");
             assert!(!printed(&folder, &call).is_empty(), "{call}");
-            let bytes = fs::read(folder.path().join(format!("out.{container}"))).unwrap();
+            let bytes = without_seek_table(fs::read(folder.path().join(format!("out.{container}"))).unwrap());
             facts.insert(format!("{call}: {} bytes, CRC-32 {:08x}", bytes.len(), crc32fast::hash(&bytes)));
         }
     }

@@ -8,7 +8,7 @@ use eframe::egui::{
 };
 use resinc_look::{Peak, color, font, screen, waveform};
 
-use crate::formats::{self, Reader};
+use crate::formats::{self, ReadOptions, Reader};
 use crate::units::clock;
 
 /// Between this and twice as many peaks are kept for each row: more than a screen has columns.
@@ -35,7 +35,7 @@ impl Overview {
 
     /// The length may be unknown, so columns start narrow and merge in pairs whenever there are too many.
     fn fill(&mut self, path: &Path, cancel: &AtomicBool) -> formats::Result<()> {
-        let mut reader = Reader::open(path)?;
+        let mut reader = Reader::open_with(path, ReadOptions::with_ffmpeg(None, None))?;
         let (channels, rate_hz) = (reader.info().channels, f64::from(reader.info().rate_hz));
         self.rows = vec![Vec::new(); channels.min(MOST_ROWS)];
         let mut block = vec![0.0; BLOCK_FRAMES * channels];

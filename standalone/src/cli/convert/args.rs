@@ -27,7 +27,7 @@ pub struct Args {
     /// Audio files, folders of them, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The new rate, such as 48000, 48k or 44.1k [default: the input's]
+    /// The new rate, such as 48000, 48k or 44.1k [default: the input's; 88.2k for DSD]
     #[arg(short, long, value_parser = parse_rate)]
     rate: Option<u32>,
     /// A file, a folder, or - for standard output [default: NAME.RATE.EXT beside the input]
@@ -45,6 +45,9 @@ pub struct Args {
     /// Read samples that have no header, such as 44.1k,2,s16le
     #[arg(long, value_name = "RATE,CHANNELS,TYPE", value_parser = parse_raw_layout)]
     raw_input: Option<RawLayout>,
+    /// Which audio track of a video to read, counted from 1 [default: its main one]
+    #[arg(long, value_name = "N", value_parser = count)]
+    track: Option<NonZeroUsize>,
 
     /// Minimum phase has no ringing before a transient, and intermediate phase little
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true, help_heading = "Filter")]
@@ -132,6 +135,7 @@ impl Args {
             output: self.output.clone(),
             container: self.format,
             raw_input: self.raw_input,
+            track: self.track,
             existing: match (self.force, self.skip_existing) {
                 (true, _) => Existing::Replace,
                 (_, true) => Existing::Skip,
@@ -168,6 +172,7 @@ mod tests {
             output: Some("-".into()),
             container: Some(OutputContainer::Flac),
             raw_input: Some(parse_raw_layout("44.1k,6,f32be").unwrap()),
+            track: NonZeroUsize::new(2),
             existing: Existing::Skip,
             jobs: NonZeroUsize::new(3),
             ..Options::default()

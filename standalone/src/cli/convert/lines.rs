@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::convert::{Dither, Error, Job, Named, Outcome, Summary};
 use crate::formats::{Info, OutputSpec};
-use crate::text::printable_path;
+use crate::text::{printable, printable_path};
 
 pub fn planned(job: &Job) -> String {
     match &job.formats {
@@ -49,7 +49,11 @@ fn route(job: &Job) -> String {
 
 fn change(input: &Info, output: &OutputSpec) -> String {
     let from = if input.rate_hz == output.rate_hz { String::new() } else { format!("{} -> ", input.rate_hz) };
-    format!("{from}{} Hz, {}", output.rate_hz, output.format)
+    let helper = input
+        .ffmpeg_codec
+        .as_ref()
+        .map_or(String::new(), |codec| format!("{} read by ffmpeg, ", printable(codec)));
+    format!("{helper}{from}{} Hz, {}", output.rate_hz, output.format)
 }
 
 /// Every line has every field, null where it does not apply. A dry run has no `outcome`.
@@ -71,6 +75,7 @@ pub fn json(job: &Job, outcome: Option<&Outcome>) -> Value {
         "format": job.container.name(),
         "bits": output.map(|output| output.format.name()),
         "channels": output.map(|output| output.channels),
+        "ffmpeg_codec": input.and_then(|input| input.ffmpeg_codec.as_deref()),
         "input_rate_hz": input.map(|input| input.rate_hz),
         "output_rate_hz": output.map(|output| output.rate_hz),
         "input_frames": input.and_then(|input| input.frames),

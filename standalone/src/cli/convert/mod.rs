@@ -11,13 +11,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub use self::args::Args;
 use self::progress::Progress;
 use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
-use crate::convert::{self, Action, Batch, Error, Event, Job, PIPE};
+use crate::convert::{self, Action, Batch, Error, Event, Job, PIPE, PassedOver};
 use crate::text::{json_line, printable_path};
 
 pub fn run(args: Args) -> Outcome {
     let batch =
         Batch::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
     let report = Report::new(&args, &batch);
+    for PassedOver { path, reason, .. } in batch.passed_over() {
+        eprint_line(&format!("note: {}: passed over, as {reason}", printable_path(path)));
+    }
     if args.dry_run {
         batch.jobs().iter().for_each(|job| report.planned(job));
         return report.conclude("to convert");
@@ -59,6 +62,8 @@ struct Report {
     /// Results go to standard output, unless the audio does.
     print: fn(&str),
     files: usize,
+    /// Files with sound that have no job, and files with none.
+    left_alone: [usize; 2],
     converted: AtomicUsize,
     skipped: AtomicUsize,
     failed: AtomicUsize,
@@ -70,7 +75,17 @@ impl Report {
         let [converted, skipped, failed, cancelled] = Default::default();
         let print = if batch.uses_stdout() && !args.dry_run { eprint_line } else { print_line };
         let files = batch.jobs().len();
-        Self { json: args.json, quiet: args.quiet, print, files, converted, skipped, failed, cancelled }
+        Self {
+            json: args.json,
+            quiet: args.quiet,
+            print,
+            files,
+            left_alone: [batch.passed_over().len(), batch.other_files()],
+            converted,
+            skipped,
+            failed,
+            cancelled,
+        }
     }
 
     fn planned(&self, job: &Job) {
@@ -112,8 +127,15 @@ impl Report {
     fn conclude(self, converted_label: &str) -> Outcome {
         let counts = [self.converted, self.skipped, self.failed, self.cancelled].map(AtomicUsize::into_inner);
         let [.., failed, cancelled] = counts;
-        if (self.files > 1 || cancelled > 0) && !self.quiet && !self.json {
-            let labelled = counts.into_iter().zip([converted_label, "skipped", "failed", "cancelled"]);
+        if (self.files > 1 || cancelled > 0 || self.left_alone != [0; 2]) && !self.quiet && !self.json {
+            let labelled = counts.into_iter().chain(self.left_alone).zip([
+                converted_label,
+                "skipped",
+                "failed",
+                "cancelled",
+                "passed over",
+                "without sound",
+            ]);
             let parts =
                 labelled.filter(|(count, _)| *count > 0).map(|(count, label)| format!("{count} {label}"));
             (self.print)(&parts.collect::<Vec<_>>().join(", "));

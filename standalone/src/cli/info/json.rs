@@ -26,6 +26,7 @@ pub fn report(path: &Path, survey: &Survey) -> Value {
         "input": path.to_string_lossy(),
         "format": info.container.to_string().to_lowercase(),
         "codec": info.codec.to_string().to_lowercase(),
+        "ffmpeg_codec": info.ffmpeg_codec,
         "bits": info.format.name(),
         "stored_bits": info.bits,
         "rate_hz": info.rate_hz,

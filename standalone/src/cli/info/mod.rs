@@ -5,13 +5,15 @@ mod survey;
 mod text;
 
 use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use survey::Survey;
 
+use super::values::count;
 use super::{Failure, Outcome, eprint_line, print_line};
 use crate::convert::{PIPE, parse_raw_layout};
-use crate::formats::{self, RawLayout, Reader};
+use crate::formats::{self, RawLayout, ReadOptions, Reader};
 use crate::text::{json_line, printable, printable_path};
 
 const EXAMPLES: &str = "\
@@ -32,13 +34,17 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Read only the header, which is quick for any length
+    /// Do not decode the audio, which is quick for any length
     #[arg(long)]
     no_peaks: bool,
 
     /// Read samples that have no header, such as 44.1k,2,s16le
     #[arg(long, value_name = "RATE,CHANNELS,TYPE", value_parser = parse_raw_layout)]
     raw_input: Option<RawLayout>,
+
+    /// Which audio track of a video to read, counted from 1 [default: its main one]
+    #[arg(long, value_name = "N", value_parser = count)]
+    track: Option<NonZeroUsize>,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -67,11 +73,11 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn survey(path: &Path, args: &Args) -> formats::Result<Survey> {
-    let reader = match (path == Path::new(PIPE), args.raw_input) {
-        (true, Some(layout)) => Reader::from_raw_pipe(Box::new(io::stdin()), layout),
-        (true, None) => Reader::from_pipe(Box::new(io::stdin())),
-        (false, Some(layout)) => Reader::open_raw(path, layout),
-        (false, None) => Reader::open(path),
+    let options = ReadOptions::with_ffmpeg(args.raw_input, args.track);
+    let reader = if path == Path::new(PIPE) {
+        Reader::from_pipe_with(Box::new(io::stdin()), options)
+    } else {
+        Reader::open_with(path, options)
     }?;
     Survey::of(reader, !args.no_peaks)
 }

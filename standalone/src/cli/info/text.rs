@@ -121,14 +121,18 @@ impl Page {
 }
 
 fn format_line(info: &Info) -> String {
-    let (container, codec) = (info.container.to_string(), info.codec.to_string());
+    let codec = info.codec.to_string();
+    let container = info
+        .ffmpeg_codec
+        .as_ref()
+        .map_or(info.container.to_string(), |codec| format!("{codec} read by ffmpeg"));
     let samples = match info.bits {
-        Some(bits) if matches!(info.codec, Codec::Pcm | Codec::Flac | Codec::Alac) => {
+        Some(bits) if matches!(info.codec, Codec::Pcm | Codec::Flac | Codec::Alac | Codec::Other) => {
             Some(format!("{bits}-bit{}", if info.format.is_float() { " float" } else { "" }))
         }
         _ => None,
     };
-    let codec = (info.codec != Codec::Pcm && codec != container).then_some(codec);
+    let codec = (!matches!(info.codec, Codec::Pcm | Codec::Other) && codec != container).then_some(codec);
     let channels = match info.channels {
         1 => "mono".into(),
         2 => "stereo".into(),

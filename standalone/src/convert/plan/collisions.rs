@@ -4,28 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
 use super::Job;
-use super::destination::with_ending;
+
 use crate::convert::{Options, PIPE, PlanError};
 use crate::text::printable_path;
-use crate::units::rate_label;
-
-/// Drops each job that `may_drop` and whose input is named as another's output, at this rate or its own.
-pub fn drop_earlier_outputs(jobs: &mut Vec<Job>, may_drop: impl Fn(usize) -> bool) {
-    let outputs: HashSet<_> = jobs.iter().map(|job| job.output.clone()).collect();
-    let stems: HashSet<_> = jobs.iter().map(|job| with_ending(&job.input, "")).collect();
-    let is_of_its_own_rate = |job: &Job| {
-        job.formats.as_ref().is_some_and(|(input, _)| {
-            let (label, stem) = (rate_label(input.rate_hz), with_ending(&job.input, ""));
-            // The label may have a dot in it.
-            let original = label.split('.').fold(stem.clone(), |name, _| name.with_extension(""));
-            original.with_added_extension(label) == stem && stems.contains(&original)
-        })
-    };
-    let mut indices = 0..;
-    jobs.retain(|job| {
-        !(indices.next().is_some_and(&may_drop) && (outputs.contains(&job.input) || is_of_its_own_rate(job)))
-    });
-}
 
 pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
     let inputs = jobs.iter().map(|job| &job.input).chain(&options.bank).chain(&options.speed_curve);
@@ -35,7 +16,7 @@ pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
         return Err(PlanError::new("standard output leads to an input, and an input is never overwritten"));
     }
     let mut makers = HashMap::new();
-    // An input that cannot be read makes nothing.
+    // An input that cannot be read makes nothing, and nor does one whose name was found to be another's.
     let writing = jobs.iter().filter(|job| job.formats.is_some() || job.action == super::Action::Convert);
     for job in writing.filter(|job| job.output.as_os_str() != PIPE) {
         let (output, name) = (identity(&job.output), printable_path(&job.output));

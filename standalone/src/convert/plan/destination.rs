@@ -71,7 +71,7 @@ impl Destination {
             Self::File(path, container) => (path.clone(), *container),
             Self::Folder(folder) => (folder.join(with_ending(&found.relative, &extension)), container),
             Self::Beside => {
-                let rate_hz = recipe.rate_hz().or(info.map(|info| info.rate_hz));
+                let rate_hz = info.map(|info| recipe.rate_hz_for(info)).or(recipe.rate_hz());
                 let label = rate_hz.map_or("converted".into(), rate_label);
                 (with_ending(&found.path, &format!("{label}.{extension}")), container)
             }

@@ -41,10 +41,9 @@ impl Job {
         let formats = found.info.clone().and_then(|info| {
             info.map(|info| recipe.output_spec(&info, container).map(|spec| (info, spec))).transpose()
         });
-        let action = match (&formats, recipe.options.existing) {
-            (Err(error), _) => Action::Fail(error.clone()),
-            (_, Existing::Refuse) if output::is_taken(&output) => Action::Fail(output::taken(&output)),
-            (_, Existing::Skip) if output::is_taken(&output) => Action::Skip,
+        let action = match (&formats, &output::check_free(&output, recipe.options.existing)) {
+            (Err(error), _) | (_, Err(error)) => Action::Fail(error.clone()),
+            _ if recipe.options.existing == Existing::Skip && output::is_taken(&output) => Action::Skip,
             _ => Action::Convert,
         };
         Self { input: found.path.clone(), output, container, formats: formats.unwrap_or(None), action }

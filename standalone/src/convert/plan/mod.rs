@@ -2,6 +2,7 @@
 
 mod collisions;
 mod destination;
+mod earlier;
 mod job;
 mod scan;
 
@@ -9,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use self::destination::Destination;
 pub use self::job::{Action, Job};
+pub use self::scan::PassedOver;
+use self::scan::Scan;
 use super::input::is_pipe;
 use super::recipe::Recipe;
 use super::report::PlanError;
@@ -19,6 +22,8 @@ use crate::text::printable_path;
 pub struct Batch {
     pub(super) recipe: Recipe,
     jobs: Vec<Job>,
+    passed_over: Vec<PassedOver>,
+    other_files: usize,
 }
 
 impl Batch {
@@ -26,12 +31,12 @@ impl Batch {
     pub fn new(inputs: &[PathBuf], options: &Options) -> Result<Self, PlanError> {
         let recipe = Recipe::new(options)?;
         let destination = Destination::new(inputs, options)?;
-        let found = scan::find(inputs, destination.folder(), options.raw_input)?;
+        let Scan { found, mut passed_over, other_files } =
+            scan::find(inputs, destination.folder(), options.reading())?;
         let mut jobs: Vec<_> = found.iter().map(|found| Job::new(found, &destination, &recipe)).collect();
         if matches!(destination, Destination::Beside) {
-            collisions::drop_earlier_outputs(&mut jobs, |index| {
-                found[index].is_from_folder || options.existing == Existing::Skip
-            });
+            let may_drop = |index: usize| found[index].is_from_folder || options.existing == Existing::Skip;
+            passed_over.extend(earlier::set_aside(&mut jobs, may_drop, options));
         }
         collisions::refuse(&jobs, options)?;
         if options.gapless {
@@ -39,12 +44,22 @@ impl Batch {
             let tracks = jobs.iter_mut().map_while(|job| job.formats.as_mut());
             recipe.cut_album(tracks.map(|(input, output)| (&*input, output)));
         }
-        Ok(Self { recipe, jobs })
+        Ok(Self { recipe, jobs, passed_over, other_files })
     }
 
     /// The jobs, in the order of the inputs. A folder's files are in the order of their names.
     pub fn jobs(&self) -> &[Job] {
         &self.jobs
+    }
+
+    /// The files with sound that have no job.
+    pub fn passed_over(&self) -> &[PassedOver] {
+        &self.passed_over
+    }
+
+    /// How many files in the folders have no sound.
+    pub fn other_files(&self) -> usize {
+        self.other_files
     }
 
     /// Whether any file will be made, be it only a temporary one.

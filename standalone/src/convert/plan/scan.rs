@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use crate::convert::input::{is_pipe, open_file};
+use crate::convert::input::is_pipe;
 use crate::convert::output::PARTIAL_SUFFIX;
 use crate::convert::report::{Error, PlanError, Result};
-use crate::formats::{self, Container, FileType, Info, RawLayout, has_audio_extension};
+use crate::formats::{self, Container, FileType, Info, ReadOptions, Reader, has_audio_extension};
 use crate::text::printable_path;
 
 pub struct Found {
@@ -20,71 +20,134 @@ pub struct Found {
     pub info: Result<Option<Info>>,
 }
 
+/// A file with sound that a batch leaves alone.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PassedOver {
+    /// The file.
+    pub path: PathBuf,
+    /// Why, in words that are safe to show.
+    pub reason: String,
+}
+
+#[derive(Default)]
+pub struct Scan {
+    pub found: Vec<Found>,
+    pub passed_over: Vec<PassedOver>,
+    /// The files with no sound.
+    pub other_files: usize,
+}
+
+/// What a file in a folder turns out to be.
+enum Kind {
+    Input(Result<Info>),
+    PassedOver(&'static str),
+    Other,
+}
+
 /// Lists the files that `inputs` name or hold, leaving out an output folder that lies among them.
 pub fn find(
     inputs: &[PathBuf],
     output_folder: Option<&Path>,
-    raw: Option<RawLayout>,
-) -> Result<Vec<Found>, PlanError> {
+    options: ReadOptions,
+) -> Result<Scan, PlanError> {
     let output_folder = output_folder.and_then(|folder| folder.canonicalize().ok());
-    let mut found = Vec::new();
+    let mut scan = Scan::default();
     for input in inputs {
         if is_pipe(input) || !input.is_dir() {
-            let info = (!is_pipe(input)).then(|| probe(input, raw).map_err(Error::new)).transpose();
+            let info = (!is_pipe(input)).then(|| probe(input, options).map_err(Error::new)).transpose();
             let relative = input.file_name().unwrap_or_default().into();
-            found.push(Found { path: input.clone(), relative, is_from_folder: false, info });
+            scan.found.push(Found { path: input.clone(), relative, is_from_folder: false, info });
         } else {
-            found.extend(walk(input, output_folder.as_deref(), raw));
+            scan.walk(input, output_folder.as_deref(), options);
         }
     }
-    match inputs {
-        _ if !found.is_empty() => Ok(found),
-        [folder] => Err(PlanError::new(format!("{} holds no audio files", printable_path(folder)))),
+    match (inputs, scan.passed_over.first()) {
+        _ if !scan.found.is_empty() => Ok(scan),
+        (_, Some(PassedOver { path, reason })) => Err(PlanError::new(format!(
+            "there is nothing to convert: {} is passed over, as {reason}",
+            printable_path(path)
+        ))),
+        ([folder], _) => Err(PlanError::new(format!("{} holds no audio files", printable_path(folder)))),
         _ => Err(PlanError::new("there are no audio files among the inputs")),
     }
 }
 
-fn walk(root: &Path, output_folder: Option<&Path>, raw: Option<RawLayout>) -> impl Iterator<Item = Found> {
-    let is_wanted = move |entry: &DirEntry| {
-        let name = entry.file_name().as_encoded_bytes();
-        let is_output = || entry.path().canonicalize().is_ok_and(|path| Some(&*path) == output_folder);
-        let is_hidden = name.starts_with(b".") || name.ends_with(PARTIAL_SUFFIX.as_bytes());
-        entry.depth() == 0 || !(is_hidden || entry.file_type().is_dir() && is_output())
-    };
-    let entries = WalkDir::new(root).follow_links(true).sort_by_key(|entry| natural_key(entry.file_name()));
-    entries.into_iter().filter_entry(is_wanted).filter_map(move |entry| {
-        let (path, info) = match entry {
-            Ok(entry) if entry.file_type().is_file() => (entry.path().to_owned(), sniff(entry.path(), raw)?),
-            Ok(_) => return None,
-            Err(error) if error.path().is_some_and(is_dead_link_to_other_file) => return None,
-            // A link back to a parent has no I/O error, and holds nothing new.
-            Err(error) => (error.path().unwrap_or(root).to_owned(), Err(Error::new(error.io_error()?))),
+impl Scan {
+    fn walk(&mut self, root: &Path, output_folder: Option<&Path>, options: ReadOptions) {
+        let is_output = |entry: &DirEntry| {
+            entry.depth() > 0
+                && entry.file_type().is_dir()
+                && entry.path().canonicalize().is_ok_and(|path| Some(&*path) == output_folder)
         };
-        let relative = path.strip_prefix(root).unwrap_or(&path).into();
-        Some(Found { path, relative, is_from_folder: true, info: info.map(Some) })
-    })
+        let entries =
+            WalkDir::new(root).follow_links(true).sort_by_key(|entry| natural_key(entry.file_name()));
+        for entry in entries.into_iter().filter_entry(|entry| !is_output(entry)) {
+            let path =
+                entry.as_ref().map_or_else(|error| error.path().unwrap_or(root), DirEntry::path).to_owned();
+            let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
+            let is_hidden = relative.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+            let kind = match &entry {
+                Ok(entry) if !entry.file_type().is_file() => continue,
+                Ok(_) if is_hidden => sniff_hidden(&path),
+                Ok(_) => sniff(&path, options),
+                Err(_) if is_hidden || is_dead_link_to_other_file(&path) => Kind::Other,
+                Err(error) => match error.io_error() {
+                    Some(error) => Kind::Input(Err(Error::new(error))),
+                    // A link back to a parent holds nothing new.
+                    None => continue,
+                },
+            };
+            match kind {
+                Kind::Input(info) => {
+                    self.found.push(Found { path, relative, is_from_folder: true, info: info.map(Some) })
+                }
+                Kind::PassedOver(reason) => self.passed_over.push(PassedOver { path, reason: reason.into() }),
+                Kind::Other => self.other_files += 1,
+            }
+        }
+    }
 }
 
 fn is_dead_link_to_other_file(path: &Path) -> bool {
     path.is_symlink() && !path.exists() && !should_have_header(path)
 }
 
-/// `None` if the file neither is audio nor claims to be.
-fn sniff(path: &Path, raw: Option<RawLayout>) -> Option<Result<Info>> {
+/// Hidden folders can be huge, so only the name tells. macOS leaves a `._` file of attributes beside each real one.
+fn sniff_hidden(path: &Path) -> Kind {
+    let is_attributes = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    if has_audio_extension(path) && !is_attributes { Kind::PassedOver("it is hidden") } else { Kind::Other }
+}
+
+fn sniff(path: &Path, options: ReadOptions) -> Kind {
     // Anything can be read as raw samples, so only the name can tell.
-    if raw.is_some() && !is_named_raw(path) {
-        return None;
-    }
-    match probe(path, raw) {
-        Err(formats::Error::UnknownFormat | formats::Error::Unsupported(_)) if !should_have_header(path) => {
-            None
+    match (options.raw.is_some(), is_named_raw(path)) {
+        _ if path.as_os_str().as_encoded_bytes().ends_with(PARTIAL_SUFFIX.as_bytes()) => return Kind::Other,
+        (true, false) if has_audio_extension(path) => {
+            return Kind::PassedOver("--raw-input takes only .raw and .pcm files");
         }
-        info => Some(info.map_err(Error::new)),
+        (true, false) => return Kind::Other,
+        _ => {}
+    }
+    let is_empty = || path.metadata().is_ok_and(|found| found.len() == 0);
+    match probe(path, options) {
+        Err(formats::Error::NoSound) => Kind::Other,
+        Err(formats::Error::UnknownFormat) if is_named_raw(path) => {
+            Kind::PassedOver("raw samples need --raw-input")
+        }
+        Err(error)
+            if !should_have_header(path)
+                && (matches!(error, formats::Error::UnknownFormat) || is_empty()) =>
+        {
+            Kind::Other
+        }
+        info => Kind::Input(info.map_err(Error::new)),
     }
 }
 
-fn probe(path: &Path, raw: Option<RawLayout>) -> formats::Result<Info> {
-    Ok(open_file(path, raw)?.info().clone())
+fn probe(path: &Path, mut options: ReadOptions) -> formats::Result<Info> {
+    options.may_run_ffmpeg &= !is_named_raw(path);
+    Ok(Reader::open_with(path, options)?.info().clone())
 }
 
 /// In a folder, such a file is an error if it cannot be read, so that none goes missing unsaid.

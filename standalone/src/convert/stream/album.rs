@@ -9,7 +9,7 @@ use super::played::Played;
 use super::resampled::{Converters, Resampled};
 use super::{BLOCK_SAMPLES, Link, Stream, Track};
 use crate::convert::input::Input;
-use crate::convert::recipe::Recipe;
+use crate::convert::recipe::{Recipe, is_dsd};
 use crate::convert::report::Result;
 use crate::formats::Reader;
 
@@ -40,9 +40,13 @@ impl<'a> Album<'a> {
             tracks[0].info.frames = Some(measured.frames());
             period = Some(measured).filter(|period| period.frames() > 0);
         }
+        if recipe.goes_far_back() {
+            let end = Decoded::new(&tracks, first_reader.take(), false).read_track(&mut |_| Ok(()))?;
+            tracks[0].info.frames = Some(end.input_frames);
+        }
         let samples = |Track { info, .. }: &Track| {
             let frames =
-                info.frames.map_or(u64::MAX, |frames| frames.max(recipe.output_frames(info.rate_hz, frames)));
+                info.frames.map_or(u64::MAX, |frames| frames.max(recipe.output_frames(info, frames)));
             frames.saturating_mul(info.channels as u64)
         };
         let is_long = tracks.iter().map(samples).fold(0, u64::saturating_add) >= SAMPLES_WORTH_THREADS;
@@ -56,6 +60,8 @@ impl<'a> Album<'a> {
         listen: impl FnOnce(&mut dyn Stream, &[Track]) -> Result<T>,
     ) -> Result<T> {
         let first_reader = self.first_reader.take();
+        // Converters are kept by the input's rate, which DSD could share with PCM that is bound for another.
+        let converters = if is_dsd(&self.tracks[0].info) { &mut Converters::default() } else { converters };
         thread::scope(|scope| listen(&mut *self.chain(scope, first_reader, converters)?, &self.tracks))
     }
 

@@ -41,9 +41,9 @@ impl Period {
         converters: &'a mut Converters,
     ) -> Result<Link<'a>> {
         let (from_hz, channels) = (track.info.rate_hz, track.info.channels);
-        let output_frames = recipe.output_frames(from_hz, self.frames());
+        let output_frames = recipe.output_frames(&track.info, self.frames());
         let speed = Speed::closest(
-            u128::from(self.frames()) * u128::from(recipe.rate_hz().unwrap_or(from_hz)),
+            u128::from(self.frames()) * u128::from(recipe.rate_hz_for(&track.info)),
             u128::from(output_frames) * u128::from(from_hz),
         );
         if recipe.options.bank.is_some() && speed != Speed::NORMAL {
@@ -70,6 +70,7 @@ struct Repeated<'a> {
 
 impl Stream for Repeated<'_> {
     fn read(&mut self, block: &mut Block) -> Result<()> {
+        self.track.input.check_cancelled()?;
         if let Some(samples) = &self.period.samples {
             *block = Block { samples: samples.repeat(BLOCK_SAMPLES / samples.len()), end: None };
             return Ok(());

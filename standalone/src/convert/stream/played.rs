@@ -8,6 +8,27 @@ use crate::convert::recipe::Recipe;
 use crate::convert::report::{Error, Result};
 use crate::formats::Info;
 
+/// The most input that a curve may keep: 25 minutes of a CD.
+const MOST_TAPE_SAMPLES: f64 = (1 << 27) as f64;
+/// A tape holds each sample in 64 bits at twice the rate, and in copies an octave apart.
+const TAPE_BYTES_PER_SAMPLE: f64 = 32.0;
+
+/// Refuses a tape past the limit, or one that the system has no memory for, which would abort the process.
+fn check_room(samples: f64, backtrack_s: f64) -> Result<()> {
+    let bytes = samples * TAPE_BYTES_PER_SAMPLE;
+    let obstacle = if samples > MOST_TAPE_SAMPLES {
+        format!("the limit is {MOST_TAPE_SAMPLES} samples")
+    } else if Vec::<u8>::new().try_reserve_exact(bytes as usize).is_err() {
+        "the system has too little memory".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(format!(
+        "the curve goes back too far: {backtrack_s:.1} s would keep {samples:.0} samples in {:.1} GB, and {obstacle}",
+        bytes / 1e9
+    )))
+}
+
 pub struct Played<'a> {
     source: Link<'a>,
     curve: &'a Curve,
@@ -32,7 +53,7 @@ pub struct Played<'a> {
 impl<'a> Played<'a> {
     pub fn new(source: Link<'a>, curve: &'a Curve, recipe: &Recipe, input: &Info) -> Result<Self> {
         let (from_hz, channels) = (input.rate_hz, input.channels);
-        let to_hz = recipe.rate_hz().unwrap_or(from_hz);
+        let to_hz = recipe.rate_hz_for(input);
         let frames_per_speed = f64::from(from_hz) / f64::from(to_hz);
         let max_speed = curve.max_speed().max(1.0);
         let max_step = max_speed * frames_per_speed;
@@ -45,10 +66,14 @@ impl<'a> Played<'a> {
         let delay_frames = trial.head().delay_frames();
         let margin_frames = block_frames as f64 * max_step + trial.lookahead_frames(max_speed) as f64 + 1.0;
         let overrun_frames = delay_frames as f64 * max_step;
-        let longest_frames = input.frames.map_or(f64::INFINITY, |frames| frames as f64);
-        let backtrack_frames = (curve.deepest_backtrack_s() * f64::from(from_hz)).min(longest_frames);
+        // Only a length that was measured is sure enough to go by.
+        let known_frames = input.frames.filter(|_| recipe.goes_far_back());
+        let input_s = known_frames.map_or(f64::INFINITY, |frames| frames as f64 / f64::from(from_hz));
+        let backtrack_s = curve.deepest_backtrack_within_s(input_s);
+        let backtrack_frames = backtrack_s * f64::from(from_hz);
         let capacity_frames =
             backtrack_frames + 2.0 * (margin_frames + overrun_frames) + input_block_frames as f64;
+        check_room(capacity_frames * channels as f64, backtrack_s)?;
         let tape = setup.tape(capacity_frames as usize, max_speed);
         let tape = tape.map_err(|error| Error::new(error).within("the curve goes back too far"))?;
 

@@ -14,7 +14,7 @@ use ringbuf::{HeapProd, HeapRb};
 use super::deck::{BLOCK_FRAMES, Deck};
 use super::track::Track;
 use super::{Controls, PlayerOptions, PlayerStatus};
-use crate::formats::{self, Reader};
+use crate::formats::{self, ReadOptions, Reader};
 use crate::live::buffering::Buffering;
 use crate::live::device::Stream;
 use crate::live::session::{Board, Job, Next, lock};
@@ -64,7 +64,8 @@ impl PlayerJob {
             return Err(SetupError::Speed(options.speed.abs()).into());
         }
         let open = || {
-            let mut track = Track::new(Reader::open(&options.path)?);
+            let mut track =
+                Track::new(Reader::open_with(&options.path, ReadOptions::with_ffmpeg(None, None))?);
             // Fails at once on a pipe, in which a head cannot go back.
             track.reader.seek(0)?;
             if options.looping || options.speed < 0.0 {

@@ -1,6 +1,12 @@
 //! Reads `seconds,speed` rows as people and spreadsheets write them, and guesses at nothing.
 
+mod fields;
+mod heading;
+
 use resinc_engine::limits::{MAX_RATIO, MAX_SPEED};
+
+use self::fields::{number, quoted, starts_as_number};
+use self::heading::Column;
 
 /// About 116 days. A time beyond is in the wrong unit.
 const MAX_TIME_S: f64 = 1e7;
@@ -11,12 +17,23 @@ pub fn parse_speed_curve(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
     if text.contains('\0') {
         return Err("it is not text: write rows of seconds,speed, or save the sheet as CSV".into());
     }
-    let mut table = Table::default();
-    let mut last_row_line = 0;
-    for (line, number) in text.split(['\n', '\r']).zip(1..) {
-        let rows_before = table.rows.len();
-        table.read_line(line).map_err(|cause| format!("line {number}: {cause}"))?;
-        if table.rows.len() > rows_before {
+    let lines = text.split(['\n', '\r']).map(fields::content);
+    let mut table = Table { separator: fields::separator(lines.clone()), ..Table::default() };
+    let (mut last_row_line, mut doubt) = (0, None);
+    for (line, number) in lines.zip(1..) {
+        let (fields, at_line) =
+            (fields::split(line, table.separator), |cause| format!("line {number}: {cause}"));
+        if fields.is_empty() || line.starts_with("sep=") {
+            continue;
+        } else if table.rows.is_empty() && is_heading(line, &fields, table.separator) {
+            // A doubtful line is a title after all if a clear header follows it.
+            match heading::read(line, table.separator) {
+                Ok(Some(first)) => (table.speed_is_first, doubt) = (first == Column::Speed, None),
+                Ok(None) => {}
+                Err(cause) => doubt = Some(at_line(cause)),
+            }
+        } else {
+            doubt.take().map_or_else(|| table.read_row(line, fields).map_err(at_line), Err)?;
             last_row_line = number;
         }
     }
@@ -44,28 +61,28 @@ fn decode(bytes: &[u8]) -> String {
 #[derive(Default)]
 struct Table {
     rows: Vec<(f64, f64)>,
+    separator: char,
     speed_is_first: bool,
     /// A number with a decimal point, and one with a decimal comma, if any was seen.
     decimal_examples: [Option<String>; 2],
 }
 
 impl Table {
-    fn read_line(&mut self, line: &str) -> Result<(), String> {
-        let line = without_comment(line).trim_matches(is_blank);
-        let mut fields = split(line);
-        if fields.is_empty() {
-            return Ok(());
-        }
-        if self.rows.is_empty() && is_heading(&fields) {
-            return self.read_heading(&fields);
-        }
+    fn read_row(&mut self, line: &str, mut fields: Vec<&str>) -> Result<(), String> {
         // Further columns may hold notes, but not numbers: `1,5,0,25` may be two values with decimal commas.
         if !fields.iter().skip(2).any(|field| starts_as_number(field)) {
             fields.truncate(2);
         }
         let [first, second] = fields[..] else {
-            let is_ambiguous = fields.len() > 2 && !line.contains([';', '\t']);
-            let hint = if is_ambiguous { "; with decimal commas, put a semicolon between them" } else { "" };
+            let hint = match fields.len() {
+                3.. if self.separator == ',' => "; with decimal commas, put a semicolon between them",
+                1 if line
+                    .contains(|letter| letter != self.separator && fields::SEPARATORS.contains(&letter)) =>
+                {
+                    "; use one separator in the whole file"
+                }
+                _ => "",
+            };
             return Err(format!("{} is not two values, seconds and speed{hint}", quoted(line)));
         };
         let (first, second) = (self.read_number(first)?, self.read_number(second)?);
@@ -81,33 +98,6 @@ impl Table {
         }
         self.rows.push((time_s, speed));
         Ok(())
-    }
-
-    /// A header may put the columns the other way round, but may not change their units.
-    fn read_heading(&mut self, fields: &[&str]) -> Result<(), String> {
-        let [first, second, ..] = fields else { return Ok(()) };
-        let is_time = |field| has_word(field, &["seconds", "second", "secs", "sec", "s", "time", "t"]);
-        let is_speed = |field| has_word(field, &["speed"]);
-        self.speed_is_first = is_speed(first) && !is_time(first) && is_time(second);
-        let column_words = ["speed", "playback", "tape", "ratio", "factor", "x"];
-        if self.speed_is_first && !words(first).all(|word| column_words.contains(&&*word)) {
-            return Err(format!("{} may be a title or a column: start a title with #", quoted(first)));
-        }
-
-        let other_units =
-            ["ms", "milliseconds", "minutes", "frames", "samples", "percent", "semitones", "cents"];
-        let is_named = |field| is_time(field) || is_speed(field);
-        let has_other_unit = |field| {
-            let is_column = is_named(field) || words(field).count() <= 1 || is_time(first);
-            is_column && (has_word(field, &other_units) || field.contains('%'))
-        };
-        match [*first, *second].into_iter().find(|field| has_other_unit(field)) {
-            Some(field) if is_named(first) || is_named(second) => Err(format!(
-                "{} names another unit: write seconds, and speeds where 1 is normal",
-                quoted(field)
-            )),
-            _ => Ok(()),
-        }
     }
 
     fn read_number(&mut self, field: &str) -> Result<f64, String> {
@@ -126,78 +116,18 @@ impl Table {
     }
 }
 
-fn words(field: &str) -> impl Iterator<Item = String> {
-    let words = field.split(|letter: char| !letter.is_alphabetic() && !matches!(letter, '\'' | '’'));
-    words.filter(|word| !word.is_empty()).map(str::to_lowercase)
-}
-
-fn has_word(field: &str, wanted: &[&str]) -> bool {
-    words(field).any(|word| wanted.contains(&&*word))
-}
-
-/// Whether the fields are words, and not a row of numbers with a typing mistake in it.
-fn is_heading(fields: &[&str]) -> bool {
-    match fields {
-        [first, second] => {
-            !(number(first).is_some()
-                || number(second).is_some()
-                || fields.iter().all(|field| starts_as_number(field)))
+/// Whether the line is words, and not a row of numbers with a typing mistake or another separator in it.
+fn is_heading(line: &str, fields: &[&str], separator: char) -> bool {
+    let is_row = |separator| matches!(fields::split(line, separator)[..], [first, second, ..] if starts_as_number(first) && starts_as_number(second));
+    let has_number = match fields {
+        // Between spaces a title may hold a number, as `Take 2` does.
+        [first, second] if separator == ' ' => {
+            number(first).is_some() && second.len() == 1 || number(second).is_some() && first.len() == 1
         }
-        _ => !fields.iter().any(|field| number(field).is_some()),
-    }
-}
-
-fn starts_as_number(field: &str) -> bool {
-    field.trim_start_matches(['+', '-', '.']).starts_with(|first: char| first.is_ascii_digit())
-}
-
-/// A spreadsheet's error, such as `#DIV/0!` or `#N/A`, starts no comment.
-fn without_comment(line: &str) -> &str {
-    let Some((before, comment)) = line.split_once('#') else { return line };
-    let word = comment.split([',', ';', '\t', '"']).next().unwrap_or_default();
-    let is_error = word.starts_with(char::is_uppercase)
-        && !word.contains(char::is_lowercase)
-        && (word.contains('/') || word.ends_with(['!', '?']));
-    if is_error { line } else { before }
-}
-
-fn number(field: &str) -> Option<f64> {
-    field.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-/// The fields of a line, without quotes, and without the empty columns on either side.
-fn split(line: &str) -> Vec<&str> {
-    let outside_quotes = |is_separator: &dyn Fn(char) -> bool| {
-        let mut is_quoted = false;
-        let ends_field = |letter| {
-            is_quoted ^= letter == '"';
-            !is_quoted && is_separator(letter)
-        };
-        let fields = line
-            .split(ends_field)
-            .map(|field| field.trim_matches(|letter| is_blank(letter) || letter == '"'));
-        fields.collect::<Vec<_>>()
+        _ if separator == ' ' => false,
+        _ => fields.iter().any(|field| number(field).is_some()),
     };
-    let mut fields = match [';', '\t', '|', ','].into_iter().find(|&separator| line.contains(separator)) {
-        Some(separator) => outside_quotes(&|letter| letter == separator),
-        None => outside_quotes(&is_blank),
-    };
-    fields.retain(|field| !field.is_empty());
-    // With no separator but spaces, anything other than two numbers is one phrase.
-    if !line.contains([';', '\t', '|', ',']) && !fields.iter().all(|field| number(field).is_some()) {
-        return vec![line];
-    }
-    fields
-}
-
-fn is_blank(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
-}
-
-fn quoted(text: &str) -> String {
-    const MOST_LETTERS: usize = 40;
-    let cut = if text.chars().nth(MOST_LETTERS).is_some() { "..." } else { "" };
-    format!("\"{}{cut}\"", text.chars().take(MOST_LETTERS).collect::<String>())
+    !has_number && !fields::SEPARATORS.into_iter().any(is_row)
 }
 
 #[cfg(test)]
@@ -215,6 +145,10 @@ mod tests {
             "Speed curve, Tom's mix\n0,1\n1.5,-0.25",
             "Speed ramp, down to 50%\n0,1\n1.5,-0.25",
             "# by hand\n 0   1 # start\n15e-1  -.25\n",
+            "speed seconds\n1 0\n-0.25 1.5",
+            "seconds,speed,note\n0,1,\"intro; slow\"\n1.5,-0.25,a|b\tc",
+            "0,1,intro; slow\n1.5,-0.25",
+            "Intro, slow\nplayback rate;time [s]\n1;0\n-0,25;1,5",
             "speed, seconds, note\n+1, 0, verse 2\n-0.25, 1.5,\n",
         ];
         for text in spellings {
@@ -243,6 +177,14 @@ mod tests {
             ("0,17", "line 1", "outside -16"),
             ("time (ms),speed\n0,1", "line 1", "another unit"),
             ("seconds,pitch in cents\n0,1", "line 1", "another unit"),
+            ("time (msec),speed\n0,1", "line 1", "another unit"),
+            ("time_ms speed\n0 1", "line 1", "another unit"),
+            ("Zeit (ms);Tempo\n0;1", "line 1", "another unit"),
+            ("time,speed\nms,x\n0,1", "line 2", "another unit"),
+            ("time (jiffies),speed\n0,1", "line 1", "call the columns"),
+            ("foo,bar\n0,1", "line 1", ""),
+            ("0;1\n2,5", "line 2", "one separator"),
+            ("0,1\n2,,3", "line 2", "not two values"),
             ("frames,speed\n0,1", "line 1", "another unit"),
             ("Speed curve, time in seconds\n0,1", "line 1", "may be a title"),
             ("RIFF\0\0WAVE", "", "not text"),
