@@ -1,6 +1,6 @@
 //! Reads a file through the user's ffmpeg: a local file only, and with no shell.
 //!
-//! One short run tells the format. A second sends the samples down a pipe as CAF, which carries speakers and tags.
+//! A short run gives the header of a CAF file, which has the format and all the tags. Another sends bare samples.
 
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read};
@@ -8,11 +8,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
+use super::bytes::Order;
+use super::chunks::Extent;
 use super::decoder::{Decoder, Opened};
 use super::error::{Error, Result, Warnings, damaged, unsupported};
+use super::pcm::{self, Encoding, Layout};
 use super::source::Source;
 use super::tracks::TrackChoice;
-use super::{Codec, Container, Info, Metadata, SampleFormat, caf, foreign};
+use super::{Codec, Container, Info, Metadata, SampleFormat, caf, foreign, wav};
 
 /// So much of ffmpeg's complaints is kept.
 const MOST_LOG_BYTES: u64 = 4096;
@@ -34,15 +37,15 @@ struct Run {
     samples: Option<Box<dyn Decoder>>,
 }
 
-fn command(path: &Path, track: usize, verbosity: &str, limit: &[&str]) -> Command {
+fn command(path: &Path, track: usize, verbosity: &str, output: &[&str]) -> Command {
     // With the protocol in front, no name can pass for an option or an address.
     let mut input = OsString::from("file:");
     input.push(path);
     let mut command = Command::new("ffmpeg");
     command.args(["-nostdin", "-hide_banner", "-nostats", "-loglevel", verbosity, "-guess_layout_max", "0"]);
     command.args(["-protocol_whitelist", "file", "-format_whitelist", &foreign::demuxers(), "-i"]).arg(input);
-    command.args(["-map", &format!("0:a:{track}")]).args(limit);
-    command.args(["-c:a", "pcm_f64le", "-f", "caf", "pipe:1"]);
+    command.args(["-map", &format!("0:a:{track}")]).args(output);
+    command.args(["-c:a", "pcm_f64le", "pipe:1"]);
     command.env_remove("FFREPORT").env("AV_LOG_FORCE_NOCOLOR", "1").stdin(Stdio::null());
     command
 }
@@ -55,7 +58,7 @@ pub(super) fn open(
     warnings: &mut Warnings,
 ) -> Result<Opened> {
     let track = choice.0.map_or(0, |number| number.get() - 1);
-    let probe = match command(path, track, "info", &["-t", "0"]).output() {
+    let probe = match command(path, track, "info", &["-t", "0", "-f", "caf"]).output() {
         Err(error) if error.kind() == ErrorKind::NotFound => return Err(refusal),
         probe => probe.map_err(|error| unsupported(format!("cannot run ffmpeg: {error}")))?,
     };
@@ -86,6 +89,14 @@ pub(super) fn open(
     let Opened { info, mut metadata, .. } =
         caf::open(Source::of_bytes(probe.stdout), Metadata::default(), warnings)?;
     metadata.chunks.clear();
+    if info.channels > 2 {
+        // CAF, as ffmpeg writes it, does not tell side speakers from back ones.
+        let header = command(path, track, "error", &["-t", "0", "-f", "wav"]).output()?.stdout;
+        metadata.channel_mask =
+            wav::open(Source::of_bytes(header), Metadata::default(), &mut Warnings::default())?
+                .metadata
+                .channel_mask;
+    }
     let name = description.split([' ', ',']).next().unwrap_or_default();
     let (format, bits) = sample_format(name, description)?;
     let ffmpeg_codec = Some(name.into());
@@ -152,7 +163,7 @@ fn last_line(log: &str, path: &Path) -> String {
 
 impl FfmpegDecoder {
     fn start(&self) -> Result<Run> {
-        let mut command = command(&self.path, self.track, "error", &[]);
+        let mut command = command(&self.path, self.track, "error", &["-f", "f64le"]);
         let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         let mut run = Run { child, log: None, samples: None };
         let (Some(output), Some(mut errors)) = (run.child.stdout.take(), run.child.stderr.take()) else {
@@ -168,11 +179,10 @@ impl FfmpegDecoder {
             let whole_lines = kept.iter().rposition(|&byte| byte == b'\n').unwrap_or(kept.len());
             String::from_utf8_lossy(&kept[..whole_lines]).into()
         })?);
-        let opened =
-            caf::open(Source::pipe(Box::new(output)), Metadata::default(), &mut Warnings::default())?;
-        if (opened.info.rate_hz, opened.info.channels) != (self.info.rate_hz, self.info.channels) {
-            return Err(unsupported("it changed while it was being read"));
-        }
+        let layout = Layout::new(self.info.rate_hz, self.info.channels, Encoding::F64, Order::Little);
+        let (source, kind) = (Source::pipe(Box::new(output)), (Container::Raw, None));
+        let extent = Extent::new(&source, None)?;
+        let opened = pcm::open(source, kind, layout, extent, Metadata::default(), &mut Warnings::default())?;
         run.samples = Some(opened.decoder);
         Ok(run)
     }

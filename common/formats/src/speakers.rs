@@ -73,7 +73,8 @@ impl Speakers {
                 Self::of_labels(&(0..count).map(label).collect::<Option<Vec<_>>>()?)
             }
             (_, 147 | 0xFFFF) => Some(Self::of_mask(0)),
-            // ffmpeg gives 7.1 this tag, whose side pair comes first, but leaves the channels in WAV's order.
+            // ffmpeg gives 6.1 and 7.1 these tags, whose side pair comes earlier, but leaves the channels in WAV's order.
+            (_, 125) if is_by_ffmpeg => Self::named("L R C LFE BC SL SR"),
             (_, 128) if is_by_ffmpeg => Self::named("L R C LFE BL BR SL SR"),
             (_, number) => {
                 let prefix = format!("{number} ");

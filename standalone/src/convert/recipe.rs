@@ -20,7 +20,7 @@ use crate::units::{Speed, parse_speed_curve};
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
 const DSD_OUTPUT_HZ: u32 = 88_200;
-const FAR_BACK_S: f64 = 30.0;
+const FAR_BACK_S: f64 = 10.0;
 
 /// ffmpeg gives DSD that it has decimated only part of the way.
 pub fn is_dsd(input: &Info) -> bool {

@@ -1,6 +1,7 @@
 //! `resinc convert` and `resinc info`, run as their users run them.
 
 mod batches;
+mod folders;
 mod info;
 mod mastering;
 mod nothing_lost;

@@ -1,9 +1,10 @@
-//! AAC-LC in mono and stereo (ISO/IEC 14496-3), through Symphonia.
+//! AAC-LC (ISO/IEC 14496-3): its configuration, and mono and stereo through Symphonia.
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 
+use super::aac_surround;
 use super::coding::{Coding, Decode, PacketCodec};
 use crate::bytes::Bits;
 use crate::error::{Result, damaged, needs_ffmpeg};
@@ -31,18 +32,22 @@ pub(crate) fn configured(config: &[u8]) -> Result<Coding> {
             15 => bits.take(24)?,
             index => *RATES_HZ.get(index as usize)?,
         };
-        let (channels, has_other_tools) = (bits.take(4)?, bits.take(3)? != 0);
+        let (channels, has_short_packets) = (bits.take(4)?, bits.take(3)? & 4 != 0);
         // HE-AAC may be declared after the fields of its core, where old decoders do not look.
         let has_sbr = channels > 0 && bits.take(17) == Some(0x2B7 << 6 | 5 << 1 | 1);
         let is_core = object_type == LOW_COMPLEXITY;
         let object_type = if is_core && has_sbr { 5 } else { object_type };
-        Some((if is_core && has_other_tools { 0 } else { object_type }, rate_hz, channels))
+        Some((if is_core && has_short_packets { 0 } else { object_type }, rate_hz, channels))
     };
     let (object_type, rate_hz, channels) =
         parse().ok_or_else(|| damaged("its AAC configuration does not parse"))?;
-    coding(object_type, rate_hz, channels as usize)
+    match (object_type, channels) {
+        (LOW_COMPLEXITY, 0 | 3..) => aac_surround::configured(config),
+        _ => coding(object_type, rate_hz, channels as usize),
+    }
 }
 
+/// `channels` may also be the number of a standard layout, which differs only for 7.1.
 pub(crate) fn coding(object_type: u32, rate_hz: u32, channels: usize) -> Result<Coding> {
     match (object_type, channels) {
         (LOW_COMPLEXITY, 1 | 2) => Ok(Coding::new(
@@ -50,7 +55,7 @@ pub(crate) fn coding(object_type: u32, rate_hz: u32, channels: usize) -> Result<
             None,
             Aac { rate_hz, channels },
         )),
-        (LOW_COMPLEXITY, _) => Err(needs_ffmpeg("surround AAC")),
+        (LOW_COMPLEXITY, _) => aac_surround::numbered(rate_hz, channels.min(7) as u8),
         (5 | 29, _) => Err(needs_ffmpeg("HE-AAC")),
         _ => Err(needs_ffmpeg("AAC of another profile than LC")),
     }

@@ -1,6 +1,7 @@
 //! The codecs whose audio comes in packets, whatever the container.
 
 pub(crate) mod aac;
+mod aac_surround;
 pub(crate) mod adpcm;
 pub(crate) mod alac;
 mod coding;

@@ -30,9 +30,16 @@ pub(crate) fn open(mut source: Source, mut metadata: Metadata, warnings: &mut Wa
         return Err(damaged("its header is not that of DSF 1.01"));
     }
     check_limits(rate_hz, channels)?;
-    let (row_frames, rows) =
-        (8 * u64::from(BLOCK_BYTES), data_bytes / (u64::from(BLOCK_BYTES) * channels as u64));
-    if frames.div_ceil(row_frames) < rows {
+    let (row_frames, row_bytes) = (8 * u64::from(BLOCK_BYTES), u64::from(BLOCK_BYTES) * channels as u64);
+    let rows = data_bytes / row_bytes;
+    // Blocks past the stated length are audio, unless they are the zeros that fill a file out.
+    let surplus =
+        source.fork(source.position().saturating_add(frames.div_ceil(row_frames).saturating_mul(row_bytes)));
+    let is_blank = surplus
+        .map(|mut surplus| surplus.take_bytes(row_bytes))
+        .transpose()?
+        .is_some_and(|row| row.iter().all(|&byte| byte == 0));
+    if frames.div_ceil(row_frames) < rows && !is_blank {
         let held = rows.saturating_mul(row_frames);
         warnings.add(format!("its header states {frames} frames, but {held} follow: all are read"));
         frames = held;

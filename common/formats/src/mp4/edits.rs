@@ -43,7 +43,9 @@ pub(super) fn parse(
             }
             // The list counts in the movie's ticks, which are often whole milliseconds.
             let tick_frames = samples.frames_in(1, ticks_per_second);
-            let is_open = ticks == 0 || end.is_some_and(|end| start + frames + tick_frames > end);
+            let reaches_end = end.is_some_and(|end| start + frames + tick_frames > end);
+            // A list that was written with the first packets knows nothing of the fragments after them.
+            let is_open = ticks == 0 || reaches_end || (end.is_none() && !samples.list.is_empty());
             let window = start..if is_open { i64::MAX } else { start + frames };
             push_limited(&mut edits, Edit { pause_frames: std::mem::take(&mut pause_frames), window })?;
         }

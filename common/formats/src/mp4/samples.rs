@@ -215,6 +215,12 @@ impl Fragments {
                 for (_, body) in children(&atoms::read_index(source, size)?).filter(|(id, _)| id == b"traf") {
                     self.read_track(body, start, &mut data_end, samples)?;
                 }
+                // A pipe could not come back to this header after the packets behind it.
+                if source.peek(8)?.ends_with(b"mdat")
+                    && let Some((_, size)) = atoms::next_header(source)?
+                {
+                    self.next_atom = source.position().saturating_add(size);
+                }
                 return Ok(true);
             }
         }

@@ -103,7 +103,12 @@ impl MpegDemuxer {
         let Some(stated) = part.summary.packets else { return };
         // Some writers count the header's own packet.
         if (stated - 1..=stated).contains(&part.packets) {
-            timeline.end_at(timeline.position - part.summary.trims.map_or(0, |(_, end)| end));
+            let end = timeline.position - part.summary.trims.map_or(0, |(_, end)| end);
+            if end >= timeline.window.start {
+                timeline.end_at(end);
+            } else {
+                warnings.add("its LAME header would trim more than it holds, so its end is not trimmed");
+            }
             let differs = part.summary.checksum.is_some_and(|checksum| checksum != part.checksum.finalize());
             if differs && part.widest_gap.is_none() {
                 warnings.add("its audio fails the checksum in its LAME header: it was damaged or edited");

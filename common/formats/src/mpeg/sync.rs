@@ -69,7 +69,7 @@ pub(super) fn confirmed(bytes: &[u8], may_be_short: bool) -> Option<Header> {
         |header: &Header| (header.shape().0, header.shape().1) == (first.shape().0, first.shape().1);
     for count in 0..RUN {
         let Some(header) = Header::parse(rest).filter(is_like) else {
-            let is_end = rest.len() < 4 || trailer::tag_bytes(rest).is_some();
+            let is_end = matches!(rest.len(), 0..4 | 128) || trailer::tag_bytes(rest).is_some();
             return (may_be_short && (is_end || count > 2)).then_some(first);
         };
         let Some(after) = rest.get(header.bytes()..) else {

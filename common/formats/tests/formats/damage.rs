@@ -77,6 +77,10 @@ fn seed_the_fuzzers() {
             b"caff" => "caf",
             b"fLaC" => "flac",
             b"RESI" => "bank",
+            b"OggS" => "ogg",
+            b"\x1A\x45\xDF\xA3" => "matroska",
+            b".snd" | b"NIST" | b"DSD " | b"FRM8" => "simple",
+            _ if &file[4..8] == b"ftyp" => "mp4",
             _ => "compressed",
         };
         let folder = root.join("fuzz/corpus").join(target);
@@ -156,15 +160,8 @@ fn damage_inside_compressed_audio_is_never_passed_over_in_silence() {
         let middle = bytes.len() / 2;
         bytes[middle..middle + 600].fill(0x55);
         let mut reader = open(&bytes);
-        let result = reader.read(&mut vec![0.0; 50_000]);
-        assert!(
-            if name == "a.flac" {
-                matches!(result, Err(Error::Damaged(_)))
-            } else {
-                !reader.warnings().is_empty()
-            },
-            "{name}"
-        );
+        assert_eq!(read_all(&mut reader).len(), 40_000, "{name}");
+        assert!(joined(reader.warnings()).contains("became silence"), "{name}: {:?}", reader.warnings());
     }
 }
 

@@ -160,6 +160,28 @@ pub fn flac_with_cue_sheet(folder: &Folder) -> Vec<u8> {
     folder.read("disc.flac")
 }
 
+/// Stereo DSD64 with a title. The bytes have their first bit highest, and fit one block.
+pub fn dsf(left: &[u8], right: &[u8]) -> Vec<u8> {
+    let block = |bytes: &[u8]| field(&bytes.iter().map(|byte| byte.reverse_bits()).collect::<Vec<_>>(), 4096);
+    let format = words(&[52, 0, 1, 0, 2, 2, 2_822_400, 1, 8 * left.len() as u32, 0, 4096, 0]);
+    let tag = id3(3, 0, &id3_frame(b"TIT2", &[b"\0Bits"]));
+    let sizes = words(&[28, 0, 8284 + tag.len() as u32, 0, 8284, 0]);
+    [b"DSD ", &sizes[..], b"fmt ", &format, b"data", &words(&[8204, 0]), &block(left), &block(right), &tag]
+        .concat()
+}
+
+/// The same in DSDIFF.
+pub fn dff(left: &[u8], right: &[u8]) -> Vec<u8> {
+    let chunk = |id: &[u8; 4], parts: &[&[u8]]| {
+        [id, &(parts.concat().len() as u64).to_be_bytes()[..], &parts.concat()].concat()
+    };
+    let properties =
+        [chunk(b"FS  ", &[&big_words(&[2_822_400])]), chunk(b"CHNL", &[b"\0\x02SLFTSRGT"])].concat();
+    let bytes: Vec<_> = left.iter().zip(right).flat_map(|(&left, &right)| [left, right]).collect();
+    let title = chunk(b"DIIN", &[&chunk(b"DITI", &[b"\0\0\0\x04Bits"])]);
+    chunk(b"FRM8", &[b"DSD ", &chunk(b"PROP", &[b"SND ", &properties]), &chunk(b"DSD ", &[&bytes]), &title])
+}
+
 /// One small file of each kind.
 pub fn all() -> Vec<Vec<u8>> {
     let folder = Folder::new();
@@ -186,6 +208,28 @@ pub fn all() -> Vec<Vec<u8>> {
     folder.run("sox in.wav -B rifx.wav");
     folder.run("ffmpeg -i in.wav -fflags bitexact a.w64 -c alac a.caf -c alac -metadata title=A a.m4a a.ogg -id3v2_version 4 a.mp3");
     files.extend(["full.flac", "rifx.wav", "a.w64", "a.caf", "a.m4a", "a.ogg"].map(|name| folder.read(name)));
+    let others = [
+        ("b.m4a", "-c aac"),
+        ("b.mp4", "-c libopus -movflags frag_keyframe+empty_moov"),
+        ("b.mov", "-c pcm_s24le"),
+        ("b.mka", "-c flac"),
+        ("b.webm", "-c libopus"),
+        ("b.opus", ""),
+        ("b.oga", "-c flac"),
+        ("b.aac", ""),
+        ("b.mp2", ""),
+        ("b.au", ""),
+        ("b.wav", "-c adpcm_ms"),
+        ("c.wav", "-c adpcm_ima_wav"),
+        ("d.wav", "-c mp3"),
+        ("b.aifc", "-c adpcm_ima_qt"),
+    ];
+    folder.run(&others.iter().fold("ffmpeg -i in.wav".to_owned(), |line, (name, options)| {
+        format!("{line} {options} -fflags bitexact {name}")
+    }));
+    folder.run("sox in.wav b.sph");
+    files.extend(others.iter().map(|(name, _)| folder.read(name)));
+    files.extend([folder.read("b.sph"), dsf(&[0x69; 40], &[0x96; 40]), dff(&[0x69; 40], &[0x96; 40])]);
     let old_id3 = id3(2, 0x80, b"TT2\0\0\x03\0\xFF\0\xE0PIC\0\0\x07\0PNG\x03\0x");
     files.push([old_id3, full_id3(), folder.read("a.mp3"), field(b"TAGTitle", 128)].concat());
     files

@@ -256,7 +256,8 @@ fn aiff_markers_and_loops_are_rescaled_and_cross_to_wav() {
 fn caf_markers_and_tags_are_read() {
     let out = convert(&full_caf(), to_rate(44_100), Wav);
     assert_eq!((out.marker_frames(), out.metadata.markers[0].label.bytes()), (vec![441], &b"Thunder"[..]));
-    assert_eq!((out.tag("COMMENT").unwrap().as_str(), out.metadata.channel_mask), ("Rain", Some(4)));
+    assert_eq!((out.tag("COMMENT").unwrap().as_str(), out.metadata.channel_mask), ("Rain", None));
+    assert_eq!(open(&full_caf()).metadata().channel_mask, Some(4), "which is plain mono in WAV");
 }
 
 #[test]
@@ -320,4 +321,73 @@ fn every_version_of_id3_is_read() {
             tag.escape_ascii()
         );
     }
+}
+
+fn wav_with(chunks: &[&[u8]]) -> Vec<u8> {
+    fixtures::wav(&[&fixtures::fmt(1, 1, 2, 16, &[]), &chunk(b"data", &[b"12"]), &chunks.concat()])
+}
+
+#[test]
+fn text_is_read_in_its_own_code_page() {
+    let title = |text: &[u8]| chunk(b"LIST", &[b"INFO", &chunk(b"INAM", &[text])]);
+    let stated = chunk(b"CSET", &[&words(&[1251, 0])]);
+    for (bytes, expected) in [
+        (wav_with(&[&title(b"It\x92s 5 \x80")]), "It’s 5 €"),
+        (wav_with(&[&title(b"\xC4\xE0"), &stated]), "Да"),
+    ] {
+        assert_eq!(convert(&bytes, to_rate(48_000), Flac).tag("TITLE").unwrap(), expected);
+    }
+}
+
+#[test]
+fn old_names_pairs_and_dates_survive() {
+    let frames = [
+        id3_frame(b"IPLS", &[b"\0guitar\0A\0bass\0A\0drums\0B"]),
+        id3_frame(b"TYER", &[b"\x002020"]),
+        id3_frame(b"TDAT", &[b"\x003101"]),
+        id3_frame(b"TIME", &[b"\x000905"]),
+        id3_frame(b"TT2\0", &[b"\0Old"]),
+    ];
+    let source = wav_with(&[&chunk(b"id3 ", &[&id3(3, 0, &frames.concat())])]);
+    for container in CONTAINERS {
+        let out = convert(&source, to_rate(44_100), container);
+        let people = out.metadata.tags.iter().filter(|tag| tag.name == "INVOLVEDPEOPLE");
+        assert_eq!(
+            people.map(|tag| tag.value.to_string()).collect::<Vec<_>>(),
+            ["A (guitar)", "A (bass)", "B (drums)"]
+        );
+        assert_eq!(["DATE", "TITLE"].map(|name| out.tag(name).unwrap()), ["2020-01-31T09:05", "Old"]);
+    }
+    let bytes = convert(&source, to_rate(44_100), Wav).folder.read("out");
+    for part in [&b"guitar\0A\0bass\0A\0drums\0B"[..], b"TDAT\0\0\0\x05\0\0\x003101"] {
+        assert!(bytes.windows(part.len()).any(|window| window == part), "{}", part.escape_ascii());
+    }
+}
+
+#[test]
+fn chunks_that_state_a_rate_follow_it_or_go() {
+    let source = wav_with(&[
+        &chunk(b"guan", &[b"GUANO|Version: 1.0\nSamplerate: 48000\n"]),
+        &chunk(b"clm ", &[b"<!>2048 0"]),
+    ]);
+    let out = convert(&source, to_rate(8000), Wav);
+    let bodies: Vec<_> = out.metadata.chunks.iter().map(|chunk| &chunk.body[..]).collect();
+    assert_eq!(bodies, [b"GUANO|Version: 1.0\nSamplerate: 8000\n"]);
+    assert!(out.warnings.contains("`clm`"), "{}", out.warnings);
+}
+
+#[test]
+fn a_timestamp_counts_at_its_own_rate_and_a_pull_down_keeps_its_label() {
+    let stamped = |stamp_hz: u32| {
+        let text = fixtures::ixml(48_000, 16, 36_000 * u64::from(stamp_hz), 0).replace("24000/1001", "24/1");
+        let text =
+            text.replace("<TIMESTAMP_SAMPLE_RATE>48000", &format!("<TIMESTAMP_SAMPLE_RATE>{stamp_hz}"));
+        wav_with(&[&chunk(b"iXML", &[text.as_bytes()])])
+    };
+    let start = convert(&stamped(48_048), to_rate(44_100), Wav).metadata.timecode(44_100).unwrap();
+    assert_eq!((start.seconds, start.smpte), (36_000.0, Some(("10:00:00:00".into(), 24.0))));
+    let slower =
+        Change { timing: Timing::Scaled { output_frames: 1001, input_frames: 1000 }, ..to_rate(48_000) };
+    let start = convert(&stamped(48_000), slower, Wav).metadata.timecode(48_000).unwrap();
+    assert_eq!(start.smpte, Some(("10:00:00:00".into(), 24_000.0 / 1001.0)));
 }

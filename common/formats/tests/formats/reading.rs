@@ -5,7 +5,7 @@ use resinc_formats::{Codec, Container, Metadata, OutputContainer, RawLayout, Rea
 use crate::fixtures::{chunk, extension, fmt, full_aiff, full_caf, full_wav, wav, words};
 use crate::tools::{Folder, assert_close, floats, joined, open, open_pipe, read_all, signal, spec};
 
-fn folder_with_input(frames: usize, channels: usize) -> Folder {
+pub fn folder_with_input(frames: usize, channels: usize) -> Folder {
     let folder = Folder::new();
     let spec = spec(OutputContainer::Wav, SampleFormat::I24, channels);
     folder.write("in.wav", spec, &Metadata::default(), &signal(frames, channels, 24));
@@ -13,7 +13,7 @@ fn folder_with_input(frames: usize, channels: usize) -> Folder {
 }
 
 /// Has ffmpeg encode `in.wav` with each set of options and decode the results, in one run each, as it is slow to start.
-fn through_ffmpeg(folder: &Folder, options: &[String]) -> Vec<(Vec<u8>, Vec<f64>)> {
+pub fn through_ffmpeg(folder: &Folder, options: &[String]) -> Vec<(Vec<u8>, Vec<f64>)> {
     let each = |words: &dyn Fn(usize) -> String| (0..options.len()).map(words).collect::<String>();
     folder.run(&format!("ffmpeg -i in.wav {}", each(&|index| format!("{} {index} ", options[index]))));
     let outputs = each(&|index| format!("-map {index}:a -f f64le {index}.raw "));
@@ -78,7 +78,7 @@ fn lossy_files_decode_as_in_ffmpeg_and_keep_their_length() {
             assert_close(&samples[..common], &expected[..common], 1e-5, case);
             assert_eq!((reader.info().format, reader.info().is_lossy()), (SampleFormat::F32, true));
             assert!(
-                reader.info().frames.is_none_or(|frames| frames == 30_000),
+                reader.info().frames.is_none_or(|frames| 2 * frames == samples.len() as u64),
                 "{case}: {:?}",
                 reader.info()
             );
@@ -129,9 +129,9 @@ fn joined_lossy_files_are_read_to_their_end() {
     let options =
         ["-f mp3", "-f ogg -serial_offset 1 -fflags bitexact", "-f ogg -serial_offset 2 -fflags bitexact"];
     let files = through_ffmpeg(&folder_with_input(20_000, 1), &options.map(String::from));
-    assert!((39_000..44_000).contains(&read_all(&mut open(&files[0].0.repeat(2))).len()));
+    assert_close(&read_all(&mut open(&files[0].0.repeat(2))), &files[0].1.repeat(2), 1e-5, "two MP3s");
     let mut chained = open(&[&files[1].0[..], &files[2].0].concat());
-    assert_eq!((chained.info().frames, read_all(&mut chained).len()), (None, 40_000));
+    assert_eq!((chained.info().frames, read_all(&mut chained).len()), (Some(40_000), 40_000));
     assert_eq!(open(&files[1].0).info().frames, Some(20_000));
 }
 
@@ -161,6 +161,10 @@ fn seeks_are_exact() {
         "-f ogg",
         "-f mp3",
         "-f mp3 -write_xing 0",
+        "-f matroska -c flac",
+        "-f mov -c pcm_s24le",
+        "-f wav -c adpcm_ms",
+        "-f ogg -c flac",
     ];
     for ((bytes, _), case) in
         through_ffmpeg(&folder_with_input(90_000, 1), &options.map(String::from)).iter().zip(options)

@@ -143,3 +143,9 @@ impl Stream for Played<'_> {
         Ok(())
     }
 }
+
+#[test]
+fn a_tape_past_the_limit_is_refused() {
+    assert!(check_room(1e6, 1.0).is_ok());
+    assert!(check_room(2e8, 2300.0).unwrap_err().to_string().contains("the limit is 134217728 samples"));
+}

@@ -1,0 +1,7 @@
+//! Matroska and WebM, with the codecs inside them.
+#![no_main]
+
+use libfuzzer_sys::{Corpus, fuzz_target};
+use resinc_formats::Container::Matroska;
+
+fuzz_target!(|bytes: &[u8]| -> Corpus { resinc_fuzz::exercise_if(bytes, &[Matroska]) });
