@@ -38,7 +38,7 @@ pub struct Options {
     /// Print JSON in place of tables
     #[arg(long)]
     pub json: bool,
-    /// Put the tables and the plot into docs/performance.md and docs/benchmarks.md
+    /// Put the tables and the plot into docs/performance.md, docs/benchmarks.md and docs/quality.md
     #[arg(long, conflicts_with_all = ["pair", "channels", "block", "quick", "no_rivals"])]
     pub write_docs: bool,
 }
@@ -61,6 +61,8 @@ impl Options {
 /// A part of the benchmark, in the order in which they run.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Section {
+    /// Each quality's error and round-trip null, beside the rivals' best; nothing is timed
+    Accuracy,
     /// The time to build a converter
     Setup,
     /// `high` on the throughput schedule, against its rivals

@@ -24,7 +24,7 @@ const STRETCHES: usize = 3;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("Speed relative to polyphase, in blocks of {BLOCK_FRAMES:?} frames at {LOW_HZ} Hz.");
-    for &quality in &Quality::ALL[1..] {
+    for &quality in &[Quality::High, Quality::Master, Quality::Ultra] {
         let designs = contenders(quality)?;
         let mut speeds = Vec::new();
         for transposed in [false, true] {

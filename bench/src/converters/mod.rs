@@ -1,5 +1,6 @@
 //! Resinc and its rivals behind one interface.
 
+pub mod ardftsrc;
 mod resinc;
 mod rubato;
 mod samplerate;
@@ -30,6 +31,7 @@ pub enum Contestant {
     Soxr(Recipe),
     RubatoFft32,
     RubatoFft64,
+    RubatoLongFft,
     RubatoSinc,
     Samplerate(Sinc),
 }
@@ -39,7 +41,7 @@ impl Contestant {
         match self {
             Self::Resinc(..) | Self::ResincVarispeed(_) => "Resinc",
             Self::Soxr(_) => "libsoxr",
-            Self::RubatoFft32 | Self::RubatoFft64 | Self::RubatoSinc => "rubato",
+            Self::RubatoFft32 | Self::RubatoFft64 | Self::RubatoLongFft | Self::RubatoSinc => "rubato",
             Self::Samplerate(_) => "libsamplerate",
         }
     }
@@ -52,6 +54,7 @@ impl Contestant {
             Self::Soxr(recipe) => recipe.name().into(),
             Self::RubatoFft32 => "Fft f32".into(),
             Self::RubatoFft64 => "Fft f64".into(),
+            Self::RubatoLongFft => "Fft f64, long blocks".into(),
             Self::RubatoSinc => "Async sinc f32".into(),
             Self::Samplerate(sinc) => format!("{sinc:?}").to_lowercase(),
         }
@@ -81,6 +84,7 @@ impl Contestant {
             Self::Soxr(recipe) => feed(job, way, soxr::Soxr::<f32>::new(job, way, recipe)?),
             Self::RubatoFft32 => feed::<f32>(job, way, rubato::fft::<f32>(job, way)?),
             Self::RubatoFft64 => feed::<f64>(job, way, rubato::fft::<f64>(job, way)?),
+            Self::RubatoLongFft => feed::<f64>(job, way, rubato::long_fft(job, way)?),
             Self::RubatoSinc => feed::<f32>(job, way, rubato::sinc(job, way)?),
             Self::Samplerate(sinc) => feed(job, way, samplerate::Samplerate::new(job, way, sinc)?),
         })

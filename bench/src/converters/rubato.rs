@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rubato::audioadapter_buffers::direct::{InterleavedSlice, SequentialSliceOfVecs};
-use rubato::{Async, Fft, FixedAsync, FixedSync, SincInterpolationParameters};
+use rubato::{Async, Fft, FixedAsync, FixedSync, SincInterpolationParameters, WindowFunction};
 
 use crate::job::{Job, Way};
 use crate::resampler::{Float, Resampler};
@@ -15,6 +15,15 @@ pub struct Rubato<R> {
 pub fn fft<S: Float>(job: Job, way: Way) -> Result<Rubato<Fft<S>>> {
     let (from_hz, to_hz) = (job.pair.from_hz as usize, job.pair.to_hz as usize);
     let resampler = Fft::new(from_hz, to_hz, way.block_frames, job.channels, FixedSync::Input)?;
+    Ok(Rubato { resampler, channels: job.channels })
+}
+
+/// With one FFT for each block, which is its most accurate.
+pub fn long_fft(job: Job, way: Way) -> Result<Rubato<Fft<f64>>> {
+    let (from_hz, to_hz, window) =
+        (job.pair.from_hz as usize, job.pair.to_hz as usize, WindowFunction::BlackmanHarris2);
+    let resampler =
+        Fft::new_custom(from_hz, to_hz, way.block_frames, 1, job.channels, window, FixedSync::Input)?;
     Ok(Rubato { resampler, channels: job.channels })
 }
 

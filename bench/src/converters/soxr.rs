@@ -19,15 +19,20 @@ pub enum Recipe {
     /// The best that it has, with the passband of Resinc's `ultra`.
     Bits32Sharpest,
     VariableRate,
+    /// With no roll-off in the passband.
+    VhqFlat,
+    /// The most precision that it takes, likewise.
+    Bits33Flat,
 }
 
 impl Recipe {
     pub fn name(self) -> &'static str {
-        ["MQ", "HQ", "VHQ", "VHQ at 96.5 %", "32-bit at 99.5 %", "variable-rate"][self as usize]
+        ["MQ", "HQ", "VHQ", "VHQ at 96.5 %", "32-bit at 99.5 %", "variable-rate", "VHQ, flat", "33-bit, flat"]
+            [self as usize]
     }
 
     pub fn is_double(self) -> bool {
-        matches!(self, Self::Vhq | Self::VhqSharp | Self::Bits32Sharpest)
+        !matches!(self, Self::Mq | Self::Hq | Self::VariableRate)
     }
 
     fn spec(self) -> QualitySpec {
@@ -38,9 +43,12 @@ impl Recipe {
             Self::VhqSharp => (SOXR_VHQ, 0, Some(0.965)),
             Self::Bits32Sharpest => (SOXR_32_BITQ, 0, Some(0.995)),
             Self::VariableRate => (SOXR_HQ, SOXR_VR, None),
+            Self::VhqFlat => (SOXR_VHQ, SOXR_ROLLOFF_NONE, None),
+            Self::Bits33Flat => (SOXR_32_BITQ, SOXR_ROLLOFF_NONE, None),
         };
         let spec = soxr_quality_spec(recipe, flags);
-        QualitySpec { passband_end: passband.unwrap_or(spec.passband_end), ..spec }
+        let precision = if self == Self::Bits33Flat { 33.0 } else { spec.precision };
+        QualitySpec { precision, passband_end: passband.unwrap_or(spec.passband_end), ..spec }
     }
 }
 
@@ -48,6 +56,7 @@ const SOXR_MQ: c_ulong = 2;
 const SOXR_HQ: c_ulong = 4;
 const SOXR_VHQ: c_ulong = 6;
 const SOXR_32_BITQ: c_ulong = 7;
+const SOXR_ROLLOFF_NONE: c_ulong = 2;
 const SOXR_VR: c_ulong = 32;
 const SOXR_FLOAT64: c_uint = 1;
 const SOXR_SPLIT: c_uint = 4;

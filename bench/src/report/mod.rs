@@ -14,7 +14,7 @@ pub use table::{Cell, Table};
 
 /// Changes when a table or a field of the JSON changes its meaning, or goes.
 const JSON_VERSION: u32 = 2;
-const PAGES: [&str; 2] = ["performance.md", "benchmarks.md"];
+const PAGES: [&str; 3] = ["performance.md", "benchmarks.md", "quality.md"];
 
 /// All that a run has found.
 pub struct Report {

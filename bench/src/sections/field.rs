@@ -40,7 +40,13 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     let pair = options.pairs()[0];
     let mut contestants = Vec::new();
     for schedule in [Schedule::Throughput, Schedule::RealTime] {
-        contestants.extend(Quality::ALL.iter().map(|&quality| Resinc(quality, schedule)));
+        // The blocks of `exact` are longer than a timed pass, and it has no rival to race.
+        contestants.extend(
+            Quality::ALL
+                .iter()
+                .filter(|&&quality| quality != Quality::Exact)
+                .map(|&quality| Resinc(quality, schedule)),
+        );
     }
     contestants.extend([Quality::High, Quality::Master].map(ResincVarispeed));
     contestants.extend(RIVALS.into_iter().filter(|_| !options.no_rivals));

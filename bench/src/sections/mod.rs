@@ -1,5 +1,6 @@
 //! The questions that the benchmark asks, one to a section.
 
+mod accuracy;
 mod costs;
 mod field;
 mod files;
@@ -18,6 +19,7 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     let chosen = |section: &&Section| options.only.is_empty() || options.only.contains(section);
     for &section in Section::value_variants().iter().filter(chosen) {
         match section {
+            Section::Accuracy => accuracy::run(options, report)?,
             Section::Setup => costs::setup(options, report)?,
             Section::Field => field::run(options, report)?,
             Section::Rates => costs::rates(options, report)?,

@@ -111,7 +111,7 @@ fn checked(stage: Stage, spec: &LowpassSpec) -> Result<Stage, DesignError> {
     Ok(stage)
 }
 
-pub(super) fn odd(spec: &LowpassSpec) -> Result<Vec<f64>, DesignError> {
+fn odd(spec: &LowpassSpec) -> Result<Vec<f64>, DesignError> {
     design(spec, Length::Odd)
 }
 

@@ -14,7 +14,7 @@ const SIZE: (u32, u32) = (520, 300);
 const INK: RGBColor = RGBColor(40, 46, 56);
 const GRID: RGBColor = RGBColor(226, 230, 235);
 const LIMIT: RGBColor = RGBColor(214, 57, 46);
-const CURVES: [RGBColor; 2] = [RGBColor(28, 104, 196), RGBColor(226, 140, 20)];
+const CURVES: [RGBColor; 3] = [RGBColor(28, 104, 196), RGBColor(226, 140, 20), RGBColor(36, 150, 84)];
 
 type Chart<'a, 'svg> = ChartContext<'a, SVGBackend<'svg>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 

@@ -1,7 +1,7 @@
 //! Plots of what the engine really writes at one quality, with no look at its coefficients.
 
 use resinc_engine::bank::Spec;
-use resinc_engine::{Phase, Quality, Schedule, Setup};
+use resinc_engine::{Quality, Schedule, Setup};
 
 use super::{figures, spectrogram};
 use crate::DesignError;
@@ -19,13 +19,13 @@ pub fn quality_plots(quality: Quality) -> Result<[(&'static str, String); 3], De
 
     let (from_hz, to_hz) = (44_100, 192_000);
     let ratio = f64::from(to_hz) / f64::from(from_hz);
-    // A quarter of a second either side holds the longest filter's ringing.
-    let middle = from_hz as usize / 4;
+    // A third of a second either side holds the longest filter's ringing.
+    let middle = from_hz as usize / 3;
     let click: Vec<f64> = (0..2 * middle).map(|frame| f64::from(frame == middle)).collect();
     let answer = |phase| {
         Setup::new(from_hz, to_hz).quality(quality).phase(phase).converter().map(|mut up| up.convert(&click))
     };
-    let (linear, minimum) = (answer(Phase::Linear)?, answer(Phase::Minimum)?);
+    let answers = quality.phases().iter().map(|&phase| answer(phase)).collect::<Result<Vec<_>, _>>()?;
 
     let nyquist_hz = f64::from(from_hz) / 2.0;
     let spec = Spec {
@@ -34,14 +34,16 @@ pub fn quality_plots(quality: Quality) -> Result<[(&'static str, String); 3], De
         pass_error: ripple_error(quality.ripple_db()),
         stop_error: amplitude(quality.residual_db()),
     };
-    let spectrum = Spectrum::new(&linear);
+    let spectrum = Spectrum::new(&answers[0]);
     let gain = |hertz: f64| spectrum.gain(hertz / f64::from(to_hz)) / ratio;
     let passband = figures::ripple(&title("passband, 44.1 to 192 kHz"), &spec, gain);
+    let phases = quality.phases().iter().zip(["blue", "orange", "green"]);
+    let legend: Vec<_> = phases.map(|(phase, colour)| format!("{phase} ({colour})")).collect();
     let impulse = figures::impulses(
-        &title("impulse, linear (blue) and minimum phase (orange)"),
+        &title(&legend.join(", ")),
         to_hz.into(),
         middle as f64 * ratio,
-        &[&linear, &minimum],
+        &answers.iter().map(Vec::as_slice).collect::<Vec<_>>(),
     );
     Ok([("sweep", sweep.to_svg()), ("passband", passband.to_svg()), ("impulse", impulse.to_svg())])
 }

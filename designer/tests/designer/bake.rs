@@ -9,6 +9,7 @@ use resinc_engine::{Phase, Quality, Schedule, Setup};
 use resinc_signal::level::larger;
 
 const STALE: &str = "the committed banks are stale: run `cargo xtask bake`";
+const ROUNDING: f64 = 4e-15;
 
 fn committed(quality: Quality) -> Pack {
     Pack::from_bytes(quality.baked_file()).unwrap()
@@ -21,7 +22,7 @@ fn bank(pack: &Pack, rates_hz: [u32; 2], phase: Phase) -> &Bank {
 }
 
 /// Another platform's rounding may move a transition band by far more than the stopband's depth, so
-/// taps must agree loosely, and gains to a hundredth of the residual once they are down near it.
+/// taps must agree loosely, and gains to a hundredth of the residual once they are down near it, or to their rounding.
 fn assert_same(fresh: &[f64], stored: &[f64], quality: Quality) {
     assert_eq!(fresh.len(), stored.len(), "{STALE}");
     assert!(fresh.iter().zip(stored).all(|(fresh, stored)| (fresh - stored).abs() < 1e-6), "{STALE}");
@@ -29,8 +30,8 @@ fn assert_same(fresh: &[f64], stored: &[f64], quality: Quality) {
     let (residual, ripple) = (amplitude(quality.residual_db()), ripple_error(quality.ripple_db()));
     for frequency in (0..4000).map(|step| f64::from(step) / 7999.0) {
         let (gain, change) = (stored.gain(frequency), (fresh.gain(frequency) - stored.gain(frequency)).abs());
-        assert!(gain > residual || change < residual / 100.0, "{STALE}");
-        assert!((gain - 1.0).abs() > ripple || change < ripple / 100.0, "{STALE}");
+        assert!(gain > residual || change < (residual / 100.0).max(ROUNDING), "{STALE}");
+        assert!((gain - 1.0).abs() > ripple || change < (ripple / 100.0).max(ROUNDING), "{STALE}");
     }
 }
 
@@ -68,9 +69,11 @@ fn the_committed_packs_are_what_the_designer_makes() {
 
 #[test]
 fn the_packs_are_small_and_whole() {
-    assert!(Quality::ALL.iter().map(|quality| quality.baked_file().len()).sum::<usize>() < 4_000_000);
-    for pack in Quality::ALL.iter().map(|&quality| committed(quality)) {
-        assert_eq!(pack.banks.len(), RATES_HZ.len() * (RATES_HZ.len() - 1) * Phase::ALL.len());
+    let files = Quality::ALL.iter().map(|quality| quality.baked_file()).chain([resinc_assets::LADDER_BANK]);
+    assert!(files.map(<[u8]>::len).sum::<usize>() < 4_000_000);
+    for &quality in Quality::ALL {
+        let pack = committed(quality);
+        assert_eq!(pack.banks.len(), RATES_HZ.len() * (RATES_HZ.len() - 1) * quality.phases().len());
         let stages = pack.banks.iter().flat_map(|bank| &bank.stages).chain(pack.stages.values());
         for taps in stages.filter(|stage| stage.phase == Phase::Linear).map(Stage::impulse_response) {
             assert!(taps.len() % 2 == 1 && taps.iter().eq(taps.iter().rev()));
@@ -80,7 +83,8 @@ fn the_packs_are_small_and_whole() {
             half_band.iter().skip(1).step_by(2).filter(|tap| **tap != 0.0).collect::<Vec<_>>(),
             [&0.5]
         );
-        assert_eq!((half_band.len() % 4, pack.stages["octave"].length() % 4), (3, 1));
+        assert_eq!(half_band.len() % 4, 3);
+        assert!(quality.is_for_files_only() || pack.stages["octave"].length() % 4 == 1);
     }
 }
 
@@ -155,7 +159,8 @@ fn the_parts_compose_within_each_quality() {
         [192_000, 8000],
         [8000, 192_000],
     ];
-    for &quality in Quality::ALL {
+    // `exact` has a promise of its own for such rates, to which the engine's tests hold it.
+    for &quality in Quality::ALL.iter().filter(|quality| !quality.is_for_files_only()) {
         for rates_hz in pairs {
             for (phase, schedule) in
                 [(Phase::Linear, Schedule::RealTime), (Phase::Minimum, Schedule::Throughput)]

@@ -1,7 +1,5 @@
 //! Transforms of a few points, made in registers on every lane at once.
 
-use std::f64::consts::TAU;
-
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::Vector;
@@ -9,12 +7,6 @@ use crate::float::Float;
 
 /// A complex number in each lane: the real parts, then the imaginary.
 pub(super) type Points<T, S> = [Vector<T, S>; 2];
-
-/// `e^(-2πi·index/count)`.
-pub(super) fn root<T: Float>(index: usize, count: usize) -> [T; 2] {
-    let (sin, cos) = (-TAU * (index % count) as f64 / count as f64).sin_cos();
-    [T::of(cos), T::of(sin)]
-}
 
 #[inline(always)]
 pub(super) fn splat<T: Float, S: Simd>(simd: S, [re, im]: [T; 2]) -> Points<T, S> {

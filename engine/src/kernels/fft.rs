@@ -6,7 +6,8 @@
 
 use fearless_simd::{Level, Simd, SimdBase, dispatch};
 
-use super::butterfly::{butterfly, product, root, splat};
+use super::butterfly::{butterfly, product, splat};
+use super::roots::Roots;
 use super::{Vector, has_many_registers, load, load_unchecked, store_unchecked, transpose};
 use crate::float::{Aligned, Float};
 
@@ -14,8 +15,6 @@ use crate::float::{Aligned, Float};
 pub(crate) const GRAIN: usize = 16;
 /// The factors of the passes, in the order in which they are taken out of a length.
 const RADICES: [usize; 6] = [8, 4, 2, 3, 5, 7];
-/// Each root of unity is the product of one of this many neighbours and a coarse one.
-const FINE_ROOTS: usize = 64;
 /// A block of up to this size stays in the nearest cache through all its passes.
 const CACHED_BYTES: usize = 24 << 10;
 
@@ -60,18 +59,12 @@ fn factors(mut rest: usize, radices: &[usize]) -> Vec<usize> {
 
 impl<T: Float> Fft<T> {
     /// `points` must be smooth, and suit [`GRAIN`].
-    pub(crate) fn new(simd: Level, points: usize) -> Self {
+    pub(crate) fn new(simd: Level, points: usize, accuracy: Roots) -> Self {
         assert!(is_smooth(points) && points.is_multiple_of(GRAIN) && points >= GRAIN * GRAIN);
         let lanes = dispatch!(simd, simd => lanes::<T, _>(simd));
-        // A sine for every root would take longer than all else in building a converter.
-        let fine: Vec<[f64; 2]> = (0..FINE_ROOTS).map(|index| root(index, points)).collect();
-        let coarse: Vec<[f64; 2]> =
-            (0..points).step_by(FINE_ROOTS).map(|index| root(index, points)).collect();
-        let turn = |index: usize| {
-            let ([a, b], [c, d]) = (coarse[index / FINE_ROOTS], fine[index % FINE_ROOTS]);
-            [T::of(a * c - b * d), T::of(a * d + b * c)]
-        };
-        let roots = |count: usize| (0..count).map(|index| root(index, count)).collect();
+        let all = accuracy.all(points);
+        let turn = |index: usize| all(index).map(T::of);
+        let roots = |count: usize| (0..count).map(|index| accuracy.one(index, count).map(T::of)).collect();
         let (mut span, mut places, mut passes) = (points / lanes, vec![0], Vec::new());
         // Eight complex points would fill 16 registers, and spill.
         let radices = if has_many_registers::<T>(lanes) { &RADICES } else { &RADICES[1..] };
@@ -215,7 +208,7 @@ mod tests {
 
     fn check<T: Float>(length: usize, tolerance: f64) {
         let points = [1, 2].map(|seed| noise::<f64>(length, seed));
-        let roots: Vec<[f64; 2]> = (0..length).map(|index| root(index, length)).collect();
+        let roots: Vec<[f64; 2]> = (0..length).map(|index| Roots::Quick.one(index, length)).collect();
         let plain = |bin: usize| {
             (0..length).fold([0.0; 2], |[re, im], index| {
                 let ([a, b], [c, d]) = ([points[0][index], points[1][index]], roots[bin * index % length]);
@@ -223,10 +216,12 @@ mod tests {
             })
         };
         let expected: Vec<[f64; 2]> = (0..length).map(plain).collect();
-        for simd in instruction_sets() {
+        for (simd, accuracy) in
+            instruction_sets().into_iter().flat_map(|simd| [(simd, Roots::Quick), (simd, Roots::Precise)])
+        {
             let [mut re, mut im, mut bins_re, mut bins_im] =
                 [1, 2, 3, 4].map(|seed| noise::<T>(length, seed));
-            Fft::new(simd, length).run([&mut re, &mut im], [&mut bins_re, &mut bins_im]);
+            Fft::new(simd, length, accuracy).run([&mut re, &mut im], [&mut bins_re, &mut bins_im]);
             for (bin, [re, im]) in expected.iter().enumerate() {
                 let error = (bins_re[bin].widen() - re).hypot(bins_im[bin].widen() - im);
                 assert!(error < tolerance * (length as f64).sqrt(), "{simd:?} {length} at {bin}: {error}");

@@ -19,6 +19,7 @@ macro_rules! unrolled {
 mod butterfly;
 pub(crate) mod fft;
 pub(crate) mod paired;
+pub(crate) mod roots;
 pub(crate) mod rows;
 pub(crate) mod terms;
 

@@ -11,6 +11,7 @@ use fearless_simd::{Level, dispatch};
 use super::{Shape, Stage};
 use crate::float::{Aligned, Float};
 use crate::kernels::fft::{self, Fft, Split};
+use crate::kernels::roots::Roots;
 use crate::queue::Queue;
 
 /// Past this, a transform leaves the caches and a user's memory suffers.
@@ -18,6 +19,8 @@ const MAX_POINTS: usize = 1 << 20;
 /// An advanced stage answers some inputs a frame or two early, so the last outputs of a block
 /// would need the next block's input. They are taken from that block instead.
 const LEAD: usize = 4;
+/// Only a response this long can be so clean that the roots' errors show beside it.
+const PRECISE_RESPONSE_FRAMES: usize = 1 << 14;
 
 pub(crate) struct Fourier<T: Float> {
     simd: Level,
@@ -87,12 +90,13 @@ impl<T: Float> Fourier<T> {
         let Blocks { up, down, periods, overlap_periods } = blocks;
         let (points_in, points_out) = (down * periods, up * periods);
         let simd = Level::new();
+        let roots = if response.len() < PRECISE_RESPONSE_FRAMES { Roots::Quick } else { Roots::Precise };
 
         // In 64 bits whatever the quality, since rounding here would spread through whole blocks.
         let mut exact = Buffers::<f64>::new(points_out);
         let ([re, im], [bins_re, bins_im]) = exact.parts();
         re.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
-        Fft::new(simd, points_out).run([re, im], [bins_re, bins_im]);
+        Fft::new(simd, points_out, roots).run([re, im], [bins_re, bins_im]);
         let bins = points_in.min(points_out) / 2;
         // The Nyquist bin has no mirror image, and would mix the two blocks.
         (bins_re[points_out - bins], bins_im[points_out - bins]) = (0.0, 0.0);
@@ -101,8 +105,8 @@ impl<T: Float> Fourier<T> {
         };
         Self {
             simd,
-            forward: Fft::new(simd, points_in),
-            inverse: Fft::new(simd, points_out),
+            forward: Fft::new(simd, points_in, roots),
+            inverse: Fft::new(simd, points_out, roots),
             gains: [gains(0..bins), gains(points_out - bins..points_out)],
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use resinc_engine::{Quality, Setup, planar, planar_mut};
+use resinc_engine::{Edges, Quality, Setup, planar, planar_mut};
 
 use crate::signals::{SCHEDULES, noise};
 
@@ -49,8 +49,10 @@ fn converters_do_not_allocate() {
         [(44_100, 48_000), (96_000, 44_100), (48_000, 48_000), (16_007, 96_000), (192_000, 8_001)]
     {
         for &quality in Quality::ALL {
+            let edges = if quality == Quality::Master { Edges::Predict } else { Edges::Silence };
             for schedule in SCHEDULES {
-                let setup = Setup::new(from_hz, to_hz).channels(2).quality(quality).schedule(schedule);
+                let setup =
+                    Setup::new(from_hz, to_hz).channels(2).quality(quality).schedule(schedule).edges(edges);
                 let mut converter = setup.converter().unwrap();
                 let calls = allocator_calls(|| {
                     converter.process(&input, planar_mut(&mut output));

@@ -93,8 +93,8 @@ fn a_foreign_damaged_or_newer_file_says_so() {
     let mut bytes = bank(vec![Stage::polyphase(2, 1, [0.5, 0.5])]).to_bytes();
     assert_eq!(Bank::from_bytes(b"RIFF....WAVE"), Err(BankError::NotABank));
     assert!((8..bytes.len()).all(|length| Bank::from_bytes(&bytes[..length]) == Err(BankError::Damaged)));
-    bytes[8] = 2;
-    assert_eq!(Bank::from_bytes(&bytes), Err(BankError::Newer(2)));
+    bytes[8] = 3;
+    assert_eq!(Bank::from_bytes(&bytes), Err(BankError::Newer(3)));
 }
 
 #[test]
@@ -114,8 +114,10 @@ fn a_bank_that_cannot_run_is_refused() {
 #[test]
 fn a_table_stays_within_its_bound() {
     for order in 1..=Table::MAX_ORDER {
-        let table = Table::from_kernel(4, 8, order, f64::sin).unwrap();
-        let bound = 2.0 / (1..=order + 1).map(|term| term as f64 * 32.0).product::<f64>();
+        // With more phases, the highest orders would err by their rounding alone.
+        let phases = if order <= 3 { 8 } else { 2 };
+        let table = Table::from_kernel(4, phases, order, f64::sin).unwrap();
+        let bound = 2.0 / (1..=order + 1).map(|term| (4 * phases * term) as f64).product::<f64>();
         let error = (-1999..2000)
             .map(|step| f64::from(step) / 1000.0)
             .map(|time| (table.at(time) - time.sin()).abs());

@@ -1,10 +1,11 @@
 //! A mistake in set-up names the value and its range.
 
-use resinc_engine::{Phase, Quality, Setup, SetupError};
+use resinc_engine::{Edges, Phase, Quality, Setup, SetupError};
 
 #[test]
 fn each_mistake_is_typed_and_names_its_value_and_range() {
     let cd = || Setup::new(44_100, 48_000);
+    let exact = || cd().quality(Quality::Exact);
     let cases = [
         (
             Setup::new(99, 48_000).converter().err(),
@@ -27,6 +28,15 @@ fn each_mistake_is_typed_and_names_its_value_and_range() {
         (cd().speed(2, 1).varispeed(1.0..=2.0).err(), SetupError::FixedSpeed(2, 1), "2/1"),
         (cd().speed(0, 0).tape(1, 1.0).err(), SetupError::FixedSpeed(0, 0), "0/0"),
         (cd().tape(usize::MAX, 1.0).err(), SetupError::TapeLength(usize::MAX as u64), "1073741824"),
+        (exact().varispeed(1.0..=1.0).err(), SetupError::FilesOnly(Quality::Exact), "is for files"),
+        (exact().tape(1, 1.0).err(), SetupError::FilesOnly(Quality::Exact), "use ultra"),
+        (
+            exact().phase(Phase::Minimum).converter().err(),
+            SetupError::Phase(Quality::Exact, Phase::Minimum),
+            "only linear",
+        ),
+        (cd().edges(Edges::Predict).tape(1, 1.0).err(), SetupError::Prediction, "fixed ratio"),
+        (cd().edges(Edges::Predict).keep_delay(true).converter().err(), SetupError::Prediction, "delay"),
     ];
     for (error, expected, words) in cases {
         assert_eq!(error.as_ref(), Some(&expected));
@@ -38,9 +48,10 @@ fn each_mistake_is_typed_and_names_its_value_and_range() {
 #[test]
 fn names_read_back() {
     assert!(Quality::ALL.iter().all(|quality| quality.to_string().parse() == Ok(*quality)));
+    assert!(Edges::ALL.iter().all(|edges| edges.to_string().parse() == Ok(*edges)));
     assert!(Phase::ALL.iter().all(|phase| phase.to_string().parse() == Ok(*phase)));
     assert_eq!(
         "best".parse::<Quality>().unwrap_err().to_string(),
-        "\"best\" is not one of fast, high, master, ultra"
+        "\"best\" is not one of fast, high, master, ultra, exact"
     );
 }

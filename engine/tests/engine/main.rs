@@ -2,6 +2,7 @@
 
 mod allocation;
 mod banks;
+mod edges;
 mod errors;
 mod head;
 mod promises;

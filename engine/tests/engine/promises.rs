@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use proptest::prelude::*;
-use resinc_engine::{Phase, Quality, Schedule, Setup, planar, planar_mut};
+use resinc_engine::{Edges, Phase, Quality, Schedule, Setup, planar, planar_mut};
 
 use crate::signals::*;
 
@@ -32,22 +32,24 @@ proptest! {
     #[test]
     fn any_cutting_gives_the_same_bits_and_the_exact_length(
         (setup, from_hz, to_hz) in any_setup(),
+        edges in prop::sample::select(Edges::ALL),
         channels in 1_usize..4,
-        frames in prop_oneof![0_u64..4, 0_u64..14_000],
+        frames in prop_oneof![0_u64..4, 0_u64..14_000, 16_000_u64..40_000],
         cuts in prop::collection::vec(prop_oneof![Just((1, 1)), (1_usize..700, 1_usize..700)], 1..4),
     ) {
         let input = noise(frames as usize * channels, frames);
-        let mut converter = setup.channels(channels).converter().unwrap();
+        let setup = setup.channels(channels).edges(edges);
+        let mut converter = setup.converter().unwrap();
         let cut = stream(&mut converter, channels, &input, &cuts);
-        let length = (2 * frames * to_hz + from_hz) / (2 * from_hz);
+        let length = (2 * frames * to_hz + from_hz) / (2 * from_hz) + setup.tail_frames().unwrap();
         prop_assert_eq!(converter.output_frames(frames), length);
         prop_assert_eq!(cut.len(), length as usize * channels);
         prop_assert!(bits(&cut) == bits(&converter.convert(&input)));
     }
 
     #[test]
-    fn the_stated_room_takes_a_whole_block((setup, ..) in any_setup(), block in 1_usize..3000) {
-        let mut converter = setup.converter().unwrap();
+    fn the_stated_room_takes_a_whole_block((setup, ..) in any_setup(), edges in prop::sample::select(Edges::ALL), block in 1_usize..3000) {
+        let mut converter = setup.edges(edges).converter().unwrap();
         let mut output = vec![0.0_f32; converter.max_output_frames(block)];
         for input in vec![0.5_f32; 20_000].chunks(block) {
             prop_assert_eq!(converter.process(input, &mut output).frames_read, input.len());
@@ -55,7 +57,8 @@ proptest! {
     }
 
     #[test]
-    fn channels_never_leak((setup, ..) in any_setup()) {
+    fn channels_never_leak((setup, ..) in any_setup(), edges in prop::sample::select(Edges::ALL)) {
+        let setup = setup.edges(edges);
         let (loud, other) = (noise(3000, 1), noise(3000, 2));
         let input: Vec<f64> = loud.iter().zip(&other).flat_map(|(loud, other)| [*loud, 0.0, *other, *loud]).collect();
         let output = setup.clone().channels(4).converter().unwrap().convert(&input);

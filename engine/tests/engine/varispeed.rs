@@ -54,7 +54,7 @@ fn a_ramp_in_blocks_of_1_equals_the_ramp_in_blocks_of_512() {
 #[test]
 fn a_steady_stream_has_the_fixed_length_and_meets_the_table() {
     for (from_hz, to_hz, speeds) in CASES {
-        for &quality in Quality::ALL {
+        for &quality in Quality::ALL.iter().filter(|quality| !quality.is_for_files_only()) {
             let mut stream = Setup::new(from_hz, to_hz).quality(quality).varispeed(speeds.clone()).unwrap();
             let nyquist_hz = f64::from(from_hz.min(to_hz)) / 2.0;
             let settled = if quality == Quality::Ultra { 7000 } else { 1000 };
@@ -111,7 +111,7 @@ fn a_pull_reads_what_was_stated_and_the_position_is_what_is_heard() {
 #[test]
 fn a_tone_at_the_band_edge_stays_clean_while_the_clock_drifts() {
     const RAMP_FRAMES: usize = 24_000;
-    for (quality, limit_db) in [(Quality::High, -120.0), (Quality::Master, -150.0)] {
+    for (quality, limit_db) in [(Quality::High, -120.0), (Quality::Master, -175.0)] {
         for (from_hz, to_hz, drift) in
             [(48_000, 44_100, 0.001), (48_000, 44_100, 0.0025), (44_100, 48_000, 0.0025)]
         {
