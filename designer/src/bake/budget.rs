@@ -72,7 +72,7 @@ impl Budget {
             kernel_stop: 0.12 * error,
             // No usual pair of rates has more than four, and rounding allows no deeper ones.
             half_band_error: if quality == Quality::Exact { 0.06 } else { 0.02 } * error,
-            table_error: 0.15 * error,
+            table_error: 0.1 * error,
             masks_sharp: quality == Quality::Ultra,
         }
     }

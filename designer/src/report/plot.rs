@@ -11,6 +11,8 @@ use plotters::prelude::*;
 /// Plotters draws on whole units, so the drawing is this many units to a pixel.
 const UNITS: u32 = 4;
 const SIZE: (u32, u32) = (520, 300);
+/// Ticks that need more are written with an exponent.
+const MAX_DECIMALS: usize = 7;
 const INK: RGBColor = RGBColor(40, 46, 56);
 const GRID: RGBColor = RGBColor(226, 230, 235);
 const LIMIT: RGBColor = RGBColor(214, 57, 46);
@@ -62,6 +64,10 @@ impl Axis {
     fn tick(&self, value: f64) -> String {
         let decimals = (1.0 - (self.range.end - self.range.start).log10()).ceil().max(0.0) as usize;
         let text = format!("{value:.decimals$}");
+        if decimals > MAX_DECIMALS {
+            let rounded = text.parse().unwrap_or(value);
+            return if rounded == 0.0 { "0".into() } else { format!("{rounded:e}").replace('-', "\u{2212}") };
+        }
         let text = if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
         if text == "-0" { "0".into() } else { text.replace('-', "\u{2212}") }
     }

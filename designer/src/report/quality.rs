@@ -40,7 +40,7 @@ pub fn quality_plots(quality: Quality) -> Result<[(&'static str, String); 3], De
     let phases = quality.phases().iter().zip(["blue", "orange", "green"]);
     let legend: Vec<_> = phases.map(|(phase, colour)| format!("{phase} ({colour})")).collect();
     let impulse = figures::impulses(
-        &title(&legend.join(", ")),
+        &title(&format!("impulse, {}", legend.join(", "))),
         to_hz.into(),
         middle as f64 * ratio,
         &answers.iter().map(Vec::as_slice).collect::<Vec<_>>(),

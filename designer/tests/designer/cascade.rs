@@ -5,9 +5,9 @@ use resinc_designer::cascade::{
     Weights,
 };
 use resinc_designer::lowpass::Method;
-use resinc_designer::response::{CascadeResponse, decibels};
-use resinc_engine::Quality;
+use resinc_designer::response::{CascadeResponse, decibels, play_tone};
 use resinc_engine::bank::{Bank, Spec, Stage};
+use resinc_engine::{Quality, Setup};
 use resinc_signal::level::smaller;
 
 fn factors(text: &str) -> Vec<Factor> {
@@ -185,6 +185,17 @@ fn a_quality_limits_the_power_sum() {
     let design = design(&Planner::new(CascadeSpec::for_quality(44_100, 48_000, Quality::Master)));
     assert!(decibels(design.errors.residual) <= -180.0);
     assert_eq!(Bank::from_bytes(&design.bank.to_bytes()), Ok(design.bank));
+}
+
+#[test]
+fn a_design_for_exact_plays_within_its_whole_error() {
+    let bank = design(&Planner::new(CascadeSpec::for_quality(48_000, 32_000, Quality::Exact))).bank;
+    let mut converter = Setup::from_bank(bank).converter().unwrap();
+    for hertz in [997, 15_968, 16_001] {
+        let tone = play_tone(&mut converter, [48_000, 32_000], hertz);
+        let error = (tone.gain - f64::from(hertz < 16_000)).abs() + tone.residual;
+        assert!(decibels(error) < -270.0, "{hertz} Hz: {error:e}");
+    }
 }
 
 #[test]

@@ -82,7 +82,7 @@ impl<T: Float> Pickup<T> {
                 return rows.apply(self.simd, reads, octave.ring.planes().zip(self.queues[0].append(ticks)));
             }
             for (weight, pair) in self.weights.iter_mut().zip(offsets.windows(2)) {
-                *weight = T::of(share(index, last, step(pair[1].abs_diff(pair[0]))));
+                *weight = T::of(share::<T>(index, last, step(pair[1].abs_diff(pair[0]))));
             }
             for (input, plane) in octave.ring.planes().zip(self.queues[0].newest(ticks)) {
                 rows.apply(self.simd, reads, iter::once((input, &mut self.unweighted[..])));
@@ -112,12 +112,22 @@ fn octaves_heard(offsets: &[i64]) -> (usize, usize) {
 
 /// How much of `octave` is heard at `step`. Octaves differ only above the output's band, but a
 /// sudden switch would spread that difference into it.
-fn share(octave: usize, last: usize, step: f64) -> f64 {
+fn share<T>(octave: usize, last: usize, step: f64) -> f64 {
     let left = |octave: usize| {
         let way = ((step - CROSSFADE_FROM * top_step(octave)) / ((1.0 - CROSSFADE_FROM) * top_step(octave)))
             .clamp(0.0, 1.0);
-        if step >= top_step(octave) { 1.0 } else { way * way * (3.0 - 2.0 * way) }
+        if step >= top_step(octave) { 1.0 } else { fade::<T>(way) }
     };
     let entered = octave.checked_sub(1).map_or(1.0, left);
     if octave == last { entered } else { entered - left(octave) }
+}
+
+/// Rises from 0 to 1. The bends at a cubic's ends spread a tone at about -170 dB, so in 64 bits two more
+/// derivatives vanish there.
+fn fade<T>(way: f64) -> f64 {
+    if size_of::<T>() == size_of::<f32>() {
+        way * way * (3.0 - 2.0 * way)
+    } else {
+        way.powi(4) * (35.0 - way * (84.0 - way * (70.0 - 20.0 * way)))
+    }
 }

@@ -132,6 +132,17 @@ fn a_tone_at_the_band_edge_stays_clean_while_the_clock_drifts() {
 }
 
 #[test]
+fn master_leaves_no_alias_while_it_fades_between_octaves() {
+    let mut stream = Setup::new(48_000, 48_000).quality(Quality::Master).varispeed(0.5..=4.0).unwrap();
+    stream.set_speed(3.5);
+    stream.ramp_speed(2.5, 15_000);
+    let output = push(&mut stream, &tone(10_300, 48_000, 48_000), 999, 999);
+    for alias_db in output[3000..14_000].chunks(1000).map(|window| level_db(window.iter().copied())) {
+        assert!(alias_db < -180.0, "{alias_db} dB");
+    }
+}
+
+#[test]
 fn a_drifting_clock_needs_one_filter_of_delay() {
     for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 48_000), (48_000, 44_100), (96_000, 48_000)] {
         let mut stream = Setup::new(from_hz, to_hz).varispeed(0.9975..=1.0025).unwrap();
