@@ -264,7 +264,7 @@ fn bad_calls_say_what_to_change() {
         ("cascade --from 44100 --to 48000 -q high -o nowhere/x.bank", 1, "no folder"),
         ("cascade --from 44100 --to 48000 -q high --stop-error 120", 1, "write 120dB"),
         ("cascade --from 44100 --to 48000 -q high --max-taps 30", 1, "raise the limit on taps"),
-        ("cascade --from 44100 --to 48000 -q high --stop-error 260dB", 1, "errors too small"),
+        ("cascade --from 44100 --to 48000 -q high --stop-error 300dB", 1, "errors too small"),
         ("cascade --from 48k --to 96k -q high --structure masking --spacing 1", 1, "change the spacing"),
         ("cascade --from 44100 --to 48000 -q high -o song.wav", 2, "name a .bank file"),
         ("quantize own.bank --bits 16 -o taps.h", 2, "name a .bank file"),

@@ -121,7 +121,7 @@ impl Options {
         let exact = ("--quality exact", self.quality.is_for_files_only());
         exclude(relabel, &[predict, ring], "it changes no sample")?;
         exclude(looped, &[predict, ring], "a loop has no ends")?;
-        exclude(curve, &[predict, ring], "the curve alone says what is played when")?;
+        exclude(curve, &[predict, ring], "those edges are for a fixed ratio")?;
         exclude(gapless, &[ring], "every track keeps its length")?;
         exclude(exact, &[curve], "it has only fixed ratios, so use ultra or a lower quality")?;
         if !self.quality.phases().contains(&self.phase) {

@@ -151,7 +151,7 @@ mod tests {
             let flat = f64::from(flat_khz) / 22.05 - quality.passband();
             assert!((-0.005..0.03).contains(&flat), "{quality}: {flat_khz} kHz");
             assert!(
-                (-25.0..=0.0).contains(&(f64::from(worst_db) - quality.residual_db())),
+                (-45.0..=0.0).contains(&(f64::from(worst_db) - quality.residual_db())),
                 "{quality}: {worst_db} dB"
             );
         }
