@@ -103,3 +103,19 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
     }
     zip(left_rest, right_rest).map(|(left, right)| left * right).chain(sums).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_continuation_that_runs_away_is_made_again_at_a_lower_order() {
+        // A sweep is fitted as many steady tones, whose peaks meet later on.
+        let signal: Vec<f64> = (0..3500).map(|frame| (f64::from(frame).powi(2) / 3500.0).sin()).collect();
+        let (mut burg, mut continuation) = (Burg::new(signal.len()), vec![0.0; 20_000]);
+        let order = burg.fit(&signal);
+        assert!(!burg.run(order, MAX_GROWTH, &mut continuation));
+        burg.extend(&signal, &mut continuation);
+        assert!(continuation[0] != 0.0 && continuation.iter().all(|sample| sample.abs() <= MAX_GROWTH));
+    }
+}
