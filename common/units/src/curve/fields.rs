@@ -14,7 +14,7 @@ pub(super) fn separator<'a>(mut lines: impl Iterator<Item = &'a str> + Clone) ->
     by_numbers.or_else(by_presence).unwrap_or(',')
 }
 
-/// The fields of a line, without quotes, and without the empty columns on either side.
+/// The fields of a line, without quotes, and without the empty ones.
 pub(super) fn split(line: &str, separator: char) -> Vec<&str> {
     let mut is_quoted = false;
     let ends_field = |letter| {
@@ -23,13 +23,7 @@ pub(super) fn split(line: &str, separator: char) -> Vec<&str> {
     };
     let fields =
         line.split(ends_field).map(|field| field.trim_matches(|letter| is_blank(letter) || letter == '"'));
-    let mut fields: Vec<_> = fields.skip_while(|field| field.is_empty()).collect();
-    // A gap between two values is an empty cell, and what follows must not move up into it.
-    if matches!(separator, ' ' | '\t') {
-        fields.retain(|field| !field.is_empty());
-    }
-    fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
-    fields
+    fields.filter(|field| !field.is_empty()).collect()
 }
 
 /// A line without its comment. A spreadsheet's error, such as `#DIV/0!` or `#N/A`, starts none.

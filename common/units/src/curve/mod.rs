@@ -6,7 +6,7 @@ mod heading;
 use resinc_engine::limits::{MAX_RATIO, MAX_SPEED};
 
 use self::fields::{number, quoted, starts_as_number};
-use self::heading::Column;
+use self::heading::Columns;
 
 /// About 116 days. A time beyond is in the wrong unit.
 const MAX_TIME_S: f64 = 1e7;
@@ -28,7 +28,7 @@ pub fn parse_speed_curve(bytes: &[u8]) -> Result<Vec<(f64, f64)>, String> {
         } else if table.rows.is_empty() && is_heading(line, &fields, table.separator) {
             // A doubtful line is a title after all if a clear header follows it.
             match heading::read(line, table.separator) {
-                Ok(Some(first)) => (table.speed_is_first, doubt) = (first == Column::Speed, None),
+                Ok(Some(columns)) => (table.columns, doubt) = (columns, None),
                 Ok(None) => {}
                 Err(cause) => doubt = Some(at_line(cause)),
             }
@@ -62,7 +62,7 @@ fn decode(bytes: &[u8]) -> String {
 struct Table {
     rows: Vec<(f64, f64)>,
     separator: char,
-    speed_is_first: bool,
+    columns: Columns,
     /// A number with a decimal point, and one with a decimal comma, if any was seen.
     decimal_examples: [Option<String>; 2],
 }
@@ -86,7 +86,8 @@ impl Table {
             return Err(format!("{} is not two values, seconds and speed{hint}", quoted(line)));
         };
         let (first, second) = (self.read_number(first)?, self.read_number(second)?);
-        let (time_s, speed) = if self.speed_is_first { (second, first) } else { (first, second) };
+        let (time_s, speed) = if self.columns.speed_is_first { (second, first) } else { (first, second) };
+        let (time_s, speed) = (time_s / self.columns.per_second, speed / self.columns.per_speed);
         if !(0.0..=MAX_TIME_S).contains(&time_s) {
             return Err(format!("a time of {time_s} s is outside 0 to {MAX_TIME_S} s"));
         }
@@ -149,6 +150,9 @@ mod tests {
             "seconds,speed,note\n0,1,\"intro; slow\"\n1.5,-0.25,a|b\tc",
             "0,1,intro; slow\n1.5,-0.25",
             "Intro, slow\nplayback rate;time [s]\n1;0\n-0,25;1,5",
+            "time (msec),speed\n0,1\n1500,-0.25",
+            "time_ms speed %\n0 100\n1500 -25",
+            "time,,speed\n-,,-\n0,,1\n1.5,,-0.25",
             "speed, seconds, note\n+1, 0, verse 2\n-0.25, 1.5,\n",
         ];
         for text in spellings {
@@ -175,16 +179,13 @@ mod tests {
             ("2,1\n1,1", "line 2", "goes back"),
             ("-1,1", "line 1", "outside 0"),
             ("0,17", "line 1", "outside -16"),
-            ("time (ms),speed\n0,1", "line 1", "another unit"),
             ("seconds,pitch in cents\n0,1", "line 1", "another unit"),
-            ("time (msec),speed\n0,1", "line 1", "another unit"),
-            ("time_ms speed\n0 1", "line 1", "another unit"),
-            ("Zeit (ms);Tempo\n0;1", "line 1", "another unit"),
-            ("time,speed\nms,x\n0,1", "line 2", "another unit"),
+            ("time (beats),speed\n0,1", "line 1", "another unit"),
+            ("time speed (st)\n0 1", "line 1", "another unit"),
+            ("time,speed\nbars,x\n0,1", "line 2", "another unit"),
             ("time (jiffies),speed\n0,1", "line 1", "call the columns"),
             ("foo,bar\n0,1", "line 1", ""),
             ("0;1\n2,5", "line 2", "one separator"),
-            ("0,1\n2,,3", "line 2", "not two values"),
             ("frames,speed\n0,1", "line 1", "another unit"),
             ("Speed curve, time in seconds\n0,1", "line 1", "may be a title"),
             ("RIFF\0\0WAVE", "", "not text"),
