@@ -13,6 +13,7 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::PIPE;
 use super::report::{Error, Result};
+use super::unfinished::Listed;
 use crate::formats::{self, ReadOptions, Reader};
 
 /// Whether `path` can be read or written only once, from start to end.
@@ -38,7 +39,7 @@ pub struct Input {
     pub path: PathBuf,
     options: ReadOptions,
     /// A pipe's contents, if they are needed more than once.
-    copy: Option<TempPath>,
+    copy: Option<(TempPath, Listed)>,
     cancel: Arc<AtomicBool>,
 }
 
@@ -46,8 +47,9 @@ impl Input {
     pub fn new(path: &Path, options: ReadOptions, rereads: bool, cancel: &Arc<AtomicBool>) -> Result<Self> {
         let copy_pipe = || {
             let mut file = NamedTempFile::with_prefix("resinc-")?;
+            let listed = Listed::new(file.path());
             io::copy(&mut Pipe::open(path, cancel)?, &mut file)?;
-            io::Result::Ok(file.into_temp_path())
+            io::Result::Ok((file.into_temp_path(), listed))
         };
         let copy = (rereads && is_pipe(path)).then(copy_pipe).transpose();
         let copy =
@@ -56,7 +58,7 @@ impl Input {
     }
 
     pub fn open(&self) -> Result<Reader> {
-        let path = self.copy.as_deref().unwrap_or(&self.path);
+        let path = self.copy.as_ref().map_or(&*self.path, |(copy, _)| copy);
         if !is_pipe(path) {
             return Reader::open_with(path, self.options).map_err(Error::new);
         }

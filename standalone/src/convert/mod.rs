@@ -10,7 +10,7 @@
 //! | `plan` | inputs to jobs: folders, output names, earlier outputs, collisions |
 //! | `run` | jobs shared between threads |
 //! | `render` | one file or gapless album, from its input to its output |
-//! | `input`, `output` | files and pipes; an output gets its name only when it is whole |
+//! | `input`, `output`, `unfinished` | files and pipes; an output gets its name only when it is whole |
 //! | `stream` | the signal path: decoding and resampling, block by block |
 //! | `mastering` | gain, true peak, dither and rounding |
 //! | `report` | progress, summaries and errors |
@@ -26,9 +26,11 @@ mod render;
 mod report;
 mod run;
 mod stream;
+mod unfinished;
 
 pub use command_line::{arguments, command_line};
 pub use options::{Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
 pub use plan::{Action, Batch, Batch as Plan, Job, PassedOver};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
+pub(crate) use unfinished::abandon;

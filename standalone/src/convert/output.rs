@@ -9,6 +9,7 @@ use tempfile::TempPath;
 
 use super::input::is_pipe;
 use super::report::{Error, Result};
+use super::unfinished::Listed;
 use super::{Existing, PIPE};
 use crate::formats::{Metadata, OutputSpec, Warning, Writer};
 use crate::text::printable_path;
@@ -44,7 +45,7 @@ pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
 pub struct Staged {
     target: PathBuf,
     /// A pipe has none.
-    temporary: Option<TempPath>,
+    temporary: Option<(TempPath, Listed)>,
     /// The new file, if it is to replace another and has yet to reach the disk.
     unflushed: Option<File>,
 }
@@ -81,7 +82,8 @@ impl Staged {
         let mut builder = tempfile::Builder::new();
         let made = builder.prefix("").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
         let (file, temporary) = made?.into_parts();
-        self.temporary = Some(temporary);
+        let listed = Listed::new(&temporary);
+        self.temporary = Some((temporary, listed));
         if let Ok(earlier) = self.target.metadata() {
             // Some file systems have no permissions to set.
             let _ = file.set_permissions(earlier.permissions());
@@ -104,7 +106,7 @@ impl Staged {
 
     /// Gives the file its name. Returns false if it is skipped because another process was first.
     pub fn commit(self, existing: Existing) -> Result<bool> {
-        let Some(temporary) = self.temporary else { return Ok(true) };
+        let Some((temporary, _listed)) = self.temporary else { return Ok(true) };
         let renamed = match existing {
             Existing::Replace => temporary.persist(&self.target),
             Existing::Refuse | Existing::Skip => {

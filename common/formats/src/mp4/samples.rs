@@ -8,6 +8,8 @@ use crate::source::Source;
 
 /// Four days of AAC.
 const MOST_PACKETS: usize = 1 << 24;
+/// Twelve hours. A pipe has no length against which to check what its index claims.
+const MOST_PIPED_PACKETS: usize = 1 << 21;
 /// A run of uncompressed frames is read in packets of about this size.
 const RUN_BYTES: u64 = 64 << 10;
 
@@ -28,8 +30,9 @@ pub(super) struct Samples {
     /// The time after the last packet.
     ticks: u64,
     file_start: u64,
-    /// Packets cannot hold more than the file does, which bounds the list. A file that is cut short gets some room.
+    /// Packets cannot hold more than the file does, which bounds the list.
     bytes_left: u64,
+    most_packets: usize,
 }
 
 impl Samples {
@@ -52,6 +55,7 @@ impl Samples {
             ticks: 0,
             file_start,
             bytes_left: file_bytes,
+            most_packets: if source.is_pipe() { MOST_PIPED_PACKETS } else { MOST_PACKETS },
         })
     }
 
@@ -80,8 +84,8 @@ impl Samples {
 
     /// Says whether there is room for more.
     fn push(&mut self, offset: u64, bytes: u32, ticks: u64) -> Result<bool> {
-        if self.list.len() == MOST_PACKETS {
-            return Err(unsupported(format!("its track is past the limit of {MOST_PACKETS} packets")));
+        if self.list.len() == self.most_packets {
+            return Err(unsupported(format!("its track is past the limit of {} packets", self.most_packets)));
         }
         let start_frame = self.end_frame();
         self.ticks = self.ticks.saturating_add(ticks);

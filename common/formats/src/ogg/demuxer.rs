@@ -137,7 +137,7 @@ impl Stream {
         let stated_start = page.granule.saturating_sub_unsigned(counts.iter().sum());
         let start = if page.granule == -1 { timeline.position } else { stated_start };
         let jump = start.saturating_sub(timeline.position);
-        if !self.has_audio && !(has_gap && was_damaged) {
+        if !(self.has_audio || (has_gap && was_damaged)) {
             // A start before 0 is a trim, but on the last page it is the end that is trimmed.
             timeline.position = if page.is_last { start.max(0) } else { start };
             timeline.window.start = timeline.position.max(0).saturating_add(self.pre_skip);

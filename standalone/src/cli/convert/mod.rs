@@ -6,10 +6,13 @@ mod progress;
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
+use std::{process, thread};
 
 pub use self::args::Args;
 use self::progress::Progress;
+use super::interrupt::end_by_signal;
 use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
 use crate::convert::{self, Action, Batch, Error, Event, Job, PIPE, PassedOver};
 use crate::text::{json_line, printable_path};
@@ -38,6 +41,7 @@ pub fn run(args: Args) -> Outcome {
     // With nothing to tidy, Ctrl-C is left to end the process, which works even if the pipe is stuck.
     let cancel = if batch.makes_files() { cancel_flag() } else { Arc::default() };
     let progress = Progress::new(batch.jobs(), !args.quiet);
+    end_soon_after(cancel.clone());
     batch.run(&cancel, &|event| match event {
         Event::Progress { job, fraction } => progress.advance(job, fraction),
         Event::Finished { job, outcome } => {
@@ -53,6 +57,22 @@ pub fn run(args: Args) -> Outcome {
         eprint_line(&format!("hint: to name the output, write -o {}", printable_path(last)));
     }
     if cancel.load(Ordering::Relaxed) { Err(Failure::Interrupted) } else { conclusion }
+}
+
+/// Ends the process if the work has not stopped half a second after it is cancelled. At an extreme ratio, one call
+/// to the engine can take far longer.
+fn end_soon_after(cancel: Arc<AtomicBool>) {
+    const POLL: Duration = Duration::from_millis(50);
+    let _ = thread::Builder::new().spawn(move || {
+        while !cancel.load(Ordering::Relaxed) {
+            thread::sleep(POLL);
+        }
+        thread::sleep(10 * POLL);
+        convert::abandon(|| {
+            end_by_signal();
+            process::exit(1)
+        });
+    });
 }
 
 /// Prints what became of each file, and keeps count.
