@@ -11,6 +11,7 @@ use fearless_simd::{Level, dispatch};
 use super::{Shape, Stage};
 use crate::float::{Aligned, Float};
 use crate::kernels::fft::{self, Fft, Split};
+use crate::kernels::roots::Roots;
 use crate::queue::Queue;
 
 /// Past this, a transform leaves the caches and a user's memory suffers.
@@ -18,6 +19,8 @@ const MAX_POINTS: usize = 1 << 20;
 /// An advanced stage answers some inputs a frame or two early, so the last outputs of a block
 /// would need the next block's input. They are taken from that block instead.
 const LEAD: usize = 4;
+/// Only a response this long can be so clean that the roots' errors show beside it.
+const PRECISE_RESPONSE_FRAMES: usize = 1 << 14;
 
 pub(crate) struct Fourier<T: Float> {
     simd: Level,
@@ -30,6 +33,7 @@ pub(crate) struct Fourier<T: Float> {
     /// Whether the first block, whose first outputs lie before time 0, is done.
     started: bool,
     buffers: Buffers<T>,
+    blocks: Blocks,
 }
 
 /// The sizes of a stage's transforms, in periods of M input frames and L output frames.
@@ -86,12 +90,13 @@ impl<T: Float> Fourier<T> {
         let Blocks { up, down, periods, overlap_periods } = blocks;
         let (points_in, points_out) = (down * periods, up * periods);
         let simd = Level::new();
+        let roots = if response.len() < PRECISE_RESPONSE_FRAMES { Roots::Quick } else { Roots::Precise };
 
         // In 64 bits whatever the quality, since rounding here would spread through whole blocks.
         let mut exact = Buffers::<f64>::new(points_out);
         let ([re, im], [bins_re, bins_im]) = exact.parts();
         re.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
-        Fft::new(simd, points_out).run([re, im], [bins_re, bins_im]);
+        Fft::new(simd, points_out, roots).run([re, im], [bins_re, bins_im]);
         let bins = points_in.min(points_out) / 2;
         // The Nyquist bin has no mirror image, and would mix the two blocks.
         (bins_re[points_out - bins], bins_im[points_out - bins]) = (0.0, 0.0);
@@ -100,12 +105,13 @@ impl<T: Float> Fourier<T> {
         };
         Self {
             simd,
-            forward: Fft::new(simd, points_in),
-            inverse: Fft::new(simd, points_out),
+            forward: Fft::new(simd, points_in, roots),
+            inverse: Fft::new(simd, points_out, roots),
             gains: [gains(0..bins), gains(points_out - bins..points_out)],
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,
             buffers: Buffers::new(points_in.max(points_out)),
+            blocks,
         }
     }
 
@@ -129,6 +135,25 @@ impl<T: Float> Fourier<T> {
         self.inverse.run([im, re], [bins_im, bins_re]);
         for (block, points) in output.chunks_exact_mut(hop_out).zip([bins_re, bins_im]) {
             block.copy_from_slice(&points[self.overlap.1 - LEAD..][..hop_out]);
+        }
+    }
+
+    /// Clears the outputs that have only silence under their filter. Rounding spreads through both blocks,
+    /// which at the sharpest qualities last for seconds.
+    fn restore_silence(&self, input: &[T], output: &mut [T]) {
+        let Blocks { up, down, .. } = self.blocks;
+        let is_sound = |sample: &T| *sample != T::ZERO;
+        // A silence that outlasts the overlap holds one of the probes.
+        let mut probe = 0;
+        while probe < input.len() {
+            if !is_sound(&input[probe]) {
+                let start = input[..probe].iter().rposition(is_sound).map_or(0, |sound| sound + 1);
+                probe = input[probe..].iter().position(is_sound).map_or(input.len(), |length| probe + length);
+                let at_output = |frame: usize| (frame as u64 * up as u64).div_ceil(down as u64) as usize;
+                let silent = at_output(start)..at_output(probe).saturating_sub(self.overlap.1);
+                output.get_mut(silent).unwrap_or_default().fill(T::ZERO);
+            }
+            probe += self.overlap.0;
         }
     }
 }
@@ -157,6 +182,10 @@ impl<T: Float> Stage<T> for Fourier<T> {
             let early = if self.started { 0 } else { LEAD };
             for (channel, plane) in output.append(batch_out - early).enumerate() {
                 dispatch!(self.simd, _ => self.convert(input.plane(channel), plane));
+                // In 32 bits the blocks are short, and the output is pinned to the bit.
+                if size_of::<T>() == size_of::<f64>() {
+                    self.restore_silence(&input.plane(channel)[..history + batch_in], plane);
+                }
                 if !self.started {
                     plane.copy_within(early..batch_out, 0);
                 }

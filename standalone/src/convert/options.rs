@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use resinc_engine::limits::CHANNELS;
-use resinc_engine::{Phase, Quality, SetupError};
+use resinc_engine::{Edges, Phase, Quality, SetupError};
 use resinc_signal::dither::Dither;
 
 use super::PlanError;
-use crate::formats::{OutputContainer, RawLayout, SampleFormat};
+use crate::formats::{OutputContainer, RawLayout, ReadOptions, SampleFormat};
 use crate::units::{Speed, parse_rate};
 
 /// The path that stands for standard input or standard output.
@@ -20,12 +20,14 @@ const LOWEST_CEILING_DB: f64 = -60.0;
 /// How to convert. The default changes nothing but the name.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Options {
-    /// The output's rate. `None` keeps the input's.
+    /// The output's rate. `None` keeps the input's, or for DSD is 88.2 kHz.
     pub rate_hz: Option<u32>,
     /// How clean the resampling is.
     pub quality: Quality,
     /// The filter's phase response.
     pub phase: Phase,
+    /// What the filter finds beyond the ends of each input, and whether its tail is kept.
+    pub edges: Edges,
     /// Renders on the real-time schedule, as a plugin would.
     pub realtime: bool,
     /// A `.bank` file, which sets the filter and both rates.
@@ -56,6 +58,8 @@ pub struct Options {
     pub container: Option<OutputContainer>,
     /// The layout of inputs that have no header.
     pub raw_input: Option<RawLayout>,
+    /// Which audio track to read, counted from 1. `None` is the main one.
+    pub track: Option<NonZeroUsize>,
     /// What to do when an output exists.
     pub existing: Existing,
     /// How many cores to keep busy. `None` is all of them.
@@ -68,6 +72,7 @@ impl Default for Options {
             rate_hz: None,
             quality: Quality::Master,
             phase: Phase::Linear,
+            edges: Edges::Silence,
             realtime: false,
             bank: None,
             relabel: false,
@@ -83,6 +88,7 @@ impl Default for Options {
             output: None,
             container: None,
             raw_input: None,
+            track: None,
             existing: Existing::Refuse,
             jobs: None,
         }
@@ -90,6 +96,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(super) fn reading(&self) -> ReadOptions {
+        ReadOptions::with_ffmpeg(self.raw_input, self.track)
+    }
+
     /// Refuses values out of range and options that contradict each other.
     pub fn check(&self) -> Result<(), PlanError> {
         let speed = ("--speed", self.speed != Speed::NORMAL);
@@ -105,6 +115,18 @@ impl Options {
         exclude(bank, &[speed, curve], "a bank has one fixed ratio")?;
         exclude(curve, &[speed, gapless, looped], "the curve alone says what is played when")?;
         exclude(looped, &[gapless], "a loop is followed by itself")?;
+
+        let predict = ("--edges predict", self.edges == Edges::Predict);
+        let ring = ("--edges ring", self.edges == Edges::Ring);
+        let exact = ("--quality exact", self.quality.is_for_files_only());
+        exclude(relabel, &[predict, ring], "it changes no sample")?;
+        exclude(looped, &[predict, ring], "a loop has no ends")?;
+        exclude(curve, &[predict, ring], "those edges are for a fixed ratio")?;
+        exclude(gapless, &[ring], "every track keeps its length")?;
+        exclude(exact, &[curve], "it has only fixed ratios, so use ultra or a lower quality")?;
+        if !self.quality.phases().contains(&self.phase) {
+            return Err(PlanError::new(SetupError::Phase(self.quality, self.phase).to_string()));
+        }
 
         if self.relabel && self.rate_hz.is_none() {
             return Err(PlanError::new("--relabel needs the new rate: add --rate"));

@@ -9,6 +9,7 @@ use tempfile::TempPath;
 
 use super::input::is_pipe;
 use super::report::{Error, Result};
+use super::unfinished::Listed;
 use super::{Existing, PIPE};
 use crate::formats::{Metadata, OutputSpec, Warning, Writer};
 use crate::text::printable_path;
@@ -21,7 +22,18 @@ pub fn is_taken(path: &Path) -> bool {
     path.symlink_metadata().is_ok() && !is_pipe(path)
 }
 
-pub fn taken(path: &Path) -> Error {
+/// Refuses a name that belongs to a folder, or to a file that is neither to be replaced nor skipped.
+pub fn check_free(path: &Path, existing: Existing) -> Result<()> {
+    if path.is_dir() && !is_pipe(path) {
+        Err(cannot_write(path, "it is a folder"))
+    } else if existing == Existing::Refuse && is_taken(path) {
+        Err(taken(path))
+    } else {
+        Ok(())
+    }
+}
+
+fn taken(path: &Path) -> Error {
     Error::new(format!("{} exists: --force replaces it, --skip-existing keeps it", printable_path(path)))
 }
 
@@ -33,7 +45,7 @@ pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
 pub struct Staged {
     target: PathBuf,
     /// A pipe has none.
-    temporary: Option<TempPath>,
+    temporary: Option<(TempPath, Listed)>,
     /// The new file, if it is to replace another and has yet to reach the disk.
     unflushed: Option<File>,
 }
@@ -70,7 +82,8 @@ impl Staged {
         let mut builder = tempfile::Builder::new();
         let made = builder.prefix("").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
         let (file, temporary) = made?.into_parts();
-        self.temporary = Some(temporary);
+        let listed = Listed::new(&temporary);
+        self.temporary = Some((temporary, listed));
         if let Ok(earlier) = self.target.metadata() {
             // Some file systems have no permissions to set.
             let _ = file.set_permissions(earlier.permissions());
@@ -93,7 +106,7 @@ impl Staged {
 
     /// Gives the file its name. Returns false if it is skipped because another process was first.
     pub fn commit(self, existing: Existing) -> Result<bool> {
-        let Some(temporary) = self.temporary else { return Ok(true) };
+        let Some((temporary, _listed)) = self.temporary else { return Ok(true) };
         let renamed = match existing {
             Existing::Replace => temporary.persist(&self.target),
             Existing::Refuse | Existing::Skip => {

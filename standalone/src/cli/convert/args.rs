@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use resinc_engine::{Phase, Quality};
+use resinc_engine::{Edges, Phase, Quality};
 
-use crate::cli::values::{count, decibels, named, phase, quality};
+use crate::cli::values::{count, decibels, edges, named, phase, quality};
 use crate::convert::{Dither, Existing, OnClip, Options, parse_raw_layout};
 use crate::formats::{OutputContainer, RawLayout, SampleFormat};
 use crate::units::{Speed, parse_rate};
@@ -27,13 +27,13 @@ pub struct Args {
     /// Audio files, folders of them, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The new rate, such as 48000, 48k or 44.1k [default: the input's]
+    /// The new rate, such as 48000, 48k or 44.1k [default: the input's; 88.2k for DSD]
     #[arg(short, long, value_parser = parse_rate)]
     rate: Option<u32>,
     /// A file, a folder, or - for standard output [default: NAME.RATE.EXT beside the input]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// How clean: to -100, -130, -180 or -210 dB
+    /// How clean: to -100, -130, -180, -210 or -270 dB
     #[arg(short, long, default_value = "master", value_parser = quality(), ignore_case = true)]
     quality: Quality,
     /// The sample format [default: the input's]
@@ -45,10 +45,17 @@ pub struct Args {
     /// Read samples that have no header, such as 44.1k,2,s16le
     #[arg(long, value_name = "RATE,CHANNELS,TYPE", value_parser = parse_raw_layout)]
     raw_input: Option<RawLayout>,
+    /// Which audio track of a video to read, counted from 1 [default: its main one]
+    #[arg(long, value_name = "N", value_parser = count)]
+    track: Option<NonZeroUsize>,
 
-    /// Minimum phase has no ringing before a transient
+    /// Minimum phase has no ringing before a transient, and intermediate phase little
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true, help_heading = "Filter")]
     phase: Phase,
+    /// Beyond each end: silence; the sound as predicted, for a clip cut from a longer one; or silence, and
+    /// keep the filter's ringing after the end
+    #[arg(long, default_value = "silence", value_parser = edges(), ignore_case = true, help_heading = "Filter")]
+    edges: Edges,
     /// Render on the real-time schedule, as the plugin does
     #[arg(long, help_heading = "Filter")]
     realtime: bool,
@@ -112,6 +119,7 @@ impl Args {
             rate_hz: self.rate,
             quality: self.quality,
             phase: self.phase,
+            edges: self.edges,
             realtime: self.realtime,
             bank: self.bank.clone(),
             relabel: self.relabel,
@@ -127,6 +135,7 @@ impl Args {
             output: self.output.clone(),
             container: self.format,
             raw_input: self.raw_input,
+            track: self.track,
             existing: match (self.force, self.skip_existing) {
                 (true, _) => Existing::Replace,
                 (_, true) => Existing::Skip,
@@ -151,6 +160,7 @@ mod tests {
             rate_hz: Some(22_050),
             quality: Quality::Ultra,
             phase: Phase::Minimum,
+            edges: Edges::Predict,
             realtime: true,
             speed: "-3st".parse().unwrap(),
             gapless: true,
@@ -162,6 +172,7 @@ mod tests {
             output: Some("-".into()),
             container: Some(OutputContainer::Flac),
             raw_input: Some(parse_raw_layout("44.1k,6,f32be").unwrap()),
+            track: NonZeroUsize::new(2),
             existing: Existing::Skip,
             jobs: NonZeroUsize::new(3),
             ..Options::default()
