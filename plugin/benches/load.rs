@@ -18,9 +18,10 @@ const ROUNDS: usize = 15;
 
 const TAPE: &str = "Speed = 0.5, Cycle Note = 1/4, Wow = 50, Flutter = 50";
 const KEYS: &str = "Mode = Keys, Loop = On";
+const FIVE_OCTAVES: &[u8] = &[36, 40, 44, 48, 52, 56, 60, 64, 68, 72, 76, 80, 84, 88, 92, 96];
 
 /// A name, the settings, and the keys held.
-const CASES: [(&str, &[&str], &[u8]); 12] = [
+const CASES: [(&str, &[&str], &[u8]); 15] = [
     ("Default", &[], &[]),
     ("Tape", &[TAPE], &[]),
     ("Tape backwards", &[TAPE, "Speed = -1"], &[]),
@@ -40,10 +41,13 @@ const CASES: [(&str, &[&str], &[u8]); 12] = [
         &[TAPE, "Speed = 3, Rate = Sweep, Sweep = 40k, Filter = 70, Bits = 12, Dither = On"],
         &[],
     ),
+    ("Drive", &["Drive = 12"], &[]),
+    ("Keys, 16 voices over five octaves", &[KEYS], FIVE_OCTAVES),
+    ("Keys, the same reversed, as costly as a file", &[KEYS, "Reverse = On"], FIVE_OCTAVES),
     (
-        "Keys, 16 voices over five octaves",
-        &[KEYS],
-        &[36, 40, 44, 48, 52, 56, 60, 64, 68, 72, 76, 80, 84, 88, 92, 96],
+        "Keys, 4 live voices, each with its clock",
+        &[KEYS, "Live = On, Rate = Sweep, Follow Note = On"],
+        &[48, 52, 55, 60],
     ),
 ];
 

@@ -25,7 +25,8 @@ pub fn write(path: &Path, bytes: &[u8], replaces: bool) -> io::Result<()> {
     }
     // Made as any new file is, and not private to its owner as temporary files are.
     let folder = path.parent().unwrap_or(path);
-    let mut file = tempfile::Builder::new().suffix(".resinc-part").make_in(folder, |path| File::create_new(path))?;
+    let mut file =
+        tempfile::Builder::new().suffix(".resinc-part").make_in(folder, |path| File::create_new(path))?;
     file.write_all(bytes)?;
     file.as_file().sync_all()?;
     file.persist(path)?;
@@ -42,14 +43,16 @@ pub fn write_new(folder: &Path, name: impl Fn(u32) -> String, bytes: &[u8]) -> i
 
 /// What is left of `name` for any file system.
 pub fn file_stem(name: &str) -> String {
-    let safe = |character: char| if character.is_alphanumeric() || character == '-' { character } else { ' ' };
+    let safe =
+        |character: char| if character.is_alphanumeric() || character == '-' { character } else { ' ' };
     Vec::from_iter(String::from_iter(name.chars().take(40).map(safe)).split_whitespace()).join(" ")
 }
 
 /// Reads a path as file managers and terminals copy it: bare, in quotes, as a `file://` address, or from `~`.
 pub fn pasted_path(text: &str) -> Result<PathBuf, String> {
     let text = text.trim();
-    let text = ['"', '\''].iter().find_map(|quote| text.strip_prefix(*quote)?.strip_suffix(*quote)).unwrap_or(text);
+    let text =
+        ['"', '\''].iter().find_map(|quote| text.strip_prefix(*quote)?.strip_suffix(*quote)).unwrap_or(text);
     let path = match (text.strip_prefix("file://"), text.strip_prefix("~/").zip(std::env::home_dir())) {
         (Some(address), _) => {
             let path = percent_encoding::percent_decode_str(address).decode_utf8_lossy();
@@ -59,7 +62,11 @@ pub fn pasted_path(text: &str) -> Result<PathBuf, String> {
         _ => PathBuf::from(text),
     };
     // A host's working folder is nowhere that a user knows of.
-    if path.is_absolute() { Ok(path) } else { Err(format!("\"{text}\" is not a whole path, from the top folder")) }
+    if path.is_absolute() {
+        Ok(path)
+    } else {
+        Err(format!("\"{text}\" is not a whole path, from the top folder"))
+    }
 }
 
 #[cfg(test)]

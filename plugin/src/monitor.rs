@@ -73,14 +73,16 @@ impl Monitor {
 
     /// The slot that is playing, and the one that has been asked for.
     pub fn patterns(&self) -> [Option<usize>; 2] {
-        self.patterns.each_ref().map(|slot| Some(slot.load(Relaxed)).filter(|slot| *slot != NO_SLOT).map(usize::from))
+        self.patterns
+            .each_ref()
+            .map(|slot| Some(slot.load(Relaxed)).filter(|slot| *slot != NO_SLOT).map(usize::from))
     }
 
     pub fn playheads(&self) -> impl Iterator<Item = Playhead> {
-        let all = self
-            .voices
-            .iter()
-            .map(|(key, progress)| Playhead { key: key.load(Relaxed), progress: Some(progress.load(Relaxed)).filter(|progress| !progress.is_nan()) });
+        let all = self.voices.iter().map(|(key, progress)| Playhead {
+            key: key.load(Relaxed),
+            progress: Some(progress.load(Relaxed)).filter(|progress| !progress.is_nan()),
+        });
         all.filter(|playhead| playhead.key != NO_KEY)
     }
 
@@ -149,10 +151,11 @@ impl Probe {
         let mono = |frame: &Frame| (frame[0] + frame[1]) / 2.0;
         let Clock { beats, bar_beats, tempo_bpm, playing } = chain.clock();
         let frame_beats = tempo_bpm / 60.0 / f64::from(monitor.rate_hz());
-        let signals = input.iter().zip(output).zip(-(input.len() as i32)..).map(|((input, output), offset)| Reading {
-            signals: [mono(input), mono(output)],
-            beats: (beats + f64::from(offset) * frame_beats) as f32,
-        });
+        let signals =
+            input.iter().zip(output).zip(-(input.len() as i32)..).map(|((input, output), offset)| Reading {
+                signals: [mono(input), mono(output)],
+                beats: (beats + f64::from(offset) * frame_beats) as f32,
+            });
         if self.signals.push_iter(signals) < input.len() {
             monitor.watched.store(false, Relaxed);
         }

@@ -104,7 +104,8 @@ impl Plugin for Resinc {
             self.deactivate();
             (self.chain, self.format) = (None, (0, 0));
             let ResincParams { capture_store, pattern_store, .. } = &*self.params;
-            match Chain::new(rate_hz, channels, capture_store, pattern_store.slots(), &self.params.settings()) {
+            match Chain::new(rate_hz, channels, capture_store, pattern_store.slots(), &self.params.settings())
+            {
                 Ok(chain) => (self.chain, self.format) = (Some(chain), (rate_hz, channels)),
                 Err(error) => nice_error!("Resinc cannot start: {error}"),
             }

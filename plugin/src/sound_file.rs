@@ -38,9 +38,11 @@ pub fn load(path: &Path) -> Result<Loaded, Box<dyn Error>> {
     remarks.extend(reader.warnings().iter().map(ToString::to_string));
 
     let Metadata { sampler, instrument, .. } = reader.metadata();
-    let pitch = sampler.as_ref().map(|sampler| sampler.pitch()).or(instrument.map(|instrument| instrument.pitch()));
+    let pitch =
+        sampler.as_ref().map(|sampler| sampler.pitch()).or(instrument.map(|instrument| instrument.pitch()));
     let pitch = pitch.filter(|pitch| (0.0..127.5).contains(pitch));
-    let mut capture = Capture { rate_hz, channels: file_channels.min(2), lead_in_frames: 0, frames, origin: None };
+    let mut capture =
+        Capture { rate_hz, channels: file_channels.min(2), lead_in_frames: 0, frames, origin: None };
     capture.origin = Some(Origin {
         name: printable_path(path.file_name().unwrap_or_default().as_ref()),
         sharp_semitones: pitch.map_or(0.0, |pitch| pitch - pitch.round()),
@@ -56,7 +58,10 @@ pub fn load(path: &Path) -> Result<Loaded, Box<dyn Error>> {
         has_loop = start < end.min(sound.markers.played().end) && end <= sound.markers.played().end + 1;
         if has_loop {
             sound.markers = sound.markers.with(Marker::LoopStart, start).with(Marker::LoopEnd, end);
-            remarks.extend((looped.kind != LoopKind::FORWARD).then(|| format!("its {} loop plays forwards", looped.kind.name())));
+            remarks.extend(
+                (looped.kind != LoopKind::FORWARD)
+                    .then(|| format!("its {} loop plays forwards", looped.kind.name())),
+            );
         } else {
             remarks.push("its loop lies outside its audio".into());
         }
@@ -78,7 +83,9 @@ fn stereo_weights(channels: usize, metadata: &Metadata, remarks: &mut Vec<String
             speakers
         }
         _ => {
-            remarks.extend((channels > 2).then(|| format!("only the first two of its {channels} channels were taken")));
+            remarks.extend(
+                (channels > 2).then(|| format!("only the first two of its {channels} channels were taken")),
+            );
             vec![[1.0, 0.0], [0.0, 1.0]]
         }
     }
@@ -93,12 +100,22 @@ fn read(reader: &mut Reader, weights: &[[f64; 2]], rate_hz: u32) -> Result<Vec<F
     while let count @ 1.. = reader.read(block)? {
         read_frames += count;
         if read_frames > Capture::MAX_FILE_SECONDS * file_hz as usize {
-            let length = reader.info().frames.map(|frames| format!(", at {:.1} s", frames as f64 / f64::from(file_hz)));
-            return Err(format!("it is longer than {} s{}", Capture::MAX_FILE_SECONDS, length.unwrap_or_default()).into());
+            let length = reader
+                .info()
+                .frames
+                .map(|frames| format!(", at {:.1} s", frames as f64 / f64::from(file_hz)));
+            return Err(format!(
+                "it is longer than {} s{}",
+                Capture::MAX_FILE_SECONDS,
+                length.unwrap_or_default()
+            )
+            .into());
         }
         let mix = |frame: &[f64]| {
             let side = |side: usize| frame.iter().zip(weights).filter(move |(_, gains)| gains[side] > 0.0);
-            [0, 1].map(|index| dsp::finite(side(index).map(|(sample, gains)| sample * gains[index]).sum::<f64>() as f32))
+            [0, 1].map(|index| {
+                dsp::finite(side(index).map(|(sample, gains)| sample * gains[index]).sum::<f64>() as f32)
+            })
         };
         let stereo: Vec<Frame> = block[..count * channels].chunks(channels).map(mix).collect();
         let written = converter.process(stereo.as_flattened(), converted.as_flattened_mut()).frames_written;

@@ -84,7 +84,11 @@ pub fn stepper(ui: &mut Ui, text: &str, width: f32) -> (Response, isize) {
 fn elided(ui: &Ui, text: &str, width: f32) -> String {
     let ends = Vec::from_iter(text.char_indices().map(|(end, _)| end));
     let fitting = ends.partition_point(|end| text_width(ui, &text[..*end]) + TEXT_SIZE <= width);
-    if text_width(ui, text) <= width { text.into() } else { format!("{}…", &text[..ends[fitting.saturating_sub(1)]]) }
+    if text_width(ui, text) <= width {
+        text.into()
+    } else {
+        format!("{}…", &text[..ends[fitting.saturating_sub(1)]])
+    }
 }
 
 fn text_width(ui: &Ui, text: &str) -> f32 {

@@ -39,17 +39,27 @@ impl Dialog {
 
     /// Asks for a folder.
     pub fn pick_folder(&mut self, context: &Context) {
-        self.open(context, || AsyncFileDialog::new().set_title("Choose a folder").pick_folder(), |one| vec![one]);
+        self.open(
+            context,
+            || AsyncFileDialog::new().set_title("Choose a folder").pick_folder(),
+            |one| vec![one],
+        );
     }
 
     /// Asks where to write a file, and suggests `name`. The dialog itself asks before it gives one that exists.
     pub fn pick_new_file(&mut self, context: &Context, title: &str, name: &str) {
-        self.open(context, || AsyncFileDialog::new().set_title(title).set_file_name(name).save_file(), |one| vec![one]);
+        self.open(
+            context,
+            || AsyncFileDialog::new().set_title(title).set_file_name(name).save_file(),
+            |one| vec![one],
+        );
     }
 
     /// What was picked, once.
     pub fn take_paths(&mut self) -> Vec<PathBuf> {
-        let Some(Ok((paths, elapsed))) = self.answer.as_ref().map(Receiver::try_recv) else { return Vec::new() };
+        let Some(Ok((paths, elapsed))) = self.answer.as_ref().map(Receiver::try_recv) else {
+            return Vec::new();
+        };
         (self.answer, self.is_missing) = (None, paths.is_empty() && elapsed < QUICKEST_ANSWER);
         paths
     }
@@ -60,16 +70,22 @@ impl Dialog {
     }
 
     /// macOS wants the dialog made on the main thread; only the waiting moves to another.
-    fn open<T: 'static, F>(&mut self, context: &Context, show: impl FnOnce() -> F, list: fn(T) -> Vec<FileHandle>)
-    where
+    fn open<T: 'static, F>(
+        &mut self,
+        context: &Context,
+        show: impl FnOnce() -> F,
+        list: fn(T) -> Vec<FileHandle>,
+    ) where
         F: Future<Output = Option<T>> + Send + 'static,
     {
         if self.answer.is_none() {
-            let (opened, answer, context, (sender, receiver)) = (Instant::now(), show(), context.clone(), channel());
+            let (opened, answer, context, (sender, receiver)) =
+                (Instant::now(), show(), context.clone(), channel());
             self.answer = Some(receiver);
             std::thread::spawn(move || {
                 let files = pollster::block_on(answer).map(list).unwrap_or_default();
-                _ = sender.send((files.iter().map(|file| file.path().to_owned()).collect(), opened.elapsed()));
+                _ = sender
+                    .send((files.iter().map(|file| file.path().to_owned()).collect(), opened.elapsed()));
                 context.request_repaint();
             });
         }

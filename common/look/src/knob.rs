@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 use egui::accesskit::Role;
 use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, Color32, CursorIcon, Event, Id, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Stroke, TextEdit, Ui, UiBuilder, Vec2,
-    WidgetInfo, vec2,
+    Align2, Color32, CursorIcon, Event, Id, Key, MouseWheelUnit, Pos2, Rect, Response, Sense, Stroke,
+    TextEdit, Ui, UiBuilder, Vec2, WidgetInfo, vec2,
 };
 
 use crate::{color, font};
@@ -89,7 +89,13 @@ impl<'a> Knob<'a> {
         self.paint_dial(ui, &response);
         let typed = self.value_field(ui, id.with("value"), rect.with_min_y(rect.bottom() - TEXT_HEIGHT));
         let notches = if response.hovered() { wheel_notches(ui, id.with("wheel")) } else { 0 };
-        KnobEdit { position: self.drag(ui, &response), notches, reset: response.double_clicked(), typed, response }
+        KnobEdit {
+            position: self.drag(ui, &response),
+            notches,
+            reset: response.double_clicked(),
+            typed,
+            response,
+        }
     }
 
     /// The drag keeps a position of its own, or a value that moves in steps could never leave one.

@@ -86,7 +86,13 @@ impl Chain {
             pattern_notes: Agenda::new(PATTERN_NOTES_IN_FLIGHT),
             chooser: Chooser::new(settings.pattern),
             split: Split::new(rate_hz, after_tape_frames),
-            keys: KeysStage::new((rate_hz, channels), tape.lookahead_frames(), store, &history, settings.keys)?,
+            keys: KeysStage::new(
+                (rate_hz, channels),
+                tape.lookahead_frames(),
+                store,
+                &history,
+                settings.keys,
+            )?,
             rate: RateStage::new(rate_hz, after_tape_frames, settings.rate)?,
             handback: Handback::new(rate_hz, latency_frames),
             tape,
@@ -168,7 +174,9 @@ impl Chain {
             if let Some(early) = self.at_heads.push(due, (*settings, self.timeline)) {
                 self.set_heads(early);
             }
-            if let Some(early) = self.at_output.push(now + self.latency_frames as i64, (settings.rate, settings.output)) {
+            if let Some(early) =
+                self.at_output.push(now + self.latency_frames as i64, (settings.rate, settings.output))
+            {
                 self.set_output(early);
             }
         }
@@ -205,7 +213,8 @@ impl Chain {
                 self.tell_keys(event);
             }
             let to_capture = self.keys.capture_frame().map(|frame| (frame - self.frame_at_heads()) as usize);
-            let to_boundary = if self.mode == Mode::Keys { self.keys.keep_time(&self.history) } else { usize::MAX };
+            let to_boundary =
+                if self.mode == Mode::Keys { self.keys.keep_time(&self.history) } else { usize::MAX };
             let count = (frames.len().min(CHUNK_FRAMES))
                 .min(to_boundary)
                 .min(to_capture.unwrap_or(usize::MAX))
@@ -340,7 +349,8 @@ impl Chain {
             self.history.read(dry_frame, dry);
             for ((frame, dry), shift) in frames.iter_mut().zip(dry).zip(self.split.shifts()) {
                 let mix = mix.next(mix_target);
-                let shift = if is_split { scale(*shift, ease(mix / LEAST_SHIFTED_MIX) as f32) } else { SILENCE };
+                let shift =
+                    if is_split { scale(*shift, ease(mix / LEAST_SHIFTED_MIX) as f32) } else { SILENCE };
                 let mixed = scale(blend(sum(*dry, shift), *frame, mix as f32), gain.next(gain_target) as f32);
                 *frame = blend(mixed, *dry, bypass.next(bypass_target) as f32);
             }

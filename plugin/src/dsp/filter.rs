@@ -45,7 +45,8 @@ impl Filter {
         let high = [0, 1].map(|side| (input[side] - (gain + damping) * first[side] - second[side]) * scale);
         let band = [0, 1].map(|side| gain * high[side] + first[side]);
         let low = [0, 1].map(|side| gain * band[side] + second[side]);
-        self.states = [(band, first), (low, second)].map(|(output, state)| [0, 1].map(|side| 2.0 * output[side] - state[side]));
+        self.states = [(band, first), (low, second)]
+            .map(|(output, state)| [0, 1].map(|side| 2.0 * output[side] - state[side]));
         if self.states.as_flattened().iter().all(|state| state.abs() < NEGLIGIBLE) {
             *self = Self::default();
         }
@@ -64,7 +65,8 @@ pub struct Lowpass<const SECTIONS: usize> {
 
 impl<const SECTIONS: usize> Lowpass<SECTIONS> {
     pub fn new() -> Self {
-        let damping = |section: usize| 2.0 * (PI * (section as f64 + 0.5) / (2 * SECTIONS) as f64).sin() as f32;
+        let damping =
+            |section: usize| 2.0 * (PI * (section as f64 + 0.5) / (2 * SECTIONS) as f64).sin() as f32;
         Self {
             filters: [Filter::default(); SECTIONS],
             tunings: [Tuning::default(); SECTIONS],
@@ -84,6 +86,9 @@ impl<const SECTIONS: usize> Lowpass<SECTIONS> {
     }
 
     pub fn next(&mut self, input: Frame) -> Frame {
-        self.filters.iter_mut().zip(&self.tunings).fold(input, |frame, (filter, tuning)| filter.next(frame, tuning).low)
+        self.filters
+            .iter_mut()
+            .zip(&self.tunings)
+            .fold(input, |frame, (filter, tuning)| filter.next(frame, tuning).low)
     }
 }

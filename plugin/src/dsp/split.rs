@@ -80,7 +80,8 @@ impl Split {
                 return;
             }
             let speed = speeds[index].map_or(1.0, |speed| f64::from(speed.abs()).max(SLOWEST));
-            for ((cutoff, tuning), factor) in self.cutoffs.iter_mut().zip(&mut self.tunings).zip([1.0, speed]) {
+            for ((cutoff, tuning), factor) in self.cutoffs.iter_mut().zip(&mut self.tunings).zip([1.0, speed])
+            {
                 if !cutoff.rests_at(self.cutoff_hz * factor) {
                     *tuning = Tuning::new(cutoff.next(self.cutoff_hz * factor) / self.rate_hz, FLAT);
                 }
@@ -94,7 +95,8 @@ impl Split {
             *wet = blend(*wet, sum(low, high), share);
             // The two bands add up to the input less this much of the first filter's band-pass.
             self.shifts[index] = self.delay.next(scale(first.band, -2.0 * FLAT * share));
-            self.frames_left = if self.is_on || share > 0.0 { self.later_frames + 1 } else { self.frames_left - 1 };
+            self.frames_left =
+                if self.is_on || share > 0.0 { self.later_frames + 1 } else { self.frames_left - 1 };
         }
     }
 

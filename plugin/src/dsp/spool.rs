@@ -60,7 +60,12 @@ impl Spool {
             (advance, distance) = (advance + speed, distance + speed.abs());
         }
         let positions = position + (advance - distance) / 2.0..=position + (advance + distance) / 2.0;
-        self.wound(positions, if backwards < 0.0 { backwards.min(-forwards) } else { forwards }, sound_end, read)
+        self.wound(
+            positions,
+            if backwards < 0.0 { backwards.min(-forwards) } else { forwards },
+            sound_end,
+            read,
+        )
     }
 }
 

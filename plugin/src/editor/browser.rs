@@ -41,7 +41,11 @@ impl Browser {
             self.folder.read();
         }
         let next = self.last_index().unwrap_or(0) as isize + step;
-        let stepped = self.all().nth(next.rem_euclid(self.all().count() as isize) as usize).filter(|_| step != 0).cloned();
+        let stepped = self
+            .all()
+            .nth(next.rem_euclid(self.all().count() as isize) as usize)
+            .filter(|_| step != 0)
+            .cloned();
         let menu = Popup::menu(&button).align(egui::RectAlign::BOTTOM);
         let clicked = menu.gap(6.0).show(|ui| self.menu(ui, params)).and_then(|menu| menu.inner);
         if let Some(preset) = clicked.or(stepped) {
@@ -55,7 +59,10 @@ impl Browser {
     }
 
     fn all(&self) -> impl Iterator<Item = &Preset> {
-        self.factory.iter().map(|entry| &entry.preset).chain(self.folder.presets.iter().map(|own| &own.preset))
+        self.factory
+            .iter()
+            .map(|entry| &entry.preset)
+            .chain(self.folder.presets.iter().map(|own| &own.preset))
     }
 
     fn last_index(&self) -> Option<usize> {
@@ -71,7 +78,9 @@ impl Browser {
         let (loads, slots) = (params.view.loads(), params.pattern_store.slots());
         let is_loaded = |preset: &Preset, keeps_mix| preset.is_loaded(controls.all(), &slots, keeps_mix);
         self.last.take_if(|(_, loads_then)| *loads_then != loads);
-        if let Some((last, _)) = self.last.as_ref().filter(|(last, _)| is_loaded(last, params.view.get().locks_mix)) {
+        if let Some((last, _)) =
+            self.last.as_ref().filter(|(last, _)| is_loaded(last, params.view.get().locks_mix))
+        {
             return printable(&last.name);
         }
         // The user's own come last, and say more: they hold every slot.
@@ -91,10 +100,15 @@ impl Browser {
         };
         ui.horizontal_top(|ui| {
             for group in self.factory.chunk_by(|first, next| first.group == next.group) {
-                menu_column(ui, &group[0].group, color::AMBER, |ui| group.iter().for_each(|one| entry(ui, &one.preset, &one.about)));
+                menu_column(ui, &group[0].group, color::AMBER, |ui| {
+                    group.iter().for_each(|one| entry(ui, &one.preset, &one.about))
+                });
             }
             menu_column(ui, "Yours", color::TEAL, |ui| {
-                self.folder.presets.iter().for_each(|own| entry(ui, &own.preset, &printable(&own.preset.name)));
+                self.folder
+                    .presets
+                    .iter()
+                    .for_each(|own| entry(ui, &own.preset, &printable(&own.preset.name)));
                 if self.folder.presets.is_empty() {
                     ui.weak("None yet");
                 }
@@ -102,7 +116,12 @@ impl Browser {
         });
         ui.separator();
         for trouble in self.folder.troubles.iter().take(4) {
-            ui.add(egui::Label::new(RichText::new(printable(trouble)).font(font::regular(11.5)).color(color::RED)).wrap());
+            ui.add(
+                egui::Label::new(
+                    RichText::new(printable(trouble)).font(font::regular(11.5)).color(color::RED),
+                )
+                .wrap(),
+            );
         }
         if let Some(more @ 1..) = self.folder.troubles.len().checked_sub(4) {
             ui.colored_label(color::RED, format!("and {more} more"));
@@ -114,7 +133,8 @@ impl Browser {
     fn tools(&mut self, ui: &mut Ui, params: &ResincParams) {
         let own = self.folder.presets.iter().find(|own| self.is_last(&own.preset)).cloned();
         let name = own.as_ref().map_or(String::new(), |own| own.preset.name.clone());
-        if button(ui, "Save…", true, "Saves the settings and the twelve patterns as a preset of your own.") {
+        if button(ui, "Save…", true, "Saves the settings and the twelve patterns as a preset of your own.")
+        {
             self.question = Some(Question::Save(name.clone()));
         }
         if button(ui, "Rename…", own.is_some(), "Renames the preset of yours that is loaded.") {
@@ -136,10 +156,15 @@ impl Browser {
                 let action = if self.folder.named(name.trim()).is_some() { "Replace" } else { "Save" };
                 prompt::ask(context, "Save the preset as", Some(name), action)
             }
-            Some(Question::Rename(_, name)) => prompt::ask(context, "Rename the preset to", Some(name), "Rename"),
-            Some(Question::Delete(own)) => {
-                prompt::ask(context, &format!("Delete {} for good?", printable(&own.preset.name)), None, "Delete")
+            Some(Question::Rename(_, name)) => {
+                prompt::ask(context, "Rename the preset to", Some(name), "Rename")
             }
+            Some(Question::Delete(own)) => prompt::ask(
+                context,
+                &format!("Delete {} for good?", printable(&own.preset.name)),
+                None,
+                "Delete",
+            ),
         };
         let question = self.question.take_if(|_| !matches!(answer, Answer::Waiting));
         let (outcome, kept) = match question.filter(|_| matches!(answer, Answer::Confirmed)) {
@@ -153,7 +178,9 @@ impl Browser {
                 let renamed = self.folder.rename(&own, name.clone()).map(|()| format!("Renamed to {name}"));
                 (renamed, Some(Preset { name, ..own.preset }))
             }
-            Some(Question::Delete(own)) => (self.folder.delete(&own).map(|()| format!("Deleted {}", own.preset.name)), None),
+            Some(Question::Delete(own)) => {
+                (self.folder.delete(&own).map(|()| format!("Deleted {}", own.preset.name)), None)
+            }
         };
         if outcome.is_ok() {
             self.last = kept.map(|preset| (preset, params.view.loads()));

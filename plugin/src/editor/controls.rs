@@ -142,7 +142,11 @@ impl Controls {
         let mut moves = self.moves.borrow_mut();
         match moves.iter_mut().find(|earlier| earlier.param.id == param.id) {
             Some(earlier) => earlier.positions[1] = position,
-            None => moves.push(Move { param: param.clone(), positions: [param.position(), position], is_by_wheel }),
+            None => moves.push(Move {
+                param: param.clone(),
+                positions: [param.position(), position],
+                is_by_wheel,
+            }),
         }
     }
 }

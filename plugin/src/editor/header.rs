@@ -28,7 +28,13 @@ pub fn show(
     left.add_space(14.0);
     let is_tape = params.mode.value() == Mode::Tape;
     let accent = if is_tape { color::AMBER } else { color::VIOLET };
-    controls.choice(left, &params.mode, &["Tape", "Keys"], accent, "Tape bends the input in time. Keys is a sampler.");
+    controls.choice(
+        left,
+        &params.mode,
+        &["Tape", "Keys"],
+        accent,
+        "Tape bends the input in time. Keys is a sampler.",
+    );
     if is_tape {
         let button = look::toggle(left, "Patterns", params.view.get().shows_patterns, color::AMBER);
         if button.help("Shows the page for drawing and playing patterns.").clicked() {
@@ -45,6 +51,7 @@ pub fn show(
         history.undo(controls, params);
     }
 
-    let middle = Rect::from_center_size(rect.center() + vec2(PRESET_SHIFT, 0.0), vec2(PRESET_WIDTH, rect.height()));
+    let middle =
+        Rect::from_center_size(rect.center() + vec2(PRESET_SHIFT, 0.0), vec2(PRESET_WIDTH, rect.height()));
     browser.show(&mut rows(ui, middle)[0], controls, params);
 }

@@ -47,7 +47,10 @@ pub fn menu_column(ui: &mut Ui, title: &str, accent: Color32, entries: impl FnOn
             ui.add_space(6.0);
             look::caption(ui, title, accent);
         });
-        let list = ScrollArea::vertical().id_salt(title).max_height(COLUMN_HEIGHT).min_scrolled_height(COLUMN_HEIGHT);
+        let list = ScrollArea::vertical()
+            .id_salt(title)
+            .max_height(COLUMN_HEIGHT)
+            .min_scrolled_height(COLUMN_HEIGHT);
         list.show(ui, |ui| ui.with_layout(Layout::top_down_justified(Align::Min), entries));
     });
 }

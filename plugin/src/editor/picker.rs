@@ -56,7 +56,8 @@ impl Picker {
             Answer::Waiting => None,
             Answer::Cancelled => self.pasted.take().and(None),
             Answer::Confirmed => {
-                let path = disk::pasted_path(&self.pasted.take()?).map_err(|error| status::say(context, Err(error)));
+                let path =
+                    disk::pasted_path(&self.pasted.take()?).map_err(|error| status::say(context, Err(error)));
                 Some(Picked { path: path.ok()?, is_confirmed: false })
             }
         }

@@ -22,10 +22,15 @@ pub fn ask(context: &Context, question: &str, mut text: Option<&mut String>, act
         }
         let is_complete = text.is_none_or(|text| !text.trim().is_empty());
         let buttons = |ui: &mut egui::Ui| {
-            let is_clicked = ui.add_enabled_ui(is_complete, |ui| look::button(ui, action, Some(color::AMBER))).inner.clicked();
+            let is_clicked = ui
+                .add_enabled_ui(is_complete, |ui| look::button(ui, action, Some(color::AMBER)))
+                .inner
+                .clicked();
             match look::button(ui, "Cancel", None).clicked() {
                 true => Answer::Cancelled,
-                false if is_clicked || is_complete && ui.input(|input| input.key_pressed(Key::Enter)) => Answer::Confirmed,
+                false if is_clicked || is_complete && ui.input(|input| input.key_pressed(Key::Enter)) => {
+                    Answer::Confirmed
+                }
                 false => Answer::Waiting,
             }
         };

@@ -27,18 +27,30 @@ impl Scope {
         let area = Rect::from_min_max(rect.min + vec2(14.0, 30.0), rect.max - vec2(22.0, 24.0));
         let x_at = |seconds_ago: f32| area.right() - area.width() * seconds_ago / span_seconds;
         let line = |seconds: f32, label: String, is_strong: bool| {
-            let (rule, ink) = if is_strong { (color::HOVERED, color::TEXT) } else { (color::GRID, color::FAINT) };
+            let (rule, ink) =
+                if is_strong { (color::HOVERED, color::TEXT) } else { (color::GRID, color::FAINT) };
             painter.vline(x_at(seconds), area.y_range(), Stroke::new(1.0, rule));
-            painter.text(pos2(x_at(seconds), area.bottom() + 5.0), Align2::CENTER_TOP, label, font::regular(10.0), ink);
+            painter.text(
+                pos2(x_at(seconds), area.bottom() + 5.0),
+                Align2::CENTER_TOP,
+                label,
+                font::regular(10.0),
+                ink,
+            );
         };
         let clock = monitor.clock();
         if clock.playing {
             let has_room = x_at(0.0) - x_at(60.0 / clock.tempo_bpm as f32) >= LEAST_BEAT_POINTS;
-            let beats = beat_lines(traces, span_seconds, clock.bar_beats).filter(|(_, beat)| has_room || *beat == 1);
+            let beats =
+                beat_lines(traces, span_seconds, clock.bar_beats).filter(|(_, beat)| has_room || *beat == 1);
             beats.for_each(|(seconds, beat)| line(seconds, beat.to_string(), beat == 1));
         } else {
             for seconds in (0..8).map(|eighth| span_seconds * eighth as f32 / 8.0) {
-                line(seconds, if seconds == 0.0 { "now".into() } else { format!("\u{2212}{seconds} s") }, false);
+                line(
+                    seconds,
+                    if seconds == 0.0 { "now".into() } else { format!("\u{2212}{seconds} s") },
+                    false,
+                );
             }
         }
 
@@ -69,7 +81,8 @@ impl Scope {
             (1.0, 0.0) => "Live".into(),
             _ => format!("{speed:.2}×   \u{2212}{lag_seconds:.2} s"),
         };
-        let state = monitor.patterns()[0].map_or(state.clone(), |slot| format!("Pattern {}   {state}", slot + 1));
+        let state =
+            monitor.patterns()[0].map_or(state.clone(), |slot| format!("Pattern {}   {state}", slot + 1));
         let place = pos2(head_x.max(rect.left() + 330.0) - 10.0, input.top() - 11.0);
         painter.text(place, Align2::RIGHT_CENTER, state, font::strong(11.0), color::AMBER);
     }
@@ -89,7 +102,9 @@ fn beat_lines(traces: &Traces, seconds: f32, bar_beats: f64) -> impl Iterator<It
     let pairs = traces.beats().zip(traces.beats().skip(1)).take_while(move |((ago, _), _)| *ago < seconds);
     // A seek into the middle of a beat is no line.
     pairs
-        .filter(move |((_, beats), (_, before))| beat(*beats) != beat(*before) && beats.rem_euclid(bar_beats) % 1.0 < 0.1)
+        .filter(move |((_, beats), (_, before))| {
+            beat(*beats) != beat(*before) && beats.rem_euclid(bar_beats) % 1.0 < 0.1
+        })
         .map(move |((ago, beats), _)| (ago, beat(beats).1 + 1))
 }
 

@@ -57,7 +57,8 @@ pub fn show(ui: &Ui, rect: Rect) {
         message.take_if(|message| now > message.since + if is_clicked { 0.0 } else { message.seconds });
         (message.clone(), data.remove_temp::<String>(id()))
     });
-    let (text, ink) = message.map_or((help.unwrap_or_default(), color::MUTED), |message| (message.text, message.ink));
+    let (text, ink) =
+        message.map_or((help.unwrap_or_default(), color::MUTED), |message| (message.text, message.ink));
     let rect = rect.shrink2(vec2(4.0, 0.0));
     ui.interact(rect, id(), Sense::hover()).widget_info(|| WidgetInfo::labeled(Role::Status, true, &text));
     let mut job = LayoutJob::simple_singleline(text, font::regular(11.5), ink);

@@ -74,7 +74,8 @@ impl Traces {
         for column in self.columns.iter().rev().take(count) {
             let first = (share_at(column.beats.into()) * width as f64) as usize;
             for (peaks, peak) in traces.iter_mut().zip(column.peaks) {
-                let covered = peaks.iter_mut().skip(first).take(1 + BASS_PERIOD_COLUMNS * width / count.max(1));
+                let covered =
+                    peaks.iter_mut().skip(first).take(1 + BASS_PERIOD_COLUMNS * width / count.max(1));
                 covered.for_each(|joined| *joined = joined.join(peak));
             }
         }

@@ -59,7 +59,8 @@ impl History {
             return;
         }
         self.edits.truncate(self.done);
-        if let (Some(last), Some(next)) = (self.edits.back_mut().and_then(|edit| edit.moves.first_mut()), moves.first())
+        if let (Some(last), Some(next)) =
+            (self.edits.back_mut().and_then(|edit| edit.moves.first_mut()), moves.first())
             && last.is_by_wheel
             && next.is_by_wheel
             && last.param.id == next.param.id
@@ -68,8 +69,12 @@ impl History {
             return;
         }
         self.edits.push_back(Edit { moves, slots, sounds });
-        let has_new_capture = |edit: &&Edit| edit.sounds.as_ref().is_some_and(|[old, new]| !Arc::ptr_eq(&old.capture, &new.capture));
-        while self.edits.len() > MAX_EDITS || self.edits.iter().filter(has_new_capture).count() > MAX_NEW_CAPTURES {
+        let has_new_capture = |edit: &&Edit| {
+            edit.sounds.as_ref().is_some_and(|[old, new]| !Arc::ptr_eq(&old.capture, &new.capture))
+        };
+        while self.edits.len() > MAX_EDITS
+            || self.edits.iter().filter(has_new_capture).count() > MAX_NEW_CAPTURES
+        {
             self.edits.pop_front();
         }
         self.done = self.edits.len();

@@ -64,7 +64,13 @@ impl Editor for ResincEditor {
         let settings = EguiNiceSettings::new().with_tile("Resinc").with_resize_hint(RESIZE_HINT);
         // Elsewhere a window runs on the host's thread.
         let token = self.threads.token().filter(|_| cfg!(target_os = "linux"));
-        let app = App::new(self.params.clone(), self.monitor.clone(), self.size.clone(), self.history.clone(), token);
+        let app = App::new(
+            self.params.clone(),
+            self.monitor.clone(),
+            self.size.clone(),
+            self.history.clone(),
+            token,
+        );
         let editor =
             create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app).ok_or("no editor")?;
         // Given at the start, the host's scale would enlarge the contents and not the window.

@@ -239,7 +239,13 @@ impl Default for ResincParams {
                 launch: EnumParam::new("Launch", Launch::NOW),
                 by_keys: BoolParam::new("Pattern Keys", false),
                 latch: BoolParam::new("Pattern Latch", false),
-                split_hz: float("Split", 28.0, split_range, text::split_frequency, text::parse_split_frequency),
+                split_hz: float(
+                    "Split",
+                    28.0,
+                    split_range,
+                    text::split_frequency,
+                    text::parse_split_frequency,
+                ),
             },
             sampler: SamplerParams {
                 from_bar: BoolParam::new("Capture From Bar", false),

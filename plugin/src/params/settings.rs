@@ -17,7 +17,9 @@ impl ResincParams {
     pub fn settings(&self) -> Settings {
         let Self { tape, more_tape, pattern, keys, sampler, .. } = self;
         let conversion = self.rate_settings();
-        let follows_note = self.mode.value() == Mode::Keys && self.colour.follow_note.value() && conversion.route != Route::Host;
+        let follows_note = self.mode.value() == Mode::Keys
+            && self.colour.follow_note.value()
+            && conversion.route != Route::Host;
         let speed = value(&tape.speed) * (f64::from(more_tape.pitch_semitones.value()) / 12.0).exp2();
         let seconds = |ms: &FloatParam| value(ms) / 1000.0;
         let span = |sync: &BoolParam, note: &EnumParam<NoteLength>, ms| {
@@ -61,7 +63,11 @@ impl ResincParams {
                 has_motor: sampler.motor.value(),
                 note_clock: follows_note.then_some(conversion),
             },
-            rate: if follows_note { RateSettings { route: Route::Host, bits: None, ..conversion } } else { conversion },
+            rate: if follows_note {
+                RateSettings { route: Route::Host, bits: None, ..conversion }
+            } else {
+                conversion
+            },
             output: OutputSettings {
                 mix: value(&self.mix),
                 gain: amplitude(value(&self.output_db)),

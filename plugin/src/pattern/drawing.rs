@@ -48,8 +48,8 @@ impl Pattern {
 
     /// One that changes nothing.
     pub fn blank(length: Length, bar_ticks: i32) -> Self {
-        let [time, volume] =
-            [LaneKind::Time, LaneKind::Volume].map(|kind| Lane::new(kind, Vec::new(), length.ticks(bar_ticks)));
+        let [time, volume] = [LaneKind::Time, LaneKind::Volume]
+            .map(|kind| Lane::new(kind, Vec::new(), length.ticks(bar_ticks)));
         Self { name: Self::BLANK_NAME.into(), length, bar_ticks, stretches: false, time, volume }
     }
 

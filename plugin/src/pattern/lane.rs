@@ -67,7 +67,9 @@ impl Lane {
         if points.is_empty() {
             points.push(Point::line(0, kind.neutral()));
         }
-        points.truncate(MAX_POINTS - usize::from(points.get(MAX_POINTS - 1).is_none_or(|last| last.tick < ticks)));
+        points.truncate(
+            MAX_POINTS - usize::from(points.get(MAX_POINTS - 1).is_none_or(|last| last.tick < ticks)),
+        );
         points.iter_mut().for_each(|point| point.value = point.value.clamp(0, kind.most()));
         let last = points[points.len() - 1];
         points.extend((last.tick < ticks).then_some(Point::line(ticks, last.value)));
@@ -87,13 +89,14 @@ impl Lane {
         let (from, to) = (self.points[index], self.points.get(index + 1)?);
         let step = Segment { ticks: [from.tick, to.tick], values: [from.value; 2], bend: 0.0 };
         let can_follow = |curve: &Segment| {
-            self.kind == LaneKind::Volume || curve.slopes().iter().all(|slope| (1.0 - slope).abs() <= MAX_SPEED)
+            self.kind == LaneKind::Volume
+                || curve.slopes().iter().all(|slope| (1.0 - slope).abs() <= MAX_SPEED)
         };
         (from.tick < to.tick).then(|| match from.shape {
             Shape::Step => step,
-            Shape::Curve(bend) => {
-                Some(Segment { values: [from.value, to.value], bend, ..step }).filter(can_follow).unwrap_or(step)
-            }
+            Shape::Curve(bend) => Some(Segment { values: [from.value, to.value], bend, ..step })
+                .filter(can_follow)
+                .unwrap_or(step),
         })
     }
 
@@ -171,10 +174,14 @@ impl Lane {
 
     /// The same picture over `ticks`. Speeds stay as they are.
     pub fn stretched(&self, ticks: i32) -> Self {
-        let scale = |number: i32| (f64::from(number) * f64::from(ticks) / f64::from(self.ticks())).round() as i32;
+        let scale =
+            |number: i32| (f64::from(number) * f64::from(ticks) / f64::from(self.ticks())).round() as i32;
         let value = |value| if self.kind == LaneKind::Time { scale(value) } else { value };
-        let points =
-            self.points.iter().map(|point| Point { tick: scale(point.tick), value: value(point.value), ..*point });
+        let points = self.points.iter().map(|point| Point {
+            tick: scale(point.tick),
+            value: value(point.value),
+            ..*point
+        });
         Self::new(self.kind, points.collect(), ticks)
     }
 
@@ -182,7 +189,8 @@ impl Lane {
     pub fn cut_or_carried(&self, ticks: i32) -> Self {
         let lap = |lap: i32| {
             let (start, carried) = (lap * self.ticks(), lap * self.carried());
-            let shift = move |point: Point| Point { tick: point.tick + start, value: point.value + carried, ..point };
+            let shift =
+                move |point: Point| Point { tick: point.tick + start, value: point.value + carried, ..point };
             self.until(self.ticks().min(ticks - start)).into_iter().map(shift)
         };
         let mut points: Vec<_> = (0..=(ticks - 1) / self.ticks()).flat_map(lap).collect();
@@ -256,7 +264,8 @@ mod tests {
     #[test]
     fn a_longer_bar_carries_on_and_a_shorter_one_cuts() {
         let half_time = lane(&[(0, 0), (400, 200)]);
-        let ends = [350, 500, 1000].map(|ticks| half_time.cut_or_carried(ticks).value_at(f64::from(ticks) - 2.0));
+        let ends =
+            [350, 500, 1000].map(|ticks| half_time.cut_or_carried(ticks).value_at(f64::from(ticks) - 2.0));
         assert_eq!(ends, [174.0, 249.0, 499.0]);
     }
 }

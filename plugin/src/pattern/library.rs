@@ -52,10 +52,14 @@ mod tests {
         for (index, pattern) in all.iter().enumerate() {
             assert_eq!(text::parse(&text::write(pattern)).as_ref(), Ok(*pattern));
             for other in &all[..index] {
-                assert!(other.name != pattern.name && (&other.time, &other.volume) != (&pattern.time, &pattern.volume));
+                assert!(
+                    other.name != pattern.name
+                        && (&other.time, &other.volume) != (&pattern.time, &pattern.volume)
+                );
             }
             for (index, pair) in pattern.time.points().windows(2).enumerate() {
-                let is_too_steep = pattern.time.segment(index).is_some_and(|way| way.values[1] != pair[1].value);
+                let is_too_steep =
+                    pattern.time.segment(index).is_some_and(|way| way.values[1] != pair[1].value);
                 assert!(pair[0].shape == Shape::Step || !is_too_steep, "{}", pattern.name);
             }
         }

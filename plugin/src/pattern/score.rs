@@ -31,7 +31,8 @@ impl Score {
 
     /// The ticks of the stroke that `tick` lies in.
     pub fn stroke_at(&self, tick: f64) -> Range<i32> {
-        let next = self.bounds.partition_point(|bound| f64::from(*bound) <= tick).clamp(1, self.bounds.len() - 1);
+        let next =
+            self.bounds.partition_point(|bound| f64::from(*bound) <= tick).clamp(1, self.bounds.len() - 1);
         self.bounds[next - 1]..self.bounds[next]
     }
 
@@ -41,7 +42,9 @@ impl Score {
         let (ticks, is_closed) = (self.pattern.ticks(), self.time.is_closed());
         let (start, tick) = match self.time.run(start) {
             [first, ..] if is_closed && tick < 0.0 && first.ticks[0] == 0 => (ticks, tick + f64::from(ticks)),
-            [.., last] if is_closed && tick > ticks.into() && last.ticks[1] == ticks => (0, tick - f64::from(ticks)),
+            [.., last] if is_closed && tick > ticks.into() && last.ticks[1] == ticks => {
+                (0, tick - f64::from(ticks))
+            }
             _ => (start, tick),
         };
         self.time.segment(start, tick).value_at(tick)
@@ -50,7 +53,8 @@ impl Score {
     /// The gain on the stroke that starts at `start`. Beyond a jump the stroke keeps its level.
     pub fn gain_at(&self, start: i32, tick: f64) -> f64 {
         let segment = self.volume.segment(start, tick);
-        segment.value_at(tick.clamp(segment.ticks[0].into(), segment.ticks[1].into())) / f64::from(FULL_VOLUME)
+        segment.value_at(tick.clamp(segment.ticks[0].into(), segment.ticks[1].into()))
+            / f64::from(FULL_VOLUME)
     }
 }
 

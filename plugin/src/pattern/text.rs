@@ -19,7 +19,8 @@ const BAR_TICKS: std::ops::RangeInclusive<i32> = BEAT_TICKS / 4..=64 * BEAT_TICK
 pub fn write(pattern: &Pattern) -> String {
     let Pattern { name, length, bar_ticks, stretches, .. } = pattern;
     let whole_note = 4 * BEAT_TICKS;
-    let note = [4, 8, 16, 32].into_iter().find(|note| bar_ticks * note % whole_note == 0).unwrap_or(whole_note);
+    let note =
+        [4, 8, 16, 32].into_iter().find(|note| bar_ticks * note % whole_note == 0).unwrap_or(whole_note);
     let mut text = format!(
         "resinc pattern {FORMAT}\nname {name}\nlength {}\nmetre {}/{note}\nstretch {}\n",
         Length::ALL[length.index()].1,
@@ -129,9 +130,20 @@ impl Draft {
             [beat, value, "step"] => (beat, value, Shape::Step),
             [beat, value, "curve", bend] => {
                 let bend = bend.parse().ok().filter(|bend: &f32| bend.abs() <= MAX_BEND);
-                (beat, value, Shape::Curve(bend.ok_or(format!("a curve's bend must be from -{MAX_BEND} to {MAX_BEND}"))?))
+                (
+                    beat,
+                    value,
+                    Shape::Curve(
+                        bend.ok_or(format!("a curve's bend must be from -{MAX_BEND} to {MAX_BEND}"))?,
+                    ),
+                )
             }
-            _ => return Err(format!("{} is not a beat, a value and a shape, as in \"0.5 1/3 step\"", quoted(&line))),
+            _ => {
+                return Err(format!(
+                    "{} is not a beat, a value and a shape, as in \"0.5 1/3 step\"",
+                    quoted(&line)
+                ));
+            }
         };
         let is_time = *kind == LaneKind::Time;
         let unit = if is_time { BEAT_TICKS } else { PERCENT };
@@ -139,9 +151,13 @@ impl Draft {
         let fault = match points.last() {
             None if point.tick != 0 => "a lane must start at beat 0".into(),
             Some(last) if point.tick < last.tick => format!("beat {beat} is before the point above it"),
-            _ if point.tick > ticks => format!("beat {beat} is past the end, at {}", exactly(ticks, BEAT_TICKS)),
+            _ if point.tick > ticks => {
+                format!("beat {beat} is past the end, at {}", exactly(ticks, BEAT_TICKS))
+            }
             _ if is_time && point.value < 0 => format!("a lag of {value} would read the future"),
-            _ if !(0..=kind.most()).contains(&point.value) => format!("{value} is outside 0 to {}", kind.most() / unit),
+            _ if !(0..=kind.most()).contains(&point.value) => {
+                format!("{value} is outside 0 to {}", kind.most() / unit)
+            }
             _ if points.len() + usize::from(point.tick < ticks) >= MAX_POINTS => {
                 format!("a lane holds at most {MAX_POINTS} points")
             }

@@ -28,8 +28,13 @@ pub fn all(params: &[Handle]) -> Vec<FactoryPreset> {
     let read = |Entry { name, group, about, values }| {
         let position = |param: &Handle| Some((param.id.clone(), param.parse(values.get(&param.id)?)?));
         let number = values.get("pattern").and_then(|number| number.parse::<usize>().ok());
-        let patterns = library::default_slots().into_iter().enumerate().filter(|(slot, _)| Some(slot + 1) == number);
-        let preset = Preset { name, positions: params.iter().filter_map(position).collect(), patterns: patterns.collect() };
+        let patterns =
+            library::default_slots().into_iter().enumerate().filter(|(slot, _)| Some(slot + 1) == number);
+        let preset = Preset {
+            name,
+            positions: params.iter().filter_map(position).collect(),
+            patterns: patterns.collect(),
+        };
         FactoryPreset { group, about, preset }
     };
     entries().into_iter().map(read).collect()

@@ -88,7 +88,8 @@ impl Folder {
         let saved = SavedPreset { format: FORMAT, name, positions, patterns };
         let bytes = serde_json::to_vec_pretty(&saved).map_err(|error| error.to_string())?;
         // The number also keeps clear of the names that Windows reserves.
-        let file_name = |number| format!("{} ({number}).{EXTENSION}", disk::file_stem(&preset.name)).trim().into();
+        let file_name =
+            |number| format!("{} ({number}).{EXTENSION}", disk::file_stem(&preset.name)).trim().into();
         let written = match self.named(&preset.name) {
             Some(own) => disk::write(&own.path, &bytes, true),
             None => disk::write_new(folder, file_name, &bytes).map(drop),
@@ -115,7 +116,8 @@ impl Folder {
 }
 
 fn read(path: &Path) -> Result<Preset, Box<dyn Error>> {
-    let json: serde_json::Value = serde_json::from_str(disk::read_text(path, MAX_BYTES)?.trim_start_matches('\u{feff}'))?;
+    let json: serde_json::Value =
+        serde_json::from_str(disk::read_text(path, MAX_BYTES)?.trim_start_matches('\u{feff}'))?;
     if json["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
         return Err("it is from a newer Resinc".into());
     }
@@ -152,7 +154,10 @@ mod tests {
         assert!(folder.rename(&own, "a".into()).unwrap_err().contains("already"));
         folder.rename(&own, "b/a".into()).unwrap();
         folder.delete(&folder.named("A").unwrap().clone()).unwrap();
-        assert_eq!(["a/b", "b/a", "A", "a"].map(|name| folder.named(name).is_some()), [false, true, false, true]);
+        assert_eq!(
+            ["a/b", "b/a", "A", "a"].map(|name| folder.named(name).is_some()),
+            [false, true, false, true]
+        );
     }
 
     #[test]

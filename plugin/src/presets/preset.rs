@@ -21,11 +21,19 @@ impl Preset {
     /// Of everything as it stands.
     pub fn of(name: String, params: &[Handle], slots: &Slots) -> Self {
         let positions = touched(params).map(|param| (param.id.clone(), param.position())).collect();
-        Self { name, positions, patterns: slots.iter().map(|score| score.pattern.clone()).enumerate().collect() }
+        Self {
+            name,
+            positions,
+            patterns: slots.iter().map(|score| score.pattern.clone()).enumerate().collect(),
+        }
     }
 
     /// Each parameter that it would move, and where to.
-    pub fn changes<'a>(&'a self, params: &'a [Handle], keeps_mix: bool) -> impl Iterator<Item = (&'a Handle, f32)> {
+    pub fn changes<'a>(
+        &'a self,
+        params: &'a [Handle],
+        keeps_mix: bool,
+    ) -> impl Iterator<Item = (&'a Handle, f32)> {
         touched(params)
             .filter(move |param| !(keeps_mix && param.id == "mix"))
             .map(|param| (param, self.positions.get(&param.id).copied().unwrap_or(param.default_position())))

@@ -49,7 +49,9 @@ impl SavedCapture {
             samples: BASE64_STANDARD.encode(&bytes),
             crc32: crc32fast::hash(&bytes),
             markers: Some(*markers).filter(|markers| *markers != Markers::whole(capture.body().len())),
-            file: origin.clone().map(|Origin { name, sharp_semitones, .. }| SavedFile { name, sharp_semitones }),
+            file: origin
+                .clone()
+                .map(|Origin { name, sharp_semitones, .. }| SavedFile { name, sharp_semitones }),
         }
     }
 
@@ -60,7 +62,8 @@ impl SavedCapture {
             return Err("it is from a newer Resinc");
         }
         let bytes = BASE64_STANDARD.decode(&self.samples).ok();
-        let bytes: Arc<[u8]> = bytes.filter(|bytes| crc32fast::hash(bytes) == self.crc32).ok_or(DAMAGED)?.into();
+        let bytes: Arc<[u8]> =
+            bytes.filter(|bytes| crc32fast::hash(bytes) == self.crc32).ok_or(DAMAGED)?.into();
         if bytes.is_empty() {
             return Ok(Sound::default());
         }
@@ -68,12 +71,22 @@ impl SavedCapture {
             return Err("its rate or channel count is impossible");
         }
         let (samples, max_seconds) = match self.file {
-            Some(_) => (unpack(&bytes, channels * Capture::MAX_FILE_SECONDS * rate_hz as usize), Capture::MAX_FILE_SECONDS),
-            None => (Some(bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()), Capture::MAX_SECONDS),
+            Some(_) => (
+                unpack(&bytes, channels * Capture::MAX_FILE_SECONDS * rate_hz as usize),
+                Capture::MAX_FILE_SECONDS,
+            ),
+            None => (
+                Some(bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()),
+                Capture::MAX_SECONDS,
+            ),
         };
         let samples = samples.filter(|_| self.file.is_some() == (format == NEWEST_FORMAT)).ok_or(DAMAGED)?;
-        let frames: Vec<_> = samples.chunks_exact(channels).map(|frame| [frame[0], frame[channels - 1]].map(dsp::finite)).collect();
-        if lead_in_frames > frames.len() / 2 || frames.len() - lead_in_frames > max_seconds * rate_hz as usize {
+        let frames: Vec<_> = samples
+            .chunks_exact(channels)
+            .map(|frame| [frame[0], frame[channels - 1]].map(dsp::finite))
+            .collect();
+        if lead_in_frames > frames.len() / 2 || frames.len() - lead_in_frames > max_seconds * rate_hz as usize
+        {
             return Err("its length is impossible");
         }
         let origin = self.file.map(|SavedFile { name, sharp_semitones }| Origin {

@@ -31,7 +31,11 @@ pub fn unpack(packed: &Arc<[u8]>, max_samples: usize) -> Option<Vec<f32>> {
     if !packed.starts_with(b"fLaC") {
         let planes = decompress_to_vec_zlib_with_limit(packed, 4 * max_samples).ok()?;
         let count = planes.len() / 4;
-        return Some((0..count).map(|index| f32::from_le_bytes([0, 1, 2, 3].map(|byte| planes[byte * count + index]))).collect());
+        return Some(
+            (0..count)
+                .map(|index| f32::from_le_bytes([0, 1, 2, 3].map(|byte| planes[byte * count + index])))
+                .collect(),
+        );
     }
     let mut reader = Reader::from_seekable(Cursor::new(packed.clone())).ok()?;
     let (mut samples, block) = (Vec::new(), &mut vec![0.0; READ_SAMPLES]);
@@ -42,7 +46,8 @@ pub fn unpack(packed: &Arc<[u8]>, max_samples: usize) -> Option<Vec<f32>> {
 }
 
 fn flac(samples: &[i32], channels: usize) -> resinc_formats::Result<Vec<u8>> {
-    let (container, format, frames) = (OutputContainer::Flac, SampleFormat::I24, (samples.len() / channels) as u64);
+    let (container, format, frames) =
+        (OutputContainer::Flac, SampleFormat::I24, (samples.len() / channels) as u64);
     // The project holds the true rate, which FLAC might not be able to.
     let spec = OutputSpec { container, format, rate_hz: 48_000, channels, frames: Some(frames) };
     let bytes = SharedBytes::default();
@@ -78,7 +83,10 @@ mod tests {
             let packed: Arc<[u8]> = pack(&samples, channels).into();
             assert!((packed.len() as f64) < most_bytes * 60_000.0, "{steps}: {} bytes", packed.len());
             assert_eq!(unpack(&packed, 60_000), Some(samples));
-            assert_eq!([unpack(&packed, 50_000), unpack(&packed[..packed.len() / 2].into(), 60_000)], [None, None]);
+            assert_eq!(
+                [unpack(&packed, 50_000), unpack(&packed[..packed.len() / 2].into(), 60_000)],
+                [None, None]
+            );
         }
         for samples in [vec![1.0], vec![-1.0], vec![0.0; 3], vec![7.5, 1e-30]] {
             assert_eq!(unpack(&pack(&samples, 1).into(), 9), Some(samples));

@@ -36,7 +36,8 @@ impl SavedPatterns {
 
     /// Gives a project from before there were patterns the default ones, so that it keeps none of another's.
     pub fn supply(state: &mut PluginState) {
-        let defaults = || serde_json::to_string(&Self::new(library::default_slots().iter())).unwrap_or_default();
+        let defaults =
+            || serde_json::to_string(&Self::new(library::default_slots().iter())).unwrap_or_default();
         state.fields.entry("patterns".into()).or_insert_with(defaults);
     }
 }

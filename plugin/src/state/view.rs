@@ -31,7 +31,13 @@ impl View {
 
 impl Default for View {
     fn default() -> Self {
-        Self { format: FORMAT, size: [1020.0, 660.0], speed_in_semitones: false, shows_patterns: false, locks_mix: false }
+        Self {
+            format: FORMAT,
+            size: [1020.0, 660.0],
+            speed_in_semitones: false,
+            shows_patterns: false,
+            locks_mix: false,
+        }
     }
 }
 

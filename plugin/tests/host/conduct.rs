@@ -82,6 +82,12 @@ fn no_switch_clicks() {
         "Rate = 44.1 kHz",
         "Bits = 16",
         "Dither = On",
+        "Drive = 1",
+        "Drive = 6",
+        "Post Filter = 300",
+        "Pre Filter = 2k, Resonance = 40",
+        "Post Filter = Off, Pre Filter = Off",
+        "Drive = 0",
         "Rate = Host",
         "Mode = Keys",
         "Mix = 0",
@@ -175,9 +181,16 @@ fn a_parameter_that_is_not_a_number_does_no_harm() {
 #[test]
 fn nothing_sounds_after_the_reported_tail() {
     let mut host = Host::new(RATE);
-    for settings in
-        ["Speed = 1", "Rate = Sweep, Sweep = 2k", "Wow = 100", "Speed = -1, Cycle Note = 1/4", "Speed = 3", "Split = 30, Speed = 0.1", "Pattern = 3"]
-    {
+    for settings in [
+        "Speed = 1",
+        "Rate = Sweep, Sweep = 2k",
+        "Wow = 100",
+        "Speed = -1, Cycle Note = 1/4",
+        "Speed = 3",
+        "Split = 30, Speed = 0.1",
+        "Post Filter = 100, Resonance = 100, Drive = 9",
+        "Pattern = 3",
+    ] {
         host.set(settings).run(&noise(2 * BEAT - 1));
         let tail = host.tail().unwrap();
         let output = host.run(&silence(tail + 2 * BEAT));

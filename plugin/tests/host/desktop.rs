@@ -185,7 +185,10 @@ impl Session {
     pub fn act_in(&mut self, name: &str, margin: f64, [across, down]: [f64; 2], commands: &str) {
         let [left, top, right, bottom] = self.area(name);
         let place = |from: f64, to: f64, share: f64| from + margin + (to - from - 2.0 * margin) * share;
-        self.act(format!("mousemove {:.0} {:.0} {commands}", place(left, right, across), place(top, bottom, down)).trim());
+        self.act(
+            format!("mousemove {:.0} {:.0} {commands}", place(left, right, across), place(top, bottom, down))
+                .trim(),
+        );
     }
 
     /// Drags between two places in a control.
@@ -199,14 +202,18 @@ impl Session {
     pub fn answer(&mut self, text: &str) {
         self.area("Cancel");
         self.act("key ctrl+a BackSpace");
-        assert!(Command::new("xdotool").args(["type", "--delay", "2", "--", text]).status().unwrap().success());
+        assert!(
+            Command::new("xdotool").args(["type", "--delay", "2", "--", text]).status().unwrap().success()
+        );
         self.act("key Return");
     }
 
     /// Waits until some control's name, or the bottom line, has `text` in it.
     pub fn expect_shown(&mut self, text: &str) {
         self.wait_for(text, |session| {
-            session.map()["controls"].as_object().is_some_and(|all| all.keys().any(|name| name.contains(text)))
+            session.map()["controls"]
+                .as_object()
+                .is_some_and(|all| all.keys().any(|name| name.contains(text)))
         });
     }
 

@@ -55,7 +55,8 @@ impl Drawing {
             let rows = file.lines().skip_while(|line| *line != title).skip(1);
             let rows = rows.take_while(|line| line.starts_with(char::is_numeric)).map(|line| {
                 let words: Vec<_> = line.split(' ').collect();
-                let bend = (words.get(2) != Some(&"step")).then(|| words.get(3).map_or(0.0, |bend| number(bend)));
+                let bend =
+                    (words.get(2) != Some(&"step")).then(|| words.get(3).map_or(0.0, |bend| number(bend)));
                 (number(words[0]), number(words[1]), bend)
             });
             [(0.0, neutral, None)].into_iter().chain(rows).collect()
@@ -76,10 +77,12 @@ impl Drawing {
     /// The beat that is heard at `beat`, and its gain, in bars no longer than 4/4.
     pub fn at(&self, beat: f64, bar_beats: f64) -> (f64, f64) {
         let scale = if self.stretches { 4.0 / bar_beats } else { 1.0 };
-        let place = scale * (if self.is_in_bars { beat } else { beat % bar_beats } % self.period_beats(bar_beats));
+        let place =
+            scale * (if self.is_in_bars { beat } else { beat % bar_beats } % self.period_beats(bar_beats));
         let [lag, percent] = self.lanes.each_ref().map(|points| {
             let index = points.iter().rposition(|point| point.0 <= place).unwrap();
-            let ((start, from, Some(bend)), Some((end, to, _))) = (points[index], points.get(index + 1)) else {
+            let ((start, from, Some(bend)), Some((end, to, _))) = (points[index], points.get(index + 1))
+            else {
                 return points[index].1;
             };
             assert!(bend.abs() <= 1.0);

@@ -124,14 +124,8 @@ fn screenshots() {
         return;
     }
     let root = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("..");
-    let clip = hound::WavReader::open(root.join("assets/clip.wav")).unwrap();
-    let spec = clip.spec();
-    let samples: Vec<_> = clip
-        .into_samples::<i32>()
-        .map(|sample| sample.unwrap() as f32 / (1 << (spec.bits_per_sample - 1)) as f32)
-        .collect();
-    let mut session =
-        Session::open(Host::new(spec.sample_rate as usize), Some(2.0), samples.as_chunks().0.to_vec());
+    let (rate_hz, music) = clip();
+    let mut session = Session::open(Host::new(rate_hz), Some(2.0), music);
     session.act("mousemove 2399 1599");
 
     session.host.set("Speed = 0.5, Wow = 30, Flutter = 12, Rate = Sweep, Sweep = 12k, Bits = 12");

@@ -16,19 +16,25 @@ const MILLISECOND: usize = RATE / 1000;
 #[track_caller]
 fn assert_plays(heard: &[(f64, f64)], start: usize, what: &str, drawn: impl Fn(f64) -> (f64, f64)) {
     let drawn: Vec<_> = (0..heard.len() + 1).map(|frame| drawn(frame as f64 + 1e-3)).collect();
-    let steps = |frame: usize| [drawn[frame + 1].0 - drawn[frame].0, drawn[frame + 1].1 - drawn[frame].1].map(f64::abs);
+    let steps = |frame: usize| {
+        [drawn[frame + 1].0 - drawn[frame].0, drawn[frame + 1].1 - drawn[frame].1].map(f64::abs)
+    };
     let near = |reach: usize, is_marked: &dyn Fn(usize) -> bool| {
         let mut near = vec![false; heard.len() + reach];
         let marks = (0..heard.len()).filter(|frame| is_marked(*frame));
         marks.for_each(|frame| near[frame.saturating_sub(reach)..frame + reach].fill(true));
         near
     };
-    let is_fading = near(8 * MILLISECOND, &|frame| steps(frame)[0] > 17.0 || steps(frame)[1] > 0.01 || frame == start);
+    let is_fading =
+        near(8 * MILLISECOND, &|frame| steps(frame)[0] > 17.0 || steps(frame)[1] > 0.01 || frame == start);
     let is_slow = near(20 * MILLISECOND, &|frame| frame % 8 == 0 && steps(frame)[0] < 0.06);
     let mut compared = 0;
     for frame in (start..heard.len() - 10 * MILLISECOND).filter(|frame| !is_fading[*frame]) {
         let ((position, gain), (drawn_position, drawn_gain)) = (heard[frame], drawn[frame]);
-        assert!(is_slow[frame] || (gain - drawn_gain).abs() < 0.02, "{what}: gain {gain}, not {drawn_gain}, at {frame}");
+        assert!(
+            is_slow[frame] || (gain - drawn_gain).abs() < 0.02,
+            "{what}: gain {gain}, not {drawn_gain}, at {frame}"
+        );
         if gain > 0.01 {
             let error = (position - drawn_position) / MILLISECOND as f64;
             assert!(error.abs() < 1.0, "{what}: {error:.2} ms off at frame {frame}");
@@ -51,7 +57,8 @@ fn lag_at(positions: &[f64], beat: f64) -> f64 {
 
 fn assert_library_plays(tempo_bpm: f64, metre: (u16, u16)) {
     let (mut host, mut random) = (Host::new(RATE), Random(tempo_bpm as u64));
-    let (beat_frames, bar_beats) = (RATE as f64 * 60.0 / tempo_bpm, 4.0 * f64::from(metre.0) / f64::from(metre.1));
+    let (beat_frames, bar_beats) =
+        (RATE as f64 * 60.0 / tempo_bpm, 4.0 * f64::from(metre.0) / f64::from(metre.1));
     assert!(library().len() >= 36);
     for file in library() {
         let drawing = Drawing::read(file);
@@ -85,11 +92,18 @@ fn every_pattern_of_the_library_plays_what_it_draws_at_174_bpm_and_in_seven_eigh
 fn the_first_three_slots_are_half_time_a_repeat_and_reversed_beats_in_any_metre() {
     for (metre, bar) in [((4, 4), 4.0), ((7, 8), 3.5), ((5, 4), 5.0), ((9, 4), 9.0)] {
         let lags: [&dyn Fn(f64) -> f64; 3] =
-            [&|beat| beat % bar / 2.0, &|beat| (beat % bar * 2.0).floor() / 2.0, &|beat| beat % bar % 1.0 * 2.0];
+            [&|beat| beat % bar / 2.0, &|beat| (beat % bar * 2.0).floor() / 2.0, &|beat| {
+                beat % bar % 1.0 * 2.0
+            }];
         for (number, lag) in (1..).zip(lags) {
             let (mut host, start) = (Host::new(RATE), 43 * BEAT / 10);
             host.cue(0, Cue::Metre(metre, 0.0)).set_at(start, &format!("Pattern = {number}"));
-            assert_plays(&host.positions_and_gains(19 * BEAT), start, &format!("{number}, {bar}"), lagging(lag));
+            assert_plays(
+                &host.positions_and_gains(19 * BEAT),
+                start,
+                &format!("{number}, {bar}"),
+                lagging(lag),
+            );
         }
     }
 }
@@ -105,7 +119,9 @@ fn slopes_reach_16x_either_way_and_nothing_aliases() {
     });
     assert_eq!(speeds, [16.0, -16.0]);
 
-    for (lanes, beats) in [("0 4, 4 0", 4), ("0 0, 1 3", 1), ("0 15, 1 0", 1), ("0 0, 1 17", 1), ("0 6, 1 4 curve 1", 1)] {
+    for (lanes, beats) in
+        [("0 4, 4 0", 4), ("0 0, 1 3", 1), ("0 15, 1 0", 1), ("0 0, 1 17", 1), ("0 6, 1 4 curve 1", 1)]
+    {
         host.put_slot(1, &bar_of(&format!("time, {lanes}")));
         host.restart(RATE);
         let output = host.run(&tone(15_000.0, RATE, 6 * BAR));
@@ -114,7 +130,12 @@ fn slopes_reach_16x_either_way_and_nothing_aliases() {
     }
     host.put_slot(1, &bar_of("time, 0 4, 4 0"));
     host.restart(RATE);
-    assert_tone(&host.run(&tone(10_000.0, RATE, 2 * BAR))[BAR + 2000..2 * BAR - 2000], 20_000.0, RATE, -120.0);
+    assert_tone(
+        &host.run(&tone(10_000.0, RATE, 2 * BAR))[BAR + 2000..2 * BAR - 2000],
+        20_000.0,
+        RATE,
+        -120.0,
+    );
 }
 
 #[test]
@@ -142,7 +163,8 @@ fn no_pattern_clicks_when_it_jumps_is_chosen_or_is_edited() {
 #[test]
 fn fade_sets_the_crossfade_of_every_jump() {
     let [short_db, long_db] = ["2", "50"].map(|fade| {
-        let output = Host::new(RATE).set(&format!("Pattern = 1, Fade = {fade}")).run(&tone(55.13, RATE, 3 * BAR));
+        let output =
+            Host::new(RATE).set(&format!("Pattern = 1, Fade = {fade}")).run(&tone(55.13, RATE, 3 * BAR));
         peak_db(&above_500_hz(&output)[BAR - BEAT..3 * BAR - BEAT]) + decibels(LEVEL)
     });
     assert!(long_db < -60.0 && short_db > long_db + 12.0, "{short_db:.1} and {long_db:.1} dB");
@@ -194,7 +216,9 @@ fn leaving_a_pattern_gives_the_downbeat_back_and_then_nulls() {
 fn launch_waits_for_its_line_and_the_input_is_untouched_until_then() {
     let (mut host, chosen) = (Host::new(RATE), BAR + 13 * BEAT / 10 + 1);
     host.put_slot(4, &bar_of("time, 0 1"));
-    for (launch, line) in [("Now", chosen), ("1/16", BAR + 3 * BEAT / 2), ("Beat", BAR + 2 * BEAT), ("Bar", 2 * BAR)] {
+    for (launch, line) in
+        [("Now", chosen), ("1/16", BAR + 3 * BEAT / 2), ("Beat", BAR + 2 * BEAT), ("Bar", 2 * BAR)]
+    {
         host.restart(RATE);
         host.set(&format!("Pattern = Off, Launch = {launch}")).set_at(chosen, "Pattern = 4");
         let heard = host.positions(3 * BAR);
@@ -210,9 +234,11 @@ fn launch_waits_for_its_line_and_the_input_is_untouched_until_then() {
 #[test]
 fn after_a_seek_the_input_is_heard_until_the_tape_holds_what_is_drawn() {
     // From beat 8 of the run, the song is at beat 4.5.
-    for (number, lags) in [(2, [0.0, 0.0, 0.0, 0.5]), (3, [0.0, 0.6, 0.0, 1.4]), (1, [0.0, 0.65, 0.85, 0.35])] {
+    for (number, lags) in [(2, [0.0, 0.0, 0.0, 0.5]), (3, [0.0, 0.6, 0.0, 1.4]), (1, [0.0, 0.65, 0.85, 0.35])]
+    {
         let mut host = Host::new(RATE);
-        let heard = host.set(&format!("Pattern = {number}")).cue(2 * BAR, Cue::Seek(9 * BEAT / 2)).positions(4 * BAR);
+        let heard =
+            host.set(&format!("Pattern = {number}")).cue(2 * BAR, Cue::Seek(9 * BEAT / 2)).positions(4 * BAR);
         assert_eq!([4.8, 5.3, 5.7, 8.7].map(|beat| lag_at(&heard, beat + 3.5)), lags, "slot {number}");
     }
     assert_downbeat(Host::new(RATE).set("Pattern = 3"), 0, "the song's start");
@@ -220,7 +246,7 @@ fn after_a_seek_the_input_is_heard_until_the_tape_holds_what_is_drawn() {
 
 #[test]
 fn a_bounce_equals_playback_that_began_elsewhere() {
-    let music: Vec<_> = tone(997.0, RATE, 4 * BAR).iter().zip(noise(4 * BAR)).map(|(a, b)| [a[0], b[1]]).collect();
+    let music = mixed(&tone(997.0, RATE, 4 * BAR), &noise(4 * BAR));
     for number in [1, 3, 6, 10, 11] {
         let settings = format!("Pattern = {number}, Wow = 40");
         let bounce = Host::new(RATE).set(&settings).run(&music);
@@ -252,12 +278,15 @@ fn speed_stop_and_wow_act_on_top() {
     assert_plays(&heard, BAR, "half speed", lagging(|beat| beat % 4.0 - (beat % 4.0 / 2.0) % 0.5));
 
     host.restart(RATE);
-    let output = host.set("Pattern = 1, Speed = 1").set_at(BAR + BEAT, "Stop = On").run(&tone(1000.0, RATE, 2 * BAR));
+    let output =
+        host.set("Pattern = 1, Speed = 1").set_at(BAR + BEAT, "Stop = On").run(&tone(1000.0, RATE, 2 * BAR));
     assert_tone(&output[BAR + 2000..BAR + BEAT], 500.0, RATE, -120.0);
     assert_eq!(peak_db(&output[BAR + 3 * BEAT..]), f64::NEG_INFINITY);
 
-    let [steady, wavering] = [0, 100].map(|wow| Host::new(RATE).set(&format!("Pattern = 2, Wow = {wow}")).positions(BAR));
-    let sway = largest((1..8).map(|eighth| eighth * BEAT / 2 + 5000).map(|frame| steady[frame] - wavering[frame]));
+    let [steady, wavering] =
+        [0, 100].map(|wow| Host::new(RATE).set(&format!("Pattern = 2, Wow = {wow}")).positions(BAR));
+    let sway =
+        largest((1..8).map(|eighth| eighth * BEAT / 2 + 5000).map(|frame| steady[frame] - wavering[frame]));
     assert!((100.0..500.0).contains(&sway), "{sway}");
 }
 
@@ -278,7 +307,10 @@ fn keys_choose_patterns_only_when_asked_held_or_latched() {
         }
         let heard = host.set(settings).positions(2 * BAR);
         let slot = |beat: usize| ((beat * BEAT + 102) as f64 - heard[beat * BEAT + 102]) / (BEAT / 16) as f64;
-        assert_eq!([2, 3, 4, 5, 6, 7].map(|beat| (slot(beat) * 100.0).round() as i32), slots.map(|slot| 100 * slot));
+        assert_eq!(
+            [2, 3, 4, 5, 6, 7].map(|beat| (slot(beat) * 100.0).round() as i32),
+            slots.map(|slot| 100 * slot)
+        );
     }
 }
 

@@ -1,10 +1,10 @@
-//! Rate, Filter, Bits and Delta.
+//! Rate, Grit (which hosts call Filter), Bits and Delta.
 
 use crate::host::{Frame, Host};
 use crate::signal::*;
 
 /// A tone through `settings`, once it has settled.
-fn through(host: &mut Host, settings: &str, hz: f64) -> Vec<Frame> {
+pub fn through(host: &mut Host, settings: &str, hz: f64) -> Vec<Frame> {
     let rate_hz = host.rate_hz;
     host.restart(rate_hz);
     host.set(settings).run(&tone(hz, rate_hz, rate_hz / 4)).split_off(rate_hz / 8)

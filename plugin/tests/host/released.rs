@@ -29,7 +29,7 @@ fn releases() -> Vec<PathBuf> {
 }
 
 /// Each parameter in the host's order, with the text and the stored value of its positions from 0 to 1.
-fn parameters() -> Vec<Value> {
+pub fn parameters() -> Vec<Value> {
     let mut host = Host::new(LOW_RATE);
     let defaults = decode(&host.save())["params"].clone();
     let mut describe = |name: String| {

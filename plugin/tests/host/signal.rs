@@ -45,6 +45,26 @@ pub fn tone(hz: f64, rate_hz: usize, frames: usize) -> Vec<Frame> {
     (0..frames).map(|frame| [(LEVEL * (TAU * hz * frame as f64 / rate_hz as f64).sin()) as f32; 2]).collect()
 }
 
+/// The project's piece of music, and its rate.
+pub fn clip() -> (usize, Vec<Frame>) {
+    let clip = hound::WavReader::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/clip.wav")).unwrap();
+    let spec = clip.spec();
+    let full_scale = (1 << (spec.bits_per_sample - 1)) as f32;
+    let samples: Vec<_> =
+        clip.into_samples::<i32>().map(|sample| sample.unwrap() as f32 / full_scale).collect();
+    (spec.sample_rate as usize, samples.as_chunks().0.to_vec())
+}
+
+pub fn mixed(first: &[Frame], second: &[Frame]) -> Vec<Frame> {
+    first.iter().zip(second).map(|(first, second)| [first[0] + second[0], first[1] + second[1]]).collect()
+}
+
+/// Relative to a tone's.
+pub fn rms_db(frames: &[Frame]) -> f64 {
+    let power: f64 = frames.as_flattened().iter().map(|sample| f64::from(*sample).powi(2)).sum();
+    decibels((power / frames.len() as f64).sqrt() / LEVEL)
+}
+
 pub fn decibels(gain: f64) -> f64 {
     20.0 * gain.log10()
 }

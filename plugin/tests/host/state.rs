@@ -25,7 +25,9 @@ fn every_parameter_and_the_capture_round_trip() {
     let mut original = captured(&noise(2 * BEAT));
     let mut random = Random(7);
     for (name, (id, highest)) in original.params.clone() {
-        if !["Mode", "Capture", "Bypass", "Root", "Attack", "Delta", "Stop"].contains(&&*name) {
+        if !["Mode", "Capture", "Bypass", "Root", "Attack", "Delta", "Stop", "Live", "Slices"]
+            .contains(&&*name)
+        {
             original.cue(0, Cue::Param(id, highest * (0.5 + 0.4 * random.unit())));
         }
     }
@@ -97,6 +99,7 @@ fn a_damaged_or_newer_capture_is_left_out_and_the_rest_loads() {
     );
     for (key, value) in [
         ("format", json!(2)),
+        ("format", json!(3)),
         ("rate_hz", json!(0)),
         ("rate_hz", json!(1000)),
         ("channels", json!(0)),

@@ -35,12 +35,20 @@ fn processing_touches_no_fresh_page() {
     let hosts = [(); 2].map(|()| {
         let mut host = Host::new(RATE);
         (host.blocks, host.page_faults) = (vec![4096], Some(0));
-        let changes =
-            ["Speed = -3", "Rate = 96 kHz", "Rate = 32 kHz, Pitch = 24", "Rate = Sweep, Filter = 50"];
+        let changes = [
+            "Speed = -3, Pattern = 6, Split = 99",
+            "Rate = 96 kHz",
+            "Rate = 32 kHz, Pitch = 24",
+            "Rate = Sweep, Filter = 50",
+            "Drive = 9",
+        ];
         for (index, change) in changes.into_iter().enumerate() {
             host.set_at(index * BEAT, change);
         }
         host.set_at(5 * BEAT, "Mode = Keys, Capture Beats = 16, Rate = Host, Speed = 1, Pitch = 0");
+        host.set_at(10 * RATE, "Slices = Hits, Reverse = On")
+            .set_at(11 * RATE, "Live = On")
+            .set_at(40 * RATE, "Live = Off, Slices = Off");
         for second in [9, 10, 11, 50] {
             host.set_at(second * RATE, "Capture = On").set_at(second * RATE + 9, "Capture = Off");
             (0..24).for_each(|note| {

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `convert`, `play`, `bridge` | the three pages |
 //! | `settings` | what is remembered between runs |
-//! | `background`, `dialog`, `devices` | whatever could keep the window waiting |
+//! | `background`, `devices` | whatever could keep the window waiting |
 //! | `controls`, `words` | the layout and the phrases that the pages share |
 
 mod background;
@@ -12,7 +12,6 @@ mod bridge;
 mod controls;
 mod convert;
 mod devices;
-mod dialog;
 mod play;
 mod settings;
 #[cfg(test)]

@@ -30,7 +30,8 @@ impl Capstan {
         self.motor.set(&settings, &timeline);
         self.wobble.set(&settings);
         self.timeline = timeline;
-        if std::mem::replace(&mut self.is_stopping, settings.stop) && !settings.stop && settings.instant_start {
+        if std::mem::replace(&mut self.is_stopping, settings.stop) && !settings.stop && settings.instant_start
+        {
             self.motor.settle();
         }
     }

@@ -84,7 +84,8 @@ impl Capture {
     ///
     /// A file keeps its own rate, unless that is far higher, so that its loop stays a whole number of frames.
     pub(super) fn adapted(self: &Arc<Self>, host_hz: u32, channels: usize) -> Result<Arc<Self>, SetupError> {
-        let rate_hz = if self.origin.is_some() && self.rate_hz < 3 * host_hz { self.rate_hz } else { host_hz };
+        let rate_hz =
+            if self.origin.is_some() && self.rate_hz < 3 * host_hz { self.rate_hz } else { host_hz };
         if rate_hz == self.rate_hz && channels >= self.channels {
             return Ok(self.clone());
         }

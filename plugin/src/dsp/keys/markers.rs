@@ -88,7 +88,10 @@ mod tests {
         let moves = || markers.into_iter().flat_map(|marker| (0..=5).map(move |frame| (marker, frame)));
         let mut reached = vec![Markers::whole(5)];
         for _ in 0..3 {
-            reached = reached.iter().flat_map(|from| moves().map(|(marker, frame)| from.with(marker, frame))).collect();
+            reached = reached
+                .iter()
+                .flat_map(|from| moves().map(|(marker, frame)| from.with(marker, frame)))
+                .collect();
             assert!(reached.iter().all(|markers| markers.fit(5)));
         }
         assert_eq!(Markers::whole(9).with(Marker::Start, 4).with(Marker::Start, 2).frames, [2, 2, 9, 9]);

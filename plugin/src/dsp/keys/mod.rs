@@ -149,7 +149,8 @@ impl KeysStage {
             NoteAction::On { .. } if note.address.key.is_none() => None,
             NoteAction::On { .. } if self.settings.is_live => Some(Source::Live),
             NoteAction::On { .. } => {
-                let region = self.recorder.region(note.address.steps_above(self.settings.root_key), &self.settings);
+                let region =
+                    self.recorder.region(note.address.steps_above(self.settings.root_key), &self.settings);
                 region.map(|region| Source::Reel { slot: self.recorder.current(), region })
             }
             _ => None,

@@ -87,13 +87,19 @@ impl Recorder {
         if timeline.playing && from_bar {
             let beats = frames / beat_frames;
             let bar = timeline.period(timeline.beats_at(frame as f64) + EARLY_BEATS - beats, Span::Bars(1.0));
-            [end_frame, earlier_end_frame] = [bar.start, 2.0 * bar.start - bar.end].map(|start| timeline.frame_at(start + beats));
+            [end_frame, earlier_end_frame] =
+                [bar.start, 2.0 * bar.start - bar.end].map(|start| timeline.frame_at(start + beats));
         } else if timeline.playing {
             let next_beats =
                 timeline.next_line_beats(frame + (EARLY_BEATS * beat_frames) as i64, beat_frames);
             [end_frame, earlier_end_frame] = [1.0, 2.0].map(|back| timeline.frame_at(next_beats - back));
         }
-        self.request = Some(Request { end_frame, earlier_end_frame, frames: frames.round() as usize, tempo_bpm: timeline.tempo_bpm() });
+        self.request = Some(Request {
+            end_frame,
+            earlier_end_frame,
+            frames: frames.round() as usize,
+            tempo_bpm: timeline.tempo_bpm(),
+        });
     }
 
     /// The frame that a request waits for.
@@ -115,7 +121,11 @@ impl Recorder {
     }
 
     /// Records into the spare slot.
-    pub fn record(&mut self, history: &mut History, Request { end_frame: end, frames, tempo_bpm, .. }: Request) {
+    pub fn record(
+        &mut self,
+        history: &mut History,
+        Request { end_frame: end, frames, tempo_bpm, .. }: Request,
+    ) {
         let start = end - frames as i64;
         let lead_in_frames = Capture::longest_lead_in_frames(self.rate_hz).min(frames / 2);
         let excerpt = history.pin(self.spare(), start - lead_in_frames as i64..end);

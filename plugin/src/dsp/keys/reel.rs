@@ -45,7 +45,13 @@ struct Stored {
 
 impl Reel {
     /// `excerpt` starts with the lead-in.
-    pub fn of_excerpt(pages: &Pages, excerpt: Excerpt, lead_in_frames: usize, rate_hz: f64, markers: Markers) -> Self {
+    pub fn of_excerpt(
+        pages: &Pages,
+        excerpt: Excerpt,
+        lead_in_frames: usize,
+        rate_hz: f64,
+        markers: Markers,
+    ) -> Self {
         let frames = excerpt.frames - lead_in_frames;
         let seam = Some(Seam::new(frames, lead_in_frames, |index| pages.frame(&excerpt, index)));
         let source = Source::Excerpt(excerpt);
@@ -83,7 +89,8 @@ impl Reel {
 
     /// A new recording's are looked for when a note first needs them, unless the store has been quicker.
     pub fn hits(&mut self, pages: &Pages) -> Hits {
-        let find = || Hits::find(self.markers.played(), self.rate_hz, |frame| self.frame(pages, frame as i64));
+        let find =
+            || Hits::find(self.markers.played(), self.rate_hz, |frame| self.frame(pages, frame as i64));
         let hits = self.hits.unwrap_or_else(find);
         *self.hits.insert(hits)
     }
@@ -100,10 +107,21 @@ impl Reel {
         }
     }
 
-    /// Beyond its ends it is mirrored, so that it has no step.
+    /// Beyond its ends it is turned about its last point, so that it has no step and no corner.
     pub fn frame(&self, pages: &Pages, frame: i64) -> Frame {
-        let last = (self.lead_in_frames + self.frames - 1) as i64;
-        let index = (last - (last - (frame + self.lead_in_frames as i64).abs()).abs()).max(0) as usize;
+        let (index, last) =
+            (frame + self.lead_in_frames as i64, (self.lead_in_frames + self.frames - 1) as i64);
+        let nearest = index.clamp(0, last);
+        let held = self.held(pages, nearest as usize);
+        if index == nearest {
+            return held;
+        }
+        let opposite = self.held(pages, (2 * nearest - index).clamp(0, last) as usize);
+        [0, 1].map(|side| 2.0 * held[side] - opposite[side])
+    }
+
+    /// Counted from the start of the lead-in.
+    fn held(&self, pages: &Pages, index: usize) -> Frame {
         match &self.source {
             Source::Excerpt(excerpt) => pages.frame(excerpt, index),
             Source::Stored(stored) => stored.capture.frames[index],

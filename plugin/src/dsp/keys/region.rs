@@ -9,7 +9,7 @@ use super::slices::slice;
 use crate::dsp::history::Pages;
 use crate::dsp::{Frame, KeysSettings, SILENCE};
 
-/// The fade at the end of a part of a sound, and the least crossfade for a loop that needs one.
+/// The fade at the end of a part of a sound. A loop that needs a crossfade gets at least twice this.
 const SHORT_FADE_SECONDS: f64 = 0.005;
 /// A join is judged beside this many frames on each side of it.
 const NEIGHBOURS: i64 = 16;
@@ -35,7 +35,8 @@ impl Region {
         let (played, looped) = match settings.slicing {
             None => (reel.markers.played(), reel.markers.looped()),
             Some(slicing) => {
-                let frames = slice(reel.markers.played(), slicing, steps.try_into().ok()?, || reel.hits(pages))?;
+                let frames =
+                    slice(reel.markers.played(), slicing, steps.try_into().ok()?, || reel.hits(pages))?;
                 (frames.clone(), frames)
             }
         };
@@ -47,7 +48,9 @@ impl Region {
         let region = Self { first, step, frames: played.len(), fade_frames, looping: None, is_whole: false };
         let heard = if settings.looped { &looped } else { &played };
         Some(match reel.seam.filter(|_| step == 1 && *heard == (0..reel.frames)) {
-            Some(seam) => Self { fade_frames: seam.frames, looping: Some((0, seam)), is_whole: true, ..region },
+            Some(seam) => {
+                Self { fade_frames: seam.frames, looping: Some((0, seam)), is_whole: true, ..region }
+            }
             None if settings.looped => region.looped(reel, pages, intro_frames..intro_frames + looped.len()),
             None => region,
         })
@@ -56,7 +59,9 @@ impl Region {
     /// The reel's frame that is heard at `place`.
     pub fn frame_at(&self, place: i64) -> i64 {
         let place = match self.looping {
-            Some((start, seam)) if place >= start as i64 => start as i64 + (place - start as i64) % seam.loop_frames as i64,
+            Some((start, seam)) if place >= start as i64 => {
+                start as i64 + (place - start as i64) % seam.loop_frames as i64
+            }
             _ => place,
         };
         self.first + self.step * place
@@ -66,7 +71,9 @@ impl Region {
     pub fn read(&self, reel: &Reel, pages: &Pages, first: i64, output: &mut [Frame]) {
         let straight = |place: i64| reel.frame(pages, self.first + self.step * place);
         let intro_frames = match self.looping {
-            Some((start, _)) if !self.is_whole => (start as i64 - first).clamp(0, output.len() as i64) as usize,
+            Some((start, _)) if !self.is_whole => {
+                (start as i64 - first).clamp(0, output.len() as i64) as usize
+            }
             Some(_) => 0,
             None => output.len(),
         };
@@ -74,7 +81,9 @@ impl Region {
         intro.iter_mut().zip(first..).for_each(|(frame, place)| *frame = straight(place));
         if let Some((start, seam)) = self.looping {
             let lead_in = start as i64 - seam.frames as i64;
-            seam.read(first + intro_frames as i64 - start as i64, rest, |index| straight(lead_in + index as i64));
+            seam.read(first + intro_frames as i64 - start as i64, rest, |index| {
+                straight(lead_in + index as i64)
+            });
         }
     }
 
@@ -82,9 +91,15 @@ impl Region {
     fn looped(self, reel: &Reel, pages: &Pages, places: Range<usize>) -> Self {
         let plain = Self { looping: Some((places.start, Seam::plain(places.len()))), ..self };
         let around = &mut [SILENCE; 2 * NEIGHBOURS as usize];
-        plain.read(reel, pages, (places.end + places.len() * NEIGHBOURS as usize) as i64 - NEIGHBOURS, around);
+        plain.read(
+            reel,
+            pages,
+            (places.end + places.len() * NEIGHBOURS as usize) as i64 - NEIGHBOURS,
+            around,
+        );
         let bend = |index: usize| {
-            let bends = [0, 1].map(|side| around[index - 1][side] - 2.0 * around[index][side] + around[index + 1][side]);
+            let bends = [0, 1]
+                .map(|side| around[index - 1][side] - 2.0 * around[index][side] + around[index + 1][side]);
             bends[0].abs().max(bends[1].abs())
         };
         let join = NEIGHBOURS as usize;
@@ -93,11 +108,13 @@ impl Region {
             return plain;
         }
         let start = self.frame_at(places.start as i64);
-        let before_frames = if self.step > 0 { start + reel.lead_in_frames as i64 } else { reel.frames as i64 - 1 - start };
+        let before_frames =
+            if self.step > 0 { start + reel.lead_in_frames as i64 } else { reel.frames as i64 - 1 - start };
         let most_frames = Capture::longest_lead_in_frames(reel.rate_hz as usize);
-        let frames = (before_frames as usize).clamp(self.fade_frames, most_frames).min(places.len() / 2);
+        let frames = (before_frames as usize).clamp(2 * self.fade_frames, most_frames).min(places.len() / 2);
         let lead_in = places.start as i64 - frames as i64;
-        let seam = Seam::new(places.len(), frames, |index| reel.frame(pages, self.frame_at(lead_in + index as i64)));
+        let seam =
+            Seam::new(places.len(), frames, |index| reel.frame(pages, self.frame_at(lead_in + index as i64)));
         Self { looping: Some((places.start, seam)), ..self }
     }
 }

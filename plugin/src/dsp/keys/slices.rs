@@ -35,7 +35,8 @@ impl Hits {
         let powers = |frame: usize| {
             let (here, before) = (sound(frame), sound(frame.saturating_sub(1)));
             let slope = [here[0] - before[0], here[1] - before[1]];
-            [(here, 1.0), (slope, SLOPE_WEIGHT)].map(|([left, right], weight)| weight * (left * left + right * right))
+            [(here, 1.0), (slope, SLOPE_WEIGHT)]
+                .map(|([left, right], weight)| weight * (left * left + right * right))
         };
         let (mut rises, mut count) = ([(0, 0.0); MAX_RISES], 0);
         let (mut past, mut since_hops) = ([[0.0_f32; 2]; PAST_HOPS + 1], GAP_HOPS);
@@ -43,7 +44,8 @@ impl Hits {
             let reads = (start..played.end.min(start + hop)).step_by(hop.div_ceil(HOP_READS)).map(powers);
             let now = reads.fold([0.0; 2], |sums, powers| [sums[0] + powers[0], sums[1] + powers[1]]);
             // The last hop may already hold the hit's beginning.
-            let before = |kind: usize| past[..PAST_HOPS].iter().map(|powers| powers[kind]).fold(0.0, f32::max);
+            let before =
+                |kind: usize| past[..PAST_HOPS].iter().map(|powers| powers[kind]).fold(0.0, f32::max);
             let risen = (0..2).find(|&kind| now[kind] > RISE * before(kind));
             since_hops += 1;
             let is_far_stronger = count > 0 && FAINTEST.sqrt() * (now[0] + now[1]) > rises[count - 1].1;
@@ -67,7 +69,9 @@ impl Hits {
         }
         let least = FAINTEST * rises[..count].iter().map(|rise| rise.1).fold(0.0, f32::max);
         let mut hits = Self { starts: [played.start as u32; MAX_HITS], count: 0 };
-        for (start, (frame, _)) in hits.starts.iter_mut().zip(rises[..count].iter().filter(|rise| rise.1 >= least)) {
+        for (start, (frame, _)) in
+            hits.starts.iter_mut().zip(rises[..count].iter().filter(|rise| rise.1 >= least))
+        {
             (*start, hits.count) = (*frame as u32, hits.count + 1);
         }
         hits
@@ -75,10 +79,16 @@ impl Hits {
 }
 
 /// The frames of slice `index` of `played`, if there are that many. `hits` is asked only if it is needed.
-pub fn slice(played: Range<usize>, slicing: Slicing, index: usize, hits: impl FnOnce() -> Hits) -> Option<Range<usize>> {
+pub fn slice(
+    played: Range<usize>,
+    slicing: Slicing,
+    index: usize,
+    hits: impl FnOnce() -> Hits,
+) -> Option<Range<usize>> {
     let frames = match slicing {
         Slicing::Even(count) => {
-            let [start, end] = [index, index + 1].map(|edge| played.start + played.len() * edge.min(count) / count);
+            let [start, end] =
+                [index, index + 1].map(|edge| played.start + played.len() * edge.min(count) / count);
             start..end
         }
         Slicing::AtHits => {

@@ -81,13 +81,24 @@ impl CaptureStore {
 
     /// Whether the last press of Capture found only silence, once.
     pub fn take_found_silence(&self) -> bool {
-        self.up_to_date().exchange.as_ref().is_some_and(|exchange| exchange.found_silence.swap(false, Relaxed))
+        self.up_to_date()
+            .exchange
+            .as_ref()
+            .is_some_and(|exchange| exchange.found_silence.swap(false, Relaxed))
     }
 
     /// Opens an exchange with a new audio side, in which the present capture is waiting.
     pub(super) fn connect(&self, rate_hz: u32, channels: usize, pages: Arc<Pages>) -> Arc<Exchange> {
         let (loaded, recorded, revised) = (ArrayQueue::new(1), ArrayQueue::new(1), ArrayQueue::new(1));
-        let exchange = Arc::new(Exchange { rate_hz, channels, pages, loaded, recorded, revised, found_silence: false.into() });
+        let exchange = Arc::new(Exchange {
+            rate_hz,
+            channels,
+            pages,
+            loaded,
+            recorded,
+            revised,
+            found_silence: false.into(),
+        });
         let mut contents = self.up_to_date();
         contents.exchange = Some(exchange.clone());
         contents.deliver();
@@ -97,7 +108,9 @@ impl CaptureStore {
     /// Winds a new recording for the audio thread, and frees the reels that it has done with.
     pub(super) fn tend(&self) {
         let mut contents = self.up_to_date();
-        let Some(exchange) = contents.exchange.clone().filter(|_| std::mem::take(&mut contents.needs_winding)) else {
+        let Some(exchange) =
+            contents.exchange.clone().filter(|_| std::mem::take(&mut contents.needs_winding))
+        else {
             return;
         };
         let (sound, serial) = (contents.sound.clone(), contents.serial);

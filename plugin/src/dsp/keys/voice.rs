@@ -131,7 +131,8 @@ impl Voice {
     pub fn start(&mut self, source: Source, semitones: i32, velocity: f32, scene: &Scene) {
         let settings = scene.settings;
         let reel = if let Source::Reel { slot, .. } = source { scene.recorder.reel(slot) } else { None };
-        self.root_speed = reel.map_or(1.0, |reel| reel.rate_hz / self.rate_hz * (-reel.sharp_semitones / 12.0).exp2());
+        self.root_speed =
+            reel.map_or(1.0, |reel| reel.rate_hz / self.rate_hz * (-reel.sharp_semitones / 12.0).exp2());
         self.pitch.start(semitones, self.root_speed);
         self.envelope.start(settings.attack_seconds);
         self.gain = (1.0 - settings.velocity_depth * (1.0 - velocity * velocity)).into();
@@ -159,7 +160,8 @@ impl Voice {
 
     /// Crossfades a live note back into time, by `boundary`. The old head's share goes to `ahead`.
     pub fn return_to_time(&mut self, scene: &Scene, bend_semitones: f64, boundary: i64, ahead: &mut [Frame]) {
-        let is_in_time = self.carriage.lag_frames == 0.0 && self.pitch.target((bend_semitones / 12.0).exp2()) == 1.0;
+        let is_in_time =
+            self.carriage.lag_frames == 0.0 && self.pitch.target((bend_semitones / 12.0).exp2()) == 1.0;
         if !is_in_time || self.unplaced.is_some() {
             let (envelope, pitch) = (self.envelope, self.pitch);
             self.choke(scene, bend_semitones, ahead);
@@ -177,7 +179,8 @@ impl Voice {
     fn rewind(&mut self, boundary: Option<i64>) {
         self.head.reset();
         self.spool.clear();
-        (self.clock, self.unplaced) = (NoteClock::new(), matches!(self.source, Source::Live).then_some(boundary));
+        (self.clock, self.unplaced) =
+            (NoteClock::new(), matches!(self.source, Source::Live).then_some(boundary));
     }
 
     /// If it `is_ahead` of the input, a live head has no more to read than has been recorded.
@@ -194,7 +197,11 @@ impl Voice {
             let turn_place = self.turn_round();
             let [speeds, pitches, gains] = &mut [[0.0; CHUNK_FRAMES]; 3];
             let (mut count, mut distance, most) = (0, 0.0, CHUNK_FRAMES.min(output.len() - done));
-            while count < most && self.sounding && self.place < turn_place && distance < SPOOL_FRAMES as f64 * MAX_SPEED {
+            while count < most
+                && self.sounding
+                && self.place < turn_place
+                && distance < SPOOL_FRAMES as f64 * MAX_SPEED
+            {
                 let index = done + count;
                 pitches[count] = self.pitch.next(bend) * scene.factors[index.min(scene.factors.len() - 1)];
                 let mut speed = (pitches[count] * self.root_speed).min(MAX_SPEED);
@@ -226,7 +233,9 @@ impl Voice {
 
     /// A wound tape holds its loop once, so the head goes back at its end. Returns the place where it must next.
     fn turn_round(&mut self) -> f64 {
-        let Source::Reel { region: Region { is_whole: true, frames, .. }, .. } = self.source else { return f64::INFINITY };
+        let Source::Reel { region: Region { is_whole: true, frames, .. }, .. } = self.source else {
+            return f64::INFINITY;
+        };
         let length = frames as f64;
         while self.place >= length {
             (self.place, self.turned_frames) = (self.place - length, self.turned_frames + length);
@@ -251,14 +260,22 @@ impl Voice {
     fn read(&mut self, scene: &Scene, speeds: &[f64], sound: &mut [Frame]) {
         let (history, pages, position) = (scene.history, scene.recorder.pages(), self.head.position());
         let tape = match self.source {
-            Source::Live => self.spool.wound_for(position, speeds, history.end(), |first, run| history.read(first, run)),
+            Source::Live => {
+                self.spool.wound_for(position, speeds, history.end(), |first, run| history.read(first, run))
+            }
             Source::Reel { slot, region } => {
                 let Some(reel) = scene.recorder.reel(slot) else { return };
-                let place = if self.looped { self.place } else { (self.turned_frames + self.place).min(region.frames as f64 - 1.0) };
+                let place = if self.looped {
+                    self.place
+                } else {
+                    (self.turned_frames + self.place).min(region.frames as f64 - 1.0)
+                };
                 self.progress = Some(region.frame_at(place as i64) as f32 / reel.frames as f32);
                 match reel.wound().filter(|_| region.is_whole) {
                     Some(tape) => tape,
-                    None => self.spool.wound_for(position, speeds, i64::MAX, |first, run| region.read(reel, pages, first, run)),
+                    None => self.spool.wound_for(position, speeds, i64::MAX, |first, run| {
+                        region.read(reel, pages, first, run)
+                    }),
                 }
             }
         };

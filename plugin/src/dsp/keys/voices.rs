@@ -59,7 +59,9 @@ impl Voices {
             .filter(|(number, _)| address.channel.is_none_or(|own| own == *number));
         let channels = channels.map(|(_, channel)| channel);
         match action {
-            NoteAction::On { velocity } => source.into_iter().for_each(|source| self.start(address, velocity, source, scene)),
+            NoteAction::On { velocity } => {
+                source.into_iter().for_each(|source| self.start(address, velocity, source, scene))
+            }
             NoteAction::Off => {
                 self.held.lift(&address);
                 for voice in addressed {
@@ -96,8 +98,15 @@ impl Voices {
 
     /// Crossfades the live notes back into time, by `boundary`.
     pub fn return_to_time(&mut self, scene: &Scene, boundary: i64) {
-        for voice in self.voices.iter_mut().filter(|voice| voice.is_sounding() && matches!(voice.source, Source::Live)) {
-            voice.return_to_time(scene, bend_semitones(voice, &self.channels, scene), boundary, self.fadeouts.ahead());
+        for voice in
+            self.voices.iter_mut().filter(|voice| voice.is_sounding() && matches!(voice.source, Source::Live))
+        {
+            voice.return_to_time(
+                scene,
+                bend_semitones(voice, &self.channels, scene),
+                boundary,
+                self.fadeouts.ahead(),
+            );
         }
     }
 
@@ -113,7 +122,8 @@ impl Voices {
     fn start(&mut self, address: Address, velocity: f32, source: Source, scene: &Scene) {
         let address = Address { channel: Some(address.channel.unwrap_or(0) % CHANNELS as u8), ..address };
         self.held.press(address);
-        let held = self.voices.iter_mut().filter(|voice| voice.is_sounding() && voice.held && is_legato(scene));
+        let held =
+            self.voices.iter_mut().filter(|voice| voice.is_sounding() && voice.held && is_legato(scene));
         if let Some(voice) = held.max_by_key(|voice| voice.serial) {
             let serial = voice.serial;
             glide(voice, address, scene);
@@ -127,7 +137,12 @@ impl Voices {
         self.notes_started += 1;
         let voice = &mut self.voices[index];
         (voice.address, voice.serial) = (address, self.notes_started);
-        voice.start(source, if plays_slices(scene) { 0 } else { address.steps_above(scene.settings.root_key) }, velocity, scene);
+        voice.start(
+            source,
+            if plays_slices(scene) { 0 } else { address.steps_above(scene.settings.root_key) },
+            velocity,
+            scene,
+        );
     }
 }
 

@@ -27,8 +27,10 @@ impl Jitter {
         let (reach_frames, last) = ((depth * depth * self.most_frames) as f32, frames.last().copied());
         if depth > 0.0 {
             for (frame, index) in frames.iter_mut().zip(0..) {
-                let (error_frames, before) =
-                    (reach_frames * scatter(song_frame.wrapping_add(index)), std::mem::replace(&mut self.last, *frame));
+                let (error_frames, before) = (
+                    reach_frames * scatter(song_frame.wrapping_add(index)),
+                    std::mem::replace(&mut self.last, *frame),
+                );
                 *frame = [0, 1].map(|side| frame[side] + error_frames * (frame[side] - before[side]));
             }
         }

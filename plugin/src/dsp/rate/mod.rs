@@ -113,8 +113,13 @@ impl RateStage {
 
     /// Whether it only delays, and will go on doing so under `settings`.
     pub fn stays_idle(&self, settings: &RateSettings) -> bool {
-        let is_plain = self.is_driven.rests_on(false) && settings.drive_db + settings.jitter == 0.0 && !self.has_delta();
-        self.settings == *settings && is_plain && self.pre.is_idle() && self.plain_path.is_idle() && self.post.is_idle()
+        let is_plain =
+            self.is_driven.rests_on(false) && settings.drive_db + settings.jitter == 0.0 && !self.has_delta();
+        self.settings == *settings
+            && is_plain
+            && self.pre.is_idle()
+            && self.plain_path.is_idle()
+            && self.post.is_idle()
     }
 
     fn has_delta(&self) -> bool {

@@ -23,7 +23,12 @@ pub struct NoteClock {
 
 impl NoteClock {
     pub fn new() -> Self {
-        Self { lowpasses: [Lowpass::new(); 2], tuned_for: [0.0; 2], recent: Default::default(), steps: Steps::default() }
+        Self {
+            lowpasses: [Lowpass::new(); 2],
+            tuned_for: [0.0; 2],
+            recent: Default::default(),
+            steps: Steps::default(),
+        }
     }
 
     /// `ratio` is the clock over the host's rate.
@@ -35,7 +40,8 @@ impl NoteClock {
             self.lowpasses.iter_mut().for_each(|lowpass| lowpass.tune(cutoff, 1.0));
         }
         self.recent = [self.recent[1], self.recent[2], self.recent[3], self.lowpasses[0].next(input)];
-        let stepped = self.steps.next(ratio, settings, |frames_ago| between(self.recent, 1.0 - frames_ago as f32));
+        let stepped =
+            self.steps.next(ratio, settings, |frames_ago| between(self.recent, 1.0 - frames_ago as f32));
         self.lowpasses[1].next(stepped)
     }
 }
@@ -44,7 +50,8 @@ impl NoteClock {
 fn between(frames: [Frame; 4], along: f32) -> Frame {
     [0, 1].map(|side| {
         let [before, from, to, after] = frames.map(|frame| frame[side]);
-        let bend = 2.0 * before - 5.0 * from + 4.0 * to - after + along * (3.0 * (from - to) + after - before);
+        let bend =
+            2.0 * before - 5.0 * from + 4.0 * to - after + along * (3.0 * (from - to) + after - before);
         from + 0.5 * along * (to - before + along * bend)
     })
 }

@@ -36,9 +36,16 @@ pub struct Path {
 
 impl Path {
     /// A baked route may be taken only if its rate is in `baked_rates_hz`.
-    pub fn new(rate_hz: u32, latency_frames: usize, baked_rates_hz: &[u32], settings: RateSettings) -> Result<Self, Box<dyn Error>> {
+    pub fn new(
+        rate_hz: u32,
+        latency_frames: usize,
+        baked_rates_hz: &[u32],
+        settings: RateSettings,
+    ) -> Result<Self, Box<dyn Error>> {
         let ladder = Ladder::baked()?;
-        let trip = |&other_hz: &u32| RoundTrip::within(rate_hz, other_hz, latency_frames).map(|trip| (trip, Quantizer::default()));
+        let trip = |&other_hz: &u32| {
+            RoundTrip::within(rate_hz, other_hz, latency_frames).map(|trip| (trip, Quantizer::default()))
+        };
         let baked = baked_rates_hz.iter().map(trip).collect::<Result<_, _>>()?;
         Ok(Self {
             rate_hz: rate_hz.into(),

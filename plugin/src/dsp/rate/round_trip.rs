@@ -18,12 +18,18 @@ pub struct RoundTrip {
 
 impl RoundTrip {
     /// With the least latency that `quality` allows, or `least_latency_frames` if that is more.
-    pub fn new(host_hz: u32, other_hz: u32, quality: Quality, least_latency_frames: usize) -> Result<Self, SetupError> {
+    pub fn new(
+        host_hz: u32,
+        other_hz: u32,
+        quality: Quality,
+        least_latency_frames: usize,
+    ) -> Result<Self, SetupError> {
         let setup = |from, to| Setup::new(from, to).channels(2).quality(quality).schedule(Schedule::RealTime);
         let (there, back) = (setup(host_hz, other_hz).converter()?, setup(other_hz, host_hz).converter()?);
         // Each converter may also wait up to one frame for its next input.
-        let delay_frames =
-            (there.delay_frames() + 1.0) * f64::from(host_hz) / f64::from(other_hz) + back.delay_frames() + 1.0;
+        let delay_frames = (there.delay_frames() + 1.0) * f64::from(host_hz) / f64::from(other_hz)
+            + back.delay_frames()
+            + 1.0;
         let latency_frames = least_latency_frames.max(delay_frames.ceil() as usize);
         // Not silence, so that every page is written now, and not on the audio thread.
         let away = vec![[1.0; 2]; there.max_output_frames(CHUNK_FRAMES)];
@@ -35,7 +41,11 @@ impl RoundTrip {
     /// Uses `high` if that fits in `latency_frames`, and `fast` if not.
     pub fn within(host_hz: u32, other_hz: u32, latency_frames: usize) -> Result<Self, SetupError> {
         let high = Self::new(host_hz, other_hz, Quality::High, latency_frames)?;
-        if high.latency_frames == latency_frames { Ok(high) } else { Self::new(host_hz, other_hz, Quality::Fast, latency_frames) }
+        if high.latency_frames == latency_frames {
+            Ok(high)
+        } else {
+            Self::new(host_hz, other_hz, Quality::Fast, latency_frames)
+        }
     }
 
     pub fn latency_frames(&self) -> usize {

@@ -37,7 +37,8 @@ impl Sweep {
             latency_frames,
             clock: 0,
             earlier_clock: DelayLine::new(latency_frames),
-            window: [(); 2].map(|()| vec![0.0; 2 * (latency_frames + 2 * MAX_TAPS)]),
+            // Not silence, so that every page is written now, and not on the audio thread.
+            window: [(); 2].map(|()| vec![1.0; 2 * (latency_frames + 2 * MAX_TAPS)]),
             window_start: 0,
             quantized: 0,
             quantizer: Quantizer::default(),

@@ -29,7 +29,8 @@ impl<const SECTIONS: usize> Tone<SECTIONS> {
     }
 
     pub fn set(&mut self, cutoff_hz: Option<f64>, resonance: f64) {
-        self.targets = [cutoff_hz.unwrap_or(self.targets[0]), HIGHEST_PEAK.powf(resonance), cutoff_hz.is_some().into()];
+        self.targets =
+            [cutoff_hz.unwrap_or(self.targets[0]), HIGHEST_PEAK.powf(resonance), cutoff_hz.is_some().into()];
         if self.controls[2].rests_at(0.0) {
             let [cutoff_hz, peak, _] = self.targets;
             self.controls[0].jump(cutoff_hz);
@@ -47,7 +48,8 @@ impl<const SECTIONS: usize> Tone<SECTIONS> {
         if self.is_idle() {
             return;
         }
-        let ([cutoff, peak, share], [cutoff_hz, peak_target, share_target]) = (&mut self.controls, self.targets);
+        let ([cutoff, peak, share], [cutoff_hz, peak_target, share_target]) =
+            (&mut self.controls, self.targets);
         for frame in frames {
             if !(cutoff.rests_at(cutoff_hz) && peak.rests_at(peak_target)) {
                 self.lowpass.tune(cutoff.next(cutoff_hz) / self.rate_hz, peak.next(peak_target));

@@ -47,7 +47,10 @@ impl Clearance {
         let [near, far, farthest] = SPEED_TIERS.map(|speed| tape.lookahead_frames(speed + WOBBLE_SPEED));
         let lookahead_frames = near + 1;
         let tier_lag = |lookahead: usize, speed| (lookahead - lookahead_frames) as f64 + speed + WOBBLE_SPEED;
-        Self { lookahead_frames, tier_lag_frames: [tier_lag(far, SPEED_TIERS[1]), tier_lag(farthest, SPEED_TIERS[2])] }
+        Self {
+            lookahead_frames,
+            tier_lag_frames: [tier_lag(far, SPEED_TIERS[1]), tier_lag(farthest, SPEED_TIERS[2])],
+        }
     }
 
     /// The highest speed either way at this lag, with the wobble.
@@ -58,14 +61,20 @@ impl Clearance {
     /// It changes gradually, since a sudden change of speed would tick.
     fn top_motor_speed(&self, lag_frames: f64) -> f64 {
         let [near, far, farthest] = SPEED_TIERS;
-        let [is_far, is_farthest] = self.tier_lag_frames.map(|tier_frames| ease(lag_frames / tier_frames - 1.0));
+        let [is_far, is_farthest] =
+            self.tier_lag_frames.map(|tier_frames| ease(lag_frames / tier_frames - 1.0));
         near + (far - near) * is_far + (farthest - far) * is_farthest
     }
 }
 
 impl Carriage {
     pub fn new(rate_hz: u32, clearance: Clearance) -> Self {
-        Self { drive: Drive::Motor, lag_frames: 0.0, clearance, set_off_frames: SET_OFF_SECONDS * f64::from(rate_hz) }
+        Self {
+            drive: Drive::Motor,
+            lag_frames: 0.0,
+            clearance,
+            set_off_frames: SET_OFF_SECONDS * f64::from(rate_hz),
+        }
     }
 
     /// Goes to a lag, and returns the speed at which the head arrives there.
@@ -87,7 +96,8 @@ impl Carriage {
             Drive::Waiting(until) => ease(((frame - until) as f64 - 0.5) / self.set_off_frames + 0.5),
             _ => 1.0,
         };
-        let lag_frames = (self.lag_frames + grip * (1.0 - self.allowed(self.driven_speed(motor_speed)))).max(0.0);
+        let lag_frames =
+            (self.lag_frames + grip * (1.0 - self.allowed(self.driven_speed(motor_speed)))).max(0.0);
         let wanted = 1.0 - (lag_frames - self.lag_frames) - sway;
         let speed = wanted.clamp(-MAX_SPEED, MAX_SPEED);
         self.lag_frames = lag_frames + (wanted - speed);

@@ -50,7 +50,13 @@ impl Deck {
     }
 
     /// Puts the carriage at a lag. `input` is where it would be with none.
-    pub fn place(&mut self, history: &History, sequencer: &Sequencer, input: Place, (lag_frames, drive): (f64, Drive)) {
+    pub fn place(
+        &mut self,
+        history: &History,
+        sequencer: &Sequencer,
+        input: Place,
+        (lag_frames, drive): (f64, Drive),
+    ) {
         let speed = self.carriage.place(lag_frames, drive, input.motor_speed);
         self.place = Place { lag_frames: input.lag_frames + lag_frames, speed, ..input };
         self.splices.rest_on(0);

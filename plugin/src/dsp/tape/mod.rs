@@ -132,11 +132,19 @@ impl TapeStage {
         if self.is_idle() {
             return 0.0;
         }
-        self.heard_decks().map(|deck| deck.reader().lag_frames()).fold(self.planner.longest_lag_frames(now!(self)), f64::max)
+        self.heard_decks()
+            .map(|deck| deck.reader().lag_frames())
+            .fold(self.planner.longest_lag_frames(now!(self)), f64::max)
     }
 
     /// Takes up `settings` as if they had always held. `history` has just been reset.
-    pub fn reset(&mut self, history: &History, settings: TapeSettings, slot: Option<usize>, timeline: Timeline) {
+    pub fn reset(
+        &mut self,
+        history: &History,
+        settings: TapeSettings,
+        slot: Option<usize>,
+        timeline: Timeline,
+    ) {
         (self.frame, self.cut_frame) = (-(self.lookahead_frames() as i64), None);
         self.motor.set(&settings, &timeline);
         self.motor.settle();
@@ -207,7 +215,9 @@ impl TapeStage {
             let reader = self.newest_reader();
             let speeds: [_; CHUNK_FRAMES] = match is_idle {
                 true => [None; CHUNK_FRAMES],
-                false => std::array::from_fn(|index| Some(reader.map_or(1.0, |reader| reader.speed(index) as f32))),
+                false => {
+                    std::array::from_fn(|index| Some(reader.map_or(1.0, |reader| reader.speed(index) as f32)))
+                }
             };
             self.heard_speeds[start..end].copy_from_slice(&speeds[..end - start]);
             self.play(history, &mut output[start..end]);

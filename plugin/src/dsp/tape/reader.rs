@@ -98,21 +98,29 @@ impl Reader {
             None => (place.speed, place.motor_speed, 1.0),
             Some(trace) => {
                 let drawn = trace.at(place);
-                let before = std::mem::replace(&mut self.wanted_lag_frames, place.lag_frames + drawn.lag_frames);
+                let before =
+                    std::mem::replace(&mut self.wanted_lag_frames, place.lag_frames + drawn.lag_frames);
                 let speed = 1.0 - (self.wanted_lag_frames - before) + CATCH_UP * (self.lag_frames - before);
                 let top = self.clearance.top_speed(self.lag_frames);
-                (speed.min(top).min(1.0 + self.lag_frames).max(-top), place.motor_speed * drawn.speed, drawn.gain)
+                (
+                    speed.min(top).min(1.0 + self.lag_frames).max(-top),
+                    place.motor_speed * drawn.speed,
+                    drawn.gain,
+                )
             }
         };
         self.lag_frames += 1.0 - speed;
         self.speeds[index] = speed;
-        self.gains[index] = self.heard_gain.next((gain * self.audibility.next(audibility(loudness_speed))) as f32);
+        self.gains[index] =
+            self.heard_gain.next((gain * self.audibility.next(audibility(loudness_speed))) as f32);
     }
 
     /// Plays the run that [`Self::advance`] has prepared.
     pub fn play(&mut self, history: &History, output: &mut [Frame]) {
         let speeds = &self.speeds[..output.len()];
-        let tape = self.spool.wound_for(self.head.position(), speeds, history.end(), |first, run| history.read(first, run));
+        let tape = self
+            .spool
+            .wound_for(self.head.position(), speeds, history.end(), |first, run| history.read(first, run));
         self.head.play_with(tape, output.as_flattened_mut(), |frame| speeds[frame as usize]);
         output.iter_mut().zip(self.gains).for_each(|(frame, gain)| *frame = scale(*frame, gain));
     }

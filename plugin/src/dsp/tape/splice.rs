@@ -64,7 +64,10 @@ impl<Source: Copy + PartialEq> Splices<Source> {
             } else {
                 let newer = &mut [SILENCE; CHUNK_FRAMES][..output.len()];
                 play(*source, newer);
-                output.iter_mut().zip(newer).for_each(|(older, newer)| *older = blend(*older, *newer, fade.next()));
+                output
+                    .iter_mut()
+                    .zip(newer)
+                    .for_each(|(older, newer)| *older = blend(*older, *newer, fade.next()));
             }
         }
         let lowest_heard = self.layers.iter().rposition(|(_, fade)| fade.is_done()).unwrap_or(0);

@@ -19,15 +19,37 @@ pub fn keys(
 ) {
     let keys = &params.keys;
     let mut card = Card::new(ui, pitch, "Pitch", VIOLET);
-    controls.toggle(&mut card.tools, &params.sampler.mono, "Mono", VIOLET, "One note at a time. Keys that overlap glide.");
+    controls.toggle(
+        &mut card.tools,
+        &params.sampler.mono,
+        "Mono",
+        VIOLET,
+        "One note at a time. Keys that overlap glide.",
+    );
     let row = &mut card.knobs(3);
-    controls.knob(row, &keys.root, "Root", VIOLET, "The key that plays the sound as it is, or its first slice.");
+    controls.knob(
+        row,
+        &keys.root,
+        "Root",
+        VIOLET,
+        "The key that plays the sound as it is, or its first slice.",
+    );
     controls.knob(row, &keys.bend_semitones, "Bend", VIOLET, "The pitch wheel's range.");
     let accent = if params.sampler.mono.value() { VIOLET } else { FAINT };
-    controls.knob(row, &params.sampler.glide_ms, "Glide", accent, "In Mono, the time from one key to another that overlaps it.");
+    controls.knob(
+        row,
+        &params.sampler.glide_ms,
+        "Glide",
+        accent,
+        "In Mono, the time from one key to another that overlaps it.",
+    );
 
     let mut card = Card::new(ui, envelope, "Shape", VIOLET);
-    match card.tab(&["Level", "Tape"], VIOLET, "Shows the envelope, or those of Tape's controls that act on the notes.") {
+    match card.tab(
+        &["Level", "Tape"],
+        VIOLET,
+        "Shows the envelope, or those of Tape's controls that act on the notes.",
+    ) {
         0 => envelope_knobs(&mut card.knobs(3), controls, params),
         _ => tape::knobs_for_keys(&mut card.knobs(3), controls, params),
     }

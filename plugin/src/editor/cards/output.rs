@@ -15,7 +15,9 @@ pub fn output(ui: &mut Ui, rect: Rect, controls: &Controls, params: &ResincParam
     let mut card = Card::new(ui, rect, "Output", MUTED);
     let bars = card.tools.max_rect();
     let left = bars.left() + TITLE_WIDTH;
-    for ((name, pair), top) in ["In", "Out"].into_iter().zip(meters.chunks(2)).zip([bars.top() + 1.0, bars.top() + 15.0]) {
+    for ((name, pair), top) in
+        ["In", "Out"].into_iter().zip(meters.chunks(2)).zip([bars.top() + 1.0, bars.top() + 15.0])
+    {
         ui.painter().text(pos2(left, top + 4.5), Align2::LEFT_CENTER, name, font::regular(10.5), MUTED);
         for (meter, top) in pair.iter().zip([top, top + 5.0]) {
             meter.paint(ui.painter(), Rect::from_x_y_ranges(left + 26.0..=bars.right(), top..=top + 4.0));

@@ -97,7 +97,13 @@ fn wow_knob(row: &mut Ui, controls: &Controls, params: &ResincParams) {
 
 fn speed_card(mut card: Card, controls: &Controls, params: &ResincParams) {
     let in_semitones = params.view.get().speed_in_semitones;
-    if let Some(unit) = segmented(&mut card.tools, &["Ratio", "Semi"], in_semitones.into(), AMBER, "Shows Speed as a ratio, or in semitones.") {
+    if let Some(unit) = segmented(
+        &mut card.tools,
+        &["Ratio", "Semi"],
+        in_semitones.into(),
+        AMBER,
+        "Shows Speed as a ratio, or in semitones.",
+    ) {
         params.view.update(|view| view.speed_in_semitones = unit == 1);
     }
 

@@ -43,13 +43,21 @@ impl Default for PatternCard {
 
 impl PatternCard {
     /// Edits `pattern`, or returns another for its slot.
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, pattern: &mut Pattern, slot: usize, params: &ResincParams) -> Option<Pattern> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        pattern: &mut Pattern,
+        slot: usize,
+        params: &ResincParams,
+    ) -> Option<Pattern> {
         let mut card = Card::new(ui, rect, &format!("Pattern {}", slot + 1), AMBER);
         // As it is stored, whatever the host's metre.
         let stored = &params.pattern_store.slots()[slot].pattern;
         if button(&mut card.tools, "Export…", true, "Writes this pattern to a text file.") {
             self.exported = text::write(stored);
-            self.export.browse_for_new(ui.ctx(), &format!("{}.{}", disk::file_stem(&stored.name), text::EXTENSION));
+            self.export
+                .browse_for_new(ui.ctx(), &format!("{}.{}", disk::file_stem(&stored.name), text::EXTENSION));
         }
         if button(&mut card.tools, "Import…", true, "Reads a pattern's file into this slot.") {
             self.import_slot = slot;
@@ -59,7 +67,9 @@ impl PatternCard {
 
         let [[lengths, stretch], [tools, _]] = &mut two_rows(card.body).map(|row| rows(ui, row));
         let help = "How long the pattern is. Another length stretches the drawing.";
-        if let Some(index) = segmented(lengths, &Length::ALL.map(|(_, name)| name), pattern.length.index(), AMBER, help) {
+        if let Some(index) =
+            segmented(lengths, &Length::ALL.map(|(_, name)| name), pattern.length.index(), AMBER, help)
+        {
             *pattern = pattern.with_length(Length::ALL[index].0);
         }
         let help = "In another metre, stretches to fit the bars. Off, its notes keep their lengths.";
@@ -96,11 +106,21 @@ impl PatternCard {
         if let Some(Picked { path, .. }) = self.import.take(context) {
             let (name, read) = (printable_path(&path), read(&path));
             let read = read.map(|pattern| params.pattern_store.put([(self.import_slot, pattern)]));
-            status::say(context, read.map(|()| format!("Imported {name}")).map_err(|cause| format!("Cannot import {name}: {cause}")));
+            status::say(
+                context,
+                read.map(|()| format!("Imported {name}"))
+                    .map_err(|cause| format!("Cannot import {name}: {cause}")),
+            );
         }
         if let Some(Picked { path, is_confirmed }) = self.export.take(context) {
-            let (name, written) = (printable_path(&path), disk::write(&path, self.exported.as_bytes(), is_confirmed));
-            status::say(context, written.map(|()| format!("Saved {name}")).map_err(|cause| format!("Cannot export to {name}: {cause}")));
+            let (name, written) =
+                (printable_path(&path), disk::write(&path, self.exported.as_bytes(), is_confirmed));
+            status::say(
+                context,
+                written
+                    .map(|()| format!("Saved {name}"))
+                    .map_err(|cause| format!("Cannot export to {name}: {cause}")),
+            );
         }
     }
 }
@@ -113,11 +133,29 @@ pub fn launch(ui: &mut Ui, rect: Rect, controls: &Controls, params: &ResincParam
     let row = &mut card.area(grid, Layout::left_to_right(Align::Center));
     controls.choice(row, &pattern.launch, &["Now", "1/16", "Beat", "Bar"], AMBER, help);
     let [row, _] = &mut rows(ui, keys);
-    controls.toggle(row, &pattern.by_keys, "MIDI keys", VIOLET, "In any octave, C to B play slots 1 to 12 while they are held.");
+    controls.toggle(
+        row,
+        &pattern.by_keys,
+        "MIDI keys",
+        VIOLET,
+        "In any octave, C to B play slots 1 to 12 while they are held.",
+    );
     let accent = if pattern.by_keys.value() { VIOLET } else { FAINT };
-    controls.toggle(row, &pattern.latch, "Latch", accent, "A key's pattern stays until another key, or the same one again.");
+    controls.toggle(
+        row,
+        &pattern.latch,
+        "Latch",
+        accent,
+        "A key's pattern stays until another key, or the same one again.",
+    );
     card.body = knob;
-    controls.knob(&mut card.knobs(1), &params.tape.fade_ms, "Fade", AMBER, "The crossfade at each jump. Short keeps the attack.");
+    controls.knob(
+        &mut card.knobs(1),
+        &params.tape.fade_ms,
+        "Fade",
+        AMBER,
+        "The crossfade at each jump. Short keeps the attack.",
+    );
 }
 
 fn read(path: &Path) -> Result<Pattern, Box<dyn Error>> {
@@ -127,5 +165,7 @@ fn read(path: &Path) -> Result<Pattern, Box<dyn Error>> {
 /// Two rows of buttons in the middle of `body`.
 fn two_rows(body: Rect) -> [Rect; 2] {
     let offset = (CONTROL_HEIGHT + ROW_GAP) / 2.0;
-    [-offset, offset].map(|down| Rect::from_center_size(body.center() + vec2(0.0, down), vec2(body.width(), CONTROL_HEIGHT)))
+    [-offset, offset].map(|down| {
+        Rect::from_center_size(body.center() + vec2(0.0, down), vec2(body.width(), CONTROL_HEIGHT))
+    })
 }

@@ -26,7 +26,8 @@ impl Graph {
 
     pub fn at(&self, tick: f64, value: f64) -> Pos2 {
         let [top, bottom] = self.values.map(f64::from);
-        self.rect.lerp_inside([(tick / f64::from(self.ticks)) as f32, ((value - top) / (bottom - top)) as f32])
+        self.rect
+            .lerp_inside([(tick / f64::from(self.ticks)) as f32, ((value - top) / (bottom - top)) as f32])
     }
 
     pub fn at_point(&self, point: &Point) -> Pos2 {
@@ -46,9 +47,14 @@ impl Graph {
 
     /// The lines of the snap, of the beats and of the bars.
     pub fn paint_grid(&self, painter: &Painter, cell_ticks: i32, bar_ticks: i32) {
-        let has_room = |spacing: i32| self.rect.width() * spacing as f32 / self.ticks as f32 >= LEAST_CELL_POINTS;
-        for (spacing, ink) in [(cell_ticks, color::GRID), (BEAT_TICKS, color::LINE), (bar_ticks, color::HOVERED)] {
-            for tick in lines(self.ticks, spacing, bar_ticks).filter(|_| has_room(spacing)).chain([self.ticks]) {
+        let has_room =
+            |spacing: i32| self.rect.width() * spacing as f32 / self.ticks as f32 >= LEAST_CELL_POINTS;
+        for (spacing, ink) in
+            [(cell_ticks, color::GRID), (BEAT_TICKS, color::LINE), (bar_ticks, color::HOVERED)]
+        {
+            for tick in
+                lines(self.ticks, spacing, bar_ticks).filter(|_| has_room(spacing)).chain([self.ticks])
+            {
                 painter.vline(self.at(tick.into(), 0.0).x, self.rect.y_range(), Stroke::new(1.0, ink));
             }
         }
@@ -83,7 +89,9 @@ pub fn lines(ticks: i32, spacing: i32, bar_ticks: i32) -> impl Iterator<Item = i
 
 fn shade_under(mesh: &mut Mesh, [from, to]: [Pos2; 2], ground_y: f32, ink: Color32) {
     let first = mesh.vertices.len() as u32;
-    [from, to, pos2(from.x, ground_y), pos2(to.x, ground_y)].into_iter().for_each(|corner| mesh.colored_vertex(corner, ink));
+    [from, to, pos2(from.x, ground_y), pos2(to.x, ground_y)]
+        .into_iter()
+        .for_each(|corner| mesh.colored_vertex(corner, ink));
     mesh.add_triangle(first, first + 1, first + 2);
     mesh.add_triangle(first + 1, first + 2, first + 3);
 }

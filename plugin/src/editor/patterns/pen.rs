@@ -43,10 +43,21 @@ struct Snap {
 
 impl Pen {
     /// Edits `lane`, and returns the part that is held or pointed at.
-    pub fn work(&mut self, ui: &Ui, graph: &Graph, lane: &mut Lane, toolbar: &Toolbar, bar_ticks: i32) -> Option<Part> {
+    pub fn work(
+        &mut self,
+        ui: &Ui,
+        graph: &Graph,
+        lane: &mut Lane,
+        toolbar: &Toolbar,
+        bar_ticks: i32,
+    ) -> Option<Part> {
         let is_time = lane.kind == LaneKind::Time;
         let name = if is_time { "Time lane" } else { "Volume lane" };
-        let response = ui.interact(graph.rect.expand(REACH_POINTS), ui.make_persistent_id(name), Sense::click_and_drag());
+        let response = ui.interact(
+            graph.rect.expand(REACH_POINTS),
+            ui.make_persistent_id(name),
+            Sense::click_and_drag(),
+        );
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         if !response.dragged() {
             (self.held, self.last_tick) = (None, None);
@@ -76,7 +87,14 @@ impl Pen {
     }
 
     /// Returns false if the lane is full.
-    fn edit(&mut self, response: &Response, [origin, pointer]: [Pos2; 2], graph: &Graph, lane: &mut Lane, snap: &Snap) -> bool {
+    fn edit(
+        &mut self,
+        response: &Response,
+        [origin, pointer]: [Pos2; 2],
+        graph: &Graph,
+        lane: &mut Lane,
+        snap: &Snap,
+    ) -> bool {
         let part = part_at(graph, lane, origin);
         let is_second_click = response.double_clicked() && self.added != part;
         match part {
@@ -110,15 +128,22 @@ impl Pen {
     }
 
     /// The right button paints the neutral value. Returns false if the lane is full.
-    fn paint(&mut self, response: &Response, [origin, [tick, value]]: [[f64; 2]; 2], lane: &mut Lane, snap: &Snap) -> bool {
+    fn paint(
+        &mut self,
+        response: &Response,
+        [origin, [tick, value]]: [[f64; 2]; 2],
+        lane: &mut Lane,
+        snap: &Snap,
+    ) -> bool {
         let erases = response.secondary_clicked() || response.dragged_by(PointerButton::Secondary);
         if !(erases || response.clicked() || response.dragged()) {
             return true;
         }
         let value = if erases { lane.kind.neutral() } else { snap.apply([tick, value])[1] };
         let from = self.last_tick.replace(tick).unwrap_or(origin[0]);
-        let [first, last] = [from.min(tick), from.max(tick)]
-            .map(|tick| snap.ticks.partition_point(|line| f64::from(*line) <= tick).min(snap.ticks.len() - 1));
+        let [first, last] = [from.min(tick), from.max(tick)].map(|tick| {
+            snap.ticks.partition_point(|line| f64::from(*line) <= tick).min(snap.ticks.len() - 1)
+        });
         lane.paint(snap.ticks[first - 1]..snap.ticks[last], value)
     }
 }
@@ -140,7 +165,8 @@ pub fn handle(graph: &Graph, lane: &Lane, index: usize) -> Option<Segment> {
 }
 
 fn part_at(graph: &Graph, lane: &Lane, place: Pos2) -> Option<Part> {
-    let points = lane.points().iter().enumerate().map(|(index, point)| (Part::Point(index), graph.at_point(point)));
+    let points =
+        lane.points().iter().enumerate().map(|(index, point)| (Part::Point(index), graph.at_point(point)));
     let handles = (0..lane.points().len())
         .filter_map(|index| Some((Part::Handle(index), graph.at_middle(&handle(graph, lane, index)?))));
     let distances = points.chain(handles).map(|(part, centre)| (part, centre.distance(place)));
@@ -152,7 +178,8 @@ fn part_at(graph: &Graph, lane: &Lane, place: Pos2) -> Option<Part> {
 fn bend(lane: &mut Lane, index: usize, value: f64, snaps: bool) {
     let [from, to] = [index, index + 1].map(|index| lane.points()[index]);
     if from.value != to.value {
-        let bend = Segment { ticks: [from.tick, to.tick], values: [from.value, to.value], bend: 0.0 }.bend_through(value);
+        let bend = Segment { ticks: [from.tick, to.tick], values: [from.value, to.value], bend: 0.0 }
+            .bend_through(value);
         let bend = if snaps && (bend - bend.round()).abs() < BEND_SNAP { bend.round() } else { bend };
         lane.set_shape(index, Shape::Curve((bend.clamp(-MAX_BEND, MAX_BEND) * 100.0).round() / 100.0 + 0.0));
     }
@@ -161,7 +188,11 @@ fn bend(lane: &mut Lane, index: usize, value: f64, snaps: bool) {
 fn help(lane: &Lane, part: Option<Part>, paints_steps: bool) -> String {
     let is_time = lane.kind == LaneKind::Time;
     let beats = |ticks: i32| (f64::from(ticks) / f64::from(BEAT_TICKS) * 1000.0).round() / 1000.0;
-    let speeds = |index: usize| match lane.segment(index).filter(|_| is_time).map(|way| way.slopes().map(|slope| 1.0 - slope)) {
+    let speeds = |index: usize| match lane
+        .segment(index)
+        .filter(|_| is_time)
+        .map(|way| way.slopes().map(|slope| 1.0 - slope))
+    {
         Some([start, end]) if start == end => format!("{start:.2}×. "),
         Some([start, end]) => format!("From {start:.2}× to {end:.2}×. "),
         None => String::new(),
@@ -175,11 +206,19 @@ fn help(lane: &Lane, part: Option<Part>, paints_steps: bool) -> String {
                 false => format!("{} %", point.value * 100 / FULL_VOLUME),
             };
             let arrival = speeds(index.saturating_sub(1));
-            format!("Beat {}, {value}. {arrival}Drag to move. Right-click or double-click to delete.", beats(point.tick + BEAT_TICKS))
+            format!(
+                "Beat {}, {value}. {arrival}Drag to move. Right-click or double-click to delete.",
+                beats(point.tick + BEAT_TICKS)
+            )
         }
-        Some(Part::Handle(index)) => format!("{}Drag to bend. Right-click for a line or a step.", speeds(index)),
+        Some(Part::Handle(index)) => {
+            format!("{}Drag to bend. Right-click for a line or a step.", speeds(index))
+        }
         None if paints_steps => "Drag to paint steps. The right button wipes them away.".into(),
-        None if is_time => "How far the head is behind the input. Level is 1×, and falling is slower. Click to add a point.".into(),
+        None if is_time => {
+            "How far the head is behind the input. Level is 1×, and falling is slower. Click to add a point."
+                .into()
+        }
         None => "The volume. Click to add a point.".into(),
     }
 }

@@ -34,9 +34,18 @@ impl Screen {
         self.chosen.take()
     }
 
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, pattern: &mut Pattern, traces: &Traces, clock: Clock, is_playing: bool) {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        pattern: &mut Pattern,
+        traces: &Traces,
+        clock: Clock,
+        is_playing: bool,
+    ) {
         let painter = look::screen(ui, rect);
-        let (tools, rest) = rect.shrink2(vec2(12.0, 8.0)).split_top_bottom_at_y(rect.top() + CONTROL_HEIGHT + 12.0);
+        let (tools, rest) =
+            rect.shrink2(vec2(12.0, 8.0)).split_top_bottom_at_y(rect.top() + CONTROL_HEIGHT + 12.0);
         self.chosen = self.toolbar.show(ui, tools, pattern);
         let area = Rect::from_min_max(rest.min + vec2(AXIS_WIDTH, 16.0), rest.max - vec2(6.0, 6.0));
         let (time, volume) = area.split_top_bottom_at_fraction(1.0 - VOLUME_SHARE);
@@ -82,7 +91,10 @@ impl Screen {
 fn paint_axis(painter: &Painter, graph: &Graph, kind: LaneKind) {
     let depth = graph.values[1];
     let marks: Vec<(i32, String)> = if kind == LaneKind::Time {
-        let spacing = (0..).map(|doublings| (BEAT_TICKS / 4) << doublings).find(|spacing| depth / spacing <= 5).unwrap_or(depth);
+        let spacing = (0..)
+            .map(|doublings| (BEAT_TICKS / 4) << doublings)
+            .find(|spacing| depth / spacing <= 5)
+            .unwrap_or(depth);
         let label = |ticks: i32| match ticks {
             0 => "Now".into(),
             _ => format!("\u{2212}{}", f64::from(ticks) / f64::from(BEAT_TICKS)),
@@ -122,8 +134,19 @@ fn paint_guides(painter: &Painter, graph: &Graph, lane: &Lane, part: Option<Part
         let run = (f64::from(graph.ticks) - tick).min((f64::from(graph.values[1]) - value) / slope);
         let [start, end] = [0.0, run].map(|run| graph.at(tick + run, value + slope * run));
         if start.distance(end) > AXIS_WIDTH {
-            painter.extend(Shape::dashed_line(&[start, end], Stroke::new(1.0, color::FAINT.gamma_multiply(0.7)), 3.0, 5.0));
-            painter.text(start.lerp(end, 0.85) + vec2(-4.0, 3.0), Align2::RIGHT_TOP, name, font::regular(10.0), color::MUTED);
+            painter.extend(Shape::dashed_line(
+                &[start, end],
+                Stroke::new(1.0, color::FAINT.gamma_multiply(0.7)),
+                3.0,
+                5.0,
+            ));
+            painter.text(
+                start.lerp(end, 0.85) + vec2(-4.0, 3.0),
+                Align2::RIGHT_TOP,
+                name,
+                font::regular(10.0),
+                color::MUTED,
+            );
         }
     }
 }
@@ -135,7 +158,8 @@ fn paint_parts(painter: &Painter, graph: &Graph, lane: &Lane, lit: Option<Part>,
             let ink = if lit == Some(Part::Handle(index)) { color::TEXT } else { accent.gamma_multiply(0.8) };
             painter.circle(graph.at_middle(&segment), 3.0, color::SCREEN, Stroke::new(1.2, ink));
         }
-        let (radius, ink) = if lit == Some(Part::Point(index)) { (5.5, color::TEXT) } else { (radius, accent) };
+        let (radius, ink) =
+            if lit == Some(Part::Point(index)) { (5.5, color::TEXT) } else { (radius, accent) };
         painter.circle_filled(graph.at_point(point), radius, ink);
     }
 }

@@ -29,7 +29,10 @@ pub fn show(
     let width = (rect.width() + GAP) / (SLOTS + 1) as f32;
     for number in 0..=SLOTS {
         let (slot, label) = (number.checked_sub(1), text::slot(number as i32));
-        let cell = Rect::from_min_size(rect.min + vec2(width * number as f32, 0.0), vec2(width - GAP, rect.height()));
+        let cell = Rect::from_min_size(
+            rect.min + vec2(width * number as f32, 0.0),
+            vec2(width - GAP, rect.height()),
+        );
         let name = format!("Slot {label}");
         let response = ui.interact(cell, ui.make_persistent_id(&name), Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, slot == chosen, &name));
@@ -42,7 +45,8 @@ pub fn show(
 
         let ground = if response.hovered() { color::RAISED } else { color::PANEL };
         let glow = 0.1 * f32::from(u8::from(slot == chosen) + u8::from(slot == playing && slot.is_some()));
-        let edge = if slot == Some(*shown) { Stroke::new(1.5, color::TEXT) } else { Stroke::new(1.0, color::LINE) };
+        let edge =
+            if slot == Some(*shown) { Stroke::new(1.5, color::TEXT) } else { Stroke::new(1.0, color::LINE) };
         ui.painter().rect(cell, 7.0, ground.lerp_to_gamma(color::AMBER, glow), edge, StrokeKind::Inside);
         let ink = if slot == chosen { color::AMBER } else { color::MUTED };
         let Some(pattern) = slot.map(|slot| &slots[slot].pattern) else {
@@ -55,9 +59,16 @@ pub fn show(
             true => (text::key_name(number as i32 - 1), color::VIOLET),
             false => (Length::ALL[pattern.length.index()].1, color::FAINT),
         };
-        ui.painter().text(cell.right_top() + vec2(-7.0, 4.0), Align2::RIGHT_TOP, note, font::regular(10.0), ink);
+        ui.painter().text(
+            cell.right_top() + vec2(-7.0, 4.0),
+            Align2::RIGHT_TOP,
+            note,
+            font::regular(10.0),
+            ink,
+        );
         paint(ui, Rect::from_min_max(cell.min + vec2(7.0, 20.0), cell.max - vec2(7.0, 7.0)), pattern);
-        response.help(&format!("{}. Click to play and edit it, or right-click only to edit it.", pattern.name));
+        response
+            .help(&format!("{}. Click to play and edit it, or right-click only to edit it.", pattern.name));
     }
 }
 

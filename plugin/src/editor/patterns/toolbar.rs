@@ -50,18 +50,24 @@ impl Toolbar {
         let [left, right] = &mut rows(ui, rect);
         let chosen = library_picker(left, &pattern.name);
         left.add_space(6.0);
-        let help = "Points adds, drags and bends. Steps is a brush, which paints one step in each cell of the grid.";
+        let help =
+            "Points adds, drags and bends. Steps is a brush, which paints one step in each cell of the grid.";
         if let Some(tool) = segmented(left, &["Points", "Steps"], self.paints_steps.into(), AMBER, help) {
             self.paints_steps = tool == 1;
         }
 
         let is_deep = self.depth_ticks(pattern) > pattern.ticks();
         let deep = look::toggle(right, "Deep", is_deep, AMBER);
-        if deep.help("Shows twice as far back, as a reverse needs. It stays on while a point is down there.").clicked() {
+        if deep
+            .help("Shows twice as far back, as a reverse needs. It stays on while a point is down there.")
+            .clicked()
+        {
             self.is_deep = !is_deep;
         }
         right.add_space(6.0);
-        self.triplets ^= look::toggle(right, "Triplets", self.triplets, AMBER).help("Three cells in the time of two.").clicked();
+        self.triplets ^= look::toggle(right, "Triplets", self.triplets, AMBER)
+            .help("Three cells in the time of two.")
+            .clicked();
         let help = "The grid that points snap to. Hold Shift to leave it.";
         self.snap = segmented(right, &SNAPS, self.snap, AMBER, help).unwrap_or(self.snap);
         chosen

@@ -30,7 +30,13 @@ mod tests {
         for (channels, name, expected) in
             [(2, "Capture 001.wav", &[0.5, -0.25, 1.5, 0.0][..]), (1, "Capture 002.wav", &[0.5, 1.5])]
         {
-            let capture = Capture { rate_hz: 44_100, channels, lead_in_frames: 1, frames: frames.clone(), origin: None };
+            let capture = Capture {
+                rate_hz: 44_100,
+                channels,
+                lead_in_frames: 1,
+                frames: frames.clone(),
+                origin: None,
+            };
             assert_eq!(to_folder(&capture, folder.path()).unwrap(), folder.path().join(name));
             let reader = hound::WavReader::open(folder.path().join(name)).unwrap();
             assert_eq!((reader.spec().sample_rate, usize::from(reader.spec().channels)), (44_100, channels));

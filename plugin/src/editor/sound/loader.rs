@@ -34,7 +34,8 @@ impl Loader {
         if button(ui, "Path…", true, "Loads the file whose path you paste.") {
             self.picker.ask_for_path();
         }
-        if button(ui, "Load…", true, "Loads an audio file of up to 60 seconds. It is saved in the project.") {
+        if button(ui, "Load…", true, "Loads an audio file of up to 60 seconds. It is saved in the project.")
+        {
             let extensions = resinc_formats::readable_extensions().collect();
             self.picker.browse(ui.ctx(), &FileKind { name: "Audio files", extensions });
         }
@@ -44,7 +45,10 @@ impl Loader {
         if let Some(Picked { path, .. }) = self.picker.take(context) {
             threads::stay_loaded();
             let name = printable_path(&path);
-            self.job = Some((name, thread::spawn(move || sound_file::load(&path).map_err(|error| error.to_string()))));
+            self.job = Some((
+                name,
+                thread::spawn(move || sound_file::load(&path).map_err(|error| error.to_string())),
+            ));
         }
         let Some((name, thread)) = self.job.take_if(|(_, thread)| thread.is_finished()) else { return };
         match thread.join().unwrap_or(Err("its reader failed".into())) {

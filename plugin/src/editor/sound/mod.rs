@@ -10,7 +10,7 @@ mod loader;
 mod wave;
 
 use egui::{Align2, Label, Rect, RichText, Ui, vec2};
-use resinc_look::color::{FAINT, MUTED, RED, TEXT, VIOLET};
+use resinc_look::color::{AMBER, FAINT, MUTED, RED, TEXT, VIOLET};
 use resinc_look::{self as look, CONTROL_HEIGHT, font};
 use resinc_units::text::printable;
 
@@ -44,24 +44,46 @@ impl SoundScreen {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, rect: Rect, controls: &Controls, params: &ResincParams, monitor: &Monitor) {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        controls: &Controls,
+        params: &ResincParams,
+        monitor: &Monitor,
+    ) {
         let (painter, [top, middle, bottom]) = (look::screen(ui, rect), parts(rect));
         let (before, sampler) = (params.capture_store.get(), &params.sampler);
         let (mut sound, has_sound) = (before.clone(), !before.capture.body().is_empty());
 
         let [_, files] = &mut rows(ui, top);
         if button(files, "Export WAV", has_sound, "Saves the sound in your Music folder.") {
-            status::say(ui.ctx(), export::to_music_folder(&sound.capture).map(|path| format!("Saved {}", path.display())));
+            status::say(
+                ui.ctx(),
+                export::to_music_folder(&sound.capture).map(|path| format!("Saved {}", path.display())),
+            );
         }
         self.loader.show_buttons(files);
         let [title, _] = &mut rows(ui, top.with_max_x(files.min_rect().left() - 8.0));
-        title.add(Label::new(RichText::new(self.title(&sound)).font(font::regular(11.5)).color(MUTED)).truncate());
+        title.add(
+            Label::new(RichText::new(self.title(&sound)).font(font::regular(11.5)).color(MUTED)).truncate(),
+        );
 
         if sampler.live.value() {
-            notice(&painter, middle, "Live", "Each key plays the input at its own speed, and returns to time with every Cycle.");
+            notice(
+                &painter,
+                middle,
+                "Live",
+                "Each key plays the input at its own speed, and returns to time with every Cycle.",
+            );
             return;
         } else if !has_sound {
-            notice(&painter, middle, "No sound yet", "Capture what you have just played, load a file, or choose Live.");
+            notice(
+                &painter,
+                middle,
+                "No sound yet",
+                "Capture what you have just played, load a file, or choose Live.",
+            );
         } else {
             self.wave.show(ui, middle, &mut sound, &params.settings().keys, monitor);
         }
@@ -71,9 +93,21 @@ impl SoundScreen {
         let help = "Cuts the sound evenly, or at its hits. Keys from Root upwards play the slices.";
         controls.choice(left, &sampler.slices, &["Off", "4", "8", "16", "32", "Hits"], VIOLET, help);
         self.tempo_button(right, &mut sound, has_sound);
-        controls.toggle(right, &sampler.follow_tempo, "Follow tempo", VIOLET, "Repitches the sound from its own tempo to the host's.");
+        controls.toggle(
+            right,
+            &sampler.follow_tempo,
+            "Follow tempo",
+            VIOLET,
+            "Repitches the sound from its own tempo to the host's.",
+        );
         right.add_space(6.0);
-        controls.toggle(right, &sampler.reverse, "Reverse", VIOLET, "Plays the sound, or each slice, backwards.");
+        controls.toggle(
+            right,
+            &sampler.reverse,
+            "Reverse",
+            VIOLET,
+            "Plays the sound, or each slice, backwards.",
+        );
         if button(right, "Trim", has_sound, "Moves the start past any silence.") {
             sound.markers = sound.markers.with(Marker::Start, sound.first_audible_frame());
         }
@@ -88,13 +122,17 @@ impl SoundScreen {
         match self.loader.busy_with() {
             Some(path) => format!("Loading {path}…"),
             None if capture.body().is_empty() => String::new(),
-            None => format!("{name}, {:.2} s at {}", capture.seconds(), text::frequency(capture.rate_hz as f32)),
+            None => {
+                format!("{name}, {:.2} s at {}", capture.seconds(), text::frequency(capture.rate_hz as f32))
+            }
         }
     }
 
     fn tempo_button(&mut self, ui: &mut Ui, sound: &mut Sound, has_sound: bool) {
-        let tempo_bpm = (sound.markers.likely_tempo_bpm(sound.capture.rate_hz.into()) * 100.0).round() / 100.0;
-        let help = "The sound's own tempo. A file's is a guess from the length of its loop. Click to correct it.";
+        let tempo_bpm =
+            (sound.markers.likely_tempo_bpm(sound.capture.rate_hz.into()) * 100.0).round() / 100.0;
+        let help =
+            "The sound's own tempo. A file's is a guess from the length of its loop. Click to correct it.";
         if button(ui, &if has_sound { format!("{tempo_bpm} bpm") } else { "Tempo".into() }, has_sound, help) {
             self.typed_tempo = Some(String::new());
         }
@@ -102,7 +140,9 @@ impl SoundScreen {
         match prompt::ask(ui.ctx(), "The sound's own tempo, in beats a minute", Some(typed), "OK") {
             Answer::Waiting => return,
             Answer::Cancelled => {}
-            Answer::Confirmed => match text::parse_tempo(typed).filter(|bpm| Markers::TEMPOS_BPM.contains(bpm)) {
+            Answer::Confirmed => match text::parse_tempo(typed)
+                .filter(|bpm| Markers::TEMPOS_BPM.contains(bpm))
+            {
                 Some(bpm) => sound.markers.tempo_bpm = Some(bpm),
                 None => {
                     let (least, most) = Markers::TEMPOS_BPM.into_inner();
@@ -118,7 +158,11 @@ impl SoundScreen {
 pub fn input(ui: &mut Ui, rect: Rect, traces: &Traces, controls: &Controls, params: &ResincParams) {
     let (painter, [top, middle, bottom]) = (look::screen(ui, rect), parts(rect));
     let is_live = params.sampler.live.value();
-    look::legend(&painter, top.left_center() + vec2(5.0, 0.0), &[("Input", if is_live { VIOLET } else { FAINT })]);
+    look::legend(
+        &painter,
+        top.left_center() + vec2(5.0, 0.0),
+        &[("Input", if is_live { VIOLET } else { FAINT })],
+    );
     let help = "Notes play the captured or loaded sound, or the input as it passes.";
     controls.choice(&mut rows(ui, top)[1], &params.sampler.live, &["Sound", "Live"], VIOLET, help);
     let mut peaks = [traces.recent(0, INPUT_SECONDS, middle.width())];
@@ -126,9 +170,21 @@ pub fn input(ui: &mut Ui, rect: Rect, traces: &Traces, controls: &Controls, para
     look::waveform(&painter, middle, &peaks[0], if is_live { VIOLET } else { FAINT });
 
     let [left, right] = &mut rows(ui, bottom);
-    controls.toggle(left, &params.sampler.motor, "Motor", MUTED, "Lets Stop, Wow and Flutter act on the notes.");
+    controls.toggle(
+        left,
+        &params.sampler.motor,
+        "Motor",
+        AMBER,
+        "Lets Stop, Wow and Flutter act on the notes.",
+    );
     let accent = if params.sampler.motor.value() { RED } else { FAINT };
-    controls.toggle(right, &params.tape.stop, " Stop ", accent, "On runs the notes down. Off starts them again.");
+    controls.toggle(
+        right,
+        &params.tape.stop,
+        " Stop ",
+        accent,
+        "On runs the notes down. Off starts them again.",
+    );
 }
 
 /// A row of buttons, the picture, and another row.

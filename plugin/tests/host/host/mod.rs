@@ -6,6 +6,7 @@ mod song;
 use std::collections::BTreeMap;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::ffi::CString;
+use std::io::Read;
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -42,7 +43,10 @@ pub fn resident_megabytes() -> f64 {
 
 /// The pages that Linux has mapped for this thread.
 fn page_faults() -> u64 {
-    let status = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
+    // A buffer from the heap could be a fresh page itself.
+    let buffer = &mut [0; 1024];
+    let length = std::fs::File::open("/proc/thread-self/stat").unwrap().read(buffer).unwrap();
+    let status = str::from_utf8(&buffer[..length]).unwrap();
     status.rsplit(')').next().unwrap().split_whitespace().nth(7).unwrap().parse().unwrap()
 }
 

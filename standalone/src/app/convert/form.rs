@@ -4,10 +4,9 @@ use std::path::{self, Path};
 
 use eframe::egui::Ui;
 use resinc_engine::{Edges, Phase, Quality};
-use resinc_look::{CONTROL_HEIGHT, button, caption, color};
+use resinc_look::{CONTROL_HEIGHT, Dialog, button, caption, color};
 
 use crate::app::controls::{bar, choice, entry, field, text, wide_choice};
-use crate::app::dialog::Dialog;
 use crate::app::settings::ConvertSettings;
 use crate::app::words;
 use crate::convert::{Dither, Existing, Named, OnClip, Options};

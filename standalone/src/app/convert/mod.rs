@@ -10,7 +10,7 @@ use std::path::{self, PathBuf};
 
 use eframe::egui::style::ScrollStyle;
 use eframe::egui::{Context, Label, Rect, RichText, ScrollArea, Ui};
-use resinc_look::{CONTROL_HEIGHT, button, caption, color, toggle};
+use resinc_look::{CONTROL_HEIGHT, Dialog, FileKind, button, caption, color, toggle};
 
 use self::form::Form;
 use self::listing::{Listing, Request, Row};
@@ -21,7 +21,6 @@ use super::background::Derived;
 use super::controls::{
     action, bar, card, invitation, main_action, message, progress, split_across, split_down, text,
 };
-use super::dialog::Dialog;
 use super::settings::ConvertSettings;
 use super::words;
 use crate::convert::command_line;
@@ -104,7 +103,7 @@ impl ConvertPage {
     }
 
     pub fn pick_files(&mut self, context: &Context) {
-        self.dialog.pick_files(context);
+        self.dialog.pick_files(context, "Add audio files", &audio_files());
     }
 
     /// Keeps up with the work in the background, whichever page is in sight.
@@ -253,7 +252,7 @@ impl ConvertPage {
                 self.dialog.pick_folder(ui.ctx());
             }
             if button(ui, "Add files…", None).clicked() {
-                self.dialog.pick_files(ui.ctx());
+                self.dialog.pick_files(ui.ctx(), "Add audio files", &audio_files());
             }
         };
         bar(ui, CONTROL_HEIGHT, buttons, |ui| {
@@ -301,4 +300,8 @@ impl ConvertPage {
             }
         });
     }
+}
+
+fn audio_files() -> FileKind {
+    FileKind { name: "Audio files", extensions: resinc_formats::readable_extensions().collect() }
 }

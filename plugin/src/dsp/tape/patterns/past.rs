@@ -33,7 +33,8 @@ impl Past {
 
     pub fn note_tempo(&mut self, frame: i64, timeline: &Timeline) {
         let mut newest = self.marks.iter().rev();
-        if newest.next().zip(newest.next()).is_some_and(|(last, before)| last.0 - before.0 < LEAST_GAP_BEATS) {
+        if newest.next().zip(newest.next()).is_some_and(|(last, before)| last.0 - before.0 < LEAST_GAP_BEATS)
+        {
             self.marks.pop_back();
         } else if self.marks.len() == MAX_MARKS {
             self.marks.pop_front();
@@ -46,7 +47,9 @@ impl Past {
         let beats = timeline.beats_at(frame);
         let next = self.marks.partition_point(|mark| mark.0 <= beats).max(1);
         match (self.marks.get(next - 1), self.marks.get(next)) {
-            (Some(from), Some(to)) if to.0 > from.0 => from.1 + (to.1 - from.1) * (beats - from.0) / (to.0 - from.0),
+            (Some(from), Some(to)) if to.0 > from.0 => {
+                from.1 + (to.1 - from.1) * (beats - from.0) / (to.0 - from.0)
+            }
             _ => frame,
         }
     }

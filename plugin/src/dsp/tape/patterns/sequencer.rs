@@ -115,7 +115,8 @@ impl Sequencer {
             return;
         }
         let earliest = frame - (ON_LINE_SECONDS * self.rate_hz) as i64;
-        let line = grid.map(|grid| timeline.frame_at(timeline.next_line_in_bar_beats(earliest, timeline.frames(grid))));
+        let line = grid
+            .map(|grid| timeline.frame_at(timeline.next_line_in_bar_beats(earliest, timeline.frames(grid))));
         // One that is already on its way to the heads must not be lost.
         if line.is_some_and(|line| line > frame) {
             self.playing = self.playing_at(frame);
@@ -156,7 +157,11 @@ impl Sequencer {
     pub fn cue(&self, place: &Place, present: Option<&Stroke>) -> Option<Cue> {
         let Entry { stroke, fade_frames, lead_frames, wait_frames } =
             self.launch(place).unwrap_or_else(|| self.entry(self.playing, place));
-        if stroke.as_ref().zip(present).map_or(stroke.is_none() && present.is_none(), |(new, old)| new.is(old)) {
+        if stroke
+            .as_ref()
+            .zip(present)
+            .map_or(stroke.is_none() && present.is_none(), |(new, old)| new.is(old))
+        {
             return None;
         }
         let end_frames = match wait_frames.or((place.frame == self.seek_frame).then_some(0.0)) {
@@ -169,12 +174,15 @@ impl Sequencer {
 
     /// The entry into the pending slot, once it is time to start on it.
     fn launch(&self, place: &Place) -> Option<Entry> {
-        let (start, slot) = self.pending.filter(|(start, _)| (start - place.frame) as f64 <= READY_SECONDS * self.rate_hz)?;
+        let (start, slot) =
+            self.pending.filter(|(start, _)| (start - place.frame) as f64 <= READY_SECONDS * self.rate_hz)?;
         let frames = (start - place.frame) as f64;
-        let there = Place { frame: start, lag_frames: place.lag_frames + frames * (1.0 - place.speed), ..*place };
+        let there =
+            Place { frame: start, lag_frames: place.lag_frames + frames * (1.0 - place.speed), ..*place };
         let entry = self.entry(slot, &there);
         let wait_frames = frames + entry.wait_frames.unwrap_or(0.0);
-        (wait_frames <= entry.lead_frames + self.step_frames()).then_some(Entry { wait_frames: Some(wait_frames), ..entry })
+        (wait_frames <= entry.lead_frames + self.step_frames())
+            .then_some(Entry { wait_frames: Some(wait_frames), ..entry })
     }
 
     /// The stroke of `slot` at `place`, or the next once it is time to start on that.
@@ -203,7 +211,8 @@ impl Sequencer {
     fn entry_into(&self, stroke: Stroke, place: &Place) -> Entry {
         let fade_frames = self.fade_frames.min(stroke.length_frames() / 2.0);
         let stroke = Some(stroke).filter(|stroke| self.is_on_tape(stroke, place));
-        let goes_forwards = place.speed > 0.0 && stroke.as_ref().is_none_or(|stroke| stroke.goes_forwards(place.position()));
+        let goes_forwards =
+            place.speed > 0.0 && stroke.as_ref().is_none_or(|stroke| stroke.goes_forwards(place.position()));
         let lead_frames = if goes_forwards { forward_lead_frames(fade_frames, self.rate_hz) } else { 0.0 };
         Entry { stroke, fade_frames, lead_frames, wait_frames: None }
     }

@@ -49,7 +49,8 @@ impl Stroke {
         let lap = ((beats - period.start) / (ticks * tick_beats)).floor();
         let lap_beats = period.start + lap * ticks * tick_beats;
         let Range { start, end } = score.stroke_at((beats - lap_beats) / tick_beats);
-        let frame = |tick: i32| timeline.exact_frame_at(period.end.min(lap_beats + f64::from(tick) * tick_beats));
+        let frame =
+            |tick: i32| timeline.exact_frame_at(period.end.min(lap_beats + f64::from(tick) * tick_beats));
         let tick_frames = timeline.frames(Span::Beats(tick_beats));
         Self {
             score: score.clone(),

@@ -32,7 +32,12 @@ impl Default for Drawn {
 
 impl Trace {
     pub fn new(stroke: Stroke, rate_hz: f64) -> Self {
-        Self { stroke, knot_frames: KNOT_SECONDS * rate_hz, knot: f64::INFINITY, parabolas: Default::default() }
+        Self {
+            stroke,
+            knot_frames: KNOT_SECONDS * rate_hz,
+            knot: f64::INFINITY,
+            parabolas: Default::default(),
+        }
     }
 
     pub fn stroke(&self) -> &Stroke {
@@ -52,7 +57,8 @@ impl Trace {
             });
         }
         let offset = knots - self.knot;
-        let [lag_frames, gain] = self.parabolas.map(|[level, slope, bend]| level + offset * (slope + offset * bend));
+        let [lag_frames, gain] =
+            self.parabolas.map(|[level, slope, bend]| level + offset * (slope + offset * bend));
         let [_, slope, bend] = self.parabolas[0];
         Drawn { lag_frames, speed: 1.0 - (slope + 2.0 * offset * bend) / self.knot_frames, gain }
     }

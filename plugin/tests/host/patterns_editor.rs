@@ -21,7 +21,7 @@ impl Session {
 
 #[test]
 fn a_user_draws_bends_paints_copies_and_undoes() {
-    if !inside_xvfb("editor_patterns::a_user_draws_bends_paints_copies_and_undoes") {
+    if !inside_xvfb("patterns_editor::a_user_draws_bends_paints_copies_and_undoes") {
         return;
     }
     let mut session = Session::open(Host::new(RATE), None, tone(1000.0, RATE, BEAT));
@@ -41,7 +41,9 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
     session.expect_in_slot(2, "0 0 curve 1, 8/3 2");
     session.act_in(TIME, MARGIN, [2.0 / 3.0, 0.5], "click 3");
     session.expect_in_slot(2, "0 0 curve 1, 4 0");
-    for (button, lines) in [("Undo", "0 0 curve 1, 8/3 2"), ("Undo", "0 0, 8/3 2"), ("Redo", "0 0 curve 1, 8/3 2")] {
+    for (button, lines) in
+        [("Undo", "0 0 curve 1, 8/3 2"), ("Undo", "0 0, 8/3 2"), ("Redo", "0 0 curve 1, 8/3 2")]
+    {
         session.act_on(button, "click 1");
         session.expect_in_slot(2, lines);
     }
@@ -59,7 +61,7 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
 
 #[test]
 fn a_pattern_goes_to_a_file_and_back_and_a_bad_file_changes_nothing() {
-    if !inside_xvfb("editor_patterns::a_pattern_goes_to_a_file_and_back_and_a_bad_file_changes_nothing") {
+    if !inside_xvfb("patterns_editor::a_pattern_goes_to_a_file_and_back_and_a_bad_file_changes_nothing") {
         return;
     }
     let (mut session, file) = (Session::open(Host::new(RATE), None, silence(1)), in_home("my pattern.txt"));
@@ -72,7 +74,9 @@ fn a_pattern_goes_to_a_file_and_back_and_a_bad_file_changes_nothing() {
     assert_eq!(session.host.slot(1), session.host.slot(11));
 
     let state = session.host.save();
-    for (text, cause) in [(bar_of("time, 0 -1"), "line 5: a lag of -1"), ("#".repeat(300_000), "larger than 256 kB")] {
+    for (text, cause) in
+        [(bar_of("time, 0 -1"), "line 5: a lag of -1"), ("#".repeat(300_000), "larger than 256 kB")]
+    {
         fs::write(&file, text).unwrap();
         session.act_on("Import…", "click 1");
         session.expect_shown(cause);
