@@ -83,9 +83,8 @@ fn a_loop_that_joins_is_exact_at_any_rate_and_any_other_has_no_click() {
         assert_tone(&note(host.set("Loop = On"), key, BEAT), hz, RATE, -115.0);
     }
     let bass = tone(110.0, RATE, BEAT);
-    for frames in
-        [[0, 0, 9000, BEAT], [0, 5000, 9130, BEAT], [700, 700, 20_000, 20_000], [9, 300, BEAT, BEAT]]
-    {
+    let every_phase = (9000..9436).step_by(29).map(|end| [0, 5000, end, BEAT]);
+    for frames in every_phase.chain([[0, 0, 9000, BEAT], [700, 700, 20_000, 20_000], [9, 300, BEAT, BEAT]]) {
         for reverse in ["Off", "On"] {
             let mut host = with_file(&bass, RATE);
             host.mark(frames);

@@ -57,8 +57,9 @@ impl Seam {
         if delay_frames == 0 || with_end.abs() > 0.9 {
             return Self { frames, ..Self::plain(loop_frames) };
         }
-        let gain = (likeness - BRIDGE_FROM) / (-1.0 - BRIDGE_FROM);
         let with_lead_in = correlation(loop_frames - delay_frames, 0);
+        // A bridge that is unlike both would cancel them, so it is turned upside down.
+        let gain = ((likeness - BRIDGE_FROM) / (-1.0 - BRIDGE_FROM)).copysign(with_end + with_lead_in);
         Self {
             loop_frames,
             frames,
