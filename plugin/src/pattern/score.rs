@@ -78,3 +78,46 @@ impl Runs {
         &run[run.partition_point(|segment| f64::from(segment.ticks[0]) <= tick).saturating_sub(1)]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::pattern::{Length, Shape, library, text};
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn whatever_is_drawn_is_saved_and_played_as_it_is_shown(
+            slot in 0..12_usize,
+            edits in prop::collection::vec((0..7_u8, 0.0..=1.0_f64, -500..9000_i32, -4.0..=4.0_f32), 0..30),
+        ) {
+            let mut pattern = library::default_slots()[slot].clone();
+            for (kind, place, value, bend) in edits {
+                let (ticks, lane) = (pattern.ticks(), if value % 2 == 0 { &mut pattern.time } else { &mut pattern.volume });
+                let (tick, index) = ((place * f64::from(ticks)) as i32, (place * (lane.points().len() - 1) as f64) as usize);
+                match kind {
+                    0 => _ = lane.insert(tick, value),
+                    1 => lane.move_point(index, value, tick),
+                    2 => lane.remove(index),
+                    3 => lane.set_shape(index, if bend > 3.0 { Shape::Step } else { Shape::Curve(bend) }),
+                    4 => _ = lane.paint(tick.min(ticks - 1)..ticks.min(tick + 240), value),
+                    5 => pattern = pattern.with_length(Length::ALL[index % 5].0),
+                    _ => pattern = pattern.in_metre(240 * (1 + index as i32 % 30)),
+                }
+            }
+            prop_assert_eq!(text::parse(&text::write(&pattern)), Ok(pattern.clone()));
+            let score = Score::new(pattern.clone());
+            for tick in (0..pattern.ticks()).step_by(97).map(f64::from) {
+                let start = score.stroke_at(tick).start;
+                let played = [score.lag_at(start, tick), score.gain_at(start, tick) * f64::from(FULL_VOLUME)];
+                for (played, lane) in played.into_iter().zip([&pattern.time, &pattern.volume]) {
+                    prop_assert!(played > -1e-6 && (played - lane.value_at(tick)).abs() < 1e-6);
+                }
+            }
+        }
+    }
+}
