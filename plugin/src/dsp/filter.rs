@@ -40,6 +40,7 @@ impl Tuning {
 }
 
 impl Filter {
+    #[inline(always)]
     pub fn next(&mut self, input: Frame, &Tuning { gain, damping, scale }: &Tuning) -> Bands {
         let [first, second] = self.states;
         let high = [0, 1].map(|side| (input[side] - (gain + damping) * first[side] - second[side]) * scale);

@@ -107,20 +107,28 @@ impl Reel {
         }
     }
 
-    /// Beyond its ends it is turned about its last point, so that it has no step and no corner.
+    #[inline(always)]
     pub fn frame(&self, pages: &Pages, frame: i64) -> Frame {
-        let (index, last) =
-            (frame + self.lead_in_frames as i64, (self.lead_in_frames + self.frames - 1) as i64);
-        let nearest = index.clamp(0, last);
-        let held = self.held(pages, nearest as usize);
-        if index == nearest {
-            return held;
+        let index = frame + self.lead_in_frames as i64;
+        if (index as usize) < self.lead_in_frames + self.frames {
+            self.held(pages, index as usize)
+        } else {
+            self.beyond(pages, index)
         }
-        let opposite = self.held(pages, (2 * nearest - index).clamp(0, last) as usize);
-        [0, 1].map(|side| 2.0 * held[side] - opposite[side])
+    }
+
+    /// Beyond its ends it is turned about its last point, so that it has no step and no corner.
+    #[cold]
+    fn beyond(&self, pages: &Pages, index: i64) -> Frame {
+        let last = (self.lead_in_frames + self.frames - 1) as i64;
+        let nearest = index.clamp(0, last);
+        let [end, opposite] =
+            [nearest, (2 * nearest - index).clamp(0, last)].map(|index| self.held(pages, index as usize));
+        [0, 1].map(|side| 2.0 * end[side] - opposite[side])
     }
 
     /// Counted from the start of the lead-in.
+    #[inline(always)]
     fn held(&self, pages: &Pages, index: usize) -> Frame {
         match &self.source {
             Source::Excerpt(excerpt) => pages.frame(excerpt, index),

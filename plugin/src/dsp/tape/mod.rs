@@ -29,6 +29,8 @@ mod splice;
 mod trend;
 mod wobble;
 
+use std::ops::Range;
+
 use resinc_engine::SetupError;
 
 use super::history::History;
@@ -44,7 +46,6 @@ pub use patterns::Chooser;
 use patterns::Sequencer;
 use place::Place;
 use planner::{Moment, Planner};
-use reader::Reader;
 use splice::Splices;
 pub use wobble::Wobble;
 
@@ -124,7 +125,9 @@ impl TapeStage {
 
     /// The lag and the speed of the newest head.
     pub fn head(&self) -> (f64, f64) {
-        self.newest_reader().map_or((0.0, 1.0), |reader| (reader.lag_frames(), reader.speed(0)))
+        let Source::Deck(index) = self.splices.newest() else { return (0.0, 1.0) };
+        let reader = self.decks[index].reader();
+        (reader.lag_frames(), reader.speeds()[0])
     }
 
     /// The most that a head may come to lag, under the settings that have reached it.
@@ -212,23 +215,21 @@ impl TapeStage {
             self.start_jumps(history);
             let is_idle = self.is_idle();
             let end = start + self.advance(frames);
-            let reader = self.newest_reader();
-            let speeds: [_; CHUNK_FRAMES] = match is_idle {
-                true => [None; CHUNK_FRAMES],
-                false => {
-                    std::array::from_fn(|index| Some(reader.map_or(1.0, |reader| reader.speed(index) as f32)))
-                }
-            };
-            self.heard_speeds[start..end].copy_from_slice(&speeds[..end - start]);
+            self.note_speeds(start..end, is_idle);
             self.play(history, &mut output[start..end]);
             start = end;
         }
     }
 
-    fn newest_reader(&self) -> Option<&Reader> {
+    /// For the `frames` that have just been advanced over.
+    fn note_speeds(&mut self, frames: Range<usize>, was_idle: bool) {
+        let heard = &mut self.heard_speeds[frames];
         match self.splices.newest() {
-            Source::Input => None,
-            Source::Deck(index) => Some(self.decks[index].reader()),
+            Source::Input => heard.fill((!was_idle).then_some(1.0)),
+            Source::Deck(index) => {
+                let speeds = self.decks[index].reader().speeds();
+                heard.iter_mut().zip(speeds).for_each(|(heard, speed)| *heard = Some(*speed as f32));
+            }
         }
     }
 

@@ -67,9 +67,9 @@ impl Reader {
         self.lag_frames
     }
 
-    /// At frame `index` of the last run.
-    pub fn speed(&self, index: usize) -> f64 {
-        self.speeds[index]
+    /// For each frame of the last run.
+    pub fn speeds(&self) -> &[f64] {
+        &self.speeds
     }
 
     /// Starts on `stroke`, or else on the carriage. If the head is going forwards, its first outputs are already
