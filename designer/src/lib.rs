@@ -10,6 +10,7 @@
 //! |---|---|
 //! | `structures` | folding, Lth-band filters and masking |
 //! | `kernel`, `table_bounds` | short continuous kernels, and Smith and Gossett's bounds for their tables |
+//! | `least_squares` | linear fits, for kernels and for filters that no equiripple spec describes |
 //! | `quantize`, `simulate` | what short words do, predicted and run |
 //! | `report`, `export` | a bank as a web page, and as source or data |
 //! | `bake` | the banks that the engine carries |
@@ -23,6 +24,7 @@ mod cli;
 mod error;
 mod export;
 mod kernel;
+mod least_squares;
 mod quantize;
 mod report;
 mod simulate;

@@ -24,6 +24,9 @@ pub(super) struct Budget {
     pub glide_ripple: f64,
     /// The stopband of the filters for variable ratios.
     pub glide_stop: f64,
+    /// Whether the linear-phase glide filter is also fitted to chirps. Shorter filters stop them
+    /// anyway, and `ultra`'s is too long to stop them at all.
+    pub fits_chirps: bool,
     pub kernel_ripple: f64,
     pub kernel_stop: f64,
     pub half_band_error: f64,
@@ -51,6 +54,7 @@ impl Budget {
             sharp_stop: stop,
             glide_ripple: residual,
             glide_stop: stop,
+            fits_chirps: false,
             kernel_ripple: 0.18 * ripple,
             kernel_stop: residual / 4.0,
             half_band_error: residual / 10.0,
@@ -68,6 +72,7 @@ impl Budget {
             sharp_stop: (0.14 * error).min(amplitude(QUIET_CUT_DB)),
             glide_ripple: 0.12 * error,
             glide_stop: 0.2 * error,
+            fits_chirps: quality == Quality::Master,
             kernel_ripple: 0.15 * error,
             kernel_stop: 0.12 * error,
             // No usual pair of rates has more than four, and rounding allows no deeper ones.

@@ -5,6 +5,7 @@
 
 mod banks;
 mod budget;
+mod chirp;
 mod exact;
 mod ladder;
 mod parts;

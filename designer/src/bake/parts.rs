@@ -9,6 +9,7 @@ use resinc_engine::bank::margins::GLIDE_MARGIN;
 use resinc_engine::bank::{Pack, Stage, Structure};
 
 use super::budget::Budget;
+use super::chirp;
 use crate::DesignError;
 use crate::cascade::Factor;
 use crate::error::within;
@@ -56,10 +57,11 @@ fn glide(budget: &Budget) -> Result<[Stage; 3], DesignError> {
     let growth = (whole.pass_error / budget.glide_ripple).acosh();
     let early = (growth / (2.2 * (2.0 / budget.glide_stop).ln())).powi(2) * (stop - pass);
     let flattest = LowpassSpec { pass_hz: pass - early, pass_error: budget.glide_ripple, ..whole };
-    let taps = odd(&flattest)?;
+    let shortest = odd(&flattest)?;
+    let minimum = to_minimum_phase(&Stage::polyphase(2, 1, shortest.clone()), &whole)?;
+    let taps = if budget.fits_chirps { chirp::lowpass(&whole) } else { shortest };
     within("the glide filter's error over its spec", whole.excess(whole.measure(&taps)), 1.0)?;
     let linear = Stage::polyphase(2, 1, taps);
-    let minimum = to_minimum_phase(&linear, &whole)?;
     Ok([linear, minimum, checked(intermediate_phase(DOUBLING, &flattest)?, &whole)?])
 }
 

@@ -4,13 +4,10 @@
 //! it close to the minimax fit, with sidelobes that fall so that their power sum stays small.
 //! Time is in samples and frequency in cycles per sample.
 
-mod least_squares;
-
 use std::f64::consts::{PI, TAU};
 
-use least_squares::lawson;
-
 use crate::DesignError;
+use crate::least_squares::lawson;
 use crate::lowpass::herrmann_factor;
 
 const MAX_WIDTH: usize = 64;

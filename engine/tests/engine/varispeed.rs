@@ -143,6 +143,30 @@ fn master_leaves_no_alias_while_it_fades_between_octaves() {
 }
 
 #[test]
+fn master_stops_a_tone_that_is_about_to_glide_into_the_band() {
+    // The tone falls by nearly three Nyquist frequencies a second, and is at 102 % when the window ends.
+    const HERTZ: u32 = 21_000;
+    let mut stream = Setup::new(44_100, 44_100).quality(Quality::Master).varispeed(0.5..=2.0).unwrap();
+    let speed = 1.02 * 22_050.0 / f64::from(HERTZ);
+    stream.set_speed(speed + 0.31);
+    stream.ramp_speed(speed - 0.31, 8820);
+    let output = push(&mut stream, &tone(HERTZ, 12_000, 44_100), 999, 999);
+    let alias_db = level_db(output[4410 - 1024..4410].iter().copied());
+    assert!(alias_db < -175.0, "{alias_db} dB");
+}
+
+#[test]
+fn master_follows_a_drifting_clock_within_its_delay() {
+    for (from_hz, to_hz) in [(44_100, 48_000), (44_100, 44_100), (48_000, 44_100), (96_000, 44_100)] {
+        let setup = Setup::new(from_hz, to_hz).quality(Quality::Master);
+        let mut stream = setup.varispeed(0.9995..=1.0005).unwrap();
+        stream.process(&[0.0_f32; 4000], &mut [0.0_f32; 8000]);
+        let delay_ms = 1000.0 * stream.buffered_frames() / f64::from(from_hz);
+        assert!(delay_ms < Quality::Master.max_delay_ms(), "{from_hz} -> {to_hz}: {delay_ms} ms");
+    }
+}
+
+#[test]
 fn a_drifting_clock_needs_one_filter_of_delay() {
     for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 48_000), (48_000, 44_100), (96_000, 48_000)] {
         let mut stream = Setup::new(from_hz, to_hz).varispeed(0.9975..=1.0025).unwrap();

@@ -1,11 +1,11 @@
-//! Lawson's way from least squares to minimax.
+//! Least squares, and Lawson's way from there to minimax.
 
 use resinc_signal::level::peak;
 
 const ROUNDS: usize = 30;
 
 /// The mix of `columns` whose largest miss of `targets` is close to the least possible.
-pub(super) fn lawson(columns: &[Vec<f64>], targets: &[f64]) -> Vec<f64> {
+pub(crate) fn lawson(columns: &[Vec<f64>], targets: &[f64]) -> Vec<f64> {
     let mut scales = vec![1.0; targets.len()];
     let mut mix = Vec::new();
     for _ in 0..ROUNDS {
@@ -25,8 +25,10 @@ pub(super) fn lawson(columns: &[Vec<f64>], targets: &[f64]) -> Vec<f64> {
     mix
 }
 
+/// The mix of `columns` that misses `targets` with the least energy.
+///
 /// By modified Gram-Schmidt on the columns and the targets together, which Björck showed to be stable.
-fn least_squares(mut columns: Vec<Vec<f64>>, targets: Vec<f64>) -> Vec<f64> {
+pub(crate) fn least_squares(mut columns: Vec<Vec<f64>>, targets: Vec<f64>) -> Vec<f64> {
     let count = columns.len();
     columns.push(targets);
     let mut shares: Vec<Vec<f64>> = Vec::new();
