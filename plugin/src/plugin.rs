@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::dsp::{self, CHUNK_FRAMES, Chain, HOST_RATES_HZ, HostTime};
+use crate::dsp::{self, CHUNK_FRAMES, CaptureLength, Chain, HOST_RATES_HZ, HostTime};
 use crate::editor::ResincEditor;
 use crate::link::Link;
 use crate::monitor::Probe;
@@ -43,7 +43,10 @@ impl Resinc {
         if keys.capture.take_press()
             && let Some(chain) = &mut self.chain
         {
-            chain.capture(keys.beats.value().into(), self.params.sampler.from_bar.value());
+            chain.capture(CaptureLength {
+                beats: keys.beats.value().into(),
+                from_bar: self.params.sampler.from_bar.value(),
+            });
         }
     }
 }

@@ -6,6 +6,7 @@ use super::delay::Agenda;
 use super::handback::Handback;
 use super::history::History;
 use super::keys::KeysStage;
+use super::output::OutputStage;
 use super::rate::RateStage;
 use super::smooth::Smoother;
 use super::split::Split;
@@ -20,15 +21,12 @@ const EVENTS_IN_FLIGHT: usize = 4096;
 const SPARE_HISTORY_SECONDS: usize = 4;
 /// A key takes effect on its frame, so only one block's wait here.
 const PATTERN_NOTES_IN_FLIGHT: usize = 512;
-/// Below this Mix, the dry sound loses Split's shift of phase, until at 0 it is the input.
-const LEAST_SHIFTED_MIX: f64 = 0.1;
 
 /// What Keys is told, besides its settings.
 #[derive(Clone, Copy)]
 enum KeysEvent {
     Note(Note),
-    /// Capture this many beats, and whether from a bar line.
-    Capture((f64, bool)),
+    Capture(CaptureLength),
 }
 
 /// The whole effect.
@@ -53,10 +51,9 @@ pub struct Chain {
     keys: KeysStage,
     rate: RateStage,
     handback: Handback,
+    output: OutputStage,
     mode: Mode,
-    output: OutputSettings,
-    /// The share of Keys, the mix, the output's gain and the bypass.
-    gains: [Smoother; 4],
+    keys_share: Smoother,
 }
 
 impl Chain {
@@ -86,20 +83,14 @@ impl Chain {
             pattern_notes: Agenda::new(PATTERN_NOTES_IN_FLIGHT),
             chooser: Chooser::new(settings.pattern),
             split: Split::new(rate_hz, after_tape_frames),
-            keys: KeysStage::new(
-                (rate_hz, channels),
-                tape.lookahead_frames(),
-                store,
-                &history,
-                settings.keys,
-            )?,
+            keys: KeysStage::new(rate_hz, channels, tape.lookahead_frames(), store, &history, settings.keys)?,
             rate: RateStage::new(rate_hz, after_tape_frames, settings.rate)?,
             handback: Handback::new(rate_hz, latency_frames),
             tape,
             history,
             mode: settings.mode,
-            output: settings.output,
-            gains: [Smoother::control(rate_hz.into()); 4],
+            output: OutputStage::new(rate_hz),
+            keys_share: Smoother::control(rate_hz.into()),
         })
     }
 
@@ -182,15 +173,17 @@ impl Chain {
         }
     }
 
-    /// Asks for a capture of the `beats` before the next input frame. It goes before the block's notes.
-    pub fn capture(&mut self, beats: f64, from_bar: bool) {
-        self.send_to_keys(0, KeysEvent::Capture((beats, from_bar)));
+    /// Asks for a capture of what came before the next input frame. It goes before the block's notes.
+    pub fn capture(&mut self, length: CaptureLength) {
+        self.send_to_keys(0, KeysEvent::Capture(length));
     }
 
     /// Takes a note that is `offset_frames` into the block. Notes come in order of time.
     pub fn note(&mut self, offset_frames: u32, note: Note) {
         self.send_to_keys(offset_frames, KeysEvent::Note(note));
-        if let Some(early) = self.pattern_notes.push(self.history.end() + i64::from(offset_frames), note) {
+        if self.latest.is_some_and(|settings| settings.pattern.by_keys)
+            && let Some(early) = self.pattern_notes.push(self.history.end() + i64::from(offset_frames), note)
+        {
             self.choose_by(early);
         }
     }
@@ -238,9 +231,9 @@ impl Chain {
         self.keys.set(self.frame_at_heads(), settings, self.timeline, true);
         self.rate.reset(settings.rate);
         self.handback.reset();
-        (self.mode, self.output) = (settings.mode, settings.output);
-        let targets = self.gain_targets();
-        self.gains.iter_mut().zip(targets).for_each(|(gain, target)| gain.jump(target));
+        self.output.reset(settings.output);
+        self.mode = settings.mode;
+        self.keys_share.jump((self.mode == Mode::Keys).into());
     }
 
     fn choose_by(&mut self, note: Note) {
@@ -262,7 +255,7 @@ impl Chain {
         let tapes = [&before.tape, &settings.tape];
         let late_frames = self.tape.foresee(tapes, had_pattern, &self.timeline, self.latency_frames);
         let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2]
-            && self.gains[0].rests_at(0.0)
+            && self.keys_share.rests_at(0.0)
             && self.split.is_resting();
         if let Some(late_frames) = late_frames.filter(|_| is_tape_alone && self.rate.stays_idle(&before.rate))
         {
@@ -286,7 +279,7 @@ impl Chain {
 
     fn set_output(&mut self, (rate, output): (RateSettings, OutputSettings)) {
         self.rate.set(rate);
-        self.output = output;
+        self.output.set(output);
     }
 
     fn send_to_keys(&mut self, offset_frames: u32, event: KeysEvent) {
@@ -313,47 +306,25 @@ impl Chain {
         }
     }
 
-    fn gain_targets(&self) -> [f64; 4] {
-        [(self.mode == Mode::Keys).into(), self.output.mix, self.output.gain, self.output.bypass.into()]
-    }
-
     /// A stage that has nothing to do is passed by.
     fn process_chunk(&mut self, frames: &mut [Frame]) {
-        let targets @ [keys_target, mix_target, gain_target, bypass_target] = self.gain_targets();
-        let is_plain = |index: usize, value| targets[index] == value && self.gains[index].rests_at(value);
-        let (is_tape_alone, is_wet_alone) =
-            (is_plain(0, 0.0), is_plain(1, 1.0) && is_plain(2, 1.0) && is_plain(3, 0.0));
-        let [keys_share, mix, gain, bypass] = &mut self.gains;
-        let dry_frame = self.history.end() - self.latency_frames as i64;
-        let tape_frame = self.history.end() - self.tape.latency_frames() as i64;
+        let [tape_frame, dry_frame] = [self.tape.latency_frames(), self.latency_frames]
+            .map(|frames| self.history.end() - frames as i64);
         self.history.record(frames);
 
         self.tape.process(&self.history, frames);
-        let is_split = !self.split.is_resting();
-        if is_split {
-            let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-            self.history.read(tape_frame, dry);
-            self.split.process(frames, dry, self.tape.heard_speeds());
-        }
-        if !is_tape_alone || !self.keys.is_silent() {
+        let shifts =
+            self.split.process(frames, self.tape.heard_speeds(), |dry| self.history.read(tape_frame, dry));
+        if self.mode == Mode::Keys || !self.keys_share.rests_at(0.0) || !self.keys.is_silent() {
             let voices = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
             self.keys.process(&self.history, voices);
             for (frame, voices) in frames.iter_mut().zip(voices) {
-                *frame = blend(*frame, *voices, keys_share.next(keys_target) as f32);
+                *frame =
+                    blend(*frame, *voices, self.keys_share.next((self.mode == Mode::Keys).into()) as f32);
             }
         }
         self.rate.process(frames, self.tape.timeline().song_frame(tape_frame));
         self.handback.process(frames, |dry| self.history.read(dry_frame, dry));
-        if !is_wet_alone {
-            let dry = &mut [SILENCE; CHUNK_FRAMES][..frames.len()];
-            self.history.read(dry_frame, dry);
-            for ((frame, dry), shift) in frames.iter_mut().zip(dry).zip(self.split.shifts()) {
-                let mix = mix.next(mix_target);
-                let shift =
-                    if is_split { scale(*shift, ease(mix / LEAST_SHIFTED_MIX) as f32) } else { SILENCE };
-                let mixed = scale(blend(sum(*dry, shift), *frame, mix as f32), gain.next(gain_target) as f32);
-                *frame = blend(mixed, *dry, bypass.next(bypass_target) as f32);
-            }
-        }
+        self.output.process(frames, shifts, |dry| self.history.read(dry_frame, dry));
     }
 }

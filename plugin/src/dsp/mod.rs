@@ -18,6 +18,7 @@ mod handback;
 mod history;
 mod keys;
 mod note;
+mod output;
 mod rate;
 mod settings;
 mod smooth;
@@ -30,7 +31,9 @@ mod timeline;
 pub use chain::Chain;
 pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite};
 use frame::{SILENCE, blend, scale, sum};
-pub use keys::{Capture, CaptureStore, Hits, Marker, Markers, Origin, Playhead, Sound, VOICES, slice};
+pub use keys::{
+    Capture, CaptureLength, CaptureStore, Hits, Marker, Markers, Origin, Playhead, Sound, VOICES, slice,
+};
 pub use note::{Address, Note, NoteAction};
 pub use settings::*;
 use smooth::ease;

@@ -72,12 +72,22 @@ impl Split {
         self.frames_left == 0
     }
 
-    /// `speeds` are those of `tape`, and none where it is just `dry`.
-    pub fn process(&mut self, tape: &mut [Frame], dry: &[Frame], speeds: &[Option<f32>]) {
-        self.shifts = [SILENCE; CHUNK_FRAMES];
-        for (index, (wet, &dry)) in tape.iter_mut().zip(dry).enumerate() {
+    /// `speeds` are those of `tape`, and none where it is just the dry sound. Returns what puts the dry sound in
+    /// phase with the output, for as many frames as it did not rest.
+    pub fn process(
+        &mut self,
+        tape: &mut [Frame],
+        speeds: &[Option<f32>],
+        read_dry: impl FnOnce(&mut [Frame]),
+    ) -> &[Frame] {
+        if self.is_resting() {
+            return &[];
+        }
+        let dry = &mut [SILENCE; CHUNK_FRAMES][..tape.len()];
+        read_dry(dry);
+        for (index, (wet, &mut dry)) in tape.iter_mut().zip(dry).enumerate() {
             if self.is_resting() {
-                return;
+                return &self.shifts[..index];
             }
             let speed = speeds[index].map_or(1.0, |speed| f64::from(speed.abs()).max(SLOWEST));
             for ((cutoff, tuning), factor) in self.cutoffs.iter_mut().zip(&mut self.tunings).zip([1.0, speed])
@@ -98,10 +108,6 @@ impl Split {
             self.frames_left =
                 if self.is_on || share > 0.0 { self.later_frames + 1 } else { self.frames_left - 1 };
         }
-    }
-
-    /// What puts the dry sound in phase with the output, for each frame of the last call to [`Self::process`].
-    pub fn shifts(&self) -> &[Frame] {
         &self.shifts
     }
 }

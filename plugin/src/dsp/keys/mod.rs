@@ -36,6 +36,7 @@ use super::{CHUNK_FRAMES, Frame, KeysSettings, Settings};
 use capstan::Capstan;
 pub use capture::{Capture, Origin, Sound};
 pub use markers::{Marker, Markers};
+pub use recorder::CaptureLength;
 use recorder::Recorder;
 use rolling::Rolling;
 pub use slices::{Hits, slice};
@@ -75,7 +76,8 @@ macro_rules! scene {
 
 impl KeysStage {
     pub fn new(
-        (rate_hz, channels): (u32, usize),
+        rate_hz: u32,
+        channels: usize,
         lookahead_frames: usize,
         store: &CaptureStore,
         history: &History,
@@ -107,8 +109,8 @@ impl KeysStage {
     }
 
     /// Asks for a capture that ends at input frame `frame`, or on a line of the grid near it.
-    pub fn request_capture(&mut self, frame: i64, (beats, from_bar): (f64, bool), timeline: &Timeline) {
-        self.recorder.request(frame, beats, from_bar, timeline);
+    pub fn request_capture(&mut self, frame: i64, length: CaptureLength, timeline: &Timeline) {
+        self.recorder.request(frame, length, timeline);
     }
 
     /// The input frame that a requested capture waits for.

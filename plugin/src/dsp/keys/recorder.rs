@@ -17,6 +17,14 @@ use crate::dsp::{KeysSettings, Span};
 /// A capture asked for this close before a beat waits for that beat.
 const EARLY_BEATS: f64 = 0.125;
 
+/// How much a capture takes.
+#[derive(Clone, Copy)]
+pub struct CaptureLength {
+    pub beats: f64,
+    /// It starts on a bar line.
+    pub from_bar: bool,
+}
+
 /// A capture that has been asked for.
 #[derive(Clone, Copy)]
 pub struct Request {
@@ -77,7 +85,12 @@ impl Recorder {
 
     /// Asks for the `beats` before `frame`, halved until they fit, which keeps them in time. While the host
     /// plays, they end on a beat, or else are the last that start on a bar line.
-    pub fn request(&mut self, frame: i64, beats: f64, from_bar: bool, timeline: &Timeline) {
+    pub fn request(
+        &mut self,
+        frame: i64,
+        CaptureLength { beats, from_bar }: CaptureLength,
+        timeline: &Timeline,
+    ) {
         let mut frames = timeline.frames(Span::Beats(beats));
         while frames > (Capture::MAX_SECONDS * self.rate_hz) as f64 {
             frames /= 2.0;

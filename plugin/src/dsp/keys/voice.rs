@@ -11,10 +11,9 @@ use super::rolling::Rolling;
 use crate::dsp::history::History;
 use crate::dsp::note::Address;
 use crate::dsp::rate::NoteClock;
-use crate::dsp::smooth::Smoother;
 use crate::dsp::spool::Spool;
 use crate::dsp::tape::{Carriage, Clearance};
-use crate::dsp::{CHUNK_FRAMES, Frame, KeysSettings, RateSettings, SILENCE, blend, ease, scale, sum};
+use crate::dsp::{CHUNK_FRAMES, Frame, KeysSettings, SILENCE, ease, scale, sum};
 
 /// A voice's spool has room for this many frames at the highest speed. It is short, since there are many.
 const SPOOL_FRAMES: usize = 16;
@@ -63,9 +62,6 @@ pub struct Voice {
     carriage: Carriage,
     pitch: Pitch,
     clock: NoteClock,
-    clock_share: Smoother,
-    /// The last that it was given, for fading out of.
-    clock_settings: Option<RateSettings>,
     sounding: bool,
     /// A live head is placed as it is first played, when its speed is known. This holds the boundary, if any.
     unplaced: Option<Option<i64>>,
@@ -97,9 +93,7 @@ impl Voice {
             spool,
             carriage,
             pitch: Pitch::new(rate_hz),
-            clock: NoteClock::new(),
-            clock_share: Smoother::control(rate_hz),
-            clock_settings: None,
+            clock: NoteClock::new(rate_hz, None),
             sounding: false,
             unplaced: None,
             looped: false,
@@ -138,8 +132,7 @@ impl Voice {
         self.gain = (1.0 - settings.velocity_depth * (1.0 - velocity * velocity)).into();
         (self.source, self.sounding, self.held, self.looped) = (source, true, true, settings.looped);
         (self.place, self.turned_frames, self.tuning_semitones, self.progress) = (0.0, 0.0, 0.0, None);
-        self.clock_share.jump(settings.note_clock.is_some().into());
-        self.rewind(None);
+        self.rewind(scene, None);
     }
 
     pub fn glide_to(&mut self, semitones: i32, seconds: f64) {
@@ -167,7 +160,7 @@ impl Voice {
             self.choke(scene, bend_semitones, ahead);
             (self.envelope, self.pitch, self.sounding) = (envelope, pitch, true);
             self.envelope.fade_in();
-            self.rewind(Some(boundary));
+            self.rewind(scene, Some(boundary));
         }
     }
 
@@ -176,11 +169,11 @@ impl Voice {
         self.play(scene, bend_semitones, output, false);
     }
 
-    fn rewind(&mut self, boundary: Option<i64>) {
+    fn rewind(&mut self, scene: &Scene, boundary: Option<i64>) {
         self.head.reset();
         self.spool.clear();
-        (self.clock, self.unplaced) =
-            (NoteClock::new(), matches!(self.source, Source::Live).then_some(boundary));
+        self.clock = NoteClock::new(self.rate_hz, scene.settings.note_clock);
+        self.unplaced = matches!(self.source, Source::Live).then_some(boundary);
     }
 
     /// If it `is_ahead` of the input, a live head has no more to read than has been recorded.
@@ -216,7 +209,7 @@ impl Voice {
 
             let sound = &mut [SILENCE; CHUNK_FRAMES][..count];
             self.read(scene, &speeds[..count], sound);
-            self.convert(scene.settings, pitches, sound);
+            self.clock.process(sound, pitches, scene.settings.note_clock);
             for ((output, sound), gain) in output[done..].iter_mut().zip(sound).zip(gains) {
                 *output = sum(*output, scale(*sound, *gain as f32));
             }
@@ -280,19 +273,5 @@ impl Voice {
             }
         };
         self.head.play_with(tape, sound.as_flattened_mut(), |frame| speeds[frame as usize]);
-    }
-
-    /// Takes `sound` through the note's own clock, if it has one.
-    fn convert(&mut self, settings: &KeysSettings, pitches: &[f64], sound: &mut [Frame]) {
-        let share = f64::from(settings.note_clock.is_some());
-        self.clock_settings = settings.note_clock.or(self.clock_settings);
-        let Some(settings) = &self.clock_settings else { return };
-        let ratio = settings.rate_hz().unwrap_or(self.rate_hz) / self.rate_hz;
-        for (frame, pitch) in sound.iter_mut().zip(pitches) {
-            let share = self.clock_share.next(share) as f32;
-            if share > 0.0 {
-                *frame = blend(*frame, self.clock.next(*frame, ratio * pitch, settings), share);
-            }
-        }
     }
 }

@@ -4,7 +4,8 @@
 
 use super::hold::Steps;
 use crate::dsp::filter::Lowpass;
-use crate::dsp::{Frame, RateSettings};
+use crate::dsp::smooth::Smoother;
+use crate::dsp::{Frame, RateSettings, blend};
 
 /// With no Grit, the filters' cutoff as a share of the clock.
 const CLEAN_CUTOFF: f64 = 0.4;
@@ -12,6 +13,10 @@ const CLEAN_CUTOFF: f64 = 0.4;
 const RETUNE_SHARE: f64 = 0.002;
 
 pub struct NoteClock {
+    rate_hz: f64,
+    /// The last that it was given, for fading out of.
+    settings: Option<RateSettings>,
+    share: Smoother,
     /// Before and after the steps.
     lowpasses: [Lowpass<4>; 2],
     /// The clock, over the host's rate, and the Grit that they are tuned for.
@@ -22,17 +27,30 @@ pub struct NoteClock {
 }
 
 impl NoteClock {
-    pub fn new() -> Self {
-        Self {
-            lowpasses: [Lowpass::new(); 2],
-            tuned_for: [0.0; 2],
-            recent: Default::default(),
-            steps: Steps::default(),
+    /// For the start of a note.
+    pub fn new(rate_hz: f64, settings: Option<RateSettings>) -> Self {
+        let mut share = Smoother::control(rate_hz);
+        share.jump(settings.is_some().into());
+        let (lowpasses, recent, steps) = ([Lowpass::new(); 2], Default::default(), Steps::default());
+        Self { rate_hz, settings, share, lowpasses, tuned_for: [0.0; 2], recent, steps }
+    }
+
+    /// `pitches` are the note's speeds, beside Root's. Without `settings` it fades out of the way.
+    pub fn process(&mut self, frames: &mut [Frame], pitches: &[f64], settings: Option<RateSettings>) {
+        let share = f64::from(settings.is_some());
+        self.settings = settings.or(self.settings);
+        let Some(settings) = self.settings else { return };
+        let root_ratio = settings.rate_hz().map_or(1.0, |hz| hz / self.rate_hz);
+        for (frame, pitch) in frames.iter_mut().zip(pitches) {
+            let share = self.share.next(share) as f32;
+            if share > 0.0 {
+                *frame = blend(*frame, self.next(*frame, root_ratio * pitch, &settings), share);
+            }
         }
     }
 
     /// `ratio` is the clock over the host's rate.
-    pub fn next(&mut self, input: Frame, ratio: f64, settings: &RateSettings) -> Frame {
+    fn next(&mut self, input: Frame, ratio: f64, settings: &RateSettings) -> Frame {
         let (ratio, grit) = (ratio.min(1.0), settings.grit);
         if (ratio - self.tuned_for[0]).abs() > RETUNE_SHARE * ratio || grit != self.tuned_for[1] {
             self.tuned_for = [ratio, grit];
