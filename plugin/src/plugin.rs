@@ -194,6 +194,7 @@ fn host_time(transport: &Transport) -> HostTime {
         bar_beats: signature.map(|(count, note)| 4.0 * f64::from(count) / f64::from(note)),
         bar_start_beats: transport.bar_start_pos_beats(),
         song_frame: transport.pos_samples(),
+        loop_start_beats: transport.loop_range_beats().map(|(start, _)| start),
     }
 }
 

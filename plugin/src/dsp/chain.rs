@@ -82,7 +82,7 @@ impl Chain {
             keys_events: Agenda::new(EVENTS_IN_FLIGHT),
             pattern_notes: Agenda::new(PATTERN_NOTES_IN_FLIGHT),
             chooser: Chooser::new(settings.pattern),
-            split: Split::new(rate_hz, after_tape_frames),
+            split: Split::new(rate_hz, tape.latency_frames(), after_tape_frames),
             keys: KeysStage::new(rate_hz, channels, tape.lookahead_frames(), store, &history, settings.keys)?,
             rate: RateStage::new(rate_hz, after_tape_frames, settings.rate)?,
             handback: Handback::new(rate_hz, latency_frames),
@@ -156,6 +156,9 @@ impl Chain {
         let (now, timeline_before) = (self.history.end(), self.timeline);
         self.timeline.follow(now, host);
         self.chooser.set(settings.pattern, settings.mode);
+        if self.timeline.playing && !timeline_before.playing {
+            self.chooser.begin_playback();
+        }
         let Some(before) = self.latest.replace(*settings) else {
             return self.start(settings);
         };
@@ -238,7 +241,8 @@ impl Chain {
 
     fn choose_by(&mut self, note: Note) {
         let before = self.chooser.slot();
-        self.chooser.play(note);
+        self.chooser
+            .play(note, self.timeline.playing.then(|| self.timeline.beats_at(self.history.end() as f64)));
         if let Some(settings) = self.latest.filter(|_| self.chooser.slot() != before) {
             self.foresee(&settings, &settings, false);
         }
@@ -254,9 +258,7 @@ impl Chain {
 
         let tapes = [&before.tape, &settings.tape];
         let late_frames = self.tape.foresee(tapes, had_pattern, &self.timeline, self.latency_frames);
-        let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2]
-            && self.keys_share.rests_at(0.0)
-            && self.split.is_resting();
+        let is_tape_alone = [before.mode, settings.mode] == [Mode::Tape; 2] && self.keys_share.rests_at(0.0);
         if let Some(late_frames) = late_frames.filter(|_| is_tape_alone && self.rate.stays_idle(&before.rate))
         {
             let mut last_dry = [SILENCE];

@@ -9,7 +9,7 @@
 use super::delay::DelayLine;
 use super::filter::{FLAT, Filter, Tuning};
 use super::smooth::Smoother;
-use super::{CHUNK_FRAMES, Frame, SILENCE, blend, scale, sum};
+use super::{CHUNK_FRAMES, Frame, SILENCE, blend, ease, scale, sum};
 
 /// Below this speed the cutoff follows no further, so that the filters do not ring for long.
 const SLOWEST: f64 = 0.25;
@@ -22,7 +22,9 @@ pub struct Split {
     /// Until all that it did has left the delay. It then rests until it is turned on.
     frames_left: usize,
     later_frames: usize,
-    share: Smoother,
+    /// How far it has been faded in, of `fade_frames`.
+    faded_frames: usize,
+    fade_frames: usize,
     /// The low-pass's and the high-pass's.
     cutoffs: [Smoother; 2],
     tunings: [Tuning; 2],
@@ -32,8 +34,8 @@ pub struct Split {
 }
 
 impl Split {
-    /// The output comes `later_frames` after it.
-    pub fn new(rate_hz: u32, later_frames: usize) -> Self {
+    /// It comes and goes in `fade_frames`, and the output comes `later_frames` after it.
+    pub fn new(rate_hz: u32, fade_frames: usize, later_frames: usize) -> Self {
         let control = Smoother::control(rate_hz.into());
         Self {
             rate_hz: rate_hz.into(),
@@ -41,7 +43,8 @@ impl Split {
             is_on: false,
             frames_left: 0,
             later_frames,
-            share: control,
+            faded_frames: 0,
+            fade_frames,
             cutoffs: [control; 2],
             tunings: Default::default(),
             filters: Default::default(),
@@ -55,7 +58,7 @@ impl Split {
         self.frames_left = 0;
         self.delay.fill(SILENCE);
         self.set(cutoff_hz);
-        self.share.jump((self.is_on && is_tape_busy).into());
+        self.faded_frames = if self.is_on && is_tape_busy { self.fade_frames } else { 0 };
     }
 
     pub fn set(&mut self, cutoff_hz: Option<f64>) {
@@ -72,7 +75,7 @@ impl Split {
         self.frames_left == 0
     }
 
-    /// `speeds` are those of `tape`, and none where it is just the dry sound. Returns what puts the dry sound in
+    /// `speeds` are those of `tape`, and none where it should fade out of the way. Returns what puts the dry sound in
     /// phase with the output, for as many frames as it did not rest.
     pub fn process(
         &mut self,
@@ -101,7 +104,9 @@ impl Split {
             let low = lows[1].next(first.low, low_tuning).low;
             let high = highs.iter_mut().fold(*wet, |frame, filter| filter.next(frame, high_tuning).high);
 
-            let share = self.share.next((self.is_on && speeds[index].is_some()).into()) as f32;
+            let step = if self.is_on && speeds[index].is_some() { 1 } else { -1 };
+            self.faded_frames = self.faded_frames.saturating_add_signed(step).min(self.fade_frames);
+            let share = ease(self.faded_frames as f64 / self.fade_frames as f64) as f32;
             *wet = blend(*wet, sum(low, high), share);
             // The two bands add up to the input less this much of the first filter's band-pass.
             self.shifts[index] = self.delay.next(scale(first.band, -2.0 * FLAT * share));

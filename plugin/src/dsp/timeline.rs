@@ -8,6 +8,8 @@ use super::Span;
 const JITTER_FRAMES: f64 = 1.5;
 /// A tempo ramp strays less than this within a block. A seek or a loop strays more.
 const JUMP_BEATS: f64 = 0.05;
+/// A host may report a loop a block late, so a jump to this near its start is one.
+const LOOP_START_BEATS: f64 = 0.125;
 /// Keeps a grid line that falls exactly on a frame from being rounded to either side of it.
 const GUARD_FRAMES: f64 = 0.01;
 
@@ -20,6 +22,8 @@ pub struct HostTime {
     pub bar_beats: Option<f64>,
     pub bar_start_beats: Option<f64>,
     pub song_frame: Option<i64>,
+    /// While its loop is on.
+    pub loop_start_beats: Option<f64>,
 }
 
 /// The musical time of one frame, for display.
@@ -48,6 +52,8 @@ pub struct Timeline {
     pub started_frame: i64,
     /// Counts starts, seeks and loops.
     pub jumps: u64,
+    /// The last of them was the host going round its loop.
+    pub has_looped: bool,
 }
 
 impl Timeline {
@@ -63,6 +69,7 @@ impl Timeline {
             playing: false,
             started_frame: 0,
             jumps: 0,
+            has_looped: false,
         }
     }
 
@@ -87,6 +94,9 @@ impl Timeline {
             }
             if jumped {
                 self.jumps += 1;
+                let is_at_start = |start: f64| (beats - start).abs() < LOOP_START_BEATS;
+                self.has_looped =
+                    self.playing && beats < expected_beats && host.loop_start_beats.is_some_and(is_at_start);
                 self.song_offset_frames = host.song_frame.unwrap_or(0).wrapping_sub(frame);
             }
             if jumped || error_beats * self.beat_frames > JITTER_FRAMES {

@@ -52,6 +52,14 @@ impl Browser {
             for (param, position) in preset.changes(controls.all(), params.view.get().locks_mix) {
                 controls.set(param, position);
             }
+            if let [(slot, pattern)] = &preset.patterns[..]
+                && params.pattern_store.slots()[*slot].pattern != *pattern
+            {
+                status::warn(
+                    ui.ctx(),
+                    &format!("This preset has replaced pattern {}. Undo brings it back.", slot + 1),
+                );
+            }
             params.pattern_store.put(preset.patterns.clone());
             self.last = Some((preset, params.view.loads()));
         }

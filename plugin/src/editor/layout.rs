@@ -4,7 +4,7 @@ use egui::{Align, Color32, Layout, Rect, ScrollArea, TextWrapMode, Ui, UiBuilder
 use resinc_look as look;
 
 pub const GAP: f32 = 10.0;
-const COLUMN_WIDTH: f32 = 136.0;
+const COLUMN_WIDTH: f32 = 122.0;
 const COLUMN_HEIGHT: f32 = 260.0;
 
 pub fn cut_top(rect: Rect, height: f32) -> (Rect, Rect) {
@@ -40,11 +40,12 @@ pub fn rows(ui: &mut Ui, rect: Rect) -> [Ui; 2] {
 pub fn menu_column(ui: &mut Ui, title: &str, accent: Color32, entries: impl FnOnce(&mut Ui)) {
     ui.vertical(|ui| {
         ui.set_width(COLUMN_WIDTH);
+        ui.style_mut().override_font_id = Some(look::font::regular(12.0));
         ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
         let spacing = ui.spacing_mut();
-        (spacing.item_spacing.y, spacing.button_padding.x, spacing.interact_size.y) = (0.0, 6.0, 23.0);
+        (spacing.item_spacing.y, spacing.button_padding.x, spacing.interact_size.y) = (0.0, 4.0, 23.0);
         ui.horizontal(|ui| {
-            ui.add_space(6.0);
+            ui.add_space(4.0);
             look::caption(ui, title, accent);
         });
         let list = ScrollArea::vertical()

@@ -1,5 +1,6 @@
 //! A question over the editor, with a line of text to type.
 
+use egui::text::CCursorRange;
 use egui::{Align, Context, Id, Key, Layout, Modal, RichText, TextEdit};
 use resinc_look::{self as look, color, font};
 
@@ -18,7 +19,13 @@ pub fn ask(context: &Context, question: &str, mut text: Option<&mut String>, act
         ui.set_width(WIDTH);
         ui.label(RichText::new(question).font(font::strong(13.0)));
         if let Some(text) = &mut text {
-            ui.add(TextEdit::singleline(*text).margin(6).desired_width(WIDTH)).request_focus();
+            let mut field = TextEdit::singleline(*text).margin(6).desired_width(WIDTH).show(ui);
+            if !field.response.has_focus() {
+                // Typing replaces what was there.
+                field.state.cursor.set_char_range(Some(CCursorRange::select_all(&field.galley)));
+                field.state.store(context, field.response.id);
+                field.response.request_focus();
+            }
         }
         let is_complete = text.is_none_or(|text| !text.trim().is_empty());
         let buttons = |ui: &mut egui::Ui| {

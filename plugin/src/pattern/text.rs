@@ -93,7 +93,7 @@ impl Draft {
             return self.take_point(line);
         }
         let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        let (keyword, value) = (keyword.to_lowercase(), words(rest));
+        let (keyword, value) = (keyword.to_lowercase().replace("meter", "metre"), words(rest));
         if self.has(&keyword) {
             return Err(format!("\"{keyword}\" comes twice"));
         }
@@ -107,8 +107,10 @@ impl Draft {
                 self.pattern.length = found.ok_or("the length must be 1/4, 1/2, 1 bar, 2 bars or 4 bars")?.0;
             }
             ("metre", _) => {
-                let ticks = scaled(&value, 4 * BEAT_TICKS).ok().filter(|ticks| BAR_TICKS.contains(ticks));
-                self.pattern.bar_ticks = ticks.ok_or("the metre must be from 1/16 to 64/4")?;
+                let ticks = scaled(&value, 4 * BEAT_TICKS)
+                    .ok()
+                    .filter(|ticks| value.contains('/') && BAR_TICKS.contains(ticks));
+                self.pattern.bar_ticks = ticks.ok_or("the metre must be a fraction from 1/16 to 64/4")?;
             }
             ("stretch", "on" | "off") => self.pattern.stretches = value == "on",
             ("stretch", _) => return Err("stretch must be on or off".into()),
@@ -129,7 +131,7 @@ impl Draft {
             [beat, value] | [beat, value, "line"] => (beat, value, Shape::Curve(0.0)),
             [beat, value, "step"] => (beat, value, Shape::Step),
             [beat, value, "curve", bend] => {
-                let bend = bend.parse().ok().filter(|bend: &f32| bend.abs() <= MAX_BEND);
+                let bend = Some(number(bend)? as f32).filter(|bend| bend.abs() <= MAX_BEND);
                 (
                     beat,
                     value,
@@ -146,7 +148,8 @@ impl Draft {
             }
         };
         let is_time = *kind == LaneKind::Time;
-        let unit = if is_time { BEAT_TICKS } else { PERCENT };
+        let (unit, value) =
+            if is_time { (BEAT_TICKS, value) } else { (PERCENT, value.trim_end_matches('%')) };
         let point = Point { tick: scaled(beat, BEAT_TICKS)?, value: scaled(value, unit)?, shape };
         let fault = match points.last() {
             None if point.tick != 0 => "a lane must start at beat 0".into(),
@@ -192,23 +195,30 @@ impl Draft {
 /// `text` as a pattern's name, which must fit on a line.
 pub fn name(text: &str) -> Result<String, String> {
     if text.chars().count() > Pattern::MAX_NAME_CHARACTERS || text.contains(steers_terminal) {
-        return Err(format!("a name has at most {} characters, on one line", Pattern::MAX_NAME_CHARACTERS));
+        return Err(format!(
+            "a name has at most {} characters, and no tab or other control character",
+            Pattern::MAX_NAME_CHARACTERS
+        ));
     }
     Ok(text.into())
 }
 
-/// A decimal or a fraction, times `unit`.
 fn scaled(text: &str, unit: i32) -> Result<i32, String> {
-    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-    let number = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
-    let number = number.filter(|number| number.is_finite());
-    let number = number.ok_or_else(|| format!("{} is not a number such as 0.5 or 1/3", quoted(text)))?;
-    Ok((number * f64::from(unit)).round() as i32)
+    Ok((number(text)? * f64::from(unit)).round() as i32)
 }
 
-/// In lower case, with single spaces.
+/// A decimal or a fraction.
+fn number(text: &str) -> Result<f64, String> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let number = above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(above, below)| above / below);
+    number
+        .filter(|number| number.is_finite())
+        .ok_or_else(|| format!("{} is not a number such as 0.5 or 1/3", quoted(text)))
+}
+
+/// In lower case, with single spaces, and without any note at its end.
 fn words(text: &str) -> String {
-    Vec::from_iter(text.split_whitespace()).join(" ").to_lowercase()
+    Vec::from_iter(text.split_whitespace().take_while(|word| !word.starts_with('#'))).join(" ").to_lowercase()
 }
 
 fn quoted(text: &str) -> String {
@@ -225,6 +235,8 @@ mod tests {
     #[test]
     fn a_file_is_written_as_it_was_read_however_it_was_saved() {
         let typed = GOOD.replace("0 0 step", "# a note\n\n  0\t0.0  STEP").replace("7 12.5\n", "");
+        let typed =
+            typed.replace("-0.35", "-7/20 # slowly").replace("12.5", "12.5%").replace("metre", "Meter");
         for text in [GOOD.into(), format!("\u{feff}{}", typed.replace('\n', " \r\n"))] {
             assert_eq!(write(&parse(&text).unwrap()), GOOD);
         }
@@ -237,6 +249,7 @@ mod tests {
             ("pattern 1", "pattern 2", "newer Resinc"),
             ("resinc", "riff", "does not start"),
             ("length 2 bars\n", "", "line 8: beat 7 is past the end, at 3.5"),
+            ("7/8", "7", "line 4: the metre"),
             ("7/8", "7/0", "line 4: the metre"),
             ("0 0 step", "1 0", "line 7: a lane must start"),
             ("7 2", "0.25 2", "line 9: beat 0.25 is before"),
@@ -244,7 +257,7 @@ mod tests {
             ("7 2", "7 1,5", "\"1,5\" is not a number"),
             ("7 2", "7 nan", "not a number"),
             ("7 2\n", &crowded, "at most 1024 points"),
-            ("-0.35", "inf", "bend must be"),
+            ("-0.35", "4.1", "bend must be"),
             ("0 12.5", "0 101", "101 is outside 0 to 100"),
             ("volume", "time", "comes twice"),
             ("volume", "pan\u{1b}", "\"pan\\u{1b}\" is not understood"),

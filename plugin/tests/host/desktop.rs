@@ -201,7 +201,7 @@ impl Session {
     /// Types a line into the prompt that is open.
     pub fn answer(&mut self, text: &str) {
         self.area("Cancel");
-        self.act("key ctrl+a BackSpace");
+        self.act("sleep 0");
         assert!(
             Command::new("xdotool").args(["type", "--delay", "2", "--", text]).status().unwrap().success()
         );

@@ -315,6 +315,35 @@ fn keys_choose_patterns_only_when_asked_held_or_latched() {
 }
 
 #[test]
+fn a_latched_clip_plays_the_same_on_every_pass_and_every_playback() {
+    let mut host = Host::new(RATE);
+    host.put_slot(1, &bar_of("time, 0 1/16"));
+    host.set("Pattern Keys = On, Pattern Latch = On");
+    let mut pass = |was_stopped: bool| {
+        host.playing = !was_stopped;
+        host.run(&silence(1000));
+        host.playing = true;
+        let heard = host.cue(0, Cue::Seek(0)).midi(2 * BEAT, [NOTE_ON, 60, 100]).positions(BAR);
+        [1.0, 3.0].map(|beat| lag_at(&heard, beat) > 0.0)
+    };
+    assert_eq!(
+        [true, true, false, false].map(&mut pass),
+        [[false, true], [false, true], [true; 2], [true; 2]]
+    );
+}
+
+#[test]
+fn the_tape_runs_on_round_the_hosts_loop() {
+    let mut host = Host::new(RATE);
+    host.set("Pattern = 3")
+        .cue(0, Cue::Loop([0.0, 4.0]))
+        .cue(BAR, Cue::Seek(0))
+        .cue(2 * BAR, Cue::Seek(2 * BEAT));
+    let heard = host.positions(3 * BAR);
+    assert_eq!([0.25, 4.25, 8.25].map(|beat| lag_at(&heard, beat)), [0.0, 0.5, 0.0]);
+}
+
+#[test]
 fn patterns_are_saved_and_a_damaged_one_changes_nothing() {
     let (mut host, file) = (Host::new(RATE), bar_of("time, 0 1/3 curve 0.25, 4 1"));
     let default = host.slot(9);

@@ -30,7 +30,7 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
     session.act_in(TIME, MARGIN, [0.49, 0.26], "click 1");
     session.expect_in_slot(2, "time, 0 0, 2 1, 4 0, volume");
     session.act_in(TIME, MARGIN, [0.5, 0.25], "");
-    session.expect_shown("Beat 3, 1 beat back. 0.50×");
+    session.expect_shown("2 beats in, 1 beat back. 0.50×");
     session.host.restart(RATE);
     assert_tone(&session.host.run(&tone(1000.0, RATE, 2 * BEAT))[2000..], 500.0, RATE, -120.0);
 
@@ -51,6 +51,8 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
     ["Triplets", "Steps"].into_iter().for_each(|name| session.act_on(name, "click 1"));
     session.drag_in("Volume lane", MARGIN, [0.26, 1.0], [0.49, 1.0]);
     session.expect_in_slot(2, "volume, 0 100, 1 100, 1 0 step, 2 100");
+    session.drag_in("Volume lane", MARGIN, [0.78, 0.8], [0.97, 0.2]);
+    session.expect_in_slot(2, "3 20 step, 3.25 40 step, 3.5 60 step, 3.75 80 step, 4 80");
     for (name, click) in [("Copy", "click 1"), ("Slot 12", "click 3"), ("Paste", "click 1")] {
         session.act_on(name, click);
     }

@@ -44,7 +44,15 @@ fn it_nulls_while_tape_is_idle_and_never_clicks() {
     host.set("Split = 120").set_at(2 * BEAT, "Pattern = 2").set_at(BAR, "Pattern = Off");
     let output = host.run(&input);
     assert_nulls(&input, &output[..2 * BEAT], 480, 0);
-    assert_nulls(&input, &output, 480, BAR + BEAT / 4);
+    assert_nulls(&input, &output, 480, BAR);
+    for (start, end, early) in
+        [("Pattern = 1, Launch = Bar", "Pattern = Off", 9000), ("Speed = 0.5", "Speed = 1", 0)]
+    {
+        let (mut host, bass) = (Host::new(RATE), tone(110.3, RATE, 2 * BAR));
+        let output = host.set("Split = 120").set(start).set_at(BAR - early, end).run(&bass);
+        assert!(peak_db(&difference(&output[BAR + 480..], &bass[BAR..])) < -60.0, "{start}");
+        assert_no_click(&output[2000..], start);
+    }
     host.restart(RATE);
     assert_downbeat(host.set("Pattern = 3").set_at(BAR, "Pattern = Off"), BAR, "with Split");
 

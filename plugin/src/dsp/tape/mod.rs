@@ -69,7 +69,6 @@ pub struct TapeStage {
     splices: Splices<Source>,
     /// A cut that is on its way to the heads.
     cut_frame: Option<i64>,
-    /// The speed that was heard at each of the last frames, or none where the stage only passed the input on.
     heard_speeds: [Option<f32>; CHUNK_FRAMES],
 }
 
@@ -118,7 +117,8 @@ impl TapeStage {
         &self.planner.course.timeline
     }
 
-    /// For each frame of the last call to [`Self::process`]. It is none where the stage only passed the input on.
+    /// For each frame of the last call to [`Self::process`]. It is none where the stage only passes the input on,
+    /// and for a latency before that.
     pub fn heard_speeds(&self) -> &[Option<f32>] {
         &self.heard_speeds
     }
@@ -213,22 +213,36 @@ impl TapeStage {
             let frames = self.sequencer.reach(self.frame).min(output.len() - start);
             self.start_splice(history);
             self.start_jumps(history);
-            let is_idle = self.is_idle();
+            let busy_frames = self.frames_until_input().saturating_sub(self.latency_frames());
             let end = start + self.advance(frames);
-            self.note_speeds(start..end, is_idle);
+            self.note_speeds(start..end, busy_frames);
             self.play(history, &mut output[start..end]);
             start = end;
         }
     }
 
-    /// For the `frames` that have just been advanced over.
-    fn note_speeds(&mut self, frames: Range<usize>, was_idle: bool) {
-        let heard = &mut self.heard_speeds[frames];
+    /// In how many frames the output will be the input itself, if it is on its way there.
+    fn frames_until_input(&self) -> usize {
+        let is_plain = self.motor.is_at_unity() && !self.wobble.is_active();
         match self.splices.newest() {
-            Source::Input => heard.fill((!was_idle).then_some(1.0)),
+            Source::Input => self.splices.frames_left(),
+            Source::Deck(index) if is_plain && self.decks[index].carriage.lag_frames == 0.0 => {
+                self.sequencer.frames_left(self.frame).saturating_add(self.decks[index].delay_frames())
+            }
+            Source::Deck(_) => usize::MAX,
+        }
+    }
+
+    /// For the `frames` that have just been advanced over, of which the first `busy_frames` get a speed.
+    fn note_speeds(&mut self, frames: Range<usize>, busy_frames: usize) {
+        let heard = &mut self.heard_speeds[frames];
+        let (busy, rest) = heard.split_at_mut(busy_frames.min(heard.len()));
+        rest.fill(None);
+        match self.splices.newest() {
+            Source::Input => busy.fill(Some(1.0)),
             Source::Deck(index) => {
                 let speeds = self.decks[index].reader().speeds();
-                heard.iter_mut().zip(speeds).for_each(|(heard, speed)| *heard = Some(*speed as f32));
+                busy.iter_mut().zip(speeds).for_each(|(heard, speed)| *heard = Some(*speed as f32));
             }
         }
     }

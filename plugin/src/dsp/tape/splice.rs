@@ -52,6 +52,11 @@ impl<Source: Copy + PartialEq> Splices<Source> {
         self.layers[1..].iter().map(|(_, fade)| fade.frames_left()).min().unwrap_or(usize::MAX)
     }
 
+    /// The frames until the newest source is all that is heard.
+    pub fn frames_left(&self) -> usize {
+        self.layers[self.layers.len() - 1].1.frames_left()
+    }
+
     pub fn heard(&self) -> impl Iterator<Item = Source> {
         self.layers.iter().map(|(source, _)| *source)
     }

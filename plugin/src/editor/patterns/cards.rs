@@ -20,7 +20,7 @@ use crate::params::ResincParams;
 use crate::pattern::{Length, Pattern, text};
 
 const ROW_GAP: f32 = 10.0;
-const FADE_WIDTH: f32 = 84.0;
+const FADE_WIDTH: f32 = 76.0;
 
 /// All instances share it, so that a pattern can go from one track to another.
 static COPIED: Mutex<Option<Pattern>> = Mutex::new(None);

@@ -62,7 +62,8 @@ impl Graph {
 
     /// The curve, with what lies between it and the value `ground` shaded. Jumps are faint.
     pub fn paint_curve(&self, painter: &Painter, lane: &Lane, ground: i32, stroke: Stroke) {
-        let (mut shade, mut last) = (Mesh::default(), None);
+        let (mut shade, mut last) = (Mesh::default(), self.at_point(&lane.points()[0]));
+        let jump = Stroke::new(1.0, stroke.color.gamma_multiply(0.4));
         let ground_y = self.at(0.0, ground.into()).y;
         for segment in lane.segments() {
             let pieces = if segment.bend == 0.0 { 1 } else { CURVE_PIECES };
@@ -72,11 +73,10 @@ impl Graph {
             for pair in way.windows(2) {
                 shade_under(&mut shade, [pair[0], pair[1]], ground_y, stroke.color.gamma_multiply(0.1));
             }
-            if let Some(last) = last.replace(way[pieces]) {
-                painter.line_segment([last, way[0]], Stroke::new(1.0, stroke.color.gamma_multiply(0.4)));
-            }
+            painter.line_segment([std::mem::replace(&mut last, way[pieces]), way[0]], jump);
             painter.line(way, stroke);
         }
+        painter.line_segment([last, self.at_point(&lane.points()[lane.points().len() - 1])], jump);
         painter.add(shade);
     }
 }

@@ -48,7 +48,7 @@ impl PatternPage {
         traces: &Traces,
     ) {
         let (screen, thumbnails) = cut_top(drawing, drawing.height() - THUMBNAILS_HEIGHT - GAP);
-        let [pattern_card, launch_card] = columns(cards, [408.0, 318.0]);
+        let [pattern_card, launch_card] = columns(cards, [396.0, 330.0]);
         let (slots, clock) = (params.pattern_store.slots(), monitor.clock());
         let shown = self.shown.get_or_insert(params.settings().pattern.slot.unwrap_or(0));
         thumbnails::show(ui, thumbnails, shown, &slots, controls, params, monitor);

@@ -1,7 +1,7 @@
 //! What the pointer does to a lane.
 
 use egui::accesskit::Role;
-use egui::{CursorIcon, PointerButton, Pos2, Response, Sense, Ui, WidgetInfo};
+use egui::{CursorIcon, PointerButton, Pos2, Response, Sense, Ui, WidgetInfo, lerp};
 
 use super::graph::{Graph, lines};
 use super::toolbar::Toolbar;
@@ -30,7 +30,7 @@ pub struct Pen {
     /// The point that the last click added. A double-click that adds one must not delete it again.
     added: Option<Part>,
     /// Where the brush last was, so that a quick stroke skips no cell.
-    last_tick: Option<f64>,
+    last_place: Option<[f64; 2]>,
 }
 
 /// The grid, as the toolbar and Shift have it.
@@ -60,7 +60,7 @@ impl Pen {
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
         if !response.dragged() {
-            (self.held, self.last_tick) = (None, None);
+            (self.held, self.last_place) = (None, None);
         }
         let pointer = response.interact_pointer_pos().or(response.hover_pos())?;
         let snap = Snap {
@@ -139,12 +139,23 @@ impl Pen {
         if !(erases || response.clicked() || response.dragged()) {
             return true;
         }
-        let value = if erases { lane.kind.neutral() } else { snap.apply([tick, value])[1] };
-        let from = self.last_tick.replace(tick).unwrap_or(origin[0]);
-        let [first, last] = [from.min(tick), from.max(tick)].map(|tick| {
-            snap.ticks.partition_point(|line| f64::from(*line) <= tick).min(snap.ticks.len() - 1)
-        });
-        lane.paint(snap.ticks[first - 1]..snap.ticks[last], value)
+        let last_place = self.last_place.replace([tick, value]);
+        let [from_tick, from_value] = last_place.unwrap_or(origin);
+        let cell_end =
+            |tick: f64| snap.ticks.partition_point(|line| f64::from(*line) <= tick).min(snap.ticks.len() - 1);
+        let (first, last) = (cell_end(from_tick), cell_end(tick));
+        // The cell that the brush has left keeps what it was given.
+        let mut ends = (first.min(last)..=first.max(last))
+            .filter(|end| *end == last || *end != first || last_place.is_none());
+        ends.all(|end| {
+            let along =
+                if first == last { 1.0 } else { end.abs_diff(first) as f64 / last.abs_diff(first) as f64 };
+            let [_, painted] = snap.apply([tick, lerp(from_value..=value, along)]);
+            lane.paint(
+                snap.ticks[end - 1]..snap.ticks[end],
+                if erases { lane.kind.neutral() } else { painted },
+            )
+        })
     }
 }
 
@@ -207,8 +218,8 @@ fn help(lane: &Lane, part: Option<Part>, paints_steps: bool) -> String {
             };
             let arrival = speeds(index.saturating_sub(1));
             format!(
-                "Beat {}, {value}. {arrival}Drag to move. Right-click or double-click to delete.",
-                beats(point.tick + BEAT_TICKS)
+                "{} beats in, {value}. {arrival}Drag to move. Right-click or double-click to delete.",
+                beats(point.tick)
             )
         }
         Some(Part::Handle(index)) => {

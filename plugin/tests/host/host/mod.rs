@@ -61,6 +61,8 @@ pub enum Cue {
     TempoRamp(f64, f64),
     /// A time signature, and a beat on which a bar starts.
     Metre((u16, u16), f64),
+    /// Between these beats.
+    Loop([f64; 2]),
     /// CLAP's own notes.
     NoteOn(Pckn),
     NoteOff(Pckn),
@@ -319,6 +321,7 @@ impl Host {
             Cue::Seek(frame) => self.song.seek(frame),
             Cue::Tempo(bpm) => self.song.set_tempo(bpm, 0.0),
             Cue::TempoRamp(bpm, rise) => self.song.set_tempo(bpm, rise),
+            Cue::Loop(beats) => self.song.loop_beats = Some(beats),
             Cue::Metre(metre, bar_line_beats) => self.song.set_metre(metre, bar_line_beats),
             _ => unreachable!("{cue:?} is an event"),
         }

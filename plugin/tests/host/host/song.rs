@@ -15,6 +15,8 @@ pub struct Song {
     metre: (u16, u16),
     /// A beat on which a bar starts.
     bar_line_beats: f64,
+    /// Only reported: a script seeks to go round it.
+    pub loop_beats: Option<[f64; 2]>,
 }
 
 impl Song {
@@ -27,6 +29,7 @@ impl Song {
             tempo_step: 0.0,
             metre: (4, 4),
             bar_line_beats: 0.0,
+            loop_beats: None,
         }
     }
 
@@ -58,6 +61,9 @@ impl Song {
             | TransportFlags::HAS_SECONDS_TIMELINE
             | TransportFlags::HAS_TIME_SIGNATURE;
         flags.set(TransportFlags::IS_PLAYING, playing);
+        flags.set(TransportFlags::IS_LOOP_ACTIVE, self.loop_beats.is_some());
+        let [loop_start_beats, loop_end_beats] =
+            self.loop_beats.unwrap_or_default().map(BeatTime::from_float);
         let bar_beats = 4.0 * f64::from(self.metre.0) / f64::from(self.metre.1);
         let bars = ((self.beats() - self.bar_line_beats) / bar_beats).floor();
         TransportEvent {
@@ -67,8 +73,8 @@ impl Song {
             song_pos_seconds: SecondsTime::from_float(self.frame as f64 / self.rate_hz),
             tempo: self.tempo_bpm(),
             tempo_inc: self.tempo_step,
-            loop_start_beats: BeatTime::from_int(0),
-            loop_end_beats: BeatTime::from_int(0),
+            loop_start_beats,
+            loop_end_beats,
             loop_start_seconds: SecondsTime::from_int(0),
             loop_end_seconds: SecondsTime::from_int(0),
             bar_start: BeatTime::from_float(self.bar_line_beats + bar_beats * bars),

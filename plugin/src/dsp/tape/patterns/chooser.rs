@@ -4,15 +4,20 @@ use crate::dsp::note::{Address, HeldKeys, Note, NoteAction};
 use crate::dsp::{Mode, PatternSettings};
 use crate::pattern::SLOTS;
 
+/// A key this near the beat on which it was latched is the same note of a looped clip.
+const SAME_NOTE_BEATS: f64 = 0.01;
+
 pub struct Chooser {
     settings: PatternSettings,
     /// A latched key stays until another replaces it.
     keys: HeldKeys,
+    /// Where the song was when the key was latched, if it was playing.
+    latched_beats: Option<f64>,
 }
 
 impl Chooser {
     pub fn new(settings: PatternSettings) -> Self {
-        Self { settings, keys: HeldKeys::new() }
+        Self { settings, keys: HeldKeys::new(), latched_beats: None }
     }
 
     pub fn reset(&mut self) {
@@ -33,12 +38,23 @@ impl Chooser {
         }
     }
 
-    pub fn play(&mut self, Note { address, action }: Note) {
+    /// What the last playback latched is let go, so that every playback is the same.
+    pub fn begin_playback(&mut self) {
+        if self.latched_beats.take().is_some() && self.settings.latches {
+            self.keys.clear();
+        }
+    }
+
+    /// `beats` is the place in the song, while that plays.
+    pub fn play(&mut self, Note { address, action }: Note, beats: Option<f64>) {
         match action {
             NoteAction::On { .. } if self.settings.by_keys && self.settings.latches => {
                 let is_latched = self.keys.newest().and_then(slot_of) == slot_of(address);
                 self.keys.clear();
-                if !is_latched {
+                let before = std::mem::replace(&mut self.latched_beats, beats);
+                if !is_latched
+                    || before.zip(beats).is_some_and(|(before, now)| (now - before).abs() < SAME_NOTE_BEATS)
+                {
                     self.keys.press(address);
                 }
             }

@@ -1,4 +1,5 @@
-//! Which of the song the tape holds, and where. It begins at the last start, seek or loop.
+//! Which of the song the tape holds, and where. It begins at the last start or seek, and runs on round the
+//! host's loop.
 
 use std::collections::VecDeque;
 
@@ -23,10 +24,12 @@ impl Past {
         Self { first_frame: 0.0, marks: resident_queue(MAX_MARKS) }
     }
 
-    /// A host may report a loop a block late, so a jump that lands just after a line counts from that line.
+    /// Takes up a jump of the song. One that lands just after a line counts from that line, as hosts can be late.
     pub fn begin(&mut self, frame: i64, timeline: &Timeline) {
         let late_frames = timeline.frames(Span::Seconds(ON_LINE_SECONDS)) as i64;
-        self.first_frame = next_line(timeline, frame - late_frames).min(frame) as f64;
+        if !timeline.has_looped {
+            self.first_frame = next_line(timeline, frame - late_frames).min(frame) as f64;
+        }
         self.marks.clear();
         self.note_tempo(frame, timeline);
     }

@@ -136,6 +136,15 @@ impl Sequencer {
         if self.is_engaged { wait_frames } else { unready_frames }
     }
 
+    /// How long after `frame` patterns will go on playing, as far as is known.
+    pub fn frames_left(&self, frame: i64) -> usize {
+        match (self.playing, self.pending) {
+            (_, Some((start, None))) => (start - frame).max(0) as usize,
+            (None, None) => 0,
+            _ => usize::MAX,
+        }
+    }
+
     /// Whether it needs a head.
     pub fn is_engaged(&self) -> bool {
         self.is_engaged
