@@ -10,6 +10,7 @@ use super::codecs::{aac, alac, mpeg};
 use super::decoder::Opened;
 use super::error::{Result, Warnings, damaged, needs_ffmpeg};
 use super::info::whole_rate_hz;
+use super::joined::followed_by;
 use super::metadata::{ChunkHome, Marker, Tag, Text, tolerate};
 use super::packets::{self, Blocks, Length, Sizes};
 use super::pcm::{self, Encoding, Layout};
@@ -82,9 +83,7 @@ pub(super) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
         let place = if source.is_pipe() { " before the audio, where a pipe needs it" } else { "" };
         return Err(damaged(format!("it has no packet table{place}")));
     }
-    if extent.following.is_some() {
-        warnings.add("another file is joined to its end, and is left out");
-    }
+    let following = extent.following_file(&source);
     let (window, sizes) =
         parse_packet_table(&packet_table, packet_frames == 0).unwrap_or((0..i64::MAX, Vec::new()));
     let sizes = if packet_bytes > 0 { Sizes::Equal(packet_bytes) } else { Sizes::Listed(sizes) };
@@ -98,7 +97,7 @@ pub(super) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
         metadata,
         warnings,
     )?;
-    Ok(Speakers::assign(speakers, opened, warnings))
+    Ok(followed_by(Speakers::assign(speakers, opened, warnings), following))
 }
 
 /// The frames between the priming and the remainder, and the size of each packet.

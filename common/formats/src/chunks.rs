@@ -93,6 +93,11 @@ impl Extent {
         Ok(Self { start: source.position(), bytes, following: None })
     }
 
+    /// The file that is joined to this one.
+    pub fn following_file(&self, source: &Source) -> Option<Source> {
+        source.fork(self.following?)
+    }
+
     fn end(&self) -> u64 {
         self.start.saturating_add(self.bytes.unwrap_or(u64::MAX))
     }

@@ -9,6 +9,9 @@ use super::{Info, Metadata};
 /// A longer gap is taken for a wrong timestamp, and is not filled.
 const LONGEST_GAP_S: u64 = 3600;
 
+/// Timestamps that jump by less are jitter, as in recordings from a phone or a browser.
+pub(super) const JITTER_MS: i64 = 30;
+
 /// A codec's side of a [`Reader`](super::Reader).
 pub(super) trait Decoder: Send {
     /// Gives some frames, or 0 at the end. `samples` has room for one frame at least.
@@ -18,6 +21,11 @@ pub(super) trait Decoder: Send {
 
     /// Another file that is joined to the end of this one, as soon as it is known.
     fn take_following(&mut self) -> Option<Source> {
+        None
+    }
+
+    /// The length, if it was found only by reaching the end, as after a seek past it.
+    fn found_frames(&self) -> Option<u64> {
         None
     }
 }

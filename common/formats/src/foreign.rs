@@ -2,7 +2,15 @@
 
 use std::path::Path;
 
+use super::bytes::{Fields, Order};
+use super::error::Result;
 use super::signature::{has_extension, starts_as};
+use super::source::Source;
+
+const ASF: &[u8] = b"\x30\x26\xB2\x75\x8E\x66";
+const TRANSPORT_STREAM: &str = "an MPEG transport stream";
+/// Enough to see several packets of a transport stream.
+pub(super) const START_BYTES: usize = 7 * 192;
 
 struct Foreign {
     name: &'static str,
@@ -23,7 +31,7 @@ const fn row(
 }
 
 const FOREIGN: &[Foreign] = &[
-    row("WMA", "asf,xwma", &["wma", "wmv", "asf"], &[b"\x30\x26\xB2\x75\x8E\x66", b"RIFF????XWMA"]),
+    row("WMA", "asf,xwma", &["wma", "wmv", "asf"], &[ASF, b"RIFF????XWMA"]),
     row("AC-3", "ac3,eac3,spdif", &["ac3", "eac3", "ec3"], &[b"\x0B\x77"]),
     row("DTS", "dts,dtshd", &["dtshd"], &[b"\x7F\xFE\x80\x01", b"DTSHDHDR"]),
     row("TrueHD", "truehd,mlp", &["thd", "mlp"], &[b"????\xF8\x72\x6F"]),
@@ -39,7 +47,7 @@ const FOREIGN: &[Foreign] = &[
     row("Flash video", "flv", &["flv"], &[b"FLV\x01"]),
     row("MPEG video", "mpeg", &["mpg", "mpeg", "vob"], &[b"\0\0\x01\xBA"]),
     row(
-        "an MPEG transport stream",
+        TRANSPORT_STREAM,
         "mpegts",
         &["m2ts"],
         &[b"G\x40\0\x10", b"G\x40\x11\x10", b"????G\x40\0\x10", b"????G\x40\x11\x10"],
@@ -54,6 +62,11 @@ const FOREIGN: &[Foreign] = &[
     row("SoX's own format", "sox", &["sox"], &[b".SoX", b"XoS."]),
     row("QCP", "qcp", &["qcp"], &[b"RIFF????QLCM"]),
     row("DSS dictation", "dss", &["dss"], &[b"\x02dss", b"\x03dss"]),
+    row("Ensoniq PARIS", "epaf", &["paf"], &[b" paf\0\0\0\0", b"fap \0\0\0\0"]),
+    row("AVR", "avr", &["avr"], &[b"2BIT????????\0\0", b"2BIT????????\xFF\xFF"]),
+    row("Windows recorded TV", "wtv", &["wtv"], &[b"\xB7\xD8\0\x20\x37\x49"]),
+    row("G.722", "g722", &["g722"], &[]),
+    row("telephone audio with no header", "", &["ul", "ulaw", "alaw", "vox"], &[]),
     row("NUT", "nut", &[], &[b"nut/multimedia"]),
     row("GSM", "gsm", &["gsm"], &[]),
     row("a tracker module", "libopenmpt,libmodplug", &["xm", "s3m"], &[b"Extended Module:", b"IMPM"]),
@@ -69,6 +82,35 @@ pub(super) fn name_of_start(start: &[u8]) -> Option<&'static str> {
         .iter()
         .find(|row| row.signatures.iter().any(|signature| starts_as(start, signature)))
         .map(|row| row.name)
+        .or(is_transport_stream(start).then_some(TRANSPORT_STREAM))
+}
+
+/// A broadcast may be captured from any byte. Its packets of 188 or 192 bytes each have a `G` at their start.
+fn is_transport_stream(start: &[u8]) -> bool {
+    let recurs = |first: usize, step: usize| {
+        start[first..].iter().step_by(step).all(|&byte| byte == b'G')
+            && start[first + 1..].iter().step_by(step).all(|&flags| flags < 0x80)
+    };
+    // A text can have a letter in one column, but no control characters.
+    start.len() >= START_BYTES
+        && start.iter().any(|&byte| byte < b'\t')
+        && [188, 192].into_iter().any(|step| (0..step).any(|first| recurs(first, step)))
+}
+
+/// Whether a second ASF header follows the objects of the first. ffmpeg stops there without a word.
+pub(super) fn is_joined_asf(mut source: Source) -> Result<bool> {
+    if !source.peek(ASF.len())?.starts_with(ASF) {
+        return Ok(false);
+    }
+    while let Some(size @ 24..) =
+        source.peek(24)?.get(16..).and_then(|size| Fields::new(size, Order::Little).u64().ok())
+    {
+        source.skip(size)?;
+        if source.peek(ASF.len())?.starts_with(ASF) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 pub(super) fn is_named(path: &Path) -> bool {

@@ -30,6 +30,34 @@ pub(super) fn join(first: Opened, open: Open, warnings: &mut Warnings) -> Result
     Ok(Opened { info, metadata, decoder: Box::new(joined) })
 }
 
+/// Tells [`join`] of the file that starts at `following`, for a decoder that does not look there itself.
+pub(super) fn followed_by(opened: Opened, following: Option<Source>) -> Opened {
+    Opened { decoder: Box::new(Followed { decoder: opened.decoder, following }), ..opened }
+}
+
+pub(super) fn warn_left_out(warnings: &mut Warnings) {
+    warnings.add("another file is joined to its end, and is left out");
+}
+
+struct Followed {
+    decoder: Box<dyn Decoder>,
+    following: Option<Source>,
+}
+
+impl Decoder for Followed {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        self.decoder.read(samples, warnings)
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        self.decoder.seek(frame)
+    }
+
+    fn take_following(&mut self) -> Option<Source> {
+        self.following.take()
+    }
+}
+
 impl Joined {
     fn open_next(&mut self, start_frame: u64, warnings: &mut Warnings) -> Result<Option<Info>> {
         let Some(source) = self.parts.last_mut().and_then(|(_, decoder)| decoder.take_following()) else {
@@ -59,10 +87,16 @@ impl Decoder for Joined {
             self.next_frame = self.next_frame.saturating_add(frames as u64);
             if frames > 0 {
                 return Ok(frames);
-            } else if let Some((_, next)) = self.parts.get_mut(self.current + 1) {
+            }
+            let (start, decoder) = &self.parts[self.current];
+            let end_frame = decoder.found_frames().map_or(self.next_frame, |frames| start + frames);
+            if let Some((_, next)) = self.parts.get_mut(self.current + 1) {
                 next.seek(0)?;
-            } else if self.open_next(self.next_frame, warnings)?.is_none() {
+            } else if self.open_next(end_frame, warnings)?.is_none() {
                 return Ok(0);
+            } else if self.next_frame > end_frame {
+                // A seek went past the end of a file that was not yet known to have another after it.
+                self.parts[self.current + 1].1.seek(self.next_frame - end_frame)?;
             }
             self.current += 1;
         }

@@ -187,7 +187,8 @@ fn open_by_content(mut source: Source, track: TrackChoice, warnings: &mut Warnin
         tolerate(id3::parse(&source.take_bytes(size)?, &mut metadata, warnings), "the ID3 tag", warnings)?;
     }
     let has_id3 = source.position() > 0;
-    let start = source.peek(FileType::SIGNATURE_BYTES)?;
+    let known = FileType::of_start(source.peek(FileType::SIGNATURE_BYTES)?);
+    let start = source.peek(if known.is_some() { 1 } else { foreign::START_BYTES })?;
     if start.is_empty() && !has_id3 {
         return Err(unsupported("it is empty, without even a header"));
     }
@@ -200,7 +201,7 @@ fn open_by_content(mut source: Source, track: TrackChoice, warnings: &mut Warnin
         });
     }
     // MPEG audio has no signature, so it is the last guess.
-    match FileType::of_start(start).map_or(Container::Mp3, |row| row.container) {
+    match known.map_or(Container::Mp3, |row| row.container) {
         Container::Wav | Container::Rf64 | Container::W64 => wav::open(source, metadata, warnings),
         Container::Aiff => aiff::open(source, metadata, warnings),
         Container::Caf => caf::open(source, metadata, warnings),

@@ -169,6 +169,19 @@ impl Source {
         Ok(())
     }
 
+    /// Goes on to the first `N` bytes that are `wanted`, and says whether there are any.
+    pub fn skip_to<const N: usize>(&mut self, wanted: impl Fn(&[u8; N]) -> bool) -> io::Result<bool> {
+        loop {
+            let bytes = self.peek(AHEAD_BYTES)?;
+            let (found, searched) =
+                (bytes.array_windows().position(&wanted), bytes.len().saturating_sub(N - 1));
+            self.skip(found.unwrap_or(searched) as u64)?;
+            if found.is_some() || searched == 0 {
+                return Ok(found.is_some());
+            }
+        }
+    }
+
     /// Goes to `position`, or to the end if that comes first. A pipe only goes forward.
     pub fn seek_to(&mut self, position: u64) -> io::Result<()> {
         match position.checked_sub(self.position) {

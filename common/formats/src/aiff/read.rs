@@ -8,6 +8,7 @@ use crate::codecs::adpcm::{self, QUICKTIME_BLOCK_BYTES};
 use crate::decoder::Opened;
 use crate::error::{Result, Warnings, damaged, needs_ffmpeg};
 use crate::info::whole_rate_hz;
+use crate::joined::followed_by;
 use crate::metadata::{ChunkHome, Dialect, tolerate};
 use crate::packets::{self, Blocks, Length, Sizes};
 use crate::pcm::{self, Encoding, Layout};
@@ -92,8 +93,9 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
         let (bytes, length) =
             (QUICKTIME_BLOCK_BYTES * layout.channels, Length::measured_unless(source.is_pipe()));
         let coding = adpcm::coding(adpcm::Kind::QuickTime, layout.rate_hz, layout.channels, bytes)?;
+        let following = extent.following_file(&source);
         let blocks = Blocks::new(source, extent.bytes, coding, Sizes::Equal(16 * bytes as u64), 0..i64::MAX);
-        packets::open(blocks, Container::Aiff, length, metadata, warnings)?
+        followed_by(packets::open(blocks, Container::Aiff, length, metadata, warnings)?, following)
     } else {
         let frame_bytes = layout.frame_bytes().max(1) as u64;
         // A writer that cannot seek leaves a count of 0, or of about 2 GB.

@@ -5,6 +5,7 @@ use crate::bytes::{Fields, Order, push_limited};
 use crate::chunks::{self, Header, Style, Visitor};
 use crate::decoder::Opened;
 use crate::error::{Result, Warnings, damaged, needs_ffmpeg};
+use crate::joined::followed_by;
 use crate::metadata::{Tag, Text, tolerate};
 use crate::source::Source;
 use crate::speakers::Speakers;
@@ -26,13 +27,11 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
     if channels == 0 {
         return Err(damaged("no `PROP` chunk describes its audio"));
     }
-    if extent.following.is_some() {
-        warnings.add("another file is joined to its end, and is left out");
-    }
+    let following = extent.following_file(&source);
     let frames = (extent.bytes.unwrap_or(0) / channels as u64).saturating_mul(8);
     let layout = Layout { rate_hz, channels, block_bytes: 1, is_lowest_bit_first: false, frames };
     let opened = bits::open(source, Container::Dff, layout, metadata, warnings)?;
-    Ok(Speakers::assign(speakers, opened, warnings))
+    Ok(followed_by(Speakers::assign(speakers, opened, warnings), following))
 }
 
 /// Calls `visit` for each chunk inside another.

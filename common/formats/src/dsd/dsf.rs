@@ -6,6 +6,7 @@ use crate::chunks::Budget;
 use crate::decoder::Opened;
 use crate::error::{Result, Warnings, damaged};
 use crate::info::check_limits;
+use crate::joined::followed_by;
 use crate::metadata::tolerate;
 use crate::source::Source;
 use crate::{Container, Metadata, id3};
@@ -17,8 +18,8 @@ const BLOCK_BYTES: u32 = 4096;
 pub(crate) fn open(mut source: Source, mut metadata: Metadata, warnings: &mut Warnings) -> Result<Opened> {
     let (start, header) = (source.position(), source.take_bytes(92)?);
     let mut fields = Fields::new(&header, Order::Little);
-    let (_sizes, tag_offset, format_id, _size_and_version) =
-        (fields.bytes(20)?, fields.u64()?, fields.bytes(4)?, fields.bytes(12)?);
+    let (_id_and_size, file_bytes, tag_offset, format_id, _size_and_version) =
+        (fields.bytes(12)?, fields.u64()?, fields.u64()?, fields.bytes(4)?, fields.bytes(12)?);
     let (coding, kind, channels, rate_hz) =
         (fields.u32()?, fields.u32()? as usize, fields.u32()? as usize, fields.u32()?);
     let (bits, mut frames, block_bytes, _reserved) =
@@ -60,6 +61,9 @@ pub(crate) fn open(mut source: Source, mut metadata: Metadata, warnings: &mut Wa
         }
         None => {}
     }
+    let mut following =
+        source.fork(source.position().saturating_add(data_bytes).max(start.saturating_add(file_bytes)));
+    following.take_if(|rest| !rest.peek(4).is_ok_and(|id| id == b"DSD "));
     source.end_after(data_bytes);
     let layout = Layout {
         rate_hz,
@@ -68,5 +72,5 @@ pub(crate) fn open(mut source: Source, mut metadata: Metadata, warnings: &mut Wa
         is_lowest_bit_first: bits == 1,
         frames,
     };
-    bits::open(source, Container::Dsf, layout, metadata, warnings)
+    Ok(followed_by(bits::open(source, Container::Dsf, layout, metadata, warnings)?, following))
 }

@@ -16,6 +16,8 @@ const MOST_BLOCK_BYTES: usize = 4 << 20;
 pub(super) struct FlacDecoder {
     source: Source,
     start: u64,
+    /// Where the file ends or another starts, once a seek has looked.
+    end: Option<u64>,
     stream: StreamInfo,
     blocks: BlockDecoder,
     /// The number that the file gives to its first frame. It is not 0 in a stream captured from its middle.
@@ -38,6 +40,7 @@ impl FlacDecoder {
     pub fn new(source: Source, stream: StreamInfo) -> Result<Self> {
         Ok(Self {
             start: source.position(),
+            end: None,
             source,
             stream,
             blocks: BlockDecoder::new(stream)?,
@@ -84,7 +87,7 @@ impl FlacDecoder {
             }
             let next = self.source.peek(trailer::SIGNATURE_BYTES)?;
             is_in_picture |= trailer::is_not_audio(next);
-            let is_file = next.starts_with(MAGIC) && matches!(next[4..], [0 | 0x80, 0, 0, 34, ..]);
+            let is_file = next.first_chunk().is_some_and(opens_file);
             let (Some(&first), false) = (next.first(), is_file) else {
                 self.following = is_file.then(|| self.source.split_off());
                 return Ok((None, has_junk));
@@ -163,6 +166,10 @@ impl FlacDecoder {
     }
 }
 
+fn opens_file(bytes: &[u8; 8]) -> bool {
+    bytes.starts_with(MAGIC) && matches!(bytes[4..], [0 | 0x80, 0, 0, 34])
+}
+
 /// The samples as FLAC's checksum takes them.
 fn packed(integers: &[i32], sample_bytes: usize) -> Vec<u8> {
     let mut bytes = vec![0; integers.len() * sample_bytes + 4];
@@ -200,12 +207,18 @@ impl Decoder for FlacDecoder {
 
     fn seek(&mut self, frame: u64) -> Result<()> {
         self.md5 = None;
+        // The blocks of a file that is joined on have the same numbers, and would mislead the bisection.
+        if self.end.is_none() {
+            self.source.seek_to(self.start)?;
+            self.source.skip_to(opens_file)?;
+            self.end = Some(self.source.position());
+        }
         self.source.seek_to(self.start)?;
         (self.origin, self.next_frame) = (None, 0);
         self.advance(&mut Warnings::default())?;
         let origin = self.origin.unwrap_or(0);
         let (mut low, mut low_frame) = (self.start, 0);
-        let mut high = self.source.position() + self.source.remaining().unwrap_or(0);
+        let mut high = self.end.unwrap_or(self.start);
         while high > low + NEAR_BYTES {
             let middle = low.midpoint(high);
             self.source.seek_to(middle)?;
@@ -229,5 +242,9 @@ impl Decoder for FlacDecoder {
 
     fn take_following(&mut self) -> Option<Source> {
         self.following.take()
+    }
+
+    fn found_frames(&self) -> Option<u64> {
+        self.has_ended.then_some(self.next_frame)
     }
 }

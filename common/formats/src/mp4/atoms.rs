@@ -25,6 +25,10 @@ pub(super) fn next_header(source: &mut Source) -> Result<Option<([u8; 4], u64)>>
     Ok(Some((id, size)))
 }
 
+pub(super) fn opens_file(header: &[u8; 8]) -> bool {
+    header.starts_with(&[0; 3]) && header.ends_with(b"ftyp")
+}
+
 pub(super) fn read_index(source: &mut Source, size: u64) -> Result<Vec<u8>> {
     if size.min(source.remaining().unwrap_or(size)) > MOST_INDEX_BYTES {
         return Err(unsupported(format!("its index is past the limit of {} MiB", MOST_INDEX_BYTES >> 20)));

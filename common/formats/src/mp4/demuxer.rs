@@ -1,9 +1,12 @@
 //! Plays a track's packets, edit by edit.
 
+use super::atoms;
 use super::edits::Edit;
-use super::samples::{Fragments, Samples};
+use super::fragments::Fragments;
+use super::samples::Samples;
 use crate::codecs::Coding;
-use crate::error::{Error, Result, Warnings};
+use crate::error::{Result, Warnings};
+use crate::joined;
 use crate::packets::{Demuxer, Timeline};
 use crate::source::Source;
 
@@ -15,7 +18,6 @@ pub(super) struct Mp4Demuxer {
     source: Source,
     coding: Coding,
     samples: Samples,
-    /// `None` once all are read. Their packets stay in `samples`.
     fragments: Option<Fragments>,
     edits: Vec<Edit>,
     edit: usize,
@@ -34,24 +36,23 @@ impl Mp4Demuxer {
         Self { source, coding, samples, fragments, edits, edit: 0, next: None }
     }
 
-    /// Reads fragments until the packet at `index` is known, or there are no more.
-    fn find_packet(&mut self, index: usize, warnings: &mut Warnings) -> Result<()> {
-        while let Some(fragments) = self.fragments.as_mut().filter(|_| index >= self.samples.list.len()) {
-            match fragments.read_next(&mut self.source, &mut self.samples) {
-                Ok(true) => continue,
-                Ok(false) => {}
-                Err(Error::Damaged(cause)) => {
-                    warnings.add(format!("damaged: the rest is left out, as {cause}"))
-                }
-                Err(error) => return Err(error),
-            }
-            self.fragments = None;
+    fn find_packet(&mut self, index: usize) -> Result<()> {
+        let Self { fragments, source, samples, .. } = self;
+        fragments.as_mut().map_or(Ok(()), |fragments| fragments.read_to(index, source, samples))
+    }
+
+    fn finish(&mut self, warnings: &mut Warnings) -> Result<()> {
+        for fault in self.fragments.iter().flat_map(|fragments| &fragments.faults.0) {
+            warnings.add(fault.to_string());
+        }
+        if self.source.is_pipe() && self.source.skip_to(atoms::opens_file)? {
+            joined::warn_left_out(warnings);
         }
         Ok(())
     }
 
     fn start_edit(&mut self, timeline: &mut Timeline, warnings: &mut Warnings) -> Result<usize> {
-        self.find_packet(0, warnings)?;
+        self.find_packet(0)?;
         let (Edit { pause_frames, window }, list) = (self.edits[self.edit].clone(), &self.samples.list);
         let index =
             list.partition_point(|sample| sample.start_frame <= window.start).saturating_sub(RUN_UP_PACKETS);
@@ -65,7 +66,7 @@ impl Mp4Demuxer {
 impl Demuxer for Mp4Demuxer {
     fn advance(&mut self, timeline: &mut Timeline, warnings: &mut Warnings) -> Result<bool> {
         let index = self.next.take().map_or_else(|| self.start_edit(timeline, warnings), Ok)?;
-        self.find_packet(index, warnings)?;
+        self.find_packet(index)?;
         let sample = self.samples.list.get(index).filter(|_| timeline.position < timeline.window.end);
         let Some(sample) = sample else {
             // The last packet's duration leaves out the encoder's padding.
@@ -75,11 +76,15 @@ impl Demuxer for Mp4Demuxer {
                 timeline.shorten_last_packet(last.frames.into());
             }
             self.edit += 1;
+            if self.edit == self.edits.len() {
+                self.finish(warnings)?;
+            }
             return Ok(self.edit < self.edits.len());
         };
         self.source.seek_to(sample.offset)?;
         let Some(packet) = self.source.take_whole(sample.bytes.min(MOST_PACKET_BYTES).into())? else {
             timeline.break_off();
+            self.finish(warnings)?;
             return Ok(false);
         };
         timeline.stamp(sample.start_frame, false, warnings);

@@ -4,14 +4,17 @@ mod atoms;
 mod demuxer;
 mod description;
 mod edits;
+mod fragments;
 mod samples;
 mod tags;
 
 use self::atoms::{children, find};
 use self::demuxer::Mp4Demuxer;
-use self::samples::{Fragments, Samples};
+use self::fragments::Fragments;
+use self::samples::Samples;
 use crate::decoder::Opened;
 use crate::error::{Error, Result, Warnings, damaged, unsupported};
+use crate::joined::followed_by;
 use crate::metadata::tolerate;
 use crate::packets::{self, Length};
 use crate::source::Source;
@@ -26,6 +29,10 @@ pub(crate) fn open(
 ) -> Result<Opened> {
     let file_start = source.position();
     let movie = read_movie(&mut source)?;
+    let following = following_file(&source)?;
+    if let Some(next) = &following {
+        source.end_after(next.position() - source.position());
+    }
     let is_sound =
         |track: &&[u8]| find(track, "mdia/hdlr").and_then(|handler| handler.get(8..12)) == Some(b"soun");
     let tracks: Vec<_> =
@@ -53,7 +60,17 @@ pub(crate) fn open(
         None => Length::measured_unless(source.is_pipe()),
     };
     let demuxer = Mp4Demuxer::new(source, description.coding, samples, fragments, edits);
-    packets::open(demuxer, Container::Mp4, length, metadata, warnings)
+    Ok(followed_by(packets::open(demuxer, Container::Mp4, length, metadata, warnings)?, following))
+}
+
+/// The file that is joined to this one, among the atoms at which `source` stands. A pipe cannot look ahead.
+fn following_file(source: &Source) -> Result<Option<Source>> {
+    let Some(mut rest) = source.fork(source.position()) else { return Ok(None) };
+    while !rest.peek(8)?.first_chunk().is_some_and(atoms::opens_file) {
+        let Some((_, size)) = atoms::next_header(&mut rest)? else { return Ok(None) };
+        rest.skip(size)?;
+    }
+    Ok(Some(rest))
 }
 
 /// The body of the `moov` atom, which indexes the rest.

@@ -1,8 +1,7 @@
 //! Where and when each packet of a track is. MP4 calls a packet a sample.
 
-use super::atoms::{self, children, find, need, versioned};
+use super::atoms::{find, need, versioned};
 use super::description::Description;
-use crate::bytes::Fields;
 use crate::error::{Result, damaged, unsupported};
 use crate::source::Source;
 
@@ -24,12 +23,12 @@ pub(super) struct Sample {
 pub(super) struct Samples {
     pub list: Vec<Sample>,
     pub pre_skip: i64,
-    unit: Option<(u64, u64)>,
+    pub unit: Option<(u64, u64)>,
     rate_hz: u32,
     ticks_per_second: u32,
     /// The time after the last packet.
-    ticks: u64,
-    file_start: u64,
+    pub ticks: u64,
+    pub file_start: u64,
     /// Packets cannot hold more than the file does, which bounds the list.
     bytes_left: u64,
     most_packets: usize,
@@ -83,7 +82,7 @@ impl Samples {
     }
 
     /// Says whether there is room for more.
-    fn push(&mut self, offset: u64, bytes: u32, ticks: u64) -> Result<bool> {
+    pub fn push(&mut self, offset: u64, bytes: u32, ticks: u64) -> Result<bool> {
         if self.list.len() == self.most_packets {
             return Err(unsupported(format!("its track is past the limit of {} packets", self.most_packets)));
         }
@@ -98,7 +97,7 @@ impl Samples {
     }
 
     /// Adds `units` of uncompressed audio that lie end to end.
-    fn push_run(
+    pub fn push_run(
         &mut self,
         mut offset: u64,
         mut units: u64,
@@ -180,104 +179,4 @@ fn rows<const N: usize>(body: &[u8]) -> Result<Vec<[u32; N]>> {
     let count = fields.u32()? as usize;
     let words: Vec<_> = fields.rest().as_chunks().0.iter().map(|&word| u32::from_be_bytes(word)).collect();
     Ok(words.as_chunks().0.iter().copied().take(count).collect())
-}
-
-/// The `moof` atoms, each of which adds to the tracks.
-pub(super) struct Fragments {
-    track_id: u32,
-    /// Each track's id, and the ticks and bytes of a packet unless a fragment says otherwise.
-    defaults: Vec<[u32; 3]>,
-    next_atom: u64,
-}
-
-impl Fragments {
-    pub fn new(movie: &[u8], track: &[u8], next_atom: u64) -> Result<Option<Self>> {
-        let Some(extends) = find(movie, "mvex") else { return Ok(None) };
-        let parse = |(_, body)| {
-            let mut fields = versioned(body)?.2;
-            let (id, _description) = (fields.u32()?, fields.u32()?);
-            Ok([id, fields.u32()?, fields.u32()?])
-        };
-        let defaults =
-            children(extends).filter(|(id, _)| id == b"trex").take(256).map(parse).collect::<Result<_>>()?;
-        Ok(Some(Self { track_id: atoms::after_dates(need(track, "tkhd")?)?, defaults, next_atom }))
-    }
-
-    /// Adds the packets of the next fragment, and says whether there was one.
-    pub fn read_next(&mut self, source: &mut Source, samples: &mut Samples) -> Result<bool> {
-        loop {
-            let start = self.next_atom;
-            source.seek_to(start)?;
-            if source.peek(1)?.is_empty() {
-                return Ok(false);
-            }
-            let header = atoms::next_header(source)?.filter(|(id, _)| id.iter().all(u8::is_ascii_graphic));
-            let (id, size) = header.ok_or_else(|| damaged(format!("no fragment starts at byte {start}")))?;
-            self.next_atom = source.position().saturating_add(size);
-            if id == *b"moof" {
-                let mut data_end = start;
-                for (_, body) in children(&atoms::read_index(source, size)?).filter(|(id, _)| id == b"traf") {
-                    self.read_track(body, start, &mut data_end, samples)?;
-                }
-                // A pipe could not come back to this header after the packets behind it.
-                if source.peek(8)?.ends_with(b"mdat")
-                    && let Some((_, size)) = atoms::next_header(source)?
-                {
-                    self.next_atom = source.position().saturating_add(size);
-                }
-                return Ok(true);
-            }
-        }
-    }
-
-    /// `data_end` follows the packets of every track, as each may start where the last one ended.
-    fn read_track(&self, body: &[u8], start: u64, data_end: &mut u64, samples: &mut Samples) -> Result<()> {
-        let optional =
-            |fields: &mut Fields, flag: u32, usual: u32| if flag != 0 { fields.u32() } else { Ok(usual) };
-        let (_, flags, mut fields) = versioned(need(body, "tfhd")?)?;
-        let id = fields.u32()?;
-        let [_, ticks, bytes] = self.defaults.iter().copied().find(|row| row[0] == id).unwrap_or_default();
-        let base = match flags {
-            _ if flags & 1 != 0 => fields.u64()?.saturating_add(samples.file_start),
-            _ if flags & 0x2_0000 != 0 => start,
-            _ => *data_end,
-        };
-        optional(&mut fields, flags & 2, 0)?;
-        let (ticks, bytes) =
-            (optional(&mut fields, flags & 8, ticks)?, optional(&mut fields, flags & 0x10, bytes)?);
-        if let Some(time) = find(body, "tfdt").filter(|_| id == self.track_id) {
-            let (version, _, mut fields) = versioned(time)?;
-            samples.ticks = if version == 1 { fields.u64()? } else { fields.u32()?.into() };
-        }
-        *data_end = base;
-        for (_, run) in children(body).filter(|(id, _)| id == b"trun") {
-            let (_, flags, mut fields) = versioned(run)?;
-            let count = fields.u32()?;
-            if flags & 1 != 0 {
-                *data_end = base.saturating_add_signed((fields.u32()? as i32).into());
-            }
-            optional(&mut fields, flags & 4, 0)?;
-            let (is_ours, is_uniform) = (id == self.track_id, flags & 0x200 == 0);
-            if is_uniform && (!is_ours || samples.unit.is_some()) {
-                let run_bytes = u64::from(count) * u64::from(bytes);
-                if let Some(unit) = samples.unit.filter(|_| is_ours) {
-                    samples.push_run(*data_end, run_bytes / unit.1, unit)?;
-                }
-                *data_end = data_end.saturating_add(run_bytes);
-                continue;
-            }
-            for _ in 0..count {
-                let (ticks, bytes) = (
-                    optional(&mut fields, flags & 0x100, ticks)?,
-                    optional(&mut fields, flags & 0x200, bytes)?,
-                );
-                fields.bytes(4 * (flags & 0xC00).count_ones() as usize)?;
-                if is_ours && !samples.push(*data_end, bytes, ticks.into())? {
-                    return Ok(());
-                }
-                *data_end = data_end.saturating_add(bytes.into());
-            }
-        }
-        Ok(())
-    }
 }

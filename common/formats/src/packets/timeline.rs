@@ -4,11 +4,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::codecs::Coding;
-use crate::decoder::is_credible_gap;
+use crate::decoder::{JITTER_MS, is_credible_gap};
 use crate::error::{Result, Warnings};
-
-/// Timestamps that jump by less are jitter, as in recordings from a phone or a browser.
-const JITTER_MS: i64 = 30;
 
 /// A container's side of a packet stream.
 pub(crate) trait Demuxer: Send {

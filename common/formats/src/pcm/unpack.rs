@@ -2,7 +2,7 @@
 
 use crate::SampleFormat;
 use crate::bytes::Order;
-use crate::error::{Result, unsupported};
+use crate::error::{Result, needs_ffmpeg, unsupported};
 
 /// How one sample is stored. Fewer bits than the bytes hold are at the top, so they need no case of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +25,9 @@ pub(crate) enum Encoding {
 impl Encoding {
     pub fn integer(bytes: usize) -> Result<Self> {
         let encoding = [Self::I8, Self::I16, Self::I24, Self::I32].get(bytes.wrapping_sub(1));
-        encoding.copied().ok_or_else(|| {
-            unsupported(format!("integer samples of {bytes} bytes are not supported (1 to 4)"))
+        encoding.copied().ok_or_else(|| match bytes {
+            8 => needs_ffmpeg("PCM of 64-bit integers"),
+            _ => unsupported(format!("integer samples of {bytes} bytes are not supported (1 to 4)")),
         })
     }
 

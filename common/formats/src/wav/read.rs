@@ -6,6 +6,7 @@ use crate::bytes::{Fields, Order};
 use crate::chunks::{self, Header, Style, Visitor};
 use crate::decoder::Opened;
 use crate::error::{Result, Warnings, damaged};
+use crate::joined::followed_by;
 use crate::packets::{self, Blocks, Length, Sizes};
 use crate::source::Source;
 use crate::{Container, Metadata, mpeg, pcm};
@@ -47,9 +48,7 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
     let extent = chunks::walk(&mut source, style, b"data", outer_end, &mut visitor, warnings)?;
     let format = visitor.format.ok_or_else(|| damaged("no `fmt` chunk describes its audio"))?;
     visitor.parser.finish(&mut visitor.metadata);
-    if extent.following.is_some() && !matches!(format, Format::Pcm(_)) {
-        warnings.add("another file is joined to its end, and is left out");
-    }
+    let following = extent.following_file(&source);
     match format {
         Format::Pcm(layout) => {
             pcm::open(source, (container, Some(style)), layout, extent, visitor.metadata, warnings)
@@ -58,7 +57,7 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
             let length = Length::measured_unless(source.is_pipe());
             let end = visitor.frames.filter(|&frames| frames > 0).map_or(i64::MAX, i64::from);
             let blocks = Blocks::new(source, extent.bytes, coding, Sizes::Equal(block_bytes), 0..end);
-            packets::open(blocks, container, length, visitor.metadata, warnings)
+            Ok(followed_by(packets::open(blocks, container, length, visitor.metadata, warnings)?, following))
         }
         Format::Mpeg => {
             if extent.bytes > source.remaining() && !source.is_pipe() {
@@ -67,7 +66,7 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
             source.end_after(extent.bytes.unwrap_or(u64::MAX));
             let mut opened = mpeg::open(source, true, visitor.metadata, warnings)?;
             opened.info.container = container;
-            Ok(opened)
+            Ok(followed_by(opened, following))
         }
     }
 }

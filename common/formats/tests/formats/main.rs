@@ -3,6 +3,7 @@
 mod codecs;
 mod damage;
 mod fixtures;
+mod foreign;
 mod metadata;
 mod reading;
 mod tools;

@@ -8,7 +8,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use resinc_formats::Reader;
 use resinc_signal::level::peak_difference;
 
-use crate::fixtures::{chunk, fmt, full_aiff, id3, id3_frame, wav};
+use crate::fixtures::{chunk, dff, dsf, fmt, full_aiff, id3, id3_frame, wav};
 use crate::reading::{folder_with_input, through_ffmpeg};
 use crate::tools::{assert_close, joined, open, open_pipe, read_all};
 
@@ -45,6 +45,7 @@ fn random_damage_is_harmless_or_reported_and_what_follows_stays_in_time() {
         ("-f webm -c libopus -cluster_time_limit 50", false, false),
         ("-f ipod -c alac -movflags faststart", false, false),
         ("-f ipod -c aac -movflags faststart", false, false),
+        ("-f mp4 -c alac -movflags empty_moov -frag_duration 80000", false, true),
         ("-f mov -c pcm_s16le -movflags faststart", false, false),
         ("-f caf -c alac", false, false),
         ("-f adts", false, false),
@@ -116,6 +117,67 @@ fn joined_files_are_read_whole() {
             assert_eq!(samples.len(), 2 * one.len(), "{case}");
             assert!(case.contains("adts") || samples == one.repeat(2), "{case}");
         }
+    }
+}
+
+#[test]
+fn joined_files_of_packets_or_dsd_are_read_whole() {
+    let options = [
+        "-f ipod -c alac",
+        "-f mov -c pcm_s16le -movflags faststart",
+        "-f mp4 -c alac -movflags empty_moov -frag_duration 50000",
+        "-f aiff -c adpcm_ima_qt",
+        "-f wav -c adpcm_ms",
+        "-f wav -c mp3",
+        "-f caf -c alac",
+    ];
+    let files = through_ffmpeg(&folder_with_input(9001, 2), &options.map(String::from));
+    let cases = files.iter().map(|file| file.0.clone()).zip(options);
+    for (bytes, case) in
+        cases.chain([(dsf(&[0x69; 40], &[0x96; 40]), "DSF"), (dff(&[0x69; 40], &[0x96; 40]), "DFF")])
+    {
+        let mut reader = open(&bytes.repeat(2));
+        assert_close(&read_all(&mut reader), &read_all(&mut open(&bytes)).repeat(2), 0.0, case);
+        assert!(joined(reader.warnings()).contains("is joined to it"), "{case}");
+    }
+    for (bytes, _) in &files[1..3] {
+        let mut piped = open_pipe(&bytes.repeat(2));
+        assert_eq!(read_all(&mut piped).len(), 2 * 9001);
+        assert!(joined(piped.warnings()).contains("is joined to its end"), "{:?}", piped.warnings());
+    }
+}
+
+#[test]
+fn seeking_in_joined_flacs_lands_in_the_right_one() {
+    let options = ["-f flac -t 2", "-f flac -af areverse", "-f flac -ss 1"].map(String::from);
+    let files = through_ffmpeg(&folder_with_input(200_000, 1), &options);
+    let bytes: Vec<u8> = files.iter().flat_map(|file| file.0.clone()).collect();
+    let whole = read_all(&mut open(&bytes));
+    let mut used = open(&bytes);
+    for frame in [90_000, 400_000, 96_000, 250_000, 10, 447_900] {
+        for reader in [&mut open(&bytes), &mut used] {
+            let mut samples = [0.0; 100];
+            reader.seek(frame as u64).unwrap();
+            assert_eq!(reader.read(&mut samples).unwrap(), 100, "at {frame}");
+            assert_close(&samples, &whole[frame..][..100], 0.0, &format!("at {frame}"));
+        }
+    }
+}
+
+#[test]
+fn a_damaged_fragment_is_silence_and_those_after_it_are_read() {
+    let options = ["-f mp4 -c alac -movflags empty_moov -frag_duration 80000".into()];
+    let (file, whole) = through_ffmpeg(&folder_with_input(FRAMES, 1), &options).remove(0);
+    let third = (0..file.len()).filter(|&at| file[at..].starts_with(b"moof")).nth(2).unwrap() - 4;
+    let (mut blank, mut long) = (file.clone(), file.clone());
+    blank[third..][..40].fill(0);
+    long[third] = 0x70;
+    let shortened = [&file[..third - 100], &file[third + 100..]].concat();
+    for (bytes, case) in [(blank, "blank"), (long, "long"), (shortened, "shortened")] {
+        let mut reader = open(&bytes);
+        let samples = read_all(&mut reader);
+        assert_close(&samples[samples.len().min(24_000)..], &whole[24_000..], 0.0, case);
+        assert!(joined(reader.warnings()).contains("no fragment"), "{case}: {:?}", reader.warnings());
     }
 }
 

@@ -2,12 +2,18 @@
 //!
 //! A short run gives the header of a CAF file, which has the format and all the tags. Another sends bare samples.
 
+mod log;
+mod timing;
+
 use std::ffi::OsString;
-use std::io::{self, ErrorKind, Read};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::channel;
 use std::thread::{self, JoinHandle};
 
+use self::log::{Piece, last_line};
+use self::timing::{Next, Timing, gap_frames};
 use super::bytes::Order;
 use super::chunks::Extent;
 use super::decoder::{Decoder, Opened};
@@ -15,15 +21,14 @@ use super::error::{Error, Result, Warnings, damaged, unsupported};
 use super::pcm::{self, Encoding, Layout};
 use super::source::Source;
 use super::tracks::TrackChoice;
-use super::{Codec, Container, Info, Metadata, SampleFormat, caf, foreign, wav};
-
-/// So much of ffmpeg's complaints is kept.
-const MOST_LOG_BYTES: u64 = 4096;
+use super::{Codec, Container, Info, Metadata, SampleFormat, caf, foreign, joined, wav};
 
 struct FfmpegDecoder {
     path: PathBuf,
     track: usize,
     info: Info,
+    /// How long after its picture the sound starts.
+    late_frames: u64,
     /// Started by the first read.
     run: Option<Run>,
     next_frame: u64,
@@ -35,6 +40,7 @@ struct Run {
     /// `None` once the run is over.
     log: Option<JoinHandle<String>>,
     samples: Option<Box<dyn Decoder>>,
+    timing: Timing,
 }
 
 fn command(path: &Path, track: usize, verbosity: &str, output: &[&str]) -> Command {
@@ -58,7 +64,8 @@ pub(super) fn open(
     warnings: &mut Warnings,
 ) -> Result<Opened> {
     let track = choice.0.map_or(0, |number| number.get() - 1);
-    let probe = match command(path, track, "info", &["-t", "0", "-f", "caf"]).output() {
+    let header_only = ["-copyts", "-af", log::FILTER, "-t", "0", "-f", "caf"];
+    let probe = match command(path, track, "info", &header_only).output() {
         Err(error) if error.kind() == ErrorKind::NotFound => return Err(refusal),
         probe => probe.map_err(|error| unsupported(format!("cannot run ffmpeg: {error}")))?,
     };
@@ -109,7 +116,15 @@ pub(super) fn open(
         ffmpeg_codec,
         ..info
     };
+    let has_picture = streams().any(|line| line.contains(": Video: ") && !line.contains("(attached pic)"));
+    let starts = log.lines().find_map(Piece::parse).zip(log::start_s(&log)).filter(|_| has_picture);
+    let late_frames =
+        starts.map_or(0, |(first, start_s)| gap_frames(first.start_s - start_s, first, &info, warnings));
+    if foreign::is_joined_asf(Source::open(path)?)? {
+        joined::warn_left_out(warnings);
+    }
     let decoder = FfmpegDecoder {
+        late_frames,
         path: path.into(),
         track,
         info: info.clone(),
@@ -151,34 +166,19 @@ fn sample_format(codec: &str, description: &str) -> Result<(SampleFormat, Option
     })
 }
 
-fn last_line(log: &str, path: &Path) -> String {
-    let line = log
-        .lines()
-        .rfind(|line| !line.trim().is_empty() && !line.contains("Last message repeated"))
-        .unwrap_or("it gave no cause");
-    let line = line.strip_prefix(&format!("file:{}: ", path.display())).unwrap_or(line);
-    // A line may open with the address of the codec that wrote it.
-    line.strip_prefix('[').and_then(|rest| rest.split_once("] ")).map_or(line, |(_, rest)| rest).trim().into()
-}
-
 impl FfmpegDecoder {
     fn start(&self) -> Result<Run> {
-        let mut command = command(&self.path, self.track, "error", &["-f", "f64le"]);
+        let mut command =
+            command(&self.path, self.track, "repeat+level+info", &["-af", log::FILTER, "-f", "f64le"]);
         let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let mut run = Run { child, log: None, samples: None };
-        let (Some(output), Some(mut errors)) = (run.child.stdout.take(), run.child.stderr.take()) else {
+        let (announce, pieces) = channel();
+        let mut run = Run { child, log: None, samples: None, timing: Timing::new(pieces, self.late_frames) };
+        let (Some(output), Some(errors)) = (run.child.stdout.take(), run.child.stderr.take()) else {
             return Ok(run);
         };
-        run.log = Some(thread::Builder::new().spawn(move || {
-            let mut kept = Vec::new();
-            let _ = errors
-                .by_ref()
-                .take(MOST_LOG_BYTES)
-                .read_to_end(&mut kept)
-                .and_then(|_| io::copy(&mut errors, &mut io::sink()));
-            let whole_lines = kept.iter().rposition(|&byte| byte == b'\n').unwrap_or(kept.len());
-            String::from_utf8_lossy(&kept[..whole_lines]).into()
-        })?);
+        run.log = Some(
+            thread::Builder::new().spawn(move || log::follow(errors, |piece| _ = announce.send(piece)))?,
+        );
         let layout = Layout::new(self.info.rate_hz, self.info.channels, Encoding::F64, Order::Little);
         let (source, kind) = (Source::pipe(Box::new(output)), (Container::Raw, None));
         let extent = Extent::new(&source, None)?;
@@ -192,7 +192,19 @@ impl FfmpegDecoder {
             Some(run) => self.run.insert(run),
             None => self.run.insert(self.start()?),
         };
-        let frames = run.samples.as_mut().map_or(Ok(0), |decoder| decoder.read(samples, warnings))?;
+        let channels = self.info.channels;
+        let frames = match run.timing.next(self.next_frame, samples.len() / channels, &self.info, warnings) {
+            Next::Silence(frames) => {
+                samples[..frames * channels].fill(0.0);
+                frames
+            }
+            Next::Samples(most) => {
+                let room = &mut samples[..most * channels];
+                let frames = run.samples.as_mut().map_or(Ok(0), |decoder| decoder.read(room, warnings))?;
+                run.timing.count_read(frames);
+                frames
+            }
+        };
         if let Some(log) = run.log.take_if(|_| frames == 0) {
             let (status, log) = (run.child.wait()?, log.join().unwrap_or_default());
             if !status.success() {
