@@ -141,3 +141,17 @@ fn cancelling_finishes_every_job_and_leaves_nothing() {
     assert_eq!(cancelled, [0, 1, 2]);
     assert_eq!(studio.files(), ["0.wav", "1.wav", "2.wav"]);
 }
+
+/// Cancelling is noticed between the steps that report progress, so none of them may stand for much work.
+#[test]
+fn a_steep_ratio_is_converted_in_small_steps() {
+    let studio = Studio::new();
+    studio.record("steep.wav", 409_600, &chirps(20_000));
+    let options = Options { rate_hz: Some(100), ..Options::default() };
+    let steps = Mutex::new(0);
+    Batch::new(&[studio.path("steep.wav")], &options).unwrap().run(&Arc::default(), &|event| match event {
+        Event::Progress { .. } => *steps.lock().unwrap() += 1,
+        Event::Finished { outcome, .. } => assert!(matches!(outcome, Outcome::Converted(_)), "{outcome:?}"),
+    });
+    assert!(steps.into_inner().unwrap() > 3);
+}

@@ -84,7 +84,7 @@ impl<'a> Album<'a> {
             Some(curve) => ahead(Box::new(Played::new(decoded, curve, recipe, info)?)),
             None => {
                 let converter = converters.get(recipe, info, recipe.options.speed)?;
-                ahead(Box::new(Resampled::new(decoded, converter, info.channels)))
+                ahead(Box::new(Resampled::new(decoded, converter, info.channels, recipe.options.edges)))
             }
         }
     }

@@ -54,7 +54,7 @@ impl Period {
         let repeated = Repeated { period: self, track, reading: None };
         let samples = output_frames * channels as u64;
         Ok(Box::new(OnePeriod {
-            source: Resampled::new(Box::new(repeated), converter, channels),
+            source: Resampled::new(Box::new(repeated), converter, channels, recipe.options.edges),
             samples_to_skip: lead_periods * samples,
             samples_to_keep: samples,
             end: &self.end,

@@ -2,13 +2,16 @@
 
 use std::collections::VecDeque;
 
-use resinc_engine::Converter;
+use resinc_engine::{Converter, Edges};
 
 use super::{Block, Link, Stream, TrackEnd, block_frames};
 use crate::convert::recipe::Recipe;
 use crate::convert::report::{Error, Result};
 use crate::formats::Info;
 use crate::units::Speed;
+
+/// A steep ratio needs much input for one block. It gives a short one after so many, as cancelling waits for it.
+const MOST_INPUT_BLOCKS: usize = 8;
 
 /// The converters that one thread used last for one recipe. A short file takes less time than building one.
 #[derive(Default)]
@@ -45,14 +48,18 @@ pub struct Resampled<'a> {
     used_samples: usize,
     input_frames: u64,
     input_is_over: bool,
+    /// Whether to follow the input with silence, block by block. The converter would do all of that in one call.
+    feeds_silence: bool,
     output_frames: u64,
     /// The tracks that have all been read, each with the output frame that it ends before.
     ends: VecDeque<(u64, TrackEnd)>,
 }
 
 impl<'a> Resampled<'a> {
-    pub fn new(source: Link<'a>, converter: &'a mut Converter, channels: usize) -> Self {
+    pub fn new(source: Link<'a>, converter: &'a mut Converter, channels: usize, edges: Edges) -> Self {
+        let is_steep = converter.reach_frames() > block_frames(channels) as u64;
         Self {
+            feeds_silence: is_steep && edges != Edges::Predict,
             source,
             converter,
             channels,
@@ -66,8 +73,13 @@ impl<'a> Resampled<'a> {
     }
 
     fn pull(&mut self) -> Result<()> {
-        self.source.read(&mut self.input)?;
         self.used_samples = 0;
+        if self.input_is_over {
+            self.input.samples.clear();
+            self.input.samples.resize(block_frames(self.channels) * self.channels, 0.0);
+            return Ok(());
+        }
+        self.source.read(&mut self.input)?;
         self.input_frames += (self.input.samples.len() / self.channels) as u64;
         if let Some(end) = self.input.end.take() {
             self.input_is_over = end.is_last;
@@ -83,15 +95,19 @@ impl<'a> Resampled<'a> {
 
 impl Stream for Resampled<'_> {
     fn read(&mut self, block: &mut Block) -> Result<()> {
-        let (channels, mut frames) = (self.channels, 0);
+        let (channels, mut frames, mut pulls) = (self.channels, 0, 0);
         loop {
             let room = self.frames_left_in_track().min((block_frames(channels) - frames) as u64) as usize;
             if room == 0 {
                 break;
             }
             let input = &self.input.samples[self.used_samples..];
-            if input.is_empty() && !self.input_is_over {
+            if input.is_empty() && (!self.input_is_over || self.feeds_silence) {
+                if pulls == MOST_INPUT_BLOCKS {
+                    break;
+                }
                 self.pull()?;
+                pulls += 1;
                 continue;
             }
             block.samples.resize((frames + room) * channels, 0.0);
