@@ -6,7 +6,7 @@ use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::app::words;
-use crate::convert::{Action, Batch, Job, Options, command_line};
+use crate::convert::{Action, Batch, Job, Options, PassedOver, command_line};
 use crate::formats::Info;
 use crate::text::printable_path;
 
@@ -25,7 +25,7 @@ pub struct Listing {
     pub refusal: Option<String>,
 }
 
-/// A file, or a folder above its files.
+/// A file, a folder above its files, or a file with sound that is passed over.
 pub struct Row {
     pub path: PathBuf,
     pub name: String,
@@ -33,7 +33,7 @@ pub struct Row {
     /// Whether it was added itself, not found in a folder.
     pub is_input: bool,
     pub info: Option<Info>,
-    /// `None` for a folder.
+    /// `None` for a folder, or a file that is passed over.
     pub action: Option<Action>,
 }
 
@@ -56,9 +56,18 @@ impl Listing {
         for input in inputs {
             let found: Vec<&Job> =
                 std::iter::from_fn(|| jobs.next_if(|job| job.input.starts_with(input))).collect();
-            if !matches!(found[..], [job] if job.input == *input) {
+            let passed_over: Vec<_> = batches
+                .iter()
+                .flat_map(Batch::passed_over)
+                .filter(|file| file.path.starts_with(input))
+                .collect();
+            let is_passed_over = matches!(passed_over[..], [file] if file.path == *input);
+            if !is_passed_over && !matches!(found[..], [job] if job.input == *input) {
                 let name = words::file_name(input) + MAIN_SEPARATOR_STR;
-                let detail = words::count(found.len(), "audio file");
+                let mut detail = words::count(found.len(), "audio file");
+                if !passed_over.is_empty() {
+                    detail += &format!(", and {} passed over", passed_over.len());
+                }
                 rows.push(Row {
                     path: input.clone(),
                     name,
@@ -69,6 +78,7 @@ impl Listing {
                 });
             }
             rows.extend(found.into_iter().map(|job| Row::of(job, input, refusal.is_none())));
+            rows.extend(passed_over.into_iter().map(|file| Row::passed_over(file, input)));
         }
         Self { rows, refusal }
     }
@@ -111,12 +121,13 @@ impl Request {
 }
 
 impl Row {
+    fn passed_over(PassedOver { path, reason, .. }: &PassedOver, input: &Path) -> Self {
+        let (name, detail) = (name_within(path, input), format!("passed over, as {reason}"));
+        Self { path: path.clone(), name, detail, is_input: path == input, info: None, action: None }
+    }
+
     fn of(job: &Job, input: &Path, is_planned: bool) -> Self {
-        let is_input = job.input == input;
-        let name = match job.input.strip_prefix(input) {
-            Ok(inside) if !is_input => printable_path(inside),
-            _ => words::file_name(input),
-        };
+        let (name, is_input) = (name_within(&job.input, input), job.input == input);
         let detail = job.formats.as_ref().map_or_else(String::new, |(info, output)| {
             let (rate, name) = (words::kilohertz(output.rate_hz), words::file_name(&job.output));
             let outcome = format!("  →  {rate} · {} · {name}", output.format);
@@ -126,4 +137,23 @@ impl Row {
         let action = if is_planned || info.is_none() { job.action.clone() } else { Action::Convert };
         Self { path: job.input.clone(), name, detail, is_input, info, action: Some(action) }
     }
+}
+
+fn name_within(path: &Path, input: &Path) -> String {
+    match path.strip_prefix(input) {
+        Ok(inside) if path != input => printable_path(inside),
+        _ => words::file_name(input),
+    }
+}
+
+#[test]
+fn files_that_are_passed_over_are_listed_with_the_reason() {
+    let folder = tempfile::TempDir::new().unwrap();
+    for name in ["take.wav", ".hidden.wav"] {
+        std::fs::write(folder.path().join(name), "no matter").unwrap();
+    }
+    let listing = Listing::of(&Request { inputs: vec![folder.path().into()], options: Options::default() });
+    let details: Vec<_> = listing.rows.iter().map(|row| &*row.detail).collect();
+    assert_eq!(details, ["1 audio file, and 1 passed over", "", "passed over, as it is hidden"]);
+    assert_eq!((&*listing.rows[2].name, listing.files().count()), (".hidden.wav", 1));
 }
