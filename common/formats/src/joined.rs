@@ -2,6 +2,7 @@
 
 use super::decoder::{Decoder, Opened, place};
 use super::error::{Result, Warnings, unsupported};
+use super::signature::starts_as;
 use super::source::Source;
 use super::{Info, MAX_METADATA_ITEMS};
 
@@ -37,6 +38,20 @@ pub(super) fn followed_by(opened: Opened, following: Option<Source>) -> Opened {
 
 pub(super) fn warn_left_out(warnings: &mut Warnings) {
     warnings.add("another file is joined to its end, and is left out");
+}
+
+/// Looks for another file after the audio chunk of a pipe, which could not be seen when it was opened.
+pub(super) fn check_rest_of_pipe(source: &mut Source, warnings: &mut Warnings) -> Result<()> {
+    const STARTS: [&[u8]; 6] =
+        [b"RIFF????WAVE", b"riff\x2E\x91", b"FORM????AIF", b"caff\0\x01", b"DSD \x1C\0", b"FRM8\0"];
+    if source.is_pipe() {
+        source.uncover_pipe()?;
+        if source.skip_to(|bytes: &[u8; 12]| STARTS.iter().any(|start| starts_as(bytes, start)))? {
+            warn_left_out(warnings);
+        }
+        source.end_after(0);
+    }
+    Ok(())
 }
 
 struct Followed {

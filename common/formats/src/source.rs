@@ -93,6 +93,13 @@ impl Source {
         self.end = self.end.min(self.position.saturating_add(bytes));
     }
 
+    /// Goes to the end that [`end_after`](Self::end_after) gave a pipe, and shows what follows again.
+    pub fn uncover_pipe(&mut self) -> io::Result<()> {
+        self.skip(u64::MAX)?;
+        self.end = u64::MAX;
+        Ok(())
+    }
+
     pub fn position(&self) -> u64 {
         self.position
     }

@@ -2,6 +2,7 @@
 
 use crate::decoder::{Decoder, Opened, Pending, warn_truncated};
 use crate::error::{Result, Warnings};
+use crate::joined::check_rest_of_pipe;
 use crate::source::Source;
 use crate::{Codec, Container, Info, Metadata, SampleFormat};
 
@@ -74,9 +75,12 @@ impl DsdDecoder {
 }
 
 impl Decoder for DsdDecoder {
-    fn read(&mut self, samples: &mut [f64], _warnings: &mut Warnings) -> Result<usize> {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
         if self.pending.is_empty() {
             self.refill()?;
+        }
+        if self.pending.is_empty() {
+            check_rest_of_pipe(&mut self.source, warnings)?;
         }
         Ok(self.pending.hand_out(samples, self.layout.channels))
     }

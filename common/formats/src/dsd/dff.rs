@@ -28,6 +28,7 @@ pub(crate) fn open(mut source: Source, metadata: Metadata, warnings: &mut Warnin
         return Err(damaged("no `PROP` chunk describes its audio"));
     }
     let following = extent.following_file(&source);
+    source.end_after(extent.bytes.unwrap_or(0));
     let frames = (extent.bytes.unwrap_or(0) / channels as u64).saturating_mul(8);
     let layout = Layout { rate_hz, channels, block_bytes: 1, is_lowest_bit_first: false, frames };
     let opened = bits::open(source, Container::Dff, layout, metadata, warnings)?;

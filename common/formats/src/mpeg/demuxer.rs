@@ -7,6 +7,7 @@ use crc::{CRC_16_ARC, CRC_16_CMS, Crc, Digest, Table};
 use super::gapless::{DECODER_DELAY_FRAMES, Summary};
 use super::sync::{self, Header, LOOK_BYTES};
 use crate::error::{Result, Warnings, needs_ffmpeg};
+use crate::joined::check_rest_of_pipe;
 use crate::metadata::Gapless;
 use crate::packets::{Demuxer, Timeline};
 use crate::source::Source;
@@ -210,6 +211,7 @@ impl Demuxer for MpegDemuxer {
             }
             self.end_part(timeline, header.is_some(), warnings);
             warn_of_junk(warnings);
+            check_rest_of_pipe(&mut self.source, warnings)?;
             return Ok(false);
         };
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::timeline::{Demuxer, Timeline};
 use crate::codecs::Coding;
 use crate::error::{Result, Warnings};
+use crate::joined::check_rest_of_pipe;
 use crate::source::Source;
 
 pub(crate) enum Sizes {
@@ -68,6 +69,7 @@ impl Demuxer for Blocks {
         };
         let Some(packet) = packet else {
             self.finish(timeline, is_cut, warnings);
+            check_rest_of_pipe(&mut self.source, warnings)?;
             return Ok(false);
         };
         timeline.push(packet);

@@ -139,11 +139,12 @@ fn joined_files_of_packets_or_dsd_are_read_whole() {
         let mut reader = open(&bytes.repeat(2));
         assert_close(&read_all(&mut reader), &read_all(&mut open(&bytes)).repeat(2), 0.0, case);
         assert!(joined(reader.warnings()).contains("is joined to it"), "{case}");
-    }
-    for (bytes, _) in &files[1..3] {
-        let mut piped = open_pipe(&bytes.repeat(2));
-        assert_eq!(read_all(&mut piped).len(), 2 * 9001);
-        assert!(joined(piped.warnings()).contains("is joined to its end"), "{:?}", piped.warnings());
+        if !case.contains("ipod") && !case.contains("caf") {
+            let (mut one, mut two) = (open_pipe(&bytes), open_pipe(&bytes.repeat(2)));
+            assert_eq!(read_all(&mut two), read_all(&mut one), "{case}");
+            let says_so = |reader: &Reader| joined(reader.warnings()).contains("is joined to its end");
+            assert!(says_so(&two) && !says_so(&one), "{case}, piped");
+        }
     }
 }
 
