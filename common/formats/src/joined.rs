@@ -2,6 +2,7 @@
 
 use super::decoder::{Decoder, Opened, place};
 use super::error::{Result, Warnings, unsupported};
+use super::signature::starts_as;
 use super::source::Source;
 use super::{Info, MAX_METADATA_ITEMS};
 
@@ -28,6 +29,48 @@ pub(super) fn join(first: Opened, open: Open, warnings: &mut Warnings) -> Result
         info.frames = next.frames.map(|more| frames.saturating_add(more));
     }
     Ok(Opened { info, metadata, decoder: Box::new(joined) })
+}
+
+/// Tells [`join`] of the file that starts at `following`, for a decoder that does not look there itself.
+pub(super) fn followed_by(opened: Opened, following: Option<Source>) -> Opened {
+    Opened { decoder: Box::new(Followed { decoder: opened.decoder, following }), ..opened }
+}
+
+pub(super) fn warn_left_out(warnings: &mut Warnings) {
+    warnings.add("another file is joined to its end, and is left out");
+}
+
+/// Looks for another file after the audio chunk of a pipe, which could not be seen when it was opened.
+pub(super) fn check_rest_of_pipe(source: &mut Source, warnings: &mut Warnings) -> Result<()> {
+    const STARTS: [&[u8]; 6] =
+        [b"RIFF????WAVE", b"riff\x2E\x91", b"FORM????AIF", b"caff\0\x01", b"DSD \x1C\0", b"FRM8\0"];
+    if source.is_pipe() {
+        source.uncover_pipe()?;
+        if source.skip_to(|bytes: &[u8; 12]| STARTS.iter().any(|start| starts_as(bytes, start)))? {
+            warn_left_out(warnings);
+        }
+        source.end_after(0);
+    }
+    Ok(())
+}
+
+struct Followed {
+    decoder: Box<dyn Decoder>,
+    following: Option<Source>,
+}
+
+impl Decoder for Followed {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        self.decoder.read(samples, warnings)
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<()> {
+        self.decoder.seek(frame)
+    }
+
+    fn take_following(&mut self) -> Option<Source> {
+        self.following.take()
+    }
 }
 
 impl Joined {
@@ -59,10 +102,16 @@ impl Decoder for Joined {
             self.next_frame = self.next_frame.saturating_add(frames as u64);
             if frames > 0 {
                 return Ok(frames);
-            } else if let Some((_, next)) = self.parts.get_mut(self.current + 1) {
+            }
+            let (start, decoder) = &self.parts[self.current];
+            let end_frame = decoder.found_frames().map_or(self.next_frame, |frames| start + frames);
+            if let Some((_, next)) = self.parts.get_mut(self.current + 1) {
                 next.seek(0)?;
-            } else if self.open_next(self.next_frame, warnings)?.is_none() {
+            } else if self.open_next(end_frame, warnings)?.is_none() {
                 return Ok(0);
+            } else if self.next_frame > end_frame {
+                // A seek went past the end of a file that was not yet known to have another after it.
+                self.parts[self.current + 1].1.seek(self.next_frame - end_frame)?;
             }
             self.current += 1;
         }

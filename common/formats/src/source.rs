@@ -93,6 +93,13 @@ impl Source {
         self.end = self.end.min(self.position.saturating_add(bytes));
     }
 
+    /// Goes to the end that [`end_after`](Self::end_after) gave a pipe, and shows what follows again.
+    pub fn uncover_pipe(&mut self) -> io::Result<()> {
+        self.skip(u64::MAX)?;
+        self.end = u64::MAX;
+        Ok(())
+    }
+
     pub fn position(&self) -> u64 {
         self.position
     }
@@ -167,6 +174,19 @@ impl Source {
             io::copy(&mut self.take(count), &mut io::sink())?;
         }
         Ok(())
+    }
+
+    /// Goes on to the first `N` bytes that are `wanted`, and says whether there are any.
+    pub fn skip_to<const N: usize>(&mut self, wanted: impl Fn(&[u8; N]) -> bool) -> io::Result<bool> {
+        loop {
+            let bytes = self.peek(AHEAD_BYTES)?;
+            let (found, searched) =
+                (bytes.array_windows().position(&wanted), bytes.len().saturating_sub(N - 1));
+            self.skip(found.unwrap_or(searched) as u64)?;
+            if found.is_some() || searched == 0 {
+                return Ok(found.is_some());
+            }
+        }
     }
 
     /// Goes to `position`, or to the end if that comes first. A pipe only goes forward.
