@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
+use resinc_units::text::printable_path;
+
 /// Refuses a folder, and a pipe or a device, which could keep a reader waiting for ever.
 pub fn check_is_file(path: &Path) -> io::Result<()> {
     if fs::metadata(path)?.is_file() { Ok(()) } else { Err(io::Error::other("it is not a file")) }
@@ -39,6 +41,13 @@ pub fn write_new(folder: &Path, name: impl Fn(u32) -> String, bytes: &[u8]) -> i
     let free = (1..).map(|number| folder.join(name(number))).find(|path| path.symlink_metadata().is_err());
     let path = free.ok_or(ErrorKind::AlreadyExists)?;
     write(&path, bytes, false).map(|()| path)
+}
+
+/// A file's name without its folders, safe to show, and short enough to leave room for what is said of it.
+pub fn shown_name(path: &Path) -> String {
+    const MOST_CHARACTERS: usize = 80;
+    let name = printable_path(path.file_name().map_or(path, Path::new));
+    name.char_indices().nth(MOST_CHARACTERS).map_or(name.clone(), |(end, _)| format!("{}…", &name[..end]))
 }
 
 /// What is left of `name` for any file system.

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use atomic_float::AtomicF64;
 use atomic_refcell::AtomicRefCell;
@@ -26,6 +26,9 @@ thread_local! {
     /// The framework makes an instance from no arguments, and gives no way to reach it.
     static NEWEST: Cell<Option<Arc<Link>>> = const { Cell::new(None) };
 }
+
+/// Tells the host that the project has changed.
+pub type MarkDirty = Box<dyn Fn() + Send>;
 
 /// One of the host's accounts of its transport.
 #[derive(Clone, Copy, Default)]
@@ -53,6 +56,7 @@ pub struct Link {
     bar_beats: AtomicF64,
     /// As of the last block.
     tail_frames: AtomicU32,
+    mark_dirty: Mutex<Option<MarkDirty>>,
     /// Whatever the entry point needs to live as long as the instance.
     pub entry_state: OnceLock<Box<dyn Any + Send + Sync>>,
 }
@@ -69,6 +73,7 @@ impl Link {
             tempo_bpm: SLOWEST_BPM.into(),
             bar_beats: 4.0.into(),
             tail_frames: 0.into(),
+            mark_dirty: None.into(),
             entry_state: OnceLock::new(),
         });
         NEWEST.set(Some(link.clone()));
@@ -119,6 +124,19 @@ impl Link {
     pub fn set_host(&self, name: &str) {
         self.gives_output_position
             .store(OUTPUT_POSITION_HOSTS.iter().any(|host| name.starts_with(host)), Relaxed);
+    }
+
+    pub fn set_mark_dirty(&self, mark_dirty: Option<MarkDirty>) {
+        *self.mark_dirty.lock().unwrap_or_else(PoisonError::into_inner) = mark_dirty;
+    }
+
+    /// Only for the host's main thread.
+    pub fn mark_dirty(&self) {
+        self.mark_dirty
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .for_each(|mark_dirty| mark_dirty());
     }
 
     pub fn set_rate(&self, rate_hz: u32) {

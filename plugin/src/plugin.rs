@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::dsp::{self, CHUNK_FRAMES, CaptureLength, Chain, HOST_RATES_HZ, HostTime};
-use crate::editor::ResincEditor;
+use crate::editor::{History, ResincEditor};
 use crate::link::Link;
 use crate::monitor::Probe;
 use crate::notes::note;
@@ -74,14 +74,24 @@ impl Plugin for Resinc {
 
     type Editor = ResincEditor;
     type SysExMessage = ();
+    /// The only task, which runs on the host's main thread, tells it of an edit that moved no parameter.
     type BackgroundTask = ();
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let link = self.link.clone();
+        Box::new(move |()| link.mark_dirty())
+    }
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<ResincEditor> {
-        Some(ResincEditor::new(self.params.clone(), self.probe.monitor()))
+    fn editor(&mut self, tasks: AsyncExecutor<Self>) -> Option<ResincEditor> {
+        Some(ResincEditor::new(
+            self.params.clone(),
+            self.probe.monitor(),
+            History::new(move || tasks.execute_gui(())),
+        ))
     }
 
     fn filter_state(state: &mut PluginState) {

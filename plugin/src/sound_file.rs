@@ -7,7 +7,6 @@ use std::path::Path;
 use resinc_engine::Setup;
 use resinc_formats::metadata::LoopKind;
 use resinc_formats::{Metadata, Reader};
-use resinc_units::text::printable_path;
 
 use crate::dsp::{self, Capture, Frame, HOST_RATES_HZ, Marker, Origin, Sound};
 use crate::{disk, state};
@@ -20,7 +19,6 @@ const SIDES: &str = "lrm-lrlrmlrmlmrlmr";
 
 pub struct Loaded {
     pub sound: Sound,
-    pub root_key: Option<i32>,
     pub has_loop: bool,
     /// Where the sound is not simply the file's, in words for the user.
     pub remarks: Vec<String>,
@@ -29,7 +27,13 @@ pub struct Loaded {
 /// It takes a while, so it is not for the editor's thread.
 pub fn load(path: &Path) -> Result<Loaded, Box<dyn Error>> {
     disk::check_is_file(path)?;
-    let (mut reader, mut remarks) = (Reader::open(path)?, Vec::new());
+    let mut reader = match Reader::open(path) {
+        Err(resinc_formats::Error::NeedsFfmpeg(format)) => {
+            return Err(format!("Keys does not read {format}. Convert it to WAV or FLAC first").into());
+        }
+        reader => reader?,
+    };
+    let mut remarks = Vec::new();
     let (file_hz, file_channels) = (reader.info().rate_hz, reader.info().channels);
     let rate_hz = if HOST_RATES_HZ.contains(&file_hz) { file_hz } else { FALLBACK_HZ };
     let weights = stereo_weights(file_channels, reader.metadata(), &mut remarks);
@@ -44,7 +48,8 @@ pub fn load(path: &Path) -> Result<Loaded, Box<dyn Error>> {
     let mut capture =
         Capture { rate_hz, channels: file_channels.min(2), lead_in_frames: 0, frames, origin: None };
     capture.origin = Some(Origin {
-        name: printable_path(path.file_name().unwrap_or_default().as_ref()),
+        name: disk::shown_name(path),
+        root_key: pitch.map(|pitch| pitch.round() as i32),
         sharp_semitones: pitch.map_or(0.0, |pitch| pitch - pitch.round()),
         packed: state::pack(&Vec::from_iter(capture.samples()), capture.channels).into(),
     });
@@ -66,7 +71,7 @@ pub fn load(path: &Path) -> Result<Loaded, Box<dyn Error>> {
             remarks.push("its loop lies outside its audio".into());
         }
     }
-    Ok(Loaded { sound, root_key: pitch.map(|pitch| pitch.round() as i32), has_loop, remarks })
+    Ok(Loaded { sound, has_loop, remarks })
 }
 
 /// Each channel's gain into the left and into the right. Surround is folded down as ITU-R BS.775 has it.

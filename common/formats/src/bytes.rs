@@ -155,3 +155,8 @@ impl Put for Vec<u8> {
         self
     }
 }
+
+/// A chunk's id as messages show it.
+pub(super) fn chunk_name(id: &[u8; 4]) -> String {
+    format!("`{}`", id.trim_ascii_end().escape_ascii())
+}

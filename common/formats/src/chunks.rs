@@ -1,6 +1,6 @@
 //! The walk through a file of chunks, shared by WAV, W64, AIFF, CAF and DSDIFF.
 
-use super::bytes::{Fields, Order};
+use super::bytes::{Fields, Order, chunk_name};
 use super::error::{Error, Result, Warnings, damaged};
 use super::source::Source;
 use super::{FileType, MAX_METADATA_BYTES, MAX_METADATA_ITEMS, trailer};
@@ -32,13 +32,8 @@ pub(super) struct Header {
 
 impl Header {
     pub fn name(&self) -> String {
-        name(&self.id)
+        chunk_name(&self.id)
     }
-}
-
-/// A chunk's id as messages show it.
-pub(super) fn name(id: &[u8; 4]) -> String {
-    format!("`{}`", id.trim_ascii_end().escape_ascii())
 }
 
 /// What is left of the limits on one file's metadata.
@@ -188,7 +183,7 @@ pub(super) fn walk(
         skip_padding(source, style, source.position() - body_start)?;
     }
     let mut audio =
-        audio.ok_or_else(|| damaged(format!("it has no {} chunk, so no audio", name(audio_id))))?;
+        audio.ok_or_else(|| damaged(format!("it has no {} chunk, so no audio", chunk_name(audio_id))))?;
     if !source.is_pipe() {
         if opens_file(source)? {
             audio.following = Some(source.position());

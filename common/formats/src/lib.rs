@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `reader`, `writer` | the two ways in; they pick the container |
 //! | `table`, `foreign`, `signature` | every format's names, extensions and signatures; those that only ffmpeg reads |
+//! | `extensions` | the names of both kinds together |
 //! | `info`, `output`, `limits`, `error` | what a file holds, what one is to hold, and what can be wrong with it |
 //! | `decoder`, `joined` | what each container's parser hands to the reader; several files end to end |
 //! | [`metadata`] | one model for every container's metadata, and its rescaling |
@@ -30,6 +31,7 @@ mod dsd;
 mod error;
 #[doc(hidden)]
 pub mod exercise;
+mod extensions;
 mod ffmpeg;
 mod flac;
 mod foreign;
@@ -59,14 +61,12 @@ mod wav;
 mod writer;
 
 pub use error::{Error, Result, Warning};
+pub use extensions::{has_audio_extension, readable_extensions};
 pub use guard::quiet_panic_hook;
 pub use info::{Codec, Info, RawLayout, SampleFormat};
 pub use limits::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
 pub use metadata::{Change, Metadata, Timing};
 pub use output::OutputSpec;
 pub use reader::{ReadOptions, Reader};
-pub use table::{
-    Container, FILE_TYPES, FileType, OutputContainer, has_audio_extension, readable_extensions,
-    readable_names, writable_extensions,
-};
+pub use table::{Container, FILE_TYPES, FileType, OutputContainer, readable_names, writable_extensions};
 pub use writer::Writer;

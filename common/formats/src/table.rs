@@ -6,7 +6,6 @@
 use std::fmt;
 use std::path::Path;
 
-use super::foreign;
 use super::signature::{has_extension, starts_as};
 
 /// The kind of file, as its content shows it.
@@ -240,16 +239,6 @@ impl FileType {
     }
 }
 
-/// Whether a path is named as audio or video: raw, readable or neither.
-pub fn has_audio_extension(path: &Path) -> bool {
-    FileType::of_path(path).is_some() || foreign::is_named(path)
-}
-
-/// The extensions of all that can be opened with nothing said about it, by ffmpeg included.
-pub fn readable_extensions() -> impl Iterator<Item = &'static str> {
-    FileType::self_describing().flat_map(|row| row.extensions).copied().chain(foreign::extensions())
-}
-
 /// What can be read, for a message: `WAV, RF64, ... or DFF`.
 pub fn readable_names() -> String {
     one_of(FileType::self_describing().map(|row| row.known_as.into()))
@@ -312,13 +301,8 @@ mod tests {
             for extension in row.extensions {
                 let path = Path::new("a").with_extension(extension.to_uppercase());
                 assert_eq!(container(FileType::of_path(&path)), Some(row.container));
-                assert!(!foreign::is_named(&path));
             }
         }
-        assert_eq!(
-            ["a.Wma", "a.pcm", "a.txt", "wav"].map(|name| has_audio_extension(name.as_ref())),
-            [true, true, false, false]
-        );
     }
 
     #[test]

@@ -68,10 +68,16 @@ impl Plot {
             y.ticks.iter().map(|(_, label)| text(label).size().x).fold(y.least_label_width, f32::max);
         let area = Rect::from_min_max(rect.min + vec2(gutter + 16.0, 34.0), rect.max - vec2(14.0, 24.0));
         let grid = Stroke::new(1.0, color::GRID);
+        let mut labelled_until = f32::MIN;
         for (value, label) in &x.ticks {
             let (across, label) = (lerp(area.x_range(), x.fraction(*value)), text(label));
             painter.vline(across, area.y_range(), grid);
-            painter.galley(pos2(across - label.size().x / 2.0, area.bottom() + 5.0), label, color::FAINT);
+            let left = across - label.size().x / 2.0;
+            // In a narrow plot, a label that would touch the last is left out.
+            if left > labelled_until + 4.0 {
+                labelled_until = left + label.size().x;
+                painter.galley(pos2(left, area.bottom() + 5.0), label, color::FAINT);
+            }
         }
         for (value, label) in &y.ticks {
             let (down, label) = (lerp(area.bottom_up_range(), y.fraction(*value)), text(label));

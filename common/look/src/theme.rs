@@ -1,6 +1,12 @@
 //! Colours, fonts, and the style of egui's own widgets.
 
-use egui::{Context, FontData, FontDefinitions, FontFamily, Stroke, TextStyle, Theme, Visuals, vec2};
+use std::sync::{Arc, LazyLock};
+
+use egui::{
+    Context, FallbackRequest, FontData, FontDefinitions, FontFamily, FontInsert, FontProvider, Stroke,
+    TextStyle, Theme, Visuals, vec2,
+};
+use egui_system_font_provider::SystemFontProvider;
 
 /// The height of every button, in points.
 pub const CONTROL_HEIGHT: f32 = 26.0;
@@ -59,6 +65,7 @@ pub mod font {
 /// Installs the fonts and the style. Fonts take effect from the next frame, so call this before the first.
 pub fn apply(context: &Context) {
     context.set_fonts(fonts());
+    context.add_font_provider(Arc::new(SystemFonts));
     context.set_theme(Theme::Dark);
     context.style_mut_of(Theme::Dark, |style| {
         style.visuals = visuals();
@@ -75,6 +82,16 @@ pub fn apply(context: &Context) {
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.7;
     });
+}
+
+/// For names in other scripts. Listing the system's fonts is slow, so that waits until a letter is missing.
+struct SystemFonts;
+
+impl FontProvider for SystemFonts {
+    fn font_for(&self, request: &FallbackRequest<'_>) -> Option<FontInsert> {
+        static PROVIDER: LazyLock<SystemFontProvider> = LazyLock::new(SystemFontProvider::new);
+        PROVIDER.font_for(request)
+    }
 }
 
 fn fonts() -> FontDefinitions {

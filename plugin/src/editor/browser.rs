@@ -15,8 +15,8 @@ use crate::presets::{Folder, Preset, UserPreset};
 pub struct Browser {
     factory: Vec<FactoryPreset>,
     folder: Folder,
-    /// The preset that the settings last matched, and the host's loads by then. A later load ends it.
-    last: Option<(Preset, u64)>,
+    /// The preset that the settings are, or came from.
+    last: Option<Preset>,
     question: Option<Question>,
 }
 
@@ -61,7 +61,7 @@ impl Browser {
                 );
             }
             params.pattern_store.put(preset.patterns.clone());
-            self.last = Some((preset, params.view.loads()));
+            self.remember(Some(preset), params);
         }
         self.ask(ui.ctx(), controls, params);
     }
@@ -78,24 +78,35 @@ impl Browser {
     }
 
     fn is_last(&self, preset: &Preset) -> bool {
-        self.last.as_ref().is_some_and(|(last, _)| last == preset)
+        self.last.as_ref() == Some(preset)
     }
 
     /// Finds the preset that the settings are, or came from, and returns the name to show.
     fn follow(&mut self, controls: &Controls, params: &ResincParams) -> String {
-        let (loads, slots) = (params.view.loads(), params.pattern_store.slots());
+        let (view, slots) = (params.view.get(), params.pattern_store.slots());
         let is_loaded = |preset: &Preset, keeps_mix| preset.is_loaded(controls.all(), &slots, keeps_mix);
-        self.last.take_if(|(_, loads_then)| *loads_then != loads);
-        if let Some((last, _)) =
-            self.last.as_ref().filter(|(last, _)| is_loaded(last, params.view.get().locks_mix))
-        {
+        // A project has the name, and so has a preset of the host's own.
+        if self.last.as_ref().map(|last| &last.name) != view.preset.as_ref() {
+            self.last =
+                self.all().filter(|preset| Some(&preset.name) == view.preset.as_ref()).last().cloned();
+        }
+        if let Some(last) = self.last.as_ref().filter(|last| is_loaded(last, view.locks_mix)) {
             return printable(&last.name);
         }
         // The user's own come last, and say more: they hold every slot.
-        let matching = self.all().filter(|preset| is_loaded(preset, false)).last().cloned();
-        let mark = if matching.is_some() { "" } else { " *" };
-        self.last = matching.map(|preset| (preset, loads)).or(self.last.take());
-        self.last.as_ref().map_or("Custom".into(), |(last, _)| printable(&last.name) + mark)
+        match self.all().filter(|preset| is_loaded(preset, false)).last().cloned() {
+            Some(matching) => {
+                let name = printable(&matching.name);
+                self.remember(Some(matching), params);
+                name
+            }
+            None => self.last.as_ref().map_or("Custom".into(), |last| printable(&last.name) + " *"),
+        }
+    }
+
+    fn remember(&mut self, preset: Option<Preset>, params: &ResincParams) {
+        params.view.update(|view| view.preset = preset.as_ref().map(|preset| preset.name.clone()));
+        self.last = preset;
     }
 
     /// Returns the preset that was clicked.
@@ -191,7 +202,7 @@ impl Browser {
             }
         };
         if outcome.is_ok() {
-            self.last = kept.map(|preset| (preset, params.view.loads()));
+            self.remember(kept, params);
         }
         status::say(context, outcome);
     }

@@ -43,6 +43,7 @@ pub fn menu_column(ui: &mut Ui, title: &str, accent: Color32, entries: impl FnOn
         ui.style_mut().override_font_id = Some(look::font::regular(12.0));
         ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
         let spacing = ui.spacing_mut();
+        spacing.scroll = egui::style::ScrollStyle::thin();
         (spacing.item_spacing.y, spacing.button_padding.x, spacing.interact_size.y) = (0.0, 4.0, 23.0);
         ui.horizontal(|ui| {
             ui.add_space(4.0);

@@ -39,4 +39,5 @@ mod window;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use undo::History;
 pub use window::ResincEditor;

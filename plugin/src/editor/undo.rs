@@ -15,8 +15,9 @@ const MAX_EDITS: usize = 200;
 /// Each of these keeps a whole capture alive.
 const MAX_NEW_CAPTURES: usize = 8;
 
-#[derive(Default)]
 pub struct History {
+    /// Tells the host of a change that it has not seen, since it is to no parameter.
+    mark_dirty: Box<dyn Fn() + Send>,
     /// Oldest first. Those from `done` on have been undone.
     edits: VecDeque<Edit>,
     done: usize,
@@ -34,6 +35,17 @@ struct Edit {
 }
 
 impl History {
+    pub fn new(mark_dirty: impl Fn() + Send + 'static) -> Self {
+        Self {
+            mark_dirty: Box::new(mark_dirty),
+            edits: VecDeque::new(),
+            done: 0,
+            loads: 0,
+            slots: None,
+            sound: None,
+        }
+    }
+
     pub fn can_undo(&self) -> bool {
         self.done > 0
     }
@@ -45,7 +57,8 @@ impl History {
     /// Makes one edit of `moves` and of whatever else has changed.
     pub fn note(&mut self, mut moves: Vec<Move>, params: &ResincParams) {
         if self.loads != params.view.loads() {
-            *self = Self { loads: params.view.loads(), ..Self::default() };
+            self.edits.clear();
+            (self.done, self.loads, self.slots, self.sound) = (0, params.view.loads(), None, None);
         }
         moves.retain(|change| change.positions[0] != change.positions[1]);
         let after = params.pattern_store.slots();
@@ -57,6 +70,9 @@ impl History {
         let sounds = before.filter(|before| !before.is(&after)).map(|before| [before, after]);
         if moves.is_empty() && slots.is_none() && sounds.is_none() {
             return;
+        }
+        if slots.is_some() || sounds.is_some() {
+            (self.mark_dirty)();
         }
         self.edits.truncate(self.done);
         if let (Some(last), Some(next)) =
@@ -102,5 +118,6 @@ impl History {
             params.capture_store.load(sounds[side].clone());
             self.sound = Some(sounds[side].clone());
         }
+        (self.mark_dirty)();
     }
 }

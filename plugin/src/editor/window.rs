@@ -39,8 +39,8 @@ pub struct ResincEditor {
 }
 
 impl ResincEditor {
-    pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>) -> Self {
-        let (size, history) = Default::default();
+    pub fn new(params: Arc<ResincParams>, monitor: Arc<Monitor>, history: History) -> Self {
+        let (size, history) = (Arc::default(), Arc::new(history.into()));
         Self { params, monitor, size, history, state: None.into(), threads: WindowThreads::new() }
     }
 

@@ -68,8 +68,9 @@ impl Folder {
             match read(&path) {
                 Ok(preset) => self.presets.push(UserPreset { preset, path }),
                 Err(cause) => {
-                    let name = printable_path(path.file_name().unwrap_or_default().as_ref());
-                    self.troubles.push(format!("Skipped the preset {name}: {cause}"));
+                    let kind = if cause.is::<serde_json::Error>() { "it is damaged: " } else { "" };
+                    self.troubles
+                        .push(format!("Skipped the preset {}: {kind}{cause}", disk::shown_name(&path)));
                 }
             }
         }

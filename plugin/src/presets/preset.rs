@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::params::Handle;
 use crate::pattern::{Pattern, Slots};
 
-/// Presets leave these as they are.
-const UNTOUCHED: [&str; 2] = ["bypass", "capture"];
+/// Presets leave these as they are. Root belongs to the sound.
+const UNTOUCHED: [&str; 3] = ["bypass", "capture", "root"];
 
 #[derive(Clone, PartialEq)]
 pub struct Preset {

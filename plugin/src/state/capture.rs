@@ -33,6 +33,7 @@ pub struct SavedCapture {
 #[derive(Serialize, Deserialize)]
 struct SavedFile {
     name: String,
+    root_key: Option<i32>,
     sharp_semitones: f64,
 }
 
@@ -49,9 +50,11 @@ impl SavedCapture {
             samples: BASE64_STANDARD.encode(&bytes),
             crc32: crc32fast::hash(&bytes),
             markers: Some(*markers).filter(|markers| *markers != Markers::whole(capture.body().len())),
-            file: origin
-                .clone()
-                .map(|Origin { name, sharp_semitones, .. }| SavedFile { name, sharp_semitones }),
+            file: origin.clone().map(|Origin { name, root_key, sharp_semitones, .. }| SavedFile {
+                name,
+                root_key,
+                sharp_semitones,
+            }),
         }
     }
 
@@ -89,8 +92,9 @@ impl SavedCapture {
         {
             return Err("its length is impossible");
         }
-        let origin = self.file.map(|SavedFile { name, sharp_semitones }| Origin {
+        let origin = self.file.map(|SavedFile { name, root_key, sharp_semitones }| Origin {
             name,
+            root_key,
             sharp_semitones: sharp_semitones.clamp(-1.0, 1.0),
             packed: bytes,
         });

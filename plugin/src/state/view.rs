@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 const FORMAT: u32 = 1;
 
 /// How the editor was left.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct View {
     format: u32,
     /// In points.
@@ -22,6 +22,9 @@ pub struct View {
     /// Presets leave Mix as it is.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub locks_mix: bool,
+    /// The name of the preset that the settings came from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub preset: Option<String>,
 }
 
 impl View {
@@ -37,6 +40,7 @@ impl Default for View {
             speed_in_semitones: false,
             shows_patterns: false,
             locks_mix: false,
+            preset: None,
         }
     }
 }
@@ -49,7 +53,7 @@ pub struct ViewStore {
 
 impl ViewStore {
     pub fn get(&self) -> View {
-        *self.view.lock().unwrap_or_else(PoisonError::into_inner)
+        self.view.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// How many projects, or presets of the host's own, have been loaded.

@@ -4,12 +4,13 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, AtomicU32};
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::events::{CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_TRANSPORT, clap_event_transport};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
@@ -108,6 +109,12 @@ unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
         let instance = &mut *plugin.cast::<Instance>().cast_mut();
         if let Some(get_extension) = (*instance.host).get_extension {
             instance.host_tail = get_extension(instance.host, CLAP_EXT_TAIL.as_ptr()).cast();
+            let state: *const clap_host_state = get_extension(instance.host, CLAP_EXT_STATE.as_ptr()).cast();
+            if let Some(mark_dirty) = state.as_ref().and_then(|state| state.mark_dirty) {
+                // The host outlives the link, which calls this on the main thread.
+                let host = AtomicPtr::new(instance.host.cast_mut());
+                instance.link.set_mark_dirty(Some(Box::new(move || mark_dirty(host.load(Relaxed)))));
+            }
         }
         instance.framework.init.is_some_and(|init| init(plugin))
     }

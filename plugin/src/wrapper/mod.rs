@@ -5,6 +5,7 @@
 //! - When it splits a block for automation, it counts bars from beat 0, whatever the host said.
 //! - After a CLAP transport event within a block, it adds that event's offset to the position once more.
 //! - It asks a CLAP host for a restart when the first activation gives the latency.
+//! - It cannot tell the host that a pattern or a sound has changed.
 //! - It does not pass on the host's name, and Ardour's positions need correcting.
 
 mod clap;

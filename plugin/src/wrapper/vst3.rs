@@ -86,14 +86,15 @@ impl IPluginFactoryTrait for Factory {
         let Some((wrapper, link)) = Link::of_new(|| ComWrapper::new(Wrapper::<Resinc>::new())) else {
             return kInternalError;
         };
-        let (Some(component), Some(processor)) = (wrapper.as_com_ref::<IComponent>(), wrapper.as_com_ref())
+        let (Some(component), Some(processor), Some(controller)) =
+            (wrapper.as_com_ref::<IComponent>(), wrapper.as_com_ref(), wrapper.as_com_ref())
         else {
             return kInternalError;
         };
         // SAFETY: nobody else has the new object yet, and the host gives room for its address.
         unsafe {
             let component = component.as_ptr();
-            vst3_calls::install(component, processor.as_ptr(), &link);
+            vst3_calls::install(component, processor.as_ptr(), controller.as_ptr(), &link);
             ((*(*component).vtbl).base.base.queryInterface)(component.cast(), interface.cast(), object)
         }
     }

@@ -1,6 +1,6 @@
 //! The calls on a VST3 instance that come here before the framework, or in its place.
 //!
-//! A VST3 object starts with the address of its table of calls. Each instance gets changed copies of two tables.
+//! A VST3 object starts with the address of its table of calls. Each instance gets changed copies of three tables.
 
 use std::ptr;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ProcessContext_::StatesAndFl
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{FUnknown, IPluginBase, IPluginBaseVtbl, kResultOk, tresult};
 
-use crate::link::{Link, Report};
+use crate::link::{Link, MarkDirty, Report};
 
 /// The object points to `calls`, and so to the whole.
 #[repr(C)]
@@ -21,14 +21,21 @@ struct Table<Calls> {
     link: *const Link,
 }
 
+type Tables = (Table<IComponentVtbl>, Table<IAudioProcessorVtbl>, Table<IEditControllerVtbl>);
+
 // SAFETY: a table is never changed, and a link may be shared between threads.
 unsafe impl<Calls> Send for Table<Calls> {}
 // SAFETY: as above.
 unsafe impl<Calls> Sync for Table<Calls> {}
 
 /// # Safety
-/// Both must be the framework's object for the instance that holds `link`, and not yet in use.
-pub unsafe fn install(component: *mut IComponent, processor: *mut IAudioProcessor, link: &Arc<Link>) {
+/// All must be the framework's object for the instance that holds `link`, and not yet in use.
+pub unsafe fn install(
+    component: *mut IComponent,
+    processor: *mut IAudioProcessor,
+    controller: *mut IEditController,
+    link: &Arc<Link>,
+) {
     // SAFETY: the caller's promise. The instance, and so the link and the tables, last as long as the object.
     unsafe {
         let framework = *(*component).vtbl;
@@ -37,14 +44,29 @@ pub unsafe fn install(component: *mut IComponent, processor: *mut IAudioProcesso
         let framework = *(*processor).vtbl;
         let calls = IAudioProcessorVtbl { process, getTailSamples: tail, ..framework };
         let for_processor = Table { calls, framework, link: Arc::as_ptr(link) };
+        let framework = *(*controller).vtbl;
+        let calls = IEditControllerVtbl { setComponentHandler: set_handler, ..framework };
+        let for_controller = Table { calls, framework, link: Arc::as_ptr(link) };
 
-        let kept = link.entry_state.get_or_init(|| Box::new((for_component, for_processor)));
-        if let Some((for_component, for_processor)) =
-            kept.downcast_ref::<(Table<IComponentVtbl>, Table<IAudioProcessorVtbl>)>()
-        {
+        let kept = link.entry_state.get_or_init(|| Box::new((for_component, for_processor, for_controller)));
+        if let Some((for_component, for_processor, for_controller)) = kept.downcast_ref::<Tables>() {
             (*component).vtbl = ptr::from_ref(for_component).cast();
             (*processor).vtbl = ptr::from_ref(for_processor).cast();
+            (*controller).vtbl = ptr::from_ref(for_controller).cast();
         }
+    }
+}
+
+unsafe extern "system" fn set_handler(
+    controller: *mut IEditController,
+    handler: *mut IComponentHandler,
+) -> tresult {
+    // SAFETY: only an installed table leads here, and `handler` is null or the host's object, which the cast keeps alive.
+    unsafe {
+        let table = &*(*controller).vtbl.cast::<Table<IEditControllerVtbl>>();
+        let host = ComRef::from_raw(handler).and_then(|handler| handler.cast::<IComponentHandler2>());
+        (*table.link).set_mark_dirty(host.map(|host| Box::new(move || _ = host.setDirty(1)) as MarkDirty));
+        (table.framework.setComponentHandler)(controller, handler)
     }
 }
 

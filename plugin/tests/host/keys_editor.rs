@@ -82,9 +82,15 @@ fn a_file_is_loaded_with_its_root_and_loop_and_a_bad_one_leaves_it() {
     session.act_on("Path…", "click 1");
     session.answer(&format!("file://{}", in_home("b%20c.mp3").display()));
     session.expect_shown("Loaded");
-    assert!(component_db(&note(&mut session.host, 69, BEAT), 500.0, RATE) > -13.0);
+    session.expect("Root", "C4");
+    session.expect("Loop", "Off");
+    assert!(component_db(&note(&mut session.host, 60, BEAT), 500.0, RATE) > -13.0);
     session.act_on("Undo", "click 1");
     assert!(session.host.saved_sound() == sound);
+    session.expect("Root", "A4");
+    session.act_on("Next", "click 1");
+    session.expect("Speed", "0.500x");
+    assert_eq!(session.host.text("Root"), "A4");
 }
 
 #[test]

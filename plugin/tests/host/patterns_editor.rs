@@ -1,6 +1,7 @@
 //! The page for patterns, worked as a user would.
 
 use std::fs;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::desktop::{Session, choose_in_dialog, in_home, inside_xvfb};
 use crate::drawing::bar_of;
@@ -29,6 +30,7 @@ fn a_user_draws_bends_paints_copies_and_undoes() {
     session.expect("Pattern", "2");
     session.act_in(TIME, MARGIN, [0.49, 0.26], "click 1");
     session.expect_in_slot(2, "time, 0 0, 2 1, 4 0, volume");
+    session.wait_for("word of both edits", |session| session.host.requests().dirty_marks.load(Relaxed) == 2);
     session.act_in(TIME, MARGIN, [0.5, 0.25], "");
     session.expect_shown("2 beats in, 1 beat back. 0.50×");
     session.host.restart(RATE);

@@ -41,7 +41,7 @@ fn a_user_saves_loads_renames_and_deletes_a_preset() {
     assert_eq!(session.host.text("Mix"), "30 %");
     session.area("Reverse shimmer");
 
-    // The host's own presets: one that is also the user's, and one that is nobody's.
+    // The host loads presets of its own.
     let other = session.host.save();
     assert!(session.host.load(&state));
     session.click_all(&[NAME, "Rename…"]);
@@ -52,6 +52,11 @@ fn a_user_saves_loads_renames_and_deletes_a_preset() {
     session.click_all(&["Next"]);
     session.area("Half-time");
     assert!(session.host.load(&other));
+    session.area("Reverse shimmer");
+    session.host.set("Wow = 3").flush();
+    session.reopen(None);
+    session.area("Reverse shimmer *");
+    assert!(session.host.load(&state));
     session.area("Custom");
 }
 

@@ -2,7 +2,7 @@
 
 use super::EXPONENT_BIAS;
 use super::markers::{parse_instrument, parse_markers};
-use crate::bytes::{Fields, Order};
+use crate::bytes::{Fields, Order, chunk_name};
 use crate::chunks::{self, Header, Style, Visitor};
 use crate::codecs::adpcm::{self, QUICKTIME_BLOCK_BYTES};
 use crate::decoder::Opened;
@@ -53,7 +53,7 @@ impl AiffMetadata {
             _ if !chunks::is_id(&id) => Err(damaged("its name is not text")),
             _ => metadata.keep_chunk(ChunkHome::Aiff, id, body),
         };
-        tolerate(result, &format!("the {} chunk", chunks::name(&id)), warnings)
+        tolerate(result, &format!("the {} chunk", chunk_name(&id)), warnings)
     }
 
     pub fn finish(self, rate_hz: u32, metadata: &mut Metadata, warnings: &mut Warnings) -> Result<()> {

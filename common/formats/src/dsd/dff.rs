@@ -1,7 +1,7 @@
 //! The chunks of a DSDIFF file, version 1.5.
 
 use super::bits::{self, Layout};
-use crate::bytes::{Fields, Order, push_limited};
+use crate::bytes::{Fields, Order, chunk_name, push_limited};
 use crate::chunks::{self, Header, Style, Visitor};
 use crate::decoder::Opened;
 use crate::error::{Result, Warnings, damaged, needs_ffmpeg};
@@ -98,10 +98,10 @@ impl Visitor for DffVisitor {
             }),
             b"FVER" => Ok(()),
             _ => {
-                warnings.add(format!("dropped the {} chunk, which only DSDIFF can carry", chunks::name(&id)));
+                warnings.add(format!("dropped the {} chunk, which only DSDIFF can carry", chunk_name(&id)));
                 Ok(())
             }
         };
-        tolerate(result, &format!("the {} chunk", chunks::name(&id)), warnings)
+        tolerate(result, &format!("the {} chunk", chunk_name(&id)), warnings)
     }
 }

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::{HEADER_BYTES, UNKNOWN_LANGUAGE, UTF_8, UTF_16, UTF_16_BIG, dates, genres, pairs};
-use crate::bytes::{Fields, Order, before_zero, push_limited};
+use crate::Metadata;
+use crate::bytes::{Fields, Order, before_zero, chunk_name, push_limited};
 use crate::error::{Result, Warnings, damaged};
 use crate::metadata::{ChunkHome, Dialect, Picture, Tag, TagOrigin, Text, tolerate};
-use crate::{Metadata, chunks};
 
 /// A name is repeated for each of its values, so a frame with a longer one is kept unparsed.
 const MOST_NAME_BYTES: usize = 128;
@@ -62,7 +62,7 @@ pub(crate) fn parse(tag: &[u8], metadata: &mut Metadata, warnings: &mut Warnings
             Some(body) => tolerate(parse_frame(id, &body, version, metadata), "an ID3 frame", warnings)?,
             None => warnings.add(format!(
                 "dropped the {} ID3 frame: it is compressed, encrypted or obsolete",
-                chunks::name(&id)
+                chunk_name(&id)
             )),
         }
     }

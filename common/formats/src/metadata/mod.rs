@@ -25,9 +25,9 @@ pub use text::Text;
 pub(super) use timecode::TIME_REFERENCE_TAG;
 pub use timecode::Timecode;
 
-use super::bytes::push_limited;
+use super::OutputContainer;
+use super::bytes::{chunk_name, push_limited};
 use super::error::{Error, Result, Warnings};
-use super::{OutputContainer, chunks};
 
 /// Everything in a file besides its samples.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -94,7 +94,7 @@ impl Chunk {
             ChunkHome::Flac => "application block",
             _ => "chunk",
         };
-        format!("the {} {kind}", chunks::name(&self.id))
+        format!("the {} {kind}", chunk_name(&self.id))
     }
 }
 

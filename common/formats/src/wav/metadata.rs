@@ -3,7 +3,7 @@
 use super::markers::{MarkerParts, put_markers};
 use super::sampler::{instrument_body, parse_instrument, parse_sampler, sampler_body};
 use crate::bytes::Order::{self, Little};
-use crate::bytes::{Fields, Put};
+use crate::bytes::{Fields, Put, chunk_name};
 use crate::error::{Result, Warnings};
 use crate::metadata::{Broadcast, ChunkHome, Dialect, TagOrigin, Text, tolerate};
 use crate::{Metadata, OutputContainer, chunks, id3};
@@ -44,7 +44,7 @@ impl WavMetadata {
                 if !self.markers.parse_detail(id, body, order)? {
                     warnings.add(format!(
                         "dropped a marker's {} entry, which is of no known kind",
-                        chunks::name(&id)
+                        chunk_name(&id)
                     ));
                 }
                 Ok(())
@@ -52,13 +52,13 @@ impl WavMetadata {
             _ if order == Order::Big || !chunks::is_id(&id) => {
                 warnings.add(format!(
                     "dropped the {} chunk, which has no form in a plain WAV file",
-                    chunks::name(&id)
+                    chunk_name(&id)
                 ));
                 Ok(())
             }
             _ => metadata.keep_chunk(ChunkHome::Wav, id, body),
         };
-        tolerate(result, &format!("the {} chunk", chunks::name(&id)), warnings)
+        tolerate(result, &format!("the {} chunk", chunk_name(&id)), warnings)
     }
 
     pub fn finish(self, metadata: &mut Metadata) {

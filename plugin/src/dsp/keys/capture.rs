@@ -32,6 +32,7 @@ pub struct Capture {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Origin {
     pub name: String,
+    pub root_key: Option<i32>,
     /// How far the sound is above its root note.
     pub sharp_semitones: f64,
     /// Its samples as a project stores them. They are packed once, since hosts save often.

@@ -20,10 +20,10 @@ const FAINTEST: f32 = 1e-3;
 /// The slope shows a drum over a held chord, and is far weaker than the sound itself.
 const SLOPE_WEIGHT: f32 = 30.0;
 
-/// The frames at which the slices start.
+/// The frames at which the slices start, and where the last ends if there are more hits than slices.
 #[derive(Clone, Copy)]
 pub struct Hits {
-    starts: [u32; MAX_HITS],
+    starts: [u32; MAX_HITS + 1],
     count: usize,
 }
 
@@ -68,7 +68,7 @@ impl Hits {
             past[PAST_HOPS] = now;
         }
         let least = FAINTEST * rises[..count].iter().map(|rise| rise.1).fold(0.0, f32::max);
-        let mut hits = Self { starts: [played.start as u32; MAX_HITS], count: 0 };
+        let mut hits = Self { starts: [played.start as u32; MAX_HITS + 1], count: 0 };
         for (start, (frame, _)) in
             hits.starts.iter_mut().zip(rises[..count].iter().filter(|rise| rise.1 >= least))
         {
@@ -94,7 +94,8 @@ pub fn slice(
         Slicing::AtHits => {
             let hits = hits();
             let starts = &hits.starts[..hits.count.max(1)];
-            *starts.get(index)? as usize..starts.get(index + 1).map_or(played.end, |end| *end as usize)
+            *starts.get(index).filter(|_| index < MAX_HITS)? as usize
+                ..starts.get(index + 1).map_or(played.end, |end| *end as usize)
         }
     };
     Some(frames).filter(|frames| !frames.is_empty())

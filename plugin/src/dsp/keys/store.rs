@@ -74,7 +74,11 @@ impl CaptureStore {
         if is_same_capture { contents.revise() } else { contents.deliver() }
     }
 
-    /// What the last recording replaced, once.
+    /// What the last recording replaced, until that is taken.
+    pub fn replaced(&self) -> Option<Sound> {
+        self.up_to_date().replaced.clone()
+    }
+
     pub fn take_replaced(&self) -> Option<Sound> {
         self.up_to_date().replaced.take()
     }

@@ -22,7 +22,7 @@ impl CaptureCard {
         let (keys, now) = (&params.keys, ui.input(|input| input.time));
         let mut card = Card::new(ui, rect, "Capture", VIOLET);
         let (knob, buttons) = card.body.split_left_right_at_fraction(0.45);
-        let buttons = Rect::from_center_size(buttons.center(), vec2(88.0, 2.0 * CONTROL_HEIGHT + 8.0));
+        let buttons = Rect::from_center_size(buttons.center(), vec2(88.0, CONTROL_HEIGHT));
         let column = &mut card.area(buttons, Layout::top_down_justified(Align::Min));
 
         let button =
@@ -36,7 +36,7 @@ impl CaptureCard {
             self.pressed_at = Some(now);
         }
         let help = "While the host plays, a capture starts on a bar line.";
-        controls.toggle(column, &params.sampler.from_bar, "From bar", VIOLET, help);
+        controls.toggle(&mut card.tools, &params.sampler.from_bar, "From bar", VIOLET, help);
         card.body = knob;
         controls.knob(&mut card.knobs(1), &keys.beats, "Length", VIOLET, "How much the next capture takes.");
     }

@@ -7,7 +7,6 @@ use std::sync::{Mutex, PoisonError};
 use egui::{Align, Context, Layout, Rect, Ui, vec2};
 use resinc_look::color::{AMBER, FAINT, VIOLET};
 use resinc_look::{self as look, CONTROL_HEIGHT, FileKind};
-use resinc_units::text::printable_path;
 
 use crate::disk;
 use crate::editor::cards::Card;
@@ -104,7 +103,7 @@ impl PatternCard {
 
     fn use_files(&mut self, context: &Context, params: &ResincParams) {
         if let Some(Picked { path, .. }) = self.import.take(context) {
-            let (name, read) = (printable_path(&path), read(&path));
+            let (name, read) = (disk::shown_name(&path), read(&path));
             let read = read.map(|pattern| params.pattern_store.put([(self.import_slot, pattern)]));
             status::say(
                 context,
@@ -114,7 +113,7 @@ impl PatternCard {
         }
         if let Some(Picked { path, is_confirmed }) = self.export.take(context) {
             let (name, written) =
-                (printable_path(&path), disk::write(&path, self.exported.as_bytes(), is_confirmed));
+                (disk::shown_name(&path), disk::write(&path, self.exported.as_bytes(), is_confirmed));
             status::say(
                 context,
                 written

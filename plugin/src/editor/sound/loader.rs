@@ -3,9 +3,12 @@
 use std::thread::{self, JoinHandle};
 
 use egui::{Context, Ui};
+use nice_plug::prelude::Param;
+use resinc_formats::FileType;
 use resinc_look::FileKind;
-use resinc_units::text::printable_path;
 
+use crate::disk;
+use crate::dsp::Sound;
 use crate::editor::controls::{Controls, button};
 use crate::editor::picker::{Picked, Picker};
 use crate::editor::{status, threads};
@@ -14,7 +17,7 @@ use crate::sound_file::{self, Loaded};
 
 pub struct Loader {
     picker: Picker,
-    /// The file's path, and the thread that reads it. A newer one takes its place.
+    /// The file's name, and the thread that reads it. A newer one takes its place.
     job: Option<(String, JoinHandle<Result<Loaded, String>>)>,
 }
 
@@ -36,7 +39,7 @@ impl Loader {
         }
         if button(ui, "Load…", true, "Loads an audio file of up to 60 seconds. It is saved in the project.")
         {
-            let extensions = resinc_formats::readable_extensions().collect();
+            let extensions = FileType::self_describing().flat_map(|row| row.extensions).copied().collect();
             self.picker.browse(ui.ctx(), &FileKind { name: "Audio files", extensions });
         }
     }
@@ -44,7 +47,7 @@ impl Loader {
     pub fn tend(&mut self, context: &Context, controls: &Controls, params: &ResincParams) {
         if let Some(Picked { path, .. }) = self.picker.take(context) {
             threads::stay_loaded();
-            let name = printable_path(&path);
+            let name = disk::shown_name(&path);
             self.job = Some((
                 name,
                 thread::spawn(move || sound_file::load(&path).map_err(|error| error.to_string())),
@@ -53,12 +56,15 @@ impl Loader {
         let Some((name, thread)) = self.job.take_if(|(_, thread)| thread.is_finished()) else { return };
         match thread.join().unwrap_or(Err("its reader failed".into())) {
             Err(cause) => status::say(context, Err(format!("Cannot load {name}: {cause}"))),
-            Ok(Loaded { sound, root_key, has_loop, remarks }) => {
-                params.capture_store.load(sound);
-                root_key.inspect(|key| controls.set_value(&params.keys.root, *key));
-                if has_loop && !params.keys.looped.value() {
-                    controls.set_value(&params.keys.looped, true);
+            Ok(Loaded { sound, has_loop, remarks }) => {
+                let before = params.capture_store.get();
+                follow_root(&before, &sound, controls, params);
+                // Loop was on for the old sound's own loop, and not for this one.
+                let had_loop = before.markers.looped() != before.markers.played();
+                if (has_loop || had_loop) && has_loop != params.keys.looped.value() {
+                    controls.set_value(&params.keys.looped, has_loop);
                 }
+                params.capture_store.load(sound);
                 if params.sampler.live.value() {
                     controls.set_value(&params.sampler.live, false);
                 }
@@ -68,5 +74,14 @@ impl Loader {
                 }
             }
         }
+    }
+}
+
+/// A file brings its root note. If Root is still that of the file that is replaced, it goes back to its default.
+pub fn follow_root(old: &Sound, new: &Sound, controls: &Controls, params: &ResincParams) {
+    let (root, [old, new]) =
+        (&params.keys.root, [old, new].map(|sound| sound.capture.origin.as_ref()?.root_key));
+    if let Some(key) = new.or((old == Some(root.value())).then(|| root.default_plain_value())) {
+        controls.set_value(root, key);
     }
 }

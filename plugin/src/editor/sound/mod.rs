@@ -39,6 +39,9 @@ impl SoundScreen {
     /// Call for every picture, on any page.
     pub fn tend(&mut self, ui: &Ui, controls: &Controls, params: &ResincParams) {
         self.loader.tend(ui.ctx(), controls, params);
+        if let Some(replaced) = params.capture_store.replaced() {
+            loader::follow_root(&replaced, &params.capture_store.get(), controls, params);
+        }
         if params.capture_store.take_found_silence() {
             status::say(ui.ctx(), Err("Capture found only silence, so nothing has changed.".into()));
         }
@@ -134,7 +137,7 @@ impl SoundScreen {
         let help =
             "The sound's own tempo. A file's is a guess from the length of its loop. Click to correct it.";
         if button(ui, &if has_sound { format!("{tempo_bpm} bpm") } else { "Tempo".into() }, has_sound, help) {
-            self.typed_tempo = Some(String::new());
+            self.typed_tempo = Some(tempo_bpm.to_string());
         }
         let Some(typed) = &mut self.typed_tempo else { return };
         match prompt::ask(ui.ctx(), "The sound's own tempo, in beats a minute", Some(typed), "OK") {

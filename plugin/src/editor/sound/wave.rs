@@ -22,8 +22,6 @@ const LEAST_FRAMES: f64 = 256.0;
 /// Scrolling this far halves or doubles the view.
 const OCTAVE_POINTS: f64 = 120.0;
 const FLAG_SIZE: egui::Vec2 = vec2(13.0, 15.0);
-/// Slices any narrower than this have no room for their keys' names.
-const NAME_POINTS: f32 = 26.0;
 
 #[derive(Default)]
 pub struct Wave {
@@ -126,6 +124,7 @@ impl Wave {
         let Some(slicing) = settings.slicing else { return };
         let (played, capture) = (sound.markers.played(), &sound.capture);
         self.hits.take_if(|(frames, _)| *frames != played);
+        let mut named_until = f32::MIN;
         for key in settings.root_key..=127 {
             let find = || {
                 (
@@ -138,16 +137,16 @@ impl Wave {
                 break;
             };
             let [left, right] = [frames.start, frames.end].map(|frame| self.x_at(rect, frame as f64));
+            painter.vline(left, rect.y_range(), Stroke::new(3.0, color::SCREEN));
             painter.vline(left, rect.y_range(), Stroke::new(1.0, color::MUTED));
-            if right - left >= NAME_POINTS {
-                let place = pos2(left + 4.0, rect.bottom());
-                painter.text(
-                    place,
-                    Align2::LEFT_BOTTOM,
-                    text::key(key.into()),
-                    font::strong(9.5),
-                    color::TEXT,
-                );
+            // A narrow slice's name runs on over the next, which then goes without.
+            if left >= named_until && right > rect.left() {
+                let name = painter.layout_no_wrap(text::key(key.into()), font::strong(9.5), color::TEXT);
+                let place =
+                    Align2::LEFT_BOTTOM.anchor_size(pos2(left + 3.0, rect.bottom() + 6.0), name.size());
+                painter.rect_filled(place.expand2(vec2(2.0, 0.0)), 2.0, color::SCREEN);
+                painter.galley(place.min, name, color::TEXT);
+                named_until = place.right() + 4.0;
             }
         }
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::*;
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_host::prelude::*;
 
@@ -16,6 +17,7 @@ pub struct Requests {
     pub restarts: AtomicUsize,
     pub latency_changes: AtomicUsize,
     pub tail_changes: AtomicUsize,
+    pub dirty_marks: AtomicUsize,
     /// The last size that the editor asked for.
     pub size: std::sync::Mutex<Option<[u32; 2]>>,
 }
@@ -33,6 +35,7 @@ impl HostHandlers for Handlers {
             .register::<HostParams>()
             .register::<HostGui>()
             .register::<HostLatency>()
+            .register::<HostState>()
             .register::<HostTail>();
     }
 }
@@ -43,6 +46,12 @@ impl<'a> AudioProcessorHandler<'a> for OnThread<'a> {}
 impl HostLatencyImpl for OnThread<'_> {
     fn changed(&self) {
         self.0.latency_changes.fetch_add(1, Relaxed);
+    }
+}
+
+impl HostStateImpl for OnThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.dirty_marks.fetch_add(1, Relaxed);
     }
 }
 
