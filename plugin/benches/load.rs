@@ -6,9 +6,14 @@
 #[path = "../tests/host/host/mod.rs"]
 mod host;
 
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/host/drawing.rs"]
+mod drawing;
+
 use std::time::Instant;
 
 use clack_host::prelude::PluginEntry;
+use drawing::{Drawing, library};
 use host::{Frame, Host};
 
 const RATE_HZ: usize = 48_000;
@@ -18,6 +23,8 @@ const ROUNDS: usize = 15;
 
 const TAPE: &str = "Speed = 0.5, Cycle Note = 1/4, Wow = 50, Flutter = 50";
 const KEYS: &str = "Mode = Keys, Loop = On";
+/// The busiest of the library, for the first slots.
+const PATTERNS: [&str; 2] = ["Repeat 1/64", "Scribble"];
 const FIVE_OCTAVES: &[u8] = &[36, 40, 44, 48, 52, 56, 60, 64, 68, 72, 76, 80, 84, 88, 92, 96];
 
 /// A name, the settings, and the keys held.
@@ -26,9 +33,9 @@ const CASES: [(&str, &[&str], &[u8]); 15] = [
     ("Tape", &[TAPE], &[]),
     ("Tape backwards", &[TAPE, "Speed = -1"], &[]),
     ("Tape at half speed alone", &["Speed = 0.5"], &[]),
-    ("Pattern: a roll down to 1/64", &["Pattern = 6"], &[]),
-    ("Pattern: a scratch", &["Pattern = 10"], &[]),
-    ("Pattern: a roll, with Split", &["Pattern = 6, Split = 150"], &[]),
+    ("Pattern: Repeat 1/64", &["Pattern = 1"], &[]),
+    ("Pattern: Scribble", &["Pattern = 2"], &[]),
+    ("Tape at half speed, with Split", &["Speed = 0.5, Split = 150"], &[]),
     ("Tape, Rate at 44.1 kHz, 16 bits", &[TAPE, "Rate = 44.1 kHz, Bits = 16, Dither = On"], &[]),
     ("Tape, Sweep at 12 kHz", &[TAPE, "Rate = Sweep"], &[]),
     (
@@ -63,7 +70,9 @@ fn main() {
     let megabytes: Vec<f64> = builds.iter().map(|build| weigh(build, &mut kept)).collect();
 
     let mut cases = CASES.map(|(_, settings, keys)| {
-        Vec::from_iter(builds.iter().map(|build| (prepare(build, settings, keys, &input), f64::INFINITY)))
+        Vec::from_iter(
+            builds.iter().filter_map(|build| Some((prepare(build, settings, keys, &input)?, f64::INFINITY))),
+        )
     });
     for _ in 0..ROUNDS {
         for (host, best_seconds) in cases.iter_mut().flatten() {
@@ -100,15 +109,26 @@ fn weigh(build: &PluginEntry, kept: &mut Vec<Host>) -> f64 {
     host::resident_megabytes() - before
 }
 
-fn prepare(build: &PluginEntry, settings: &[&str], keys: &[u8], input: &[Frame]) -> Host {
+/// None if the build is too old to have these settings.
+fn prepare(build: &PluginEntry, settings: &[&str], keys: &[u8], input: &[Frame]) -> Option<Host> {
     let mut host = Host::of(build, RATE_HZ, 2);
+    let mut names =
+        settings.iter().flat_map(|settings| settings.split(", ")).filter_map(|one| one.split(" = ").next());
+    if !names.all(|name| host.params.contains_key(name)) {
+        return None;
+    }
     host.blocks = vec![BLOCK_FRAMES];
+    if host.params.contains_key("Pattern") {
+        for (number, name) in (1..).zip(PATTERNS) {
+            host.put_slot(number, library().iter().find(|file| Drawing::read(file).name == name).unwrap());
+        }
+    }
     settings.iter().for_each(|settings| _ = host.set(settings));
     for &key in keys {
         host.set_at(input.len() / 2, "Capture = On").midi(input.len() * 3 / 4, [0x90, key, 100]);
     }
     assert!(host.run(input).last().is_some_and(|frame| frame != &[0.0; 2]), "the case is silent");
-    host
+    Some(host)
 }
 
 fn print_row(name: &str, figures: &[f64], decimals: usize, unit: &str) {

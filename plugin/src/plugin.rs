@@ -185,7 +185,7 @@ impl Plugin for Resinc {
                 samples[range.clone()]
                     .iter_mut()
                     .zip(&*output)
-                    .for_each(|(sample, frame)| *sample = frame[side]);
+                    .for_each(|(sample, frame)| *sample = dsp::flushed(frame[side]));
             }
             self.probe.observe(input, output, chain);
         }

@@ -6,7 +6,7 @@ use super::Frame;
 
 /// The damping of a Butterworth filter.
 pub const FLAT: f32 = std::f32::consts::SQRT_2;
-/// -200 dB. A state below it is set to zero, so that silence comes in the end.
+/// -200 dB. A state below it is set to zero, so that silence comes before subnormal numbers do.
 const NEGLIGIBLE: f32 = 1e-10;
 
 /// A cutoff and a damping, which several filters can share.
@@ -48,8 +48,10 @@ impl Filter {
         let low = [0, 1].map(|side| gain * band[side] + second[side]);
         self.states = [(band, first), (low, second)]
             .map(|(output, state)| [0, 1].map(|side| 2.0 * output[side] - state[side]));
-        if self.states.as_flattened().iter().all(|state| state.abs() < NEGLIGIBLE) {
-            *self = Self::default();
+        for side in 0..2 {
+            if self.states.iter().all(|state| state[side].abs() < NEGLIGIBLE) {
+                self.states.iter_mut().for_each(|state| state[side] = 0.0);
+            }
         }
         Bands { low, band, high }
     }

@@ -18,6 +18,11 @@ pub fn finite(sample: f32) -> f32 {
     if sample.is_finite() { sample.clamp(-1e12, 1e12) } else { 0.0 }
 }
 
+/// A subnormal number becomes zero, since it would slow down whatever comes next in the host.
+pub fn flushed(sample: f32) -> f32 {
+    if sample.abs() < f32::MIN_POSITIVE { 0.0 } else { sample }
+}
+
 /// Exactly `from` at 0, and exactly `to` at 1.
 pub fn blend(from: Frame, to: Frame, amount: f32) -> Frame {
     [0, 1].map(|channel| from[channel] * (1.0 - amount) + to[channel] * amount)

@@ -29,7 +29,7 @@ mod tape;
 mod timeline;
 
 pub use chain::Chain;
-pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite};
+pub use frame::{CHUNK_FRAMES, Frame, HOST_RATES_HZ, finite, flushed};
 use frame::{SILENCE, blend, scale, sum};
 pub use keys::{
     Capture, CaptureLength, CaptureStore, Hits, Marker, Markers, Origin, Playhead, Sound, VOICES, slice,

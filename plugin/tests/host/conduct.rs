@@ -179,6 +179,15 @@ fn a_parameter_that_is_not_a_number_does_no_harm() {
 }
 
 #[test]
+fn no_output_is_subnormal() {
+    let faint: Vec<_> = noise(BEAT).iter().map(|frame| frame.map(|sample| sample * 1e-37)).collect();
+    let output = Host::new(RATE).set("Output = -12, Speed = 0.7").run(&faint);
+    assert!(
+        peak_db(&output).is_finite() && !output.as_flattened().iter().any(|sample| sample.is_subnormal())
+    );
+}
+
+#[test]
 fn nothing_sounds_after_the_reported_tail() {
     let mut host = Host::new(RATE);
     for settings in [

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::host::Host;
-use crate::state::{decode, encode, field};
+use crate::host::project::{decode, encode, field};
 
 pub struct Drawing {
     pub name: String,

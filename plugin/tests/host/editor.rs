@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::desktop::{Session, inside_xvfb, set_desktop_scale, size_before_opening};
 use crate::host::Host;
+use crate::host::project::{decode, field};
 use crate::keys::NOTE_ON;
 use crate::signal::*;
-use crate::state::{decode, field};
 
 #[test]
 fn a_user_turns_types_resets_captures_exports_and_resizes() {

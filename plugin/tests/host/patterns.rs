@@ -3,11 +3,11 @@
 use serde_json::json;
 
 use crate::drawing::{Drawing, bar_of, library};
+use crate::host::project::{decode, encode};
 use crate::host::{Cue, Host};
 use crate::keys::{NOTE_OFF, NOTE_ON};
 use crate::seams::{above_500_hz, assert_downbeat};
 use crate::signal::*;
-use crate::state::{decode, encode};
 
 const MILLISECOND: usize = RATE / 1000;
 

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::host::project::{decode, encode, field};
 use crate::host::{Cue, Frame, Host};
 use crate::keys::note;
 use crate::signal::*;
-use crate::state::{decode, encode, field};
 
 /// Keeps the project's capture small.
 const LOW_RATE: usize = 8_000;

@@ -4,10 +4,10 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
+use crate::host::project::{decode, encode, field};
 use crate::host::{Cue, Frame, Host};
 use crate::keys::{NOTE_OFF, NOTE_ON, captured, note};
 use crate::signal::*;
-use crate::state::{decode, encode, field};
 
 impl Host {
     pub fn saved_sound(&mut self) -> Value {

@@ -1,24 +1,11 @@
 //! Saving and loading.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use crate::host::project::{decode, encode, field};
 use crate::host::{Cue, Host};
 use crate::keys::{captured, note};
 use crate::signal::*;
-
-/// The wrapper stores a length, and then JSON.
-pub fn decode(state: &[u8]) -> Value {
-    serde_json::from_slice(&state[8..]).unwrap()
-}
-
-pub fn encode(state: &Value) -> Vec<u8> {
-    let text = state.to_string();
-    [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
-}
-
-pub fn field(state: &Value, name: &str) -> Value {
-    serde_json::from_str(state["fields"][name].as_str().unwrap()).unwrap()
-}
 
 #[test]
 fn every_parameter_and_the_capture_round_trip() {

@@ -1,6 +1,7 @@
 //! A small CLAP host, with a transport and a script of events.
 
 mod handlers;
+pub mod project;
 mod song;
 
 use std::collections::BTreeMap;
