@@ -1,4 +1,4 @@
-//! ID3 and APE tags, and bare streams of MP3 and AAC.
+//! ID3 and APE tags, bare streams of MP3 and AAC, and what is left to ffmpeg.
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};

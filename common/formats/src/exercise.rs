@@ -3,7 +3,11 @@
 use std::io::{self, Cursor, Write};
 use std::sync::{Arc, Mutex};
 
-use crate::{Change, Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Timing, Warning, Writer};
+use crate::ffmpeg::log;
+use crate::source::Source;
+use crate::{
+    Change, Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Timing, Warning, Writer, foreign,
+};
 
 /// A pipe that keeps what it is sent.
 #[derive(Clone, Default)]
@@ -41,6 +45,14 @@ pub fn write_all(mut writer: Writer, spec: OutputSpec, samples: &[f64]) -> Vec<W
     writer.finish().unwrap()
 }
 
+/// What is parsed around a run of ffmpeg, without running it: the file, and the same bytes as if they were its log.
+fn prepare_for_ffmpeg(bytes: &[u8]) {
+    _ = foreign::is_joined_asf(Source::seekable(Box::new(Cursor::new(bytes.to_vec()))).unwrap());
+    log::follow(bytes, |piece| assert!(piece.start_s.is_finite() && piece.seconds.is_finite()));
+    let text = String::from_utf8_lossy(bytes);
+    _ = (log::start_s(&text), log::last_line(&text, "a".as_ref()));
+}
+
 /// Nothing may panic or hang, no message may steer a terminal, and what is written must read back cleanly.
 pub fn exercise(bytes: &[u8]) {
     if let Ok(mut reader) = Reader::from_pipe(Box::new(Cursor::new(bytes.to_vec()))) {
@@ -48,7 +60,10 @@ pub fn exercise(bytes: &[u8]) {
     }
     let mut reader = match Reader::from_seekable(Cursor::new(bytes.to_vec())) {
         Ok(reader) => reader,
-        Err(error) => return assert_printable(error),
+        Err(error) => {
+            prepare_for_ffmpeg(bytes);
+            return assert_printable(error);
+        }
     };
     read_some(&mut reader);
     for frame in [bytes.len() as u64 % 64, 40_000, u64::MAX] {

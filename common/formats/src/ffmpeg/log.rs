@@ -9,7 +9,7 @@ const MOST_LINE_BYTES: u64 = 4096;
 
 /// A piece of audio as it was decoded.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub start_s: f64,
     pub seconds: f64,
     pub rate_hz: u32,
@@ -29,7 +29,7 @@ impl Piece {
 }
 
 /// Hands each piece to `announce` until the log ends, and returns the last line that tells of damage.
-pub(super) fn follow(log: impl Read, mut announce: impl FnMut(Piece)) -> String {
+pub(crate) fn follow(log: impl Read, mut announce: impl FnMut(Piece)) -> String {
     let (mut log, mut bytes, mut complaint) = (BufReader::new(log), Vec::new(), String::new());
     while log.by_ref().take(MOST_LINE_BYTES).read_until(b'\n', &mut bytes).is_ok_and(|read| read > 0) {
         let line = String::from_utf8_lossy(&bytes);
@@ -45,12 +45,12 @@ pub(super) fn follow(log: impl Read, mut announce: impl FnMut(Piece)) -> String 
 }
 
 /// When the earliest of a file's streams starts.
-pub(super) fn start_s(log: &str) -> Option<f64> {
+pub(crate) fn start_s(log: &str) -> Option<f64> {
     let line = log.lines().find(|line| line.starts_with("  Duration: "))?;
     line.split(", ").find_map(|field| field.strip_prefix("start: ")?.parse().ok())
 }
 
-pub(super) fn last_line(log: &str, path: &Path) -> String {
+pub(crate) fn last_line(log: &str, path: &Path) -> String {
     let line = log
         .lines()
         .rfind(|line| !line.trim().is_empty() && !line.contains("Last message repeated"))

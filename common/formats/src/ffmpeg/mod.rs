@@ -2,7 +2,7 @@
 //!
 //! A short run gives the header of a CAF file, which has the format and all the tags. Another sends bare samples.
 
-mod log;
+pub(super) mod log;
 mod timing;
 
 use std::ffi::OsString;
