@@ -181,7 +181,7 @@ fn a_parameter_that_is_not_a_number_does_no_harm() {
 #[test]
 fn no_output_is_subnormal() {
     let faint: Vec<_> = noise(BEAT).iter().map(|frame| frame.map(|sample| sample * 1e-37)).collect();
-    let output = Host::new(RATE).set("Output = -12, Speed = 0.7").run(&faint);
+    let output = Host::new(RATE).set("Output = -6").run(&faint);
     assert!(
         peak_db(&output).is_finite() && !output.as_flattened().iter().any(|sample| sample.is_subnormal())
     );

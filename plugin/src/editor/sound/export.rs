@@ -41,7 +41,7 @@ mod tests {
             let reader = hound::WavReader::open(folder.path().join(name)).unwrap();
             assert_eq!((reader.spec().sample_rate, usize::from(reader.spec().channels)), (44_100, channels));
             assert_eq!(reader.into_samples::<f32>().flatten().collect::<Vec<_>>(), expected);
+            assert!(to_folder(&capture, &folder.path().join(name)).is_err());
         }
-        assert!(to_folder(&Capture::default(), &folder.path().join("Capture 001.wav")).is_err());
     }
 }
