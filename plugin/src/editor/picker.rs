@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use egui::Context;
 use resinc_look::{Dialog, FileKind};
 
-use super::prompt::{self, Answer};
-use super::{status, threads};
+use super::{prompt, status, threads};
 use crate::disk;
 
 pub struct Picker {
@@ -52,14 +51,8 @@ impl Picker {
             self.ask_for_path();
         }
         let question = format!("{}: paste or type the file's path", self.title);
-        match prompt::ask(context, &question, Some(self.pasted.as_mut()?), "OK") {
-            Answer::Waiting => None,
-            Answer::Cancelled => self.pasted.take().and(None),
-            Answer::Confirmed => {
-                let path =
-                    disk::pasted_path(&self.pasted.take()?).map_err(|error| status::say(context, Err(error)));
-                Some(Picked { path: path.ok()?, is_confirmed: false })
-            }
-        }
+        let pasted = prompt::ask_for_text(context, &question, &mut self.pasted)?;
+        let path = disk::pasted_path(&pasted).map_err(|error| status::say(context, Err(error)));
+        Some(Picked { path: path.ok()?, is_confirmed: false })
     }
 }

@@ -12,6 +12,12 @@ pub enum Answer {
     Confirmed,
 }
 
+/// Asks for as long as there is `typed` text, and gives it up once it is confirmed.
+pub fn ask_for_text(context: &Context, question: &str, typed: &mut Option<String>) -> Option<String> {
+    let answer = ask(context, question, Some(typed.as_mut()?), "OK");
+    typed.take_if(|_| !matches!(answer, Answer::Waiting)).filter(|_| matches!(answer, Answer::Confirmed))
+}
+
 /// `action` names the button that confirms, as Enter does. Empty text cannot be confirmed.
 pub fn ask(context: &Context, question: &str, mut text: Option<&mut String>, action: &str) -> Answer {
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(16).corner_radius(10);

@@ -25,15 +25,15 @@ struct Entry {
 
 /// In the order of their groups. One that plays a slot puts the default pattern back in it.
 pub fn all(params: &[Handle]) -> Vec<FactoryPreset> {
+    let default_slots = library::default_slots();
     let read = |Entry { name, group, about, values }| {
         let position = |param: &Handle| Some((param.id.clone(), param.parse(values.get(&param.id)?)?));
         let number = values.get("pattern").and_then(|number| number.parse::<usize>().ok());
-        let patterns =
-            library::default_slots().into_iter().enumerate().filter(|(slot, _)| Some(slot + 1) == number);
+        let patterns = default_slots.iter().enumerate().filter(|(slot, _)| Some(slot + 1) == number);
         let preset = Preset {
             name,
             positions: params.iter().filter_map(position).collect(),
-            patterns: patterns.collect(),
+            patterns: patterns.map(|(slot, pattern)| (slot, pattern.clone())).collect(),
         };
         FactoryPreset { group, about, preset }
     };

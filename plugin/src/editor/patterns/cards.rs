@@ -13,7 +13,7 @@ use crate::editor::cards::Card;
 use crate::editor::controls::{Controls, button, segmented};
 use crate::editor::layout::rows;
 use crate::editor::picker::{Picked, Picker};
-use crate::editor::prompt::{self, Answer};
+use crate::editor::prompt;
 use crate::editor::status::{self, Help};
 use crate::params::ResincParams;
 use crate::pattern::{Length, Pattern, text};
@@ -91,14 +91,8 @@ impl PatternCard {
     }
 
     fn ask_for_name(&mut self, context: &Context) -> Option<String> {
-        match prompt::ask(context, "Name the pattern", Some(self.new_name.as_mut()?), "OK") {
-            Answer::Waiting => None,
-            Answer::Cancelled => self.new_name.take().and(None),
-            Answer::Confirmed => {
-                let name = text::name(self.new_name.take()?.trim());
-                name.map_err(|cause| status::say(context, Err(format!("Cannot rename: {cause}")))).ok()
-            }
-        }
+        let name = text::name(prompt::ask_for_text(context, "Name the pattern", &mut self.new_name)?.trim());
+        name.map_err(|cause| status::say(context, Err(format!("Cannot rename: {cause}")))).ok()
     }
 
     fn use_files(&mut self, context: &Context, params: &ResincParams) {

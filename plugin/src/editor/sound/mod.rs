@@ -16,9 +16,8 @@ use resinc_units::text::printable;
 
 use super::controls::{Controls, button};
 use super::layout::rows;
-use super::prompt::{self, Answer};
-use super::status;
 use super::traces::{Traces, magnify};
+use super::{prompt, status};
 use crate::dsp::{Marker, Markers, Sound};
 use crate::monitor::Monitor;
 use crate::params::{ResincParams, text};
@@ -139,21 +138,15 @@ impl SoundScreen {
         if button(ui, &if has_sound { format!("{tempo_bpm} bpm") } else { "Tempo".into() }, has_sound, help) {
             self.typed_tempo = Some(tempo_bpm.to_string());
         }
-        let Some(typed) = &mut self.typed_tempo else { return };
-        match prompt::ask(ui.ctx(), "The sound's own tempo, in beats a minute", Some(typed), "OK") {
-            Answer::Waiting => return,
-            Answer::Cancelled => {}
-            Answer::Confirmed => match text::parse_tempo(typed)
-                .filter(|bpm| Markers::TEMPOS_BPM.contains(bpm))
-            {
-                Some(bpm) => sound.markers.tempo_bpm = Some(bpm),
-                None => {
-                    let (least, most) = Markers::TEMPOS_BPM.into_inner();
-                    status::say(ui.ctx(), Err(format!("\"{typed}\" is not a tempo from {least} to {most}")));
-                }
-            },
+        let question = "The sound's own tempo, in beats a minute";
+        let Some(typed) = prompt::ask_for_text(ui.ctx(), question, &mut self.typed_tempo) else { return };
+        match text::parse_tempo(&typed).filter(|bpm| Markers::TEMPOS_BPM.contains(bpm)) {
+            Some(bpm) => sound.markers.tempo_bpm = Some(bpm),
+            None => {
+                let (least, most) = Markers::TEMPOS_BPM.into_inner();
+                status::say(ui.ctx(), Err(format!("\"{typed}\" is not a tempo from {least} to {most}")));
+            }
         }
-        self.typed_tempo = None;
     }
 }
 

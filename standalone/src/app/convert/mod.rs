@@ -103,7 +103,8 @@ impl ConvertPage {
     }
 
     pub fn pick_files(&mut self, context: &Context) {
-        self.dialog.pick_files(context, "Add audio files", &audio_files());
+        let extensions = resinc_formats::readable_extensions().collect();
+        self.dialog.pick_files(context, "Add audio files", &FileKind { name: "Audio files", extensions });
     }
 
     /// Keeps up with the work in the background, whichever page is in sight.
@@ -252,7 +253,7 @@ impl ConvertPage {
                 self.dialog.pick_folder(ui.ctx());
             }
             if button(ui, "Add files…", None).clicked() {
-                self.dialog.pick_files(ui.ctx(), "Add audio files", &audio_files());
+                self.pick_files(ui.ctx());
             }
         };
         bar(ui, CONTROL_HEIGHT, buttons, |ui| {
@@ -300,8 +301,4 @@ impl ConvertPage {
             }
         });
     }
-}
-
-fn audio_files() -> FileKind {
-    FileKind { name: "Audio files", extensions: resinc_formats::readable_extensions().collect() }
 }
