@@ -7,6 +7,7 @@
 //! | [`level`] | peaks, RMS and decibels, none of which hides a NaN |
 //! | [`tone`] | the sine that fits a signal best, and what is left |
 //! | [`channel_map`] | which channel goes where |
+//! | [`speakers`] | speaker positions, and downmixing |
 //! | [`fader`] | starting and stopping without a click |
 //! | [`curve`] | a speed that changes with time |
 
@@ -15,5 +16,6 @@ pub mod curve;
 pub mod dither;
 pub mod fader;
 pub mod level;
+pub mod speakers;
 pub mod tone;
 pub mod true_peak;
