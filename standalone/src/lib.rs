@@ -10,6 +10,7 @@
 //! | `convert` | files to files: options, planning, the signal path, safe output |
 //! | `formats` | the crate `resinc-formats` |
 //! | `live` | sound devices: the bridge and the player |
+//! | `survey`, `sheet` | a file's measurements, and the report that lists them |
 //! | `units`, `text` | the crate `resinc-units`, and its module of that name |
 
 #![doc(hidden)]
@@ -19,6 +20,8 @@ pub mod app;
 pub mod cli;
 pub mod convert;
 pub mod live;
+mod sheet;
+mod survey;
 
 pub use resinc_formats as formats;
 pub use resinc_units::{self as units, text};

@@ -84,11 +84,12 @@ pub fn exercise(bytes: &[u8]) {
         Timing::Curve,
     ];
     let change = Change {
-        rate_hz: 96_000,
-        format: SampleFormat::I24,
-        timing: timings[bytes.len() % 5],
         gain_db: -1.5,
+        pull: ["25:23.976", "29.97:30", "none"][bytes.len() % 3].parse().ok(),
+        ..Change::new(96_000, SampleFormat::I24, timings[bytes.len() % 5])
     };
+    let mut remixed = Metadata::merged(&[(reader.metadata(), info.channels); 2]);
+    remixed.remix(2 * info.channels, &[vec![1], vec![0, 1], Vec::new()]);
     let (metadata, warnings) = reader.metadata().rescaled(info, &change);
     warnings.iter().for_each(assert_printable);
     for container in [OutputContainer::Wav, OutputContainer::Aiff, OutputContainer::Flac] {

@@ -65,7 +65,7 @@ pub use extensions::{has_audio_extension, readable_extensions};
 pub use guard::quiet_panic_hook;
 pub use info::{Codec, Info, RawLayout, SampleFormat};
 pub use limits::{MAX_METADATA_BYTES, MAX_METADATA_ITEMS};
-pub use metadata::{Change, Metadata, Timing};
+pub use metadata::{Change, Metadata, Placement, Timing};
 pub use output::OutputSpec;
 pub use reader::{ReadOptions, Reader};
 pub use table::{Container, FILE_TYPES, FileType, OutputContainer, readable_names, writable_extensions};

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`dither`] | noise, noise shaping, and rounding to integers |
 //! | [`true_peak`] | the highest point of the waveform, between the samples too |
+//! | [`loudness`] | loudness and its range, by ITU-R BS.1770 |
 //! | [`level`] | peaks, RMS and decibels, none of which hides a NaN |
 //! | [`tone`] | the sine that fits a signal best, and what is left |
 //! | [`channel_map`] | which channel goes where |
@@ -16,6 +17,7 @@ pub mod curve;
 pub mod dither;
 pub mod fader;
 pub mod level;
+pub mod loudness;
 pub mod speakers;
 pub mod tone;
 pub mod true_peak;

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `1.05`, `2x`, `50%` | a factor |
 //! | `-3st`, `2 semitones`, `+12ct` | an interval, which is forwards whatever its sign |
-//! | `1001/1000`, `25/23.976` | a quotient |
+//! | `1001/1000`, `48/44.1` | a quotient |
 //! | `-0.5`, `+12 st rev` | backwards |
 
 use std::fmt;
@@ -29,7 +29,7 @@ pub fn parse_signed_speed(text: &str) -> Result<f64, String> {
 
 /// A forward speed, as an exact fraction in lowest terms.
 ///
-/// Reads `1.05`, `2x`, `50%`, `1001/1000`, `25/23.976`, semitones (`-3st`) and cents (`+12ct`).
+/// Reads `1.05`, `2x`, `50%`, `1001/1000`, `48/44.1`, semitones (`-3st`) and cents (`+12ct`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Speed {
     /// Seconds of input that play in `denominator` seconds.

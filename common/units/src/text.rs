@@ -28,6 +28,11 @@ pub fn printable_path(path: &Path) -> String {
     shown
 }
 
+/// `text` as HTML, SVG and XML need it, between tags or in a quoted attribute.
+pub fn escape_markup(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 /// One line of JSON, such as a `serde_json::Value`, with even the control characters that JSON allows escaped.
 pub fn json_line(value: &impl Display) -> String {
     let mut line = String::new();

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use eframe::egui::style::ScrollStyle;
 use eframe::egui::text::LayoutJob;
 use eframe::egui::{
     Align, Align2, Color32, Label, Layout, ProgressBar, Rect, Response, RichText, Sense, TextEdit, Ui,
@@ -119,6 +120,16 @@ pub fn level(ui: &mut Ui, meter: &mut Meter, peak: f32) {
 /// How much of some work is done, from 0 to 1.
 pub fn progress(ui: &mut Ui, fraction: f32) {
     ui.add(ProgressBar::new(fraction).desired_width(120.0).desired_height(6.0).fill(color::TEAL));
+}
+
+/// A scroll bar that always shows: nothing else would tell of what is out of sight.
+pub fn visible_scroll_bar() -> ScrollStyle {
+    ScrollStyle {
+        dormant_handle_opacity: 0.3,
+        floating_width: 4.0,
+        bar_width: 8.0,
+        ..ScrollStyle::floating()
+    }
 }
 
 /// A text field that fills the line.

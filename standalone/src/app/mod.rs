@@ -127,7 +127,7 @@ impl App {
         let Settings { window_size, convert, play, bridge } = store.settings.clone();
         Self {
             page: Page::Convert,
-            convert: ConvertPage::new(&convert),
+            convert: ConvertPage::new(&convert, store.presets.clone()),
             play: PlayPage::new(play),
             bridge: BridgePage::new(bridge),
             devices,

@@ -1,5 +1,6 @@
 //! What the window remembers, in a versioned JSON file. Choices are stored as the command line's words.
 
+use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::{fs, io::Write};
@@ -7,6 +8,7 @@ use std::{fs, io::Write};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::convert::Presets;
 use crate::text::printable_path;
 
 const VERSION: u64 = 1;
@@ -35,6 +37,8 @@ pub struct ConvertSettings {
     pub existing: String,
     pub into_folder: bool,
     pub folder: String,
+    /// The folded choices that are in use, by their flags.
+    pub more: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -63,18 +67,21 @@ pub struct Store {
     /// `None` if there is no place for it, or a file there that must be left alone.
     path: Option<PathBuf>,
     pub settings: Settings,
+    /// The user's lie beside the file.
+    pub presets: Presets,
     /// What the user should know about the file.
     pub notice: Option<String>,
 }
 
 impl Store {
     pub fn usual_path() -> Option<PathBuf> {
-        Some(dirs::config_dir()?.join("resinc").join("settings.json"))
+        Some(Presets::usual_settings_folder()?.join("settings.json"))
     }
 
     /// Reads the file. Whatever is wrong with it, the window starts.
     pub fn open(path: Option<PathBuf>) -> Self {
-        let mut store = Self { path: None, settings: Settings::default(), notice: None };
+        let presets = Presets::within(path.as_deref().and_then(Path::parent));
+        let mut store = Self { path: None, settings: Settings::default(), presets, notice: None };
         let Some(path) = path else { return store };
         let name = printable_path(&path);
         let trouble = match fs::read(&path) {
@@ -85,7 +92,7 @@ impl Store {
                 let kept = path.with_extension("damaged.json");
                 match (json["version"].as_u64(), serde_json::from_value(json)) {
                     (Some(VERSION), Ok(settings)) => {
-                        return Self { path: Some(path), settings, notice: None };
+                        return Self { path: Some(path), settings, ..store };
                     }
                     (Some(version), _) if version > VERSION => format!("{name} is from a newer Resinc"),
                     _ if fs::rename(&path, &kept).is_err() => format!("{name} is damaged"),

@@ -43,13 +43,13 @@ impl DroppedFile for Dropped {
 }
 
 /// The window on a machine with no sound device, with its settings and files in a folder of its own.
-struct Window<'a> {
+pub struct Window<'a> {
     harness: Harness<'static, App>,
     folder: &'a Path,
 }
 
 impl<'a> Window<'a> {
-    fn open(folder: &'a TempDir) -> Self {
+    pub fn open(folder: &'a TempDir) -> Self {
         let app = App::new(Store::open(Some(folder.path().join("settings.json"))), Devices::new(Vec::new));
         let builder = Harness::builder().with_size(SMALLEST_SIZE).with_step_dt(0.02);
         let harness =
@@ -58,34 +58,34 @@ impl<'a> Window<'a> {
     }
 
     /// Half a second of 1 kHz at half of full scale.
-    fn make_tone(&self, name: &str) {
+    pub fn make_tone(&self, name: &str) {
         write_wav(&self.folder.join(name), 44_100, 22_050, |frame| {
             [0.5 * (TAU * f64::from(frame) / 44.1).sin(); 2]
         });
     }
 
-    fn drop_in(&mut self, names: &[&str]) {
+    pub fn drop_in(&mut self, names: &[&str]) {
         let files = names.iter().map(|name| Arc::new(Dropped(self.folder.join(name))) as _);
         self.harness.input_mut().dropped_files.extend(files);
         self.harness.step();
     }
 
-    fn click(&mut self, label: &str) {
+    pub fn click(&mut self, label: &str) {
         self.harness.get_by_label(label).click();
         self.harness.run_steps(2);
     }
 
-    fn type_in(&mut self, label: &str, text: &str) {
+    pub fn type_in(&mut self, label: &str, text: &str) {
         self.click(label);
         self.harness.get_by_label(label).type_text(text);
         self.harness.run_steps(2);
     }
 
-    fn can_click(&self, label: &str) -> bool {
+    pub fn can_click(&self, label: &str) -> bool {
         !self.harness.get_by_label(label).accesskit_node().is_disabled()
     }
 
-    fn shows(&self, text: &str) -> bool {
+    pub fn shows(&self, text: &str) -> bool {
         let holds = |found: Option<String>| found.is_some_and(|found| found.contains(text));
         self.harness
             .root()
@@ -95,7 +95,7 @@ impl<'a> Window<'a> {
 
     /// Draws frames, as the real window goes on doing, until the text appears.
     #[track_caller]
-    fn wait_for(&mut self, text: &str) {
+    pub fn wait_for(&mut self, text: &str) {
         let deadline = Instant::now() + Duration::from_secs(120);
         while !self.shows(text) {
             assert!(Instant::now() < deadline, "the window never showed {text:?}:\n{:#?}", self.harness);
@@ -105,7 +105,7 @@ impl<'a> Window<'a> {
     }
 
     #[track_caller]
-    fn convert(&mut self, tally: &str) {
+    pub fn convert(&mut self, tally: &str) {
         self.click("Convert all");
         self.wait_for("Convert all");
         self.wait_for(tally);

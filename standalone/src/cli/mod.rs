@@ -42,7 +42,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Convert(Box<convert::Args>),
+    Convert(Box<convert::Call>),
     Play(play::Args),
     Bridge(bridge::Args),
     Devices(devices::Args),
@@ -56,7 +56,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
-            Self::Convert(args) => convert::run(*args),
+            Self::Convert(call) => convert::run(*call),
             Self::Play(args) => play::run(args),
             Self::Bridge(args) => bridge::run(args),
             Self::Devices(args) => devices::run(args),

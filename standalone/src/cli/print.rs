@@ -3,6 +3,9 @@
 use std::io::{self, ErrorKind, Write};
 use std::sync::OnceLock;
 
+use crate::convert::PassedOver;
+use crate::text::printable_path;
+
 /// Every `--json` object has this `version`. It changes if a field changes its meaning.
 pub const JSON_VERSION: u32 = 1;
 
@@ -21,4 +24,9 @@ pub fn print_line(line: &str) {
 /// Writes a line to standard error, in one piece.
 pub fn eprint_line(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Names a file with sound that was found in a folder and left alone.
+pub fn note_passed_over(PassedOver { path, reason, .. }: &PassedOver) {
+    eprint_line(&format!("note: {}: passed over, as {reason}", printable_path(path)));
 }

@@ -15,6 +15,7 @@ use super::PIPE;
 use super::report::{Error, Result};
 use super::unfinished::Listed;
 use crate::formats::{self, ReadOptions, Reader};
+use crate::text::printable_path;
 
 /// Whether `path` can be read or written only once, from start to end.
 pub fn is_pipe(path: &Path) -> bool {
@@ -64,6 +65,16 @@ impl Input {
         }
         let pipe = Box::new(Pipe::open(path, &self.cancel).map_err(Error::new)?);
         Reader::from_pipe_with(pipe, self.options).map_err(Error::new)
+    }
+
+    /// An error that stops other inputs too must say which one it came from.
+    pub fn blame(&self, has_company: bool, error: Error) -> Error {
+        if has_company { error.within(printable_path(&self.path)) } else { error }
+    }
+
+    /// Whether it can be opened again.
+    pub fn can_reread(&self) -> bool {
+        self.copy.is_some() || !is_pipe(&self.path)
     }
 
     pub fn check_cancelled(&self) -> Result<()> {

@@ -5,19 +5,17 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `options`, `command_line` | what the user asks for, and the command that says the same |
+//! | `options` | what the user asks for, as flags, a command or a preset |
 //! | `recipe` | the options with their files loaded, and what they make of one input |
-//! | `plan` | inputs to jobs: folders, output names, earlier outputs, collisions |
+//! | `plan` | inputs to jobs: folders, output names, copies, earlier outputs, collisions |
 //! | `run` | jobs shared between threads |
-//! | `render` | one file or gapless album, from its input to its output |
-//! | `input`, `output`, `unfinished` | files and pipes; an output gets its name only when it is whole |
+//! | `render` | one file or gapless album: its level, its dither and its outputs |
 //! | `stream` | the signal path: decoding and resampling, block by block |
-//! | `mastering` | gain, true peak, dither and rounding |
+//! | `input`, `output`, `unfinished` | files and pipes; an output gets its name only when it is whole |
 //! | `report` | progress, summaries and errors |
+//! | `sheet_file`, `sheet_row` | the sheet that `--report` writes |
 
-mod command_line;
 mod input;
-mod mastering;
 mod options;
 mod output;
 mod plan;
@@ -25,12 +23,19 @@ mod recipe;
 mod render;
 mod report;
 mod run;
+mod sheet_file;
+mod sheet_row;
 mod stream;
 mod unfinished;
 
-pub use command_line::{arguments, command_line};
-pub use options::{Existing, Named, OnClip, Options, PIPE, parse_raw_layout};
-pub use plan::{Action, Batch, Batch as Plan, Job, PassedOver};
+pub use options::{
+    Existing, Flag, Named, OnClip, Options, PIPE, Preset, Presets, arguments, command_line, parse_raw_layout,
+};
+#[cfg(feature = "app")]
+pub(crate) use plan::natural_key;
+pub use plan::{Action, Batch, Batch as Plan, Copy, Job, PassedOver};
+pub(crate) use plan::{find_audio, named_container};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
+pub(crate) use sheet_file::SheetFile;
 pub(crate) use unfinished::abandon;

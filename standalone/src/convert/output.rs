@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -41,6 +41,15 @@ pub fn cannot_write(path: &Path, cause: impl Display) -> Error {
     Error::new(format!("cannot write {}: {cause}", printable_path(path)))
 }
 
+/// Writes a file that is not audio. Returns false if it is skipped.
+pub fn write_whole(path: &Path, existing: Existing, contents: &mut dyn Read) -> Result<bool> {
+    let mut staged = Staged::new(path);
+    let written = staged.create_temporary().and_then(|mut file| io::copy(contents, &mut file));
+    written.map_err(|error| cannot_write(path, error))?;
+    staged.flush()?;
+    staged.commit(existing)
+}
+
 /// An output that does not have its name yet. Dropping it removes what was written.
 pub struct Staged {
     target: PathBuf,
@@ -51,9 +60,13 @@ pub struct Staged {
 }
 
 impl Staged {
+    fn new(path: &Path) -> Self {
+        Self { target: path.into(), temporary: None, unflushed: None }
+    }
+
     pub fn create(path: &Path, spec: OutputSpec, metadata: &Metadata) -> Result<(Self, Writer)> {
         let create = || {
-            let mut staged = Self { target: path.into(), temporary: None, unflushed: None };
+            let mut staged = Self::new(path);
             let writer = if path.as_os_str() == PIPE {
                 Writer::to_pipe(Box::new(io::stdout()), spec, metadata)
             } else if is_pipe(path) {
@@ -92,15 +105,20 @@ impl Staged {
         Ok(file)
     }
 
-    /// Completes the file. A replacement is flushed, so that a power cut cannot take both it and the earlier file.
+    /// Completes the file.
     pub fn finish(mut self, writer: Writer) -> Result<(Self, Vec<Warning>)> {
         let warnings = writer.finish().map_err(|error| cannot_write(&self.target, error))?;
+        self.flush().map(|()| (self, warnings))
+    }
+
+    /// A replacement is flushed, so that a power cut cannot take both it and the earlier file.
+    fn flush(&mut self) -> Result<()> {
         match self.unflushed.take().map(|file| file.sync_all()) {
             // Some file systems cannot be asked to.
             Some(Err(error)) if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => {
                 Err(cannot_write(&self.target, error))
             }
-            _ => Ok((self, warnings)),
+            _ => Ok(()),
         }
     }
 

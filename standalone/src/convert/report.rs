@@ -7,7 +7,7 @@ use resinc_signal::dither::Dither;
 use crate::formats::{Info, OutputSpec};
 use crate::text::printable;
 
-/// News of the job with this index in [`Batch::jobs`](super::Batch::jobs).
+/// News of one of [`Batch::jobs`](super::Batch::jobs) or [`Batch::copies`](super::Batch::copies).
 #[derive(Clone, Debug)]
 pub enum Event {
     /// More of the job is done.
@@ -23,6 +23,13 @@ pub enum Event {
         job: usize,
         /// How it went.
         outcome: Outcome,
+    },
+    /// The copy is over. Every copy gets exactly one of these.
+    Copied {
+        /// The copy's index.
+        copy: usize,
+        /// False if it was there already, and was left alone.
+        result: Result<bool>,
     },
 }
 
@@ -49,6 +56,10 @@ pub struct Summary {
     pub dither: Dither,
     /// The gain that was applied, any lowering included.
     pub gain_db: f64,
+    /// The loudness after the gain, if one was asked for. A split file's is that of all its channels.
+    pub loudness_lufs: Option<f64>,
+    /// The frames that were put before an impulse response.
+    pub lead_in_frames: Option<f64>,
     /// The true peak after the gain, before rounding and clipping. Silence has minus infinity.
     pub true_peak_db: f64,
     /// Samples that were beyond full scale and were held at it.

@@ -129,13 +129,15 @@ fn cancelling_finishes_every_job_and_leaves_nothing() {
     let batch =
         Batch::new(&[studio.path("")], &Options { rate_hz: Some(48_000), ..Options::default() }).unwrap();
     let (cancel, cancelled) = (Arc::default(), Mutex::new(Vec::new()));
-    batch.run(&cancel, &|event| match event {
-        Event::Progress { .. } => cancel.store(true, Ordering::Relaxed),
-        Event::Finished { job, outcome: Outcome::Failed(Error::Cancelled) } => {
-            cancelled.lock().unwrap().push(job)
-        }
-        Event::Finished { outcome, .. } => panic!("{outcome:?}"),
-    });
+    batch
+        .run(&cancel, &|event| match event {
+            Event::Progress { .. } => cancel.store(true, Ordering::Relaxed),
+            Event::Finished { job, outcome: Outcome::Failed(Error::Cancelled) } => {
+                cancelled.lock().unwrap().push(job)
+            }
+            other => panic!("{other:?}"),
+        })
+        .unwrap();
     let mut cancelled = cancelled.into_inner().unwrap();
     cancelled.sort();
     assert_eq!(cancelled, [0, 1, 2]);
@@ -149,9 +151,14 @@ fn a_steep_ratio_is_converted_in_small_steps() {
     studio.record("steep.wav", 409_600, &chirps(20_000));
     let options = Options { rate_hz: Some(100), ..Options::default() };
     let steps = Mutex::new(0);
-    Batch::new(&[studio.path("steep.wav")], &options).unwrap().run(&Arc::default(), &|event| match event {
-        Event::Progress { .. } => *steps.lock().unwrap() += 1,
-        Event::Finished { outcome, .. } => assert!(matches!(outcome, Outcome::Converted(_)), "{outcome:?}"),
-    });
+    Batch::new(&[studio.path("steep.wav")], &options)
+        .unwrap()
+        .run(&Arc::default(), &|event| match event {
+            Event::Progress { .. } => *steps.lock().unwrap() += 1,
+            other => {
+                assert!(matches!(other, Event::Finished { outcome: Outcome::Converted(_), .. }), "{other:?}")
+            }
+        })
+        .unwrap();
     assert!(steps.into_inner().unwrap() > 3);
 }

@@ -102,3 +102,22 @@ fn a_wrong_argument_cannot_steer_the_terminal() {
         assert!(said.contains("\\u{") && !said.contains(['\x1b', '\x07', '\u{9b}']), "{said:?}");
     }
 }
+
+#[test]
+fn other_files_go_along_whole_with_a_word_on_what_they_now_get_wrong() {
+    let studio = Studio::new();
+    studio.record("in/disc.wav", 44_100, &[0.0; 100]);
+    studio.write("in/disc.cue", "FILE \"disc.wav\" WAVE");
+    for (flags, warning) in
+        [("-r 48k", None), ("--format flac", Some("new names")), ("--speed 2", Some("counts time"))]
+    {
+        let report = studio.convert(&format!("in --copy-others -o out/ -f {flags}"));
+        assert_eq!(crate::studio::warns(&report, warning.unwrap_or("")), warning.is_some(), "{report}");
+        assert!(report["status"] == "copied" && studio.bytes("out/disc.cue") == studio.bytes("in/disc.cue"));
+    }
+    studio.write("out/disc.cue", "edited");
+    assert_eq!(studio.convert("in --copy-others -o out/ --skip-existing")["status"], "skipped");
+    studio.refuses("in --copy-others -o out/", 1, "disc.cue exists");
+    studio.refuses("in --copy-others -o in/ --format aiff -f", 2, "disc.cue is an input");
+    assert_eq!(studio.bytes("out/disc.cue"), b"edited");
+}

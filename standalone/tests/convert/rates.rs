@@ -189,3 +189,11 @@ fn an_output_named_without_its_flag_brings_a_hint() {
     studio.record("in.wav", 48_000, &[0.0]);
     assert!(String::from_utf8_lossy(&studio.expect("in.wav out.wav", 1).stderr).contains("-o out.wav"));
 }
+
+#[test]
+fn a_rate_that_was_likely_meant_in_kilohertz_gets_a_warning() {
+    let studio = Studio::new();
+    studio.record("in.wav", 8000, &[0.0; 80]);
+    let said = |flags: &str| String::from_utf8(studio.expect(&format!("in.wav {flags}"), 0).stderr).unwrap();
+    assert!(said("-r 192").contains("means 192 Hz: for kilohertz write 192k") && said("-r 192k").is_empty());
+}

@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use resinc::formats::metadata::Broadcast;
 use resinc::formats::{Info, Metadata, OutputContainer, OutputSpec, Reader, SampleFormat, Writer};
 use resinc_signal::level::{decibels, peak_difference};
 use serde_json::Value;
@@ -33,10 +34,21 @@ impl Studio {
         format: SampleFormat,
         samples: &[f64],
     ) {
+        self.record_with(name, (rate_hz, channels, format), &Metadata::default(), samples);
+    }
+
+    /// Takes the rate, the channels and the format together.
+    pub fn record_with(
+        &self,
+        name: impl AsRef<Path>,
+        (rate_hz, channels, format): (u32, usize, SampleFormat),
+        metadata: &Metadata,
+        samples: &[f64],
+    ) {
         let path = self.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         let spec = OutputSpec { container: OutputContainer::Wav, format, rate_hz, channels, frames: None };
-        let mut writer = Writer::to_file(File::create(path).unwrap(), spec, &Metadata::default()).unwrap();
+        let mut writer = Writer::to_file(File::create(path).unwrap(), spec, metadata).unwrap();
         if format.is_float() {
             writer.write_floats(samples).unwrap();
         } else {
@@ -62,6 +74,25 @@ impl Studio {
         Reader::open(&self.path(name)).unwrap().info().clone()
     }
 
+    pub fn metadata(&self, name: &str) -> Metadata {
+        Reader::open(&self.path(name)).unwrap().metadata().clone()
+    }
+
+    /// What `resinc info --json` says of one file.
+    pub fn survey(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.resinc().args(["info", "--json", name]).output().unwrap().stdout)
+            .unwrap()
+    }
+
+    /// Runs ffmpeg, and returns its standard output and its log.
+    pub fn ffmpeg(&self, arguments: &str) -> (Vec<u8>, String) {
+        let mut command = Command::new("ffmpeg");
+        let output = command.current_dir(self.0.path()).args(arguments.split(' ')).output().unwrap();
+        let log = String::from_utf8_lossy(&output.stderr).into_owned();
+        assert!(output.status.success(), "{log}");
+        (output.stdout, log)
+    }
+
     pub fn samples(&self, name: &str) -> Vec<f64> {
         let mut reader = Reader::open(&self.path(name)).unwrap();
         let mut samples = vec![0.0; reader.info().frames.unwrap() as usize * reader.info().channels];
@@ -80,9 +111,16 @@ impl Studio {
             .collect()
     }
 
-    pub fn command(&self, arguments: &str) -> Command {
+    /// The program, with its settings in this folder.
+    pub fn resinc(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_resinc"));
-        command.current_dir(self.0.path()).arg("convert").args(arguments.split_whitespace());
+        command.current_dir(self.0.path()).env("XDG_CONFIG_HOME", self.path("settings"));
+        command
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.resinc();
+        command.arg("convert").args(arguments.split_whitespace());
         command
     }
 
@@ -136,4 +174,55 @@ pub fn error_db(found: &[f64], wanted: &[f64], margin: usize) -> f64 {
     let inner = margin..found.len() - margin;
     assert!(!inner.is_empty(), "there is nothing to compare");
     decibels(peak_difference(&found[inner.clone()], &wanted[inner]))
+}
+
+pub fn interleaved(channels: &[Vec<f64>]) -> Vec<f64> {
+    (0..channels[0].len()).flat_map(|frame| channels.iter().map(move |channel| channel[frame])).collect()
+}
+
+pub fn scaled(samples: &[f64], gain: f64) -> Vec<f64> {
+    samples.iter().map(|sample| gain * sample).collect()
+}
+
+/// What a field recorder writes: the start in frames since midnight, its timecode's rate and flag, and the tracks' names.
+pub fn slate(rate_hz: u32, start: u64, (fps, flag): (&str, &str), names: &[&str]) -> Metadata {
+    let numbered = || names.iter().zip(1..);
+    let tracks: String = numbered()
+        .map(|(name, place)| {
+            let indices = format!(
+                "<CHANNEL_INDEX>{}</CHANNEL_INDEX><INTERLEAVE_INDEX>{place}</INTERLEAVE_INDEX>",
+                place + 2
+            );
+            format!("<TRACK>{indices}<NAME>{name}</NAME><FUNCTION>F{place}</FUNCTION></TRACK>")
+        })
+        .collect();
+    let lines: String = numbered().map(|(name, place)| format!("sTRK{}={name}\r\n", place + 2)).collect();
+    let mut metadata = Metadata::default();
+    metadata.ixml = Some(
+        format!(
+            "<BWFXML><FILE_UID>A1</FILE_UID><SPEED><CURRENT_SPEED>{fps}</CURRENT_SPEED><TIMECODE_RATE>{fps}</TIMECODE_RATE>\
+             <TIMECODE_FLAG>{flag}</TIMECODE_FLAG><FILE_SAMPLE_RATE>{rate_hz}</FILE_SAMPLE_RATE>\
+             <TIMESTAMP_SAMPLE_RATE>{rate_hz}</TIMESTAMP_SAMPLE_RATE>\
+             <TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>{}</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>\
+             <TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>{}</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO></SPEED>\
+             <TRACK_LIST><TRACK_COUNT>{}</TRACK_COUNT>{tracks}</TRACK_LIST></BWFXML>",
+            start >> 32,
+            start as u32,
+            names.len()
+        )
+        .into(),
+    );
+    let description = format!("sSPEED=024.000-ND\r\n{lines}sNOTE=\r\n").into();
+    metadata.broadcast = Some(Broadcast { time_reference: start, description, ..Broadcast::default() });
+    metadata
+}
+
+/// Whether a JSON line has a warning that holds `words`.
+pub fn warns(report: &Value, words: &str) -> bool {
+    report["warnings"].as_array().unwrap().iter().any(|warning| warning.as_str().unwrap().contains(words))
+}
+
+#[track_caller]
+pub fn assert_near(found: &Value, wanted: f64, tolerance: f64) {
+    assert!(found.as_f64().is_some_and(|found| (found - wanted).abs() <= tolerance), "{found}, not {wanted}");
 }

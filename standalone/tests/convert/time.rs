@@ -150,3 +150,20 @@ fn relabelling_changes_no_sample() {
     assert_eq!(studio.info("in.48k.wav").rate_hz, 48_000);
     assert_eq!(studio.samples("in.48k.wav"), studio.samples("in.wav"));
 }
+
+#[test]
+fn markers_and_timecode_follow_a_cut_that_moves_to_a_sector() {
+    let studio = Studio::new();
+    let mut metadata = crate::studio::slate(44_100, 44_100, ("25/1", "NDF"), &["A"]);
+    metadata.markers = vec![resinc::formats::metadata::Marker { frame: 990, ..Default::default() }];
+    for name in ["in/1.wav", "in/2.wav"] {
+        studio.record_with(name, (44_100, 1, resinc::formats::SampleFormat::I16), &metadata, &chirps(1000));
+    }
+    studio.convert("in --gapless --sectors -o out/");
+    let [one, first, second] = ["in/1.wav", "out/1.wav", "out/2.wav"].map(|name| studio.samples(name));
+    assert_eq!((first.len(), [first, second].concat()), (588, [one.repeat(2), vec![0.0; 352]].concat()));
+    let [first, second] = ["out/1.wav", "out/2.wav"].map(|name| studio.metadata(name));
+    assert_eq!([first.markers[0].frame, second.markers[0].frame], [588, 412 + 990]);
+    assert_eq!(second.timecode(44_100).unwrap().time_reference, 44_100 - 412);
+    studio.refuses("in --gapless --sectors -r 48k -o no/", 1, "--sectors is for a CD");
+}

@@ -2,8 +2,10 @@
 
 mod broadcast;
 mod change;
+mod channels;
 mod gapless;
 mod positions;
+mod pull;
 mod rescale;
 mod stale;
 mod tag_chunks;
@@ -16,7 +18,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use broadcast::Broadcast;
-pub use change::{Change, Timing};
+pub use change::{Change, Placement, Timing};
 pub(super) use gapless::Gapless;
 pub use positions::{CueIndex, CueSheet, CueTrack, Instrument, Loop, LoopKind, Marker, Region, Sampler};
 pub(super) use tags::{Dialect, TagOrigin};
@@ -102,6 +104,33 @@ impl Metadata {
     /// The first value of a tag, such as `TITLE`, in any case.
     pub fn tag(&self, name: &str) -> Option<&Text> {
         self.tags.iter().find(|tag| tag.is(name)).map(|tag| &tag.value)
+    }
+
+    /// The loops of the sampler's chunk, or else the one that a game's tags declare.
+    pub fn loops(&self) -> Vec<Loop> {
+        let count =
+            |names: &[&str]| names.iter().find_map(|name| self.tag(name)?.decoded().trim().parse().ok());
+        let tagged = || {
+            let start: u64 = count(&["LOOPSTART", "LOOP_START"])?;
+            let end = count(&["LOOPLENGTH"]).map(|frames| start.saturating_add(frames));
+            Some(Loop { start, end: end.or_else(|| count(&["LOOPEND", "LOOP_END"]))?, ..Loop::default() })
+        };
+        match self.sampler.as_ref().filter(|sampler| !sampler.loops.is_empty()) {
+            Some(sampler) => sampler.loops.clone(),
+            None => tagged().into_iter().collect(),
+        }
+    }
+
+    fn ixml_bytes(&self) -> &[u8] {
+        self.ixml.as_ref().map_or(&[], Text::bytes)
+    }
+
+    fn edit_ixml(&mut self, edit: impl FnOnce(&mut xml::Xml)) {
+        if let Some(text) = &mut self.ixml {
+            let mut xml = xml::Xml(text.bytes().into());
+            edit(&mut xml);
+            *text = xml.0.into();
+        }
     }
 
     pub(super) fn is_by_ffmpeg(&self) -> bool {

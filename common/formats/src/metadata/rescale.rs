@@ -1,34 +1,24 @@
 //! Keeps metadata true through a conversion.
 
-use super::change::{Change, Effect, Ratio};
+use super::change::{Change, Effect, Mapping};
 use super::stale::Basis;
-use super::timecode::{IXML_TIMESTAMP, IXML_TIMESTAMP_RATE, TIME_REFERENCE_TAG, pulled_picture_rate};
+use super::timecode::{IXML_TIME_REFERENCE, IXML_TIMESTAMP, IXML_TIMESTAMP_RATE, TIME_REFERENCE_TAG};
 use super::xml::{self, Xml};
 use super::{Broadcast, Chunk, ChunkHome, CueSheet, Metadata, Sampler, Tag};
 use crate::error::Warnings;
 use crate::{Info, SampleFormat, Warning};
 
-const IXML_TIME_REFERENCE: [&str; 2] = ["BWF_TIME_REFERENCE_HIGH", "BWF_TIME_REFERENCE_LOW"];
-
 impl Metadata {
     /// The metadata that is true of `source` after `change`, and a warning for each thing that had to go.
     pub fn rescaled(&self, source: &Info, change: &Change) -> (Self, Vec<Warning>) {
-        let effect = &Effect::new(source, change);
+        let effect = &mut Effect::new(source, change);
         let (mut new, mut warnings) = (self.clone(), Warnings::default());
         if !effect.alters(Basis::Samples) && !effect.alters(Basis::Frames) {
             return (new, warnings.0);
         }
         new.drop_what_is_false(effect, &mut warnings);
-        let pulled = new.ixml.as_ref().and_then(|text| pulled_picture_rate(text.bytes(), effect.speed()));
-        if let Some(pulled) = pulled.filter(|_| !effect.alters(Basis::Positions)) {
-            warnings.add(format!(
-                "its timecode is pulled with the speed: it keeps its label, at {pulled} pictures a second"
-            ));
-        } else if effect.alters(Basis::Speed)
-            && new.timecode(source.rate_hz).is_some_and(|start| start.time_reference > 0)
-        {
-            warnings.add("the speed changes, so the timecode moves with it to another time of day");
-        }
+        new.pull_picture(effect, &mut warnings);
+        let effect = &*effect;
 
         for marker in &mut new.markers {
             if let Some(region) = &mut marker.region {
@@ -48,7 +38,7 @@ impl Metadata {
         if let Some(broadcast) = &mut new.broadcast {
             rescale_broadcast(broadcast, effect);
         }
-        new.ixml = new.ixml.map(|text| rescale_ixml(Xml(text.bytes().into()), effect).0.into());
+        new.edit_ixml(|xml| rescale_ixml(xml, effect));
         let loop_start = self.tag("LOOPSTART").and_then(|start| start.decoded().trim().parse().ok());
         new.tags.iter_mut().for_each(|tag| rescale_tag(tag, loop_start.unwrap_or(0), effect));
         let wav_chunks = new.chunks.iter_mut().filter(|chunk| chunk.home == ChunkHome::Wav);
@@ -62,6 +52,7 @@ impl Metadata {
             altered.inspect(|basis| warnings.add(format!("dropped {}: {}", what(), basis.reason()))).is_none()
         };
         self.chunks.retain(|chunk| stays_true(Basis::of_chunk(chunk), &|| chunk.description()));
+        self.chunks.retain(|chunk| stays_true(Basis::channels_of_chunk(chunk), &|| chunk.description()));
         self.tags.retain(|tag| stays_true(Basis::of_tag(tag), &|| format!("the {} tag", tag.name)));
         if !effect.alters(Basis::Positions) {
             return;
@@ -70,14 +61,12 @@ impl Metadata {
         let mut had_timecode =
             self.broadcast.as_mut().is_some_and(|chunk| std::mem::take(&mut chunk.time_reference) > 0);
         let mut had_markers = !std::mem::take(&mut self.markers).is_empty();
-        if let Some(text) = &mut self.ixml {
-            let mut xml = Xml(text.bytes().into());
+        self.edit_ixml(|xml| {
             had_markers |= xml.remove("SYNC_POINT_LIST");
             for name in IXML_TIMESTAMP.into_iter().chain(IXML_TIME_REFERENCE) {
                 had_timecode |= xml.remove(name);
             }
-            *text = xml.0.into();
-        }
+        });
         let had_loops =
             self.sampler.as_mut().is_some_and(|sampler| !std::mem::take(&mut sampler.loops).is_empty());
         let had_tracks = self.cue_sheet.take().is_some();
@@ -110,7 +99,7 @@ fn rescale_sampler(sampler: &mut Sampler, effect: &Effect) {
 
 fn rescale_cue_sheet(sheet: &mut CueSheet, effect: &Effect) {
     sheet.is_cd &= !effect.alters(Basis::Frames) && effect.change.format == SampleFormat::I16;
-    sheet.lead_in_frames = effect.positions.of(sheet.lead_in_frames);
+    sheet.lead_in_frames = effect.positions.ratio.of(sheet.lead_in_frames);
     for track in &mut sheet.tracks {
         for index in &mut track.indices {
             index.offset_frames = effect.positions.of_length(track.frame, index.offset_frames);
@@ -123,6 +112,9 @@ fn rescale_broadcast(chunk: &mut Broadcast, effect: &Effect) {
     chunk.time_reference = effect.timeline.of(chunk.time_reference);
     chunk.coding_history = with_history_line(chunk.coding_history.bytes(), effect).into();
     if chunk.version >= 2 && chunk.loudness != [0; 5] {
+        if effect.change.is_remixed {
+            chunk.loudness = [Broadcast::UNMEASURED; 5];
+        }
         let [loudness, _range, true_peak, momentary, short_term] = &mut chunk.loudness;
         for level in [loudness, true_peak, momentary, short_term] {
             if *level != Broadcast::UNMEASURED {
@@ -142,16 +134,17 @@ fn with_history_line(history: &[u8], effect: &Effect) -> Vec<u8> {
     let (rate_hz, bits) = (effect.change.rate_hz, effect.change.format.bits());
     let old = history.trim_ascii_end();
     let line_break = if old.is_empty() { "" } else { "\r\n" };
-    [old, format!("{line_break}A=PCM,F={rate_hz},W={bits},M={mode},T=Resinc\r\n").as_bytes()].concat()
+    let pull = effect.change.pull.map_or(String::new(), |pull| format!(" {} to {} fps", pull.from, pull.to));
+    [old, format!("{line_break}A=PCM,F={rate_hz},W={bits},M={mode},T=Resinc{pull}\r\n").as_bytes()].concat()
 }
 
-fn rescale_ixml(mut xml: Xml, effect: &Effect) -> Xml {
-    let Change { rate_hz, format, gain_db, .. } = *effect.change;
+fn rescale_ixml(xml: &mut Xml, effect: &Effect) {
+    let Change { rate_hz, format, gain_db, is_remixed, .. } = *effect.change;
     xml.map("FILE_SAMPLE_RATE", |_| rate_hz);
     xml.map("AUDIO_BIT_DEPTH", |_| format.bits());
     // The frames in one second of the recorded event. A pull-up shows as its difference from the file's
     // rate, so it scales as the timeline does.
-    xml.map("DIGITIZER_SAMPLE_RATE", |rate_hz| effect.timeline.of(rate_hz));
+    xml.map("DIGITIZER_SAMPLE_RATE", |rate_hz| effect.timeline.ratio.of(rate_hz));
     // A timestamp with a rate of its own keeps it, as that rate might not scale to a whole number.
     let stamp_hz = xml::value::<u32>(&xml.0, IXML_TIMESTAMP_RATE).filter(|&stamp_hz| stamp_hz > 0);
     if stamp_hz.is_some_and(|stamp_hz| stamp_hz != effect.source.rate_hz) {
@@ -161,28 +154,29 @@ fn rescale_ixml(mut xml: Xml, effect: &Effect) -> Xml {
         xml.map_split_count(IXML_TIMESTAMP, |count| effect.timeline.of(count));
     }
     xml.map_split_count(IXML_TIME_REFERENCE, |count| effect.timeline.of(count));
-    if let Some(pulled) = pulled_picture_rate(&xml.0, effect.speed()) {
-        for name in ["TIMECODE_RATE", "CURRENT_SPEED"] {
-            xml.within(name, |rate| rate.0 = pulled.into());
-        }
-    }
     xml.within("SYNC_POINT", |point| {
         let is_absolute =
             xml::value::<String>(&point.0, "SYNC_POINT_TYPE").is_some_and(|kind| kind == "ABSOLUTE");
-        let ratio = if is_absolute { effect.timeline } else { effect.positions };
+        let mapping = if is_absolute { effect.timeline } else { effect.positions };
         let names = ["SYNC_POINT_HIGH", "SYNC_POINT_LOW"];
         let start = xml::split_count(&point.0, names).unwrap_or(0);
-        point.map("SYNC_POINT_EVENT_DURATION", |frames| ratio.of_length(start, frames));
-        point.map_split_count(names, |frame| ratio.of(frame));
+        point.map("SYNC_POINT_EVENT_DURATION", |frames| mapping.of_length(start, frames));
+        point.map_split_count(names, |frame| mapping.of(frame));
     });
     xml.within("BWF_CODING_HISTORY", |history| history.0 = with_history_line(&history.0, effect));
-    for prefix in ["BWF_", ""].into_iter().filter(|_| gain_db != 0.0) {
+    for prefix in ["BWF_", ""] {
         for name in
             ["LOUDNESS_VALUE", "MAX_TRUE_PEAK_LEVEL", "MAX_MOMENTARY_LOUDNESS", "MAX_SHORT_TERM_LOUDNESS"]
         {
-            xml.map(&format!("{prefix}{name}"), |level_db: f64| {
-                ((level_db + gain_db) * 100.0).round() / 100.0
-            });
+            let name = format!("{prefix}{name}");
+            if is_remixed {
+                xml.remove(&name);
+            } else if gain_db != 0.0 {
+                xml.map(&name, |level_db: f64| ((level_db + gain_db) * 100.0).round() / 100.0);
+            }
+        }
+        if is_remixed {
+            xml.remove(&format!("{prefix}LOUDNESS_RANGE"));
         }
     }
     // Steinberg's own copy of the sample format.
@@ -191,7 +185,6 @@ fn rescale_ixml(mut xml: Xml, effect: &Effect) -> Xml {
             attribute.map("VALUE", |_| format.bytes());
         }
     });
-    xml
 }
 
 fn rescale_tag(tag: &mut Tag, loop_start: u64, effect: &Effect) {
@@ -263,12 +256,13 @@ fn rescale_guano(text: &[u8], effect: &Effect) -> Vec<u8> {
 }
 
 /// Scales the 32-bit counts at `offsets`, as far as the body goes. All ones means unused.
-fn rescale_fields(body: &mut [u8], offsets: impl Iterator<Item = usize>, ratio: Ratio) {
+fn rescale_fields(body: &mut [u8], offsets: impl Iterator<Item = usize>, positions: Mapping) {
     for offset in offsets {
         let Some(field) = body.get_mut(offset..).and_then(|rest| rest.first_chunk_mut()) else { return };
         if *field != [0xFF; 4] {
-            *field =
-                u32::try_from(ratio.of(u32::from_le_bytes(*field).into())).unwrap_or(u32::MAX).to_le_bytes();
+            *field = u32::try_from(positions.of(u32::from_le_bytes(*field).into()))
+                .unwrap_or(u32::MAX)
+                .to_le_bytes();
         }
     }
 }

@@ -15,6 +15,8 @@ pub(super) enum Basis {
     Positions,
     /// The level.
     Level,
+    /// The channels, or a level that is corrected for a gain but cannot be for a mix.
+    Channels,
 }
 
 impl Basis {
@@ -25,6 +27,7 @@ impl Basis {
             Self::Speed => "it describes the old speed",
             Self::Positions => "a speed curve makes its positions false",
             Self::Level => "it describes the old level",
+            Self::Channels => "it describes the old channels",
         }
     }
 
@@ -48,6 +51,12 @@ impl Basis {
         })
     }
 
+    /// What a chunk describes besides [`of_chunk`](Self::of_chunk).
+    pub fn channels_of_chunk(chunk: &Chunk) -> Option<Self> {
+        let names: [&[u8; 4]; 7] = [b"chna", b"axml", b"bxml", b"sxml", b"dbmd", b"CHAN", b"chan"];
+        names.contains(&&chunk.id).then_some(Self::Channels)
+    }
+
     pub fn of_tag(tag: &Tag) -> Option<Self> {
         let name = tag.name.to_ascii_uppercase();
         Some(match name.strip_prefix("COMMENT:").unwrap_or(&name) {
@@ -60,6 +69,7 @@ impl Basis {
             "LOOPSTART" | "LOOPEND" | "LOOPLENGTH" | "LOOP_START" | "LOOP_END" | "TIME_REFERENCE" => {
                 Self::Positions
             }
+            "REPLAYGAIN_TRACK_GAIN" | "REPLAYGAIN_ALBUM_GAIN" => Self::Channels,
             "ITUNNORM" | "R128_TRACK_GAIN" | "R128_ALBUM_GAIN" => Self::Level,
             _ => return None,
         })

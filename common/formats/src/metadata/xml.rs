@@ -29,6 +29,36 @@ pub(super) fn value<T: FromStr>(bytes: &[u8], name: &str) -> Option<T> {
     parse(&bytes[content(bytes, 0, name)?])
 }
 
+/// The content of every element called `name`.
+pub(super) fn contents<'a>(bytes: &'a [u8], name: &'a str) -> impl Iterator<Item = &'a [u8]> {
+    std::iter::successors(content(bytes, 0, name), |last| content(bytes, last.end, name))
+        .map(|range| &bytes[range])
+}
+
+/// What an element's text stands for.
+pub(super) fn unescape(text: &str) -> String {
+    let letter = |name: &str| match name {
+        "amp" => Some('&'),
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "quot" => Some('"'),
+        "apos" => Some('\''),
+        _ => char::from_u32(match name.strip_prefix("#x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok()?,
+            None => name.strip_prefix('#')?.parse().ok()?,
+        }),
+    };
+    let mut pieces = text.split('&');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| {
+        let (letter, rest) = piece
+            .split_once(';')
+            .and_then(|(name, rest)| Some((letter(name)?, rest)))
+            .unwrap_or(('&', piece));
+        format!("{text}{letter}{rest}")
+    })
+}
+
 fn parse<T: FromStr>(bytes: &[u8]) -> Option<T> {
     str::from_utf8(bytes).ok()?.trim().parse().ok()
 }
@@ -98,12 +128,21 @@ impl Xml {
 
     /// Removes every element called `name` that has no attributes, and says whether there was one.
     pub fn remove(&mut self, name: &str) -> bool {
+        self.remove_if(name, |_| true)
+    }
+
+    /// As [`remove`](Self::remove), for the elements that `is_unwanted` picks.
+    pub fn remove_if(&mut self, name: &str, is_unwanted: impl Fn(&[u8]) -> bool) -> bool {
         let (opening, closing, length) = (format!("<{name}>"), format!("</{name}>"), self.0.len());
         let element = |bytes: &[u8], from| {
             let start = find(bytes, from, &opening)?;
             Some(start..find(bytes, start, &closing)? + closing.len())
         };
-        self.replace_each(element, |element| element.0.clear());
+        self.replace_each(element, |element| {
+            if is_unwanted(&element.0) {
+                element.0.clear();
+            }
+        });
         self.0.len() < length
     }
 }

@@ -18,7 +18,7 @@ struct Converted {
 }
 
 fn to_rate(rate_hz: u32) -> Change {
-    Change { rate_hz, format: I16, timing: Timing::Resampled, gain_db: 0.0 }
+    Change::new(rate_hz, I16, Timing::Resampled)
 }
 
 /// Writes the source's metadata after `change` to the file `out`, and reads it back.

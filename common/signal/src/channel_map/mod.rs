@@ -82,6 +82,15 @@ impl ChannelMap {
         self.0 == Kind::Kept
     }
 
+    /// Whether it may add channels up or scale them, and not only move them.
+    pub fn mixes(&self) -> bool {
+        match &self.0 {
+            Kind::Kept => false,
+            Kind::Listed(sums) => !Routing::new(0, sums.clone()).only_moves(),
+            Kind::Mono | Kind::Stereo => true,
+        }
+    }
+
     /// The highest source channel that it names.
     pub fn least_source_channels(&self) -> usize {
         let Kind::Listed(sums) = &self.0 else { return 0 };

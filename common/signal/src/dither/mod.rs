@@ -6,6 +6,8 @@ mod noise;
 mod quantizer;
 mod rounding;
 mod shaping;
+mod silence;
 
 pub use noise::Tpdf;
 pub use quantizer::{Dither, Quantizer, headroom};
+pub use silence::SilenceGate;

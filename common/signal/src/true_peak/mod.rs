@@ -52,6 +52,18 @@ impl TruePeak {
         self.scan(SEGMENT_FRAMES);
     }
 
+    /// For a track with [`Ends::Cut`], the peak at its two ends if silence lay beyond them. Ask before finishing.
+    pub fn ends_in_silence(&self) -> f64 {
+        let silence = vec![0.0; 2 * REACH * self.channels];
+        let is_short = self.opening.len() < silence.len();
+        let after_opening = if is_short { &silence[..] } else { &[] };
+        let ends =
+            [[&silence, &self.opening, after_opening].concat(), [&self.waiting[..], &silence].concat()];
+        let peaks =
+            ends.map(|waiting| Self { waiting, ..Self::new(self.channels, Ends::Cut) }.finish() as f32);
+        highest(peaks.into_iter()).into()
+    }
+
     /// The peak, full scale being 1, or NaN if a sample was. The meter then starts afresh.
     pub fn finish(&mut self) -> f64 {
         self.peak = highest(self.opening.iter().chain(&self.waiting).copied().chain([self.peak]));
@@ -107,6 +119,32 @@ mod tests {
                 let peak_db = peak_db(&stereo, 2, Ends::Looped);
                 assert!(peak_db.abs() < 0.04, "{cycles}/{frames} at {phase}: {peak_db}");
             }
+        }
+    }
+
+    /// Cases 15 to 19, with the tolerance that the EBU gives. Each tone fades in and out over 10 ms.
+    #[test]
+    fn tones_meet_tech_3341() {
+        let cases =
+            [(4.0, 0.0, 0.5), (4.0, 45.0, 0.5), (6.0, 60.0, 0.5), (8.0, 67.5, 0.5), (4.0, 45.0, 1.41_f64)];
+        for (period_frames, degrees, amplitude) in cases {
+            let fade = |frame: f64| (frame.min(4800.0 - frame) / 480.0).min(1.0);
+            let at = |frame| fade(frame) * (2.0 * PI * (frame / period_frames + degrees / 360.0)).sin();
+            let samples: Vec<_> = (0..4800).map(|frame| amplitude * at(frame.into())).collect();
+            let error_db = peak_db(&samples, 1, Ends::Silent) - (20.0 * amplitude.log10()).round();
+            assert!((-0.4..=0.2).contains(&error_db), "{period_frames} at {degrees}: {error_db}");
+        }
+    }
+
+    #[test]
+    fn a_cut_track_can_say_how_its_ends_would_ring() {
+        for samples in
+            [vec![1.0; 5], [vec![1.0; 60], vec![0.0; 600]].concat(), (0..900).map(f64::from).collect()]
+        {
+            let mut meter = TruePeak::new(1, Ends::Cut);
+            meter.measure(&samples);
+            let alone_db = 20.0 * meter.ends_in_silence().max(meter.finish()).log10();
+            assert!((alone_db - peak_db(&samples, 1, Ends::Silent)).abs() < 0.02, "{}", samples.len());
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::app::words;
-use crate::convert::{Action, Batch, Job, Options, PassedOver, command_line};
+use crate::convert::{Action, Batch, Copy, Job, Options, PassedOver, command_line};
 use crate::formats::Info;
 use crate::text::printable_path;
 
@@ -25,7 +25,8 @@ pub struct Listing {
     pub refusal: Option<String>,
 }
 
-/// A file, a folder above its files, or a file with sound that is passed over.
+/// A file, a folder above its files, or a file that is copied or passed over.
+#[derive(Default)]
 pub struct Row {
     pub path: PathBuf,
     pub name: String,
@@ -33,8 +34,11 @@ pub struct Row {
     /// Whether it was added itself, not found in a folder.
     pub is_input: bool,
     pub info: Option<Info>,
-    /// `None` for a folder, or a file that is passed over.
+    pub output_hz: Option<u32>,
+    /// `None` for all but a file that is to be converted.
     pub action: Option<Action>,
+    /// What is known to be wrong with a copy.
+    pub warnings: Vec<String>,
 }
 
 impl Listing {
@@ -51,34 +55,31 @@ impl Listing {
             |batch| vec![batch],
         );
 
-        let mut jobs = batches.iter().flat_map(Batch::jobs).peekable();
+        let is_planned = refusal.is_none();
+        let tracks =
+            batches.iter().flat_map(|batch| batch.jobs().chunk_by(|one, next| one.input == next.input));
+        let mut files = tracks.flat_map(|jobs| Row::of_files(jobs, is_planned)).peekable();
         let mut rows = Vec::new();
         for input in inputs {
-            let found: Vec<&Job> =
-                std::iter::from_fn(|| jobs.next_if(|job| job.input.starts_with(input))).collect();
+            let found: Vec<Row> =
+                std::iter::from_fn(|| files.next_if(|row| row.path.starts_with(input))).collect();
             let passed_over: Vec<_> = batches
                 .iter()
                 .flat_map(Batch::passed_over)
                 .filter(|file| file.path.starts_with(input))
                 .collect();
             let is_passed_over = matches!(passed_over[..], [file] if file.path == *input);
-            if !is_passed_over && !matches!(found[..], [job] if job.input == *input) {
+            if !is_passed_over && !matches!(found[..], [ref row] if row.path == *input) {
                 let name = words::file_name(input) + MAIN_SEPARATOR_STR;
                 let mut detail = words::count(found.len(), "audio file");
                 if !passed_over.is_empty() {
                     detail += &format!(", and {} passed over", passed_over.len());
                 }
-                rows.push(Row {
-                    path: input.clone(),
-                    name,
-                    detail,
-                    is_input: true,
-                    info: None,
-                    action: None,
-                });
+                rows.push(Row { path: input.clone(), name, detail, is_input: true, ..Row::default() });
             }
-            rows.extend(found.into_iter().map(|job| Row::of(job, input, refusal.is_none())));
-            rows.extend(passed_over.into_iter().map(|file| Row::passed_over(file, input)));
+            let copies = batches.iter().flat_map(Batch::copies).filter(|copy| copy.input.starts_with(input));
+            let others = passed_over.into_iter().map(Row::passed_over).chain(copies.map(Row::of_copy));
+            rows.extend(found.into_iter().chain(others).map(|row| row.within(input)));
         }
         Self { rows, refusal }
     }
@@ -121,28 +122,53 @@ impl Request {
 }
 
 impl Row {
-    fn passed_over(PassedOver { path, reason, .. }: &PassedOver, input: &Path) -> Self {
-        let (name, detail) = (name_within(path, input), format!("passed over, as {reason}"));
-        Self { path: path.clone(), name, detail, is_input: path == input, info: None, action: None }
+    fn passed_over(PassedOver { path, reason, .. }: &PassedOver) -> Self {
+        Self { path: path.clone(), detail: format!("passed over, as {reason}"), ..Self::default() }
     }
 
-    fn of(job: &Job, input: &Path, is_planned: bool) -> Self {
-        let (name, is_input) = (name_within(&job.input, input), job.input == input);
-        let detail = job.formats.as_ref().map_or_else(String::new, |(info, output)| {
+    fn of_copy(copy: &Copy) -> Self {
+        let warnings = if let Action::Fail(error) = &copy.action {
+            vec![error.to_string()]
+        } else {
+            copy.warnings.clone()
+        };
+        Self { path: copy.input.clone(), detail: "goes along".into(), warnings, ..Self::default() }
+    }
+
+    /// A row for each file that these jobs read: several jobs split one file, and one job may merge several.
+    fn of_files(jobs: &[Job], is_planned: bool) -> Vec<Self> {
+        let (job, output) =
+            (&jobs[0], jobs[0].formats.as_ref().map(|(_, output)| output).filter(|_| is_planned));
+        let outcome = output.map_or(String::new(), |output| {
             let (rate, name) = (words::kilohertz(output.rate_hz), words::file_name(&job.output));
-            let outcome = format!("  →  {rate} · {} · {name}", output.format);
-            words::shape(info) + if is_planned { &outcome } else { "" }
+            let others = if jobs.len() > 1 { format!(" and {} more", jobs.len() - 1) } else { String::new() };
+            format!("  →  {rate} · {} · {name}{others}", output.format)
         });
-        let info = job.formats.as_ref().map(|(info, _)| info.clone());
-        let action = if is_planned || info.is_none() { job.action.clone() } else { Action::Convert };
-        Self { path: job.input.clone(), name, detail, is_input, info, action: Some(action) }
+        // What will happen to the file is the most pressing of what will happen to its channels.
+        let urgency = |action: &&Action| (matches!(action, Action::Fail(_)), **action == Action::Convert);
+        let action = jobs.iter().map(|job| &job.action).rev().max_by_key(urgency);
+        let row = |(path, info): (PathBuf, Option<Info>)| Self {
+            path,
+            detail: info.as_ref().map_or(String::new(), |info| words::shape(info) + &outcome),
+            output_hz: output.map(|output| output.rate_hz),
+            action: if is_planned || info.is_none() { action.cloned() } else { Some(Action::Convert) },
+            info,
+            ..Self::default()
+        };
+        match &job.merged[..] {
+            [] => vec![row((job.input.clone(), job.formats.as_ref().map(|(info, _)| info.clone())))],
+            merged => merged.iter().cloned().map(row).collect(),
+        }
     }
-}
 
-fn name_within(path: &Path, input: &Path) -> String {
-    match path.strip_prefix(input) {
-        Ok(inside) if path != input => printable_path(inside),
-        _ => words::file_name(input),
+    /// Names it by its place in the file or folder that was added.
+    fn within(self, input: &Path) -> Self {
+        let is_input = self.path == input;
+        let name = match self.path.strip_prefix(input) {
+            Ok(inside) if !is_input => printable_path(inside),
+            _ => words::file_name(input),
+        };
+        Self { name, is_input, ..self }
     }
 }
 

@@ -5,10 +5,11 @@ mod listing;
 mod response;
 mod row;
 mod run;
+#[cfg(test)]
+mod tests;
 
 use std::path::{self, PathBuf};
 
-use eframe::egui::style::ScrollStyle;
 use eframe::egui::{Context, Label, Rect, RichText, ScrollArea, Ui};
 use resinc_look::{CONTROL_HEIGHT, Dialog, FileKind, button, caption, color, toggle};
 
@@ -20,10 +21,11 @@ use self::run::Run;
 use super::background::Derived;
 use super::controls::{
     action, bar, card, invitation, main_action, message, progress, split_across, split_down, text,
+    visible_scroll_bar,
 };
 use super::settings::ConvertSettings;
 use super::words;
-use crate::convert::command_line;
+use crate::convert::{Presets, command_line, natural_key};
 use crate::formats::readable_names;
 
 const FORM_WIDTH: f32 = 452.0;
@@ -45,8 +47,8 @@ pub struct ConvertPage {
 }
 
 impl ConvertPage {
-    pub fn new(saved: &ConvertSettings) -> Self {
-        let form = Form::new(saved);
+    pub fn new(saved: &ConvertSettings, presets: Presets) -> Self {
+        let form = Form::new(saved, presets);
         Self {
             request: Request { inputs: Vec::new(), options: form.options() },
             form,
@@ -66,7 +68,9 @@ impl ConvertPage {
 
     /// Adds files and folders, and selects the first of them.
     pub fn add(&mut self, paths: Vec<PathBuf>) {
-        let paths: Vec<_> = paths.into_iter().filter_map(|path| path::absolute(path).ok()).collect();
+        let mut paths: Vec<_> = paths.into_iter().filter_map(|path| path::absolute(path).ok()).collect();
+        // File managers hand over a selection in any order, and an album's matters.
+        paths.sort_by_cached_key(|path| natural_key(path.as_os_str()));
         if let Some(first) = paths.first() {
             (self.selected, self.shows_only_problems) = (Some(first.clone()), false);
             self.request.add(paths);
@@ -138,7 +142,7 @@ impl ConvertPage {
         let from_hz =
             self.selected().and_then(|row| row.info.as_ref()).map_or(EXAMPLE_HZ, |info| info.rate_hz);
         let options = &self.request.options;
-        let to_hz = options.rate_hz.unwrap_or(from_hz);
+        let to_hz = options.rate_hz.or(self.selected().and_then(|row| row.output_hz)).unwrap_or(from_hz);
         self.response
             .follow(ui.ctx(), &Filter { from_hz, to_hz, quality: options.quality, phase: options.phase });
         match self.response.latest() {
@@ -202,13 +206,7 @@ impl ConvertPage {
     fn list(&mut self, ui: &mut Ui, height: f32) -> bool {
         let (selected, is_locked) = (self.selected().map(|row| row.path.clone()), self.is_running());
         let mut clicked = None;
-        // Nothing else would tell of the files that are out of sight.
-        ui.spacing_mut().scroll = ScrollStyle {
-            dormant_handle_opacity: 0.3,
-            floating_width: 4.0,
-            bar_width: 8.0,
-            ..ScrollStyle::floating()
-        };
+        ui.spacing_mut().scroll = visible_scroll_bar();
         ScrollArea::vertical().id_salt(self.shows_only_problems).auto_shrink(false).max_height(height).show(
             ui,
             |ui| {
@@ -244,7 +242,8 @@ impl ConvertPage {
             Some(trouble) => trouble.into(),
             None => count.to_string(),
         };
-        let can_clear = !self.is_running() && !self.request.inputs.is_empty();
+        let is_running = self.is_running();
+        let can_clear = !is_running && !self.request.inputs.is_empty();
         let buttons = |ui: &mut Ui| {
             if action(ui, can_clear, "Clear") {
                 self.request.inputs.clear();
@@ -254,6 +253,9 @@ impl ConvertPage {
             }
             if button(ui, "Add files…", None).clicked() {
                 self.pick_files(ui.ctx());
+            }
+            if count > 1 {
+                ui.add_enabled_ui(!is_running, |ui| self.form.album_switch(ui));
             }
         };
         bar(ui, CONTROL_HEIGHT, buttons, |ui| {
@@ -268,6 +270,7 @@ impl ConvertPage {
         let obstacle = self.form.mistake().or_else(|| listing?.refusal.clone());
         let is_ready = obstacle.is_none() && !self.request.inputs.is_empty();
         let obstacle = obstacle.or_else(|| self.run.as_ref()?.news().refusal.clone());
+        let caution = self.request.options.cautions().pop();
         let now = ui.input(|input| input.time);
 
         let buttons = |ui: &mut Ui| {
@@ -286,9 +289,10 @@ impl ConvertPage {
                 self.copied_at = now;
             }
         };
-        bar(ui, CONTROL_HEIGHT, buttons, |ui| match obstacle {
-            Some(obstacle) => message(ui, &obstacle, color::RED),
-            None => {
+        bar(ui, CONTROL_HEIGHT, buttons, |ui| match (obstacle, caution) {
+            (Some(obstacle), _) => message(ui, &obstacle, color::RED),
+            (_, Some(caution)) => message(ui, &words::plain(&caution), color::AMBER),
+            _ => {
                 ui.add(
                     Label::new(
                         RichText::new(self.request.short_command())

@@ -108,7 +108,7 @@ pub fn problems<'a>(row: &'a Row, status: Option<&'a Status>) -> Option<(&'a [St
         | (None | Some(Status::Waiting), Some(Action::Fail(Error::Failed(cause)))) => {
             Some((std::slice::from_ref(cause), color::RED))
         }
-        _ => None,
+        _ => (!row.warnings.is_empty()).then_some((&row.warnings, color::AMBER)),
     }
 }
 
@@ -127,6 +127,7 @@ fn state(ui: &mut Ui, row: &Row, status: Option<&Status>) {
             text(ui, &level(summary), color::MUTED);
             return;
         }
+        Some(Status::Copied) => ("Copied", color::TEAL),
         Some(Status::Finished(Outcome::Skipped)) => ("Skipped", color::MUTED),
         Some(Status::Finished(Outcome::Failed(Error::Cancelled))) => ("Cancelled", color::MUTED),
         Some(Status::Finished(Outcome::Failed(_))) => ("Failed", color::RED),
@@ -135,12 +136,17 @@ fn state(ui: &mut Ui, row: &Row, status: Option<&Status>) {
 }
 
 fn level(summary: &Summary) -> String {
-    let peak = format!("peak {} dBTP", words::offset(summary.true_peak_db, 1));
-    match summary.gain_db {
-        _ if !summary.true_peak_db.is_finite() => "silent".into(),
-        gain_db if gain_db < 0.0 => format!("lowered {:.1} dB · {peak}", -gain_db),
-        _ => peak,
+    if !summary.true_peak_db.is_finite() {
+        return "silent".into();
     }
+    let way = if summary.gain_db < 0.0 { "lowered" } else { "raised" };
+    let parts = [
+        summary.lead_in_frames.map(|frames| format!("lead-in {frames:.0} frames")),
+        (summary.gain_db != 0.0).then(|| format!("{way} {:.1} dB", summary.gain_db.abs())),
+        summary.loudness_lufs.map(|lufs| format!("{} LUFS", words::signed(lufs, 1))),
+        Some(format!("peak {} dBTP", words::offset(summary.true_peak_db, 1))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
 /// The button that takes an input off the list. Its room is kept where there is none, so that states line up.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use eframe::egui::Context;
+use resinc_signal::level::larger;
 
 use super::listing::Request;
 use crate::app::background::Task;
@@ -19,6 +20,8 @@ pub enum Status {
     Waiting,
     Converting(f32),
     Finished(Outcome),
+    /// It has no sound, and went along as it is.
+    Copied,
 }
 
 /// What the workers have told so far.
@@ -26,8 +29,10 @@ pub enum Status {
 pub struct News {
     /// By input.
     pub statuses: HashMap<PathBuf, Status>,
-    /// Why nothing could start.
+    /// Why nothing could start, or why the report was not written.
     pub refusal: Option<String>,
+    /// Each job's share of the audio, and how much of the job is done.
+    shares: Vec<(f64, f64)>,
 }
 
 /// The conversion that is running, or the last one. Dropping it removes any unfinished output.
@@ -45,17 +50,10 @@ impl Run {
         let task = Task::spawn(context, move |cancel| match Batch::new(&inputs, &options) {
             Err(error) => lock(&shared).refusal = Some(words::plain(&error.to_string())),
             Ok(batch) => {
-                lock(&shared).statuses =
-                    batch.jobs().iter().map(|job| (job.input.clone(), Status::Waiting)).collect();
-                batch.run(cancel, &|event| {
-                    let (job, status) = match event {
-                        Event::Progress { job, fraction } => {
-                            (job, Status::Converting(fraction.unwrap_or(0.0) as f32))
-                        }
-                        Event::Finished { job, outcome } => (job, Status::Finished(outcome)),
-                    };
-                    lock(&shared).statuses.insert(batch.jobs()[job].input.clone(), status);
-                });
+                *lock(&shared) = News::before(&batch);
+                if let Err(error) = batch.run(cancel, &|event| lock(&shared).take(event, &batch)) {
+                    lock(&shared).refusal = Some(words::plain(&error.to_string()));
+                }
             }
         });
         Self { request, news, task: Some(task) }
@@ -89,26 +87,63 @@ impl Drop for Run {
 }
 
 impl News {
-    /// How much of the whole run is done, with every file counting alike.
+    fn before(batch: &Batch) -> Self {
+        let inputs = batch.jobs().iter().flat_map(|job| job.inputs());
+        let statuses = inputs.map(|input| (input.into(), Status::Waiting)).collect();
+        Self {
+            statuses,
+            refusal: None,
+            shares: batch.workloads().into_iter().map(|share| (share as f64, 0.0)).collect(),
+        }
+    }
+
+    fn take(&mut self, event: Event, batch: &Batch) {
+        match event {
+            Event::Progress { job, fraction } => {
+                self.shares[job].1 = fraction.unwrap_or(0.0);
+                for input in batch.jobs()[job].inputs() {
+                    self.statuses.insert(input.into(), Status::Converting(self.shares[job].1 as f32));
+                }
+            }
+            Event::Finished { job, outcome } => {
+                self.shares[job].1 = 1.0;
+                for input in batch.jobs()[job].inputs() {
+                    let outcome = match self.statuses.remove(input) {
+                        Some(Status::Finished(earlier)) => joined(earlier, outcome.clone()),
+                        _ => outcome.clone(),
+                    };
+                    self.statuses.insert(input.into(), Status::Finished(outcome));
+                }
+            }
+            Event::Copied { copy, result } => {
+                let status = match result {
+                    Ok(true) => Status::Copied,
+                    Ok(false) => Status::Finished(Outcome::Skipped),
+                    Err(error) => Status::Finished(Outcome::Failed(error)),
+                };
+                self.statuses.insert(batch.copies()[copy].input.clone(), status);
+            }
+        }
+    }
+
+    /// How much of all the audio is done.
     pub fn fraction(&self) -> f32 {
-        let done = self.statuses.values().map(|status| match status {
-            Status::Waiting => 0.0,
-            Status::Converting(fraction) => *fraction,
-            Status::Finished(_) => 1.0,
-        });
-        done.sum::<f32>() / self.statuses.len().max(1) as f32
+        let all: f64 = self.shares.iter().map(|(share, _)| share).sum();
+        (self.shares.iter().map(|(share, done)| share * done).sum::<f64>() / all.max(1.0)) as f32
     }
 
     /// How many files have ended in each way, as `2 converted · 1 failed`.
     pub fn tally(&self) -> String {
-        let mut counts = [(0, "converted"), (0, "skipped"), (0, "cancelled"), (0, "failed"), (0, "to go")];
+        let mut counts =
+            ["converted", "copied", "skipped", "cancelled", "failed", "to go"].map(|what| (0, what));
         for status in self.statuses.values() {
             let index = match status {
                 Status::Finished(Outcome::Converted(_)) => 0,
-                Status::Finished(Outcome::Skipped) => 1,
-                Status::Finished(Outcome::Failed(Error::Cancelled)) => 2,
-                Status::Finished(Outcome::Failed(_)) => 3,
-                Status::Waiting | Status::Converting(_) => 4,
+                Status::Copied => 1,
+                Status::Finished(Outcome::Skipped) => 2,
+                Status::Finished(Outcome::Failed(Error::Cancelled)) => 3,
+                Status::Finished(Outcome::Failed(_)) => 4,
+                Status::Waiting | Status::Converting(_) => 5,
             };
             counts[index].0 += 1;
         }
@@ -118,6 +153,35 @@ impl News {
     }
 }
 
+/// One outcome for two channels of a split file.
+fn joined(first: Outcome, second: Outcome) -> Outcome {
+    match (first, second) {
+        (Outcome::Converted(mut all), Outcome::Converted(next)) => {
+            all.true_peak_db = larger(all.true_peak_db, next.true_peak_db);
+            let new: Vec<_> =
+                next.warnings.into_iter().filter(|warning| !all.warnings.contains(warning)).collect();
+            all.warnings.extend(new);
+            Outcome::Converted(all)
+        }
+        (failed @ Outcome::Failed(_), _) | (_, failed @ Outcome::Failed(_)) => failed,
+        (Outcome::Skipped, other) | (other, Outcome::Skipped) => other,
+    }
+}
+
 fn lock(news: &Mutex<News>) -> MutexGuard<'_, News> {
     news.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[test]
+fn progress_counts_audio_and_not_files() {
+    let folder = tempfile::TempDir::new().unwrap();
+    for (name, frames) in [("long.wav", 900), ("short.wav", 100)] {
+        crate::app::tests::write_wav(&folder.path().join(name), 8000, frames, |_| [0.0; 2]);
+    }
+    let batch = Batch::new(&[folder.path().into()], &Default::default()).unwrap();
+    let mut news = News::before(&batch);
+    news.take(Event::Finished { job: 1, outcome: Outcome::Skipped }, &batch);
+    assert_eq!(news.fraction(), 0.1);
+    news.take(Event::Progress { job: 0, fraction: Some(0.5) }, &batch);
+    assert_eq!(news.fraction(), 0.55);
 }

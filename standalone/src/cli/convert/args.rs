@@ -5,31 +5,37 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 use resinc_engine::{Edges, Phase, Quality};
+use resinc_signal::channel_map::ChannelMap;
 
 use crate::cli::values::{count, decibels, edges, named, phase, quality};
-use crate::convert::{Dither, Existing, OnClip, Options, parse_raw_layout};
+use crate::convert::{Dither, Existing, Flag, OnClip, Options, parse_raw_layout};
 use crate::formats::{OutputContainer, RawLayout, SampleFormat};
-use crate::units::{Speed, parse_rate};
+use crate::units::{Pull, Speed, parse_rate};
 
 const EXAMPLES: &str = "\
 Examples:
   resinc convert song.wav -r 48k                      # writes song.48k.wav
-  resinc convert day1/ -r 96k -o day1-96k/            # a whole tree
-  resinc convert album/ -r 44.1k -b 16 -o cd/ --gapless --dither shaped --on-clip lower
-  resinc convert mix.wav --speed 1001/1000 -o pullup.wav
+  resinc convert album/ --preset cd --gapless --sectors -o cd/
+  resinc convert album/ --preset streaming --link -o streaming/ --report streaming.html
+  resinc convert day1/ --fps 24:23.976 -r 48k --split -o day1-edit/
+  resinc convert piano/ -r 48k --keep-loops --copy-others -o piano-48k/
   resinc convert beat.wav --speed-curve stop.csv -o stop.wav
   resinc convert - -r 16k --raw-input 48k,1,s16le --format raw < in.pcm > out.pcm";
 
-/// Convert files to another rate, speed or format
+const ABOUT: &str = "Convert files to another rate, speed, level or format";
+
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(about = ABOUT, after_help = EXAMPLES)]
 pub struct Args {
     /// Audio files, folders of them, or - for standard input
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "save_preset", value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     /// The new rate, such as 48000, 48k or 44.1k [default: the input's; 88.2k for DSD]
     #[arg(short, long, value_parser = parse_rate)]
     rate: Option<u32>,
+    /// Lower only the rates above this, each within its family: at 48k, 96k becomes 48k and 88.2k becomes 44.1k
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
+    max_rate: Option<u32>,
     /// A file, a folder, or - for standard output [default: NAME.RATE.EXT beside the input]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
@@ -49,6 +55,27 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = count)]
     track: Option<NonZeroUsize>,
 
+    /// Start from cd, video, streaming, speech, or a preset of your own; other flags override it
+    #[arg(long, value_name = "NAME", help_heading = "Presets")]
+    pub preset: Option<String>,
+    /// Leave these of the preset's flags out, such as link,map
+    #[arg(long, value_name = "FLAGS", value_delimiter = ',', value_parser = flag_name, requires = "preset")]
+    #[arg(help_heading = "Presets")]
+    pub without: Vec<&'static str>,
+    /// Keep the flags as a preset of your own, which the window has too
+    #[arg(long, value_name = "NAME", help_heading = "Presets")]
+    pub save_preset: Option<String>,
+
+    /// What each channel is made of: 2,1 or 1+3,2+3 or 1+2*0.5; mono, the mean; or stereo, the ITU downmix
+    #[arg(long, value_name = "CHANNELS", help_heading = "Channels")]
+    map: Option<ChannelMap>,
+    /// Write a mono file for each channel, named after its track
+    #[arg(long, help_heading = "Channels")]
+    split: bool,
+    /// Put the inputs' channels side by side in one file, in order
+    #[arg(long, help_heading = "Channels")]
+    merge: bool,
+
     /// Minimum phase has no ringing before a transient, and intermediate phase little
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true, help_heading = "Filter")]
     phase: Phase,
@@ -59,6 +86,9 @@ pub struct Args {
     /// Render on the real-time schedule, as the plugin does
     #[arg(long, help_heading = "Filter")]
     realtime: bool,
+    /// Take each input as an impulse response, and keep its gain at every frequency; adds a lead-in
+    #[arg(long, help_heading = "Filter")]
+    impulse_response: bool,
     /// Use a filter made by resinc-design, which also sets the rate
     #[arg(long, value_name = "FILE", conflicts_with_all = ["quality", "phase"], help_heading = "Filter")]
     bank: Option<PathBuf>,
@@ -66,12 +96,21 @@ pub struct Args {
     /// Change speed and pitch together: 1.05, 50%, 1001/1000, -3st or +12ct
     #[arg(long, allow_hyphen_values = true, help_heading = "Time")]
     speed: Option<Speed>,
+    /// Follow a picture from one frame rate to another, such as 24:23.976, and keep the start timecode
+    #[arg(long, value_name = "FROM:TO", help_heading = "Time")]
+    fps: Option<Pull>,
     /// Follow a file of seconds,speed rows
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Time")]
     speed_curve: Option<PathBuf>,
     /// Take the inputs as one stream, so that the outputs join with no click
     #[arg(long, help_heading = "Time")]
     gapless: bool,
+    /// Cut gapless tracks on a CD's sectors of 588 frames
+    #[arg(long, help_heading = "Time")]
+    sectors: bool,
+    /// Keep the loop that a sample declares seamless and in tune
+    #[arg(long, help_heading = "Time")]
+    keep_loops: bool,
     /// Take each input as one period, so that the output loops with no click
     #[arg(long = "loop", help_heading = "Time")]
     looped: bool,
@@ -82,6 +121,18 @@ pub struct Args {
     /// Noise added before rounding, unless no sample changes [default: tpdf for 24 bits or fewer]
     #[arg(long, value_parser = named::<Dither>(), ignore_case = true, help_heading = "Mastering")]
     dither: Option<Dither>,
+    /// Leave the dither out of digital silence
+    #[arg(long, help_heading = "Mastering")]
+    keep_silence: bool,
+    /// Set the gain for this loudness (ITU-R BS.1770), as far as the ceiling allows; nothing is limited
+    #[arg(long, value_name = "LUFS", value_parser = decibels, allow_hyphen_values = true, help_heading = "Mastering")]
+    loudness: Option<f64>,
+    /// Set the gain for this true peak
+    #[arg(long, value_name = "DBTP", value_parser = decibels, allow_hyphen_values = true, help_heading = "Mastering")]
+    normalize: Option<f64>,
+    /// Give all the inputs one gain, so that they keep their balance
+    #[arg(long, help_heading = "Mastering")]
+    link: bool,
     /// Change the level
     #[arg(long, value_name = "DB", value_parser = decibels, allow_hyphen_values = true, help_heading = "Mastering")]
     gain: Option<f64>,
@@ -89,10 +140,19 @@ pub struct Args {
     #[arg(long, value_name = "ACTION", default_value = "warn", value_parser = named::<OnClip>())]
     #[arg(ignore_case = true, help_heading = "Mastering")]
     on_clip: OnClip,
-    /// The highest true peak allowed [default: -1 with --on-clip lower]
+    /// The highest true peak allowed [default: -1 with --loudness or --on-clip lower]
     #[arg(long, value_name = "DB", value_parser = decibels, allow_hyphen_values = true, help_heading = "Mastering")]
     ceiling: Option<f64>,
 
+    /// Copy the folders' other files along: art, cue sheets, instrument maps
+    #[arg(long, help_heading = "Batches")]
+    copy_others: bool,
+    /// Put each input folder under its own name in the output folder
+    #[arg(long, help_heading = "Batches")]
+    keep_folders: bool,
+    /// Write a sheet with each output's figures and checksum: FILE.csv or FILE.html
+    #[arg(long, value_name = "FILE", help_heading = "Batches")]
+    report: Option<PathBuf>,
     /// Replace outputs that exist
     #[arg(short, long, help_heading = "Batches")]
     force: bool,
@@ -117,6 +177,7 @@ impl Args {
     pub fn options(&self) -> Options {
         Options {
             rate_hz: self.rate,
+            max_rate_hz: self.max_rate,
             quality: self.quality,
             phase: self.phase,
             edges: self.edges,
@@ -124,18 +185,32 @@ impl Args {
             bank: self.bank.clone(),
             relabel: self.relabel,
             speed: self.speed.unwrap_or(Speed::NORMAL),
+            pull: self.fps,
             speed_curve: self.speed_curve.clone(),
             gapless: self.gapless,
+            sectors: self.sectors,
             looped: self.looped,
+            keep_loops: self.keep_loops,
+            impulse_response: self.impulse_response,
+            map: self.map.clone().unwrap_or_default(),
+            split: self.split,
+            merge: self.merge,
             sample_format: self.bits,
             dither: self.dither,
+            keep_silence: self.keep_silence,
             gain_db: self.gain.unwrap_or(0.0),
+            loudness_lufs: self.loudness,
+            normalize_db: self.normalize,
+            link: self.link,
             on_clip: self.on_clip,
             ceiling_db: self.ceiling,
             output: self.output.clone(),
             container: self.format,
             raw_input: self.raw_input,
             track: self.track,
+            copy_others: self.copy_others,
+            keep_folders: self.keep_folders,
+            report: self.report.clone(),
             existing: match (self.force, self.skip_existing) {
                 (true, _) => Existing::Replace,
                 (_, true) => Existing::Skip,
@@ -144,6 +219,10 @@ impl Args {
             jobs: self.jobs,
         }
     }
+}
+
+fn flag_name(text: &str) -> Result<&'static str, &'static str> {
+    Ok(Flag::named(text.trim().trim_start_matches('-')).ok_or("not a flag that a preset can hold")?.name)
 }
 
 #[cfg(test)]
@@ -185,13 +264,25 @@ mod tests {
             existing: Existing::Replace,
             ..Options::default()
         };
-        for options in [Options::default(), mastered, others] {
+        let mut newer = Options { report: Some("a.csv".into()), ..Options::default() };
+        let switches = Flag::ALL.iter().filter(|flag| flag.is_switch).map(|flag| (flag.name, "true"));
+        let values = [
+            ("max-rate", "48k"),
+            ("fps", "25:23.98"),
+            ("map", "2,1+2*0.5"),
+            ("loudness", "-14"),
+            ("normalize", "-1"),
+        ];
+        for (name, value) in switches.chain(values) {
+            Flag::named(name).unwrap().set(&mut newer, value).unwrap();
+        }
+        for options in [Options::default(), mastered, others, newer] {
             let words = arguments(&["-r.wav".into()], &options);
             let Command::Convert(args) = Cli::parse_from(["resinc".into()].into_iter().chain(words)).command
             else {
                 panic!("another subcommand");
             };
-            assert_eq!((args.options(), args.inputs), (options, vec!["./-r.wav".into()]));
+            assert_eq!((args.args.options(), args.args.inputs), (options, vec!["./-r.wav".into()]));
         }
     }
 }

@@ -1,32 +1,45 @@
 //! `resinc convert`.
 
 mod args;
+mod call;
 mod lines;
 mod progress;
+mod tally;
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{process, thread};
 
-pub use self::args::Args;
+pub use self::call::Call;
 use self::progress::Progress;
+use self::tally::Tally;
 use super::interrupt::end_by_signal;
-use super::{Failure, Outcome, cancel_flag, eprint_line, print_line};
-use crate::convert::{self, Action, Batch, Error, Event, Job, PIPE, PassedOver};
-use crate::text::{json_line, printable_path};
+use super::print::note_passed_over;
+use super::{Failure, Outcome, cancel_flag, eprint_line};
+use crate::convert::{self, Batch, Event, PIPE, PlanError, Presets};
+use crate::text::printable_path;
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(call: Call) -> Outcome {
+    let usage = |error: PlanError| Failure::Usage(error.to_string());
+    let presets = Presets::within(Presets::usual_settings_folder().as_deref());
+    let (args, options) = (&call.args, call.options(&presets).map_err(usage)?);
+    options.cautions().iter().for_each(|caution| eprint_line(&format!("warning: {caution}")));
     let batch =
-        Batch::new(&args.inputs, &args.options()).map_err(|error| Failure::Usage(error.to_string()))?;
-    let report = Report::new(&args, &batch);
-    for PassedOver { path, reason, .. } in batch.passed_over() {
-        eprint_line(&format!("note: {}: passed over, as {reason}", printable_path(path)));
+        (!args.inputs.is_empty()).then(|| Batch::new(&args.inputs, &options)).transpose().map_err(usage)?;
+    if let Some(name) = args.save_preset.as_ref().filter(|_| !args.dry_run) {
+        let path = presets.save(name, &options, options.existing).map_err(usage)?;
+        eprint_line(&format!("note: the preset is saved as {}", printable_path(&path)));
     }
+    let Some(batch) = batch else { return Ok(()) };
+
+    let tally = Tally::new(args, &batch);
+    batch.passed_over().iter().for_each(note_passed_over);
     if args.dry_run {
-        batch.jobs().iter().for_each(|job| report.planned(job));
-        return report.conclude("to convert");
+        batch.jobs().iter().for_each(|job| tally.planned(job));
+        batch.copies().iter().for_each(|copy| tally.planned_copy(copy));
+        return tally.conclude(["to convert", "to copy"]);
     }
     let first = &batch.jobs()[0];
     if first.input.as_os_str() == PIPE && io::stdin().is_terminal() {
@@ -40,16 +53,20 @@ pub fn run(args: Args) -> Outcome {
 
     // With nothing to tidy, Ctrl-C is left to end the process, which works even if the pipe is stuck.
     let cancel = if batch.makes_files() { cancel_flag() } else { Arc::default() };
-    let progress = Progress::new(batch.jobs(), !args.quiet);
+    let progress = Progress::new(&batch, !args.quiet);
     end_soon_after(cancel.clone());
-    batch.run(&cancel, &|event| match event {
+    let reported = batch.run(&cancel, &|event| match event {
         Event::Progress { job, fraction } => progress.advance(job, fraction),
         Event::Finished { job, outcome } => {
-            progress.finish(job, || report.finished(&batch.jobs()[job], &outcome))
+            progress.finish(job, || tally.finished(&batch.jobs()[job], &outcome))
+        }
+        Event::Copied { copy, result } => {
+            progress.print(|| tally.copied(&batch.copies()[copy], Some(result)))
         }
     });
     drop(progress);
-    let conclusion = report.conclude("converted");
+    let conclusion = tally.conclude(["converted", "copied"]);
+    reported?;
     // SoX and ffmpeg take the output as the last name.
     if let ([_, last], None) = (&args.inputs[..], &args.output)
         && !last.exists()
@@ -73,93 +90,4 @@ fn end_soon_after(cancel: Arc<AtomicBool>) {
             process::exit(1)
         });
     });
-}
-
-/// Prints what became of each file, and keeps count.
-struct Report {
-    json: bool,
-    quiet: bool,
-    /// Results go to standard output, unless the audio does.
-    print: fn(&str),
-    files: usize,
-    /// Files with sound that have no job, and files with none.
-    left_alone: [usize; 2],
-    converted: AtomicUsize,
-    skipped: AtomicUsize,
-    failed: AtomicUsize,
-    cancelled: AtomicUsize,
-}
-
-impl Report {
-    fn new(args: &Args, batch: &Batch) -> Self {
-        let [converted, skipped, failed, cancelled] = Default::default();
-        let print = if batch.uses_stdout() && !args.dry_run { eprint_line } else { print_line };
-        let files = batch.jobs().len();
-        Self {
-            json: args.json,
-            quiet: args.quiet,
-            print,
-            files,
-            left_alone: [batch.passed_over().len(), batch.other_files()],
-            converted,
-            skipped,
-            failed,
-            cancelled,
-        }
-    }
-
-    fn planned(&self, job: &Job) {
-        match &job.action {
-            Action::Skip => self.finished(job, &convert::Outcome::Skipped),
-            Action::Fail(error) => self.finished(job, &convert::Outcome::Failed(error.clone())),
-            Action::Convert => {
-                self.converted.fetch_add(1, Ordering::Relaxed);
-                (self.print)(&if self.json {
-                    json_line(&lines::json(job, None))
-                } else {
-                    lines::planned(job)
-                });
-            }
-        }
-    }
-
-    fn finished(&self, job: &Job, outcome: &convert::Outcome) {
-        let (count, result, problems) = match outcome {
-            convert::Outcome::Converted(summary) => {
-                let warnings = summary.warnings.iter().map(|warning| lines::problem("warning", job, warning));
-                (&self.converted, Some(lines::converted(job, summary)), warnings.collect())
-            }
-            convert::Outcome::Skipped => (&self.skipped, Some(lines::skipped(job)), Vec::new()),
-            convert::Outcome::Failed(Error::Cancelled) => (&self.cancelled, None, Vec::new()),
-            convert::Outcome::Failed(Error::Failed(cause)) => {
-                (&self.failed, None, vec![lines::problem("error", job, cause)])
-            }
-        };
-        count.fetch_add(1, Ordering::Relaxed);
-        if self.json {
-            (self.print)(&json_line(&lines::json(job, Some(outcome))));
-        } else if let Some(result) = result.filter(|_| !self.quiet) {
-            (self.print)(&result);
-        }
-        problems.iter().for_each(|problem| eprint_line(problem));
-    }
-
-    fn conclude(self, converted_label: &str) -> Outcome {
-        let counts = [self.converted, self.skipped, self.failed, self.cancelled].map(AtomicUsize::into_inner);
-        let [.., failed, cancelled] = counts;
-        if (self.files > 1 || cancelled > 0 || self.left_alone != [0; 2]) && !self.quiet && !self.json {
-            let labelled = counts.into_iter().chain(self.left_alone).zip([
-                converted_label,
-                "skipped",
-                "failed",
-                "cancelled",
-                "passed over",
-                "without sound",
-            ]);
-            let parts =
-                labelled.filter(|(count, _)| *count > 0).map(|(count, label)| format!("{count} {label}"));
-            (self.print)(&parts.collect::<Vec<_>>().join(", "));
-        }
-        if failed > 0 { Err(Failure::Reported) } else { Ok(()) }
-    }
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::convert::{Action, Job};
+use crate::convert::{Batch, Job};
 
 const BAR: &str = "{wide_bar} {percent:>3}%  {msg}{eta} left";
 const SPINNER: &str = "{spinner} {msg}{elapsed}";
@@ -17,16 +17,12 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(jobs: &[Job], is_wanted: bool) -> Self {
-        let samples: Vec<_> = jobs.iter().map(samples_to_read).collect();
-        let known: Vec<_> = samples.iter().flatten().copied().collect();
-        let typical = (known.iter().sum::<u64>() / known.len().max(1) as u64).max(1);
-        let shares: Vec<_> =
-            samples.iter().map(|samples| (samples.unwrap_or(typical), AtomicU64::new(0))).collect();
-
+    pub fn new(batch: &Batch, is_wanted: bool) -> Self {
+        let shares: Vec<_> = batch.workloads().into_iter().map(|share| (share, AtomicU64::new(0))).collect();
+        let is_endless = |job: &Job| job.formats.as_ref().is_none_or(|(input, _)| input.frames.is_none());
         let bar = if is_wanted { ProgressBar::no_length() } else { ProgressBar::hidden() };
         let bar = bar.with_finish(ProgressFinish::AndClear);
-        let template = if samples == [None] { SPINNER } else { BAR };
+        let template = if batch.jobs().iter().all(is_endless) { SPINNER } else { BAR };
         bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
         bar.set_length(shares.iter().map(|(share, _)| share).sum());
         let progress = Self { bar, shares, finished_jobs: AtomicUsize::new(0) };
@@ -46,20 +42,15 @@ impl Progress {
         self.bar.inc(done.saturating_sub(shown.fetch_max(done, Ordering::Relaxed)));
     }
 
-    /// Counts a job as done, and lets `print` write above the bar, with no other thread between its lines.
+    /// Counts a job as done, and prints its lines.
     pub fn finish(&self, job: usize, print: impl FnOnce()) {
         self.advance(job, Some(1.0));
         self.show_count(self.finished_jobs.fetch_add(1, Ordering::Relaxed) + 1);
+        self.print(print);
+    }
+
+    /// Lets `print` write above the bar, with no other thread between its lines.
+    pub fn print(&self, print: impl FnOnce()) {
         self.bar.suspend(print);
     }
-}
-
-fn samples_to_read(job: &Job) -> Option<u64> {
-    /// A header can claim any length, and the sum of them all must not overflow.
-    const MOST: u64 = 1 << 40;
-    if job.action != Action::Convert {
-        return Some(0);
-    }
-    let (input, _) = job.formats.as_ref()?;
-    Some(input.frames?.saturating_mul(input.channels as u64).min(MOST))
 }

@@ -4,14 +4,13 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::survey::Survey;
 use crate::cli::print::JSON_VERSION;
 use crate::convert::Named;
-use crate::formats::Error;
 use crate::formats::metadata::Metadata;
+use crate::survey::Survey;
 
-pub fn failure(path: &Path, error: &Error) -> Value {
-    json!({ "version": JSON_VERSION, "input": path.to_string_lossy(), "error": error.to_string() })
+pub fn failure(path: &Path, error: &str) -> Value {
+    json!({ "version": JSON_VERSION, "input": path.to_string_lossy(), "error": error })
 }
 
 pub fn report(path: &Path, survey: &Survey) -> Value {
@@ -32,11 +31,18 @@ pub fn report(path: &Path, survey: &Survey) -> Value {
         "rate_hz": info.rate_hz,
         "channels": info.channels,
         "channel_mask": metadata.channel_mask,
+        "channel_names": metadata.channel_names(info.channels),
         "frames": survey.frames,
         "seconds": survey.frames.map(|frames| frames as f64 / f64::from(info.rate_hz)),
         "peak_db": levels.map(|levels| rounded(levels.peak_db())),
         "channel_peaks_db": levels.map(|levels| list(&levels.channel_peaks_db, |&peak| rounded(peak).into())),
         "true_peak_db": levels.map(|levels| rounded(levels.true_peak_db)),
+        "true_peak_alone_db": levels.map(|levels| rounded(levels.true_peak_alone_db)),
+        "loudness_lufs": levels.and_then(|levels| levels.loudness_lufs).map(rounded),
+        "loudness_range_lu": levels.and_then(|levels| levels.loudness_range_lu).map(rounded),
+        "dc_offset": levels.map(|levels| levels.dc_offset()),
+        "channel_dc_offsets": levels.map(|levels| &levels.channel_offsets),
+        "audio_md5": levels.map(|levels| &levels.audio_md5),
         "non_finite_samples": levels.map(|levels| levels.non_finite_samples),
         "timecode": timecode,
         "markers": list(&metadata.markers, |marker| json!({

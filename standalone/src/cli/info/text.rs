@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::survey::{Levels, Survey};
+use resinc_signal::speakers;
+
 use crate::formats::metadata::{Marker, Text};
 use crate::formats::{Codec, Info, Metadata};
+use crate::survey::{Levels, Survey};
 use crate::text::{printable, printable_path};
 
-/// WAV's channel mask, from the lowest bit.
-const SPEAKERS: &str = "FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR";
 /// Longer lines, such as lyrics, are cut. `--json` has them whole.
 const MOST_LINE_CHARACTERS: usize = 400;
 
@@ -22,11 +22,22 @@ pub fn report(path: &Path, survey: &Survey) -> String {
     let mut page = Page { text: printable_path(path), rate_hz: info.rate_hz };
     page.add("format", [format_line(info)]);
     page.add("speakers", speakers(metadata));
+    let names = metadata.channel_names(info.channels).into_iter().zip(1..);
+    page.add(
+        "channels",
+        names.filter(|(name, _)| !name.is_empty()).map(|(name, number)| format!("{number}: {name}")),
+    );
     let length = survey.frames.map(|frames| {
         format!("{}, {frames} frame{}", page.clock(frames), if frames == 1 { "" } else { "s" })
     });
     page.add("length", [length.unwrap_or("not stated".into())]);
     page.add("peak", survey.levels.iter().flat_map(peak_lines));
+    page.add("loudness", survey.levels.as_ref().and_then(loudness_line));
+    let sounding = survey.levels.iter().filter(|levels| levels.peak_db().is_finite());
+    page.add(
+        "DC offset",
+        sounding.map(|levels| format!("{:+.4} %", (1e6 * levels.dc_offset()).round() / 1e4 + 0.0)),
+    );
     page.add_positions(metadata);
     page.add_descriptions(metadata);
     page.add("warnings", survey.reader.warnings().iter().map(ToString::to_string));
@@ -144,8 +155,10 @@ fn format_line(info: &Info) -> String {
 
 fn speakers(metadata: &Metadata) -> Option<String> {
     let mask = metadata.channel_mask?;
-    let names: Vec<_> =
-        SPEAKERS.split(' ').zip(0..).filter(|(_, bit)| mask >> bit & 1 == 1).map(|(name, _)| name).collect();
+    let names: Vec<_> = speakers::of_mask(Some(mask), mask.count_ones() as usize)
+        .into_iter()
+        .filter_map(speakers::name)
+        .collect();
     let names = match names.is_empty() {
         _ if metadata.is_b_format => "Ambisonic B-format".into(),
         true => "none assigned".into(),
@@ -154,10 +167,21 @@ fn speakers(metadata: &Metadata) -> Option<String> {
     Some(format!("{names} (mask {mask:#x})"))
 }
 
+fn loudness_line(levels: &Levels) -> Option<String> {
+    let range = levels.loudness_range_lu.map(|range_lu| format!(", range {range_lu:.1} LU"));
+    Some(format!("{:.2} LUFS{}", levels.loudness_lufs?, range.unwrap_or_default()))
+}
+
 fn peak_lines(levels: &Levels) -> Vec<String> {
     let mut lines = vec!["silent".to_owned()];
     if levels.peak_db().is_finite() {
         lines = vec![format!("{:.2} dBFS, true peak {:.2} dBTP", levels.peak_db(), levels.true_peak_db)];
+        if levels.true_peak_alone_db - levels.true_peak_db > 0.05 {
+            lines.push(format!(
+                "{:.2} dBTP if played alone, as it starts or ends abruptly",
+                levels.true_peak_alone_db
+            ));
+        }
         for (row, peaks) in
             levels.channel_peaks_db.chunks(8).enumerate().filter(|_| levels.channel_peaks_db.len() > 1)
         {

@@ -3,13 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
-use super::Job;
-
+use super::{Copy, Job};
 use crate::convert::{Options, PIPE, PlanError};
 use crate::text::printable_path;
 
-pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
-    let inputs = jobs.iter().map(|job| &job.input).chain(&options.bank).chain(&options.speed_curve);
+pub fn refuse(jobs: &[Job], copies: &[Copy], options: &Options) -> Result<(), PlanError> {
+    let named = [&options.bank, &options.speed_curve].into_iter().flatten();
+    let others = named.chain(copies.iter().map(|copy| &copy.input)).map(PathBuf::as_path);
+    let inputs = jobs.iter().flat_map(Job::inputs).chain(others);
     let inputs: HashSet<_> = inputs.filter_map(|input| file_behind(input, "/dev/stdin")).collect();
     let is_piped = jobs.iter().any(|job| job.output.as_os_str() == PIPE);
     if is_piped && file_behind(Path::new(PIPE), "/dev/stdout").is_some_and(|file| inputs.contains(&file)) {
@@ -18,14 +19,22 @@ pub fn refuse(jobs: &[Job], options: &Options) -> Result<(), PlanError> {
     let mut makers = HashMap::new();
     // An input that cannot be read makes nothing, and nor does one whose name was found to be another's.
     let writing = jobs.iter().filter(|job| job.formats.is_some() || job.action == super::Action::Convert);
-    for job in writing.filter(|job| job.output.as_os_str() != PIPE) {
-        let (output, name) = (identity(&job.output), printable_path(&job.output));
+    let routes = (writing.map(|job| (&*job.input, &job.output)))
+        .chain(copies.iter().map(|copy| (&*copy.input, &copy.output)))
+        .chain(options.report.iter().map(|report| (Path::new("the report"), report)));
+    for (input, output) in routes.filter(|(_, output)| output.as_os_str() != PIPE) {
+        let (name, output) = (printable_path(output), identity(output));
         if inputs.contains(&output) {
             return Err(PlanError::new(format!("{name} is an input, and an input is never overwritten")));
         }
-        if let Some(other) = makers.insert(output, &job.input) {
-            let (first, second) = (printable_path(other), printable_path(&job.input));
-            return Err(PlanError::new(format!("{first} and {second} would both be written to {name}")));
+        if let Some(other) = makers.insert(output, input) {
+            let (first, second) = (printable_path(other), printable_path(input));
+            let has_trees =
+                options.output.is_some() && !options.keep_folders && other.parent() != input.parent();
+            let advice = if has_trees { ": --keep-folders keeps input folders apart" } else { "" };
+            return Err(PlanError::new(format!(
+                "{first} and {second} would both be written to {name}{advice}"
+            )));
         }
     }
     Ok(())

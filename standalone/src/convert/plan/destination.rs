@@ -1,5 +1,6 @@
 //! Names each output and picks its container.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf, is_separator};
 
 use super::scan::Found;
@@ -26,6 +27,7 @@ impl Destination {
         if reads_pipe && is_batch {
             return Err(PlanError::new("a pipe must be the only input"));
         }
+        let is_batch = is_batch && !options.merge;
         let output = match options.output.as_deref() {
             // Redirected, it would pass for a file that exists.
             Some(path) if path == Path::new("/dev/stdout") => Some(Path::new(PIPE)),
@@ -46,6 +48,7 @@ impl Destination {
                 return Err(PlanError::new(format!("--output {}: {need}", printable_path(path))));
             }
         };
+        destination.check(options, reads_pipe)?;
         let container =
             if let Self::File(_, container) = destination { Some(container) } else { options.container };
         if let Some((container, format)) = container.zip(options.sample_format)
@@ -56,27 +59,85 @@ impl Destination {
         Ok(destination)
     }
 
+    /// Refuses the flags that need another kind of destination.
+    fn check(&self, options: &Options, reads_pipe: bool) -> Result<(), PlanError> {
+        let (writes_pipe, has_folder) =
+            (matches!(self, Self::File(path, _) if is_pipe(path)), self.folder().is_some());
+        let refusals = [
+            (options.split && (reads_pipe || writes_pipe), "--split reads and writes files, not pipes"),
+            (
+                options.report.is_some() && writes_pipe,
+                "--report measures the files written, so name one with -o",
+            ),
+            (options.copy_others && !has_folder, "--copy-others needs a folder to copy into: add -o out/"),
+            (
+                options.keep_folders && !has_folder,
+                "--keep-folders needs a folder to keep them in: add -o out/",
+            ),
+        ];
+        refusals
+            .into_iter()
+            .find(|(applies, _)| *applies)
+            .map_or(Ok(()), |(_, cause)| Err(PlanError::new(cause)))
+    }
+
     pub fn folder(&self) -> Option<&Path> {
         if let Self::Folder(folder) = self { Some(folder) } else { None }
     }
 
-    pub fn name(&self, found: &Found, recipe: &Recipe) -> (PathBuf, OutputContainer) {
-        let info = found.info.as_ref().ok().and_then(Option::as_ref);
-        let container = recipe.options.container.unwrap_or_else(|| kept_container(info, &recipe.options));
+    pub fn container(&self, found: &Found, recipe: &Recipe) -> OutputContainer {
+        match self {
+            Self::File(_, container) => *container,
+            _ => recipe.options.container.unwrap_or_else(|| kept_container(found.info(), &recipe.options)),
+        }
+    }
+
+    /// The output for one file, or several that are merged. `suffix` tells it from others that they could make.
+    pub fn name(
+        &self,
+        files: &[Found],
+        suffix: &str,
+        container: OutputContainer,
+        recipe: &Recipe,
+    ) -> PathBuf {
+        let found = &files[0];
         let extension = match found.path.extension() {
             Some(own) if named_container(&found.path) == Some(container) => own.to_string_lossy(),
             _ => container.extension().into(),
         };
+        let renamed = |path: &Path, ending: &str| {
+            let mut name = shared_stem(files);
+            name.push(format!("{suffix}.{ending}"));
+            path.with_file_name(name)
+        };
         match self {
-            Self::File(path, container) => (path.clone(), *container),
-            Self::Folder(folder) => (folder.join(with_ending(&found.relative, &extension)), container),
+            Self::File(path, _) if !recipe.options.split => path.clone(),
+            Self::File(path, _) => {
+                let mut name = path.file_stem().unwrap_or_default().to_owned();
+                name.push(suffix);
+                path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+            }
+            Self::Folder(folder) => folder.join(renamed(&found.relative, &extension)),
             Self::Beside => {
-                let rate_hz = info.map(|info| recipe.rate_hz_for(info)).or(recipe.rate_hz());
-                let label = rate_hz.map_or("converted".into(), rate_label);
-                (with_ending(&found.path, &format!("{label}.{extension}")), container)
+                let rate_hz = found.info().map(|info| recipe.rate_hz_for(info)).or(recipe.rate_hz());
+                renamed(
+                    &found.path,
+                    &format!("{}.{extension}", rate_hz.map_or("converted".into(), rate_label)),
+                )
             }
         }
     }
+}
+
+/// The name of one file without its extension, or the words with which the names of several all start.
+fn shared_stem(files: &[Found]) -> OsString {
+    let stem = |file: &Found| with_ending(&file.path, "").file_name().unwrap_or_default().to_owned();
+    let first = stem(&files[0]);
+    let Some(text) = first.to_str().filter(|_| files.len() > 1) else { return first };
+    let is_shared =
+        |end: usize| files.iter().all(|file| stem(file).to_string_lossy().starts_with(&text[..=end]));
+    let ends = text.rmatch_indices(['_', '-', '.', ' ']).map(|(end, _)| end);
+    ends.filter(|&end| end > 0).find(|&end| is_shared(end)).map_or(text, |end| &text[..end]).into()
 }
 
 /// Only an audio extension is replaced: the `L` of `Vocal.L` is part of the name.
@@ -95,7 +156,8 @@ fn is_folder(path: &Path, is_batch: bool) -> bool {
     }
 }
 
-fn named_container(path: &Path) -> Option<OutputContainer> {
+/// The container that a file's name asks for.
+pub fn named_container(path: &Path) -> Option<OutputContainer> {
     FileType::of_path(path)?.output
 }
 

@@ -14,11 +14,7 @@ use crate::units::rate_label;
 /// Takes out each job that `may_drop` and whose input is an output of another, at this rate or its own.
 ///
 /// If a file only has the name of one, it stays an input, and the job that would overwrite it fails.
-pub fn set_aside(
-    jobs: &mut Vec<Job>,
-    may_drop: impl Fn(usize) -> bool,
-    options: &Options,
-) -> Vec<PassedOver> {
+pub fn set_aside(jobs: &mut Vec<Job>, may_drop: impl Fn(&Job) -> bool, options: &Options) -> Vec<PassedOver> {
     let makers: HashMap<_, _> =
         jobs.iter().enumerate().map(|(index, job)| (job.output.clone(), index)).collect();
     let mut namesakes: HashMap<_, Vec<_>> = HashMap::new();
@@ -27,14 +23,15 @@ pub fn set_aside(
     }
     let (mut passed_over, mut is_kept, mut blocked) =
         (Vec::new(), vec![true; jobs.len()], Vec::<usize>::new());
-    for (index, job) in jobs.iter().enumerate().filter(|(index, _)| may_drop(*index)) {
+    for (index, job) in jobs.iter().enumerate().filter(|(_, job)| may_drop(job)) {
         let maker = makers.get(&job.input);
         let mut sources = maker
             .into_iter()
             .chain(original_stem(job).and_then(|stem| namesakes.get(&stem)).into_iter().flatten());
         if let Some(&source) = sources.find(|&&source| is_output_of(job, &jobs[source], options)) {
             let reason = format!("it is an earlier output of {}", printable_path(&jobs[source].input));
-            passed_over.push(PassedOver { path: job.input.clone(), reason });
+            let is_first = job.channel.is_none_or(|channel| channel == 0);
+            passed_over.extend(is_first.then(|| PassedOver { path: job.input.clone(), reason }));
             is_kept[index] = false;
         } else {
             blocked.extend(maker);
@@ -75,8 +72,8 @@ fn is_output_of(candidate: &Job, source: &Job, options: &Options) -> bool {
     };
     let resampled =
         (input_frames as f64 * f64::from(found.rate_hz) / f64::from(input.rate_hz)).round() as u64;
+    let has_its_channels = [input.channels, planned.channels].contains(&found.channels);
     let planned = planned.frames.filter(|_| planned.rate_hz == found.rate_hz);
     // A gapless track or a loop may be a frame off.
-    found.channels == input.channels
-        && planned.into_iter().chain([resampled]).any(|expected| expected.abs_diff(frames) <= 1)
+    has_its_channels && planned.into_iter().chain([resampled]).any(|expected| expected.abs_diff(frames) <= 1)
 }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use crate::convert::Options;
 use crate::convert::input::is_pipe;
 use crate::convert::output::PARTIAL_SUFFIX;
 use crate::convert::report::{Error, PlanError, Result};
-use crate::formats::{self, Container, FileType, Info, ReadOptions, Reader, has_audio_extension};
+use crate::formats::{self, Container, FileType, Info, Metadata, ReadOptions, Reader, has_audio_extension};
 use crate::text::printable_path;
 
 pub struct Found {
@@ -17,7 +18,13 @@ pub struct Found {
     pub relative: PathBuf,
     pub is_from_folder: bool,
     /// `None` for a pipe, whose header can be read only once.
-    pub info: Result<Option<Info>>,
+    pub header: Result<Option<(Info, Metadata)>>,
+}
+
+impl Found {
+    pub fn info(&self) -> Option<&Info> {
+        Some(&self.header.as_ref().ok()?.as_ref()?.0)
+    }
 }
 
 /// A file with sound that a batch leaves alone.
@@ -36,28 +43,27 @@ pub struct Scan {
     pub passed_over: Vec<PassedOver>,
     /// The files with no sound.
     pub other_files: usize,
+    /// Those of them that are not hidden, each with its path within an output folder.
+    pub visible_others: Vec<(PathBuf, PathBuf)>,
 }
 
 /// What a file in a folder turns out to be.
 enum Kind {
-    Input(Result<Info>),
+    Input(Box<Result<(Info, Metadata)>>),
     PassedOver(&'static str),
     Other,
 }
 
 /// Lists the files that `inputs` name or hold, leaving out an output folder that lies among them.
-pub fn find(
-    inputs: &[PathBuf],
-    output_folder: Option<&Path>,
-    options: ReadOptions,
-) -> Result<Scan, PlanError> {
+pub fn find(inputs: &[PathBuf], output_folder: Option<&Path>, options: &Options) -> Result<Scan, PlanError> {
     let output_folder = output_folder.and_then(|folder| folder.canonicalize().ok());
     let mut scan = Scan::default();
     for input in inputs {
         if is_pipe(input) || !input.is_dir() {
-            let info = (!is_pipe(input)).then(|| probe(input, options).map_err(Error::new)).transpose();
+            let header =
+                (!is_pipe(input)).then(|| probe(input, options.reading()).map_err(Error::new)).transpose();
             let relative = input.file_name().unwrap_or_default().into();
-            scan.found.push(Found { path: input.clone(), relative, is_from_folder: false, info });
+            scan.found.push(Found { path: input.clone(), relative, is_from_folder: false, header });
         } else {
             scan.walk(input, output_folder.as_deref(), options);
         }
@@ -74,7 +80,14 @@ pub fn find(
 }
 
 impl Scan {
-    fn walk(&mut self, root: &Path, output_folder: Option<&Path>, options: ReadOptions) {
+    fn walk(&mut self, root: &Path, output_folder: Option<&Path>, options: &Options) {
+        // `.` has no name of its own.
+        let own_name = || {
+            root.file_name()
+                .map(PathBuf::from)
+                .or_else(|| Some(root.canonicalize().ok()?.file_name()?.into()))
+        };
+        let kept_folder = options.keep_folders.then(own_name).flatten().unwrap_or_default();
         let is_output = |entry: &DirEntry| {
             entry.depth() > 0
                 && entry.file_type().is_dir()
@@ -87,26 +100,34 @@ impl Scan {
                 entry.as_ref().map_or_else(|error| error.path().unwrap_or(root), DirEntry::path).to_owned();
             let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
             let is_hidden = relative.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+            let (is_hidden, relative) = (is_hidden || is_partial(&path), kept_folder.join(relative));
             let kind = match &entry {
                 Ok(entry) if !entry.file_type().is_file() => continue,
                 Ok(_) if is_hidden => sniff_hidden(&path),
-                Ok(_) => sniff(&path, options),
+                Ok(_) => sniff(&path, options.reading()),
                 Err(_) if is_hidden || is_dead_link_to_other_file(&path) => Kind::Other,
                 Err(error) => match error.io_error() {
-                    Some(error) => Kind::Input(Err(Error::new(error))),
+                    Some(error) => Kind::Input(Box::new(Err(Error::new(error)))),
                     // A link back to a parent holds nothing new.
                     None => continue,
                 },
             };
             match kind {
-                Kind::Input(info) => {
-                    self.found.push(Found { path, relative, is_from_folder: true, info: info.map(Some) })
+                Kind::Input(header) => {
+                    self.found.push(Found { path, relative, is_from_folder: true, header: header.map(Some) })
                 }
                 Kind::PassedOver(reason) => self.passed_over.push(PassedOver { path, reason: reason.into() }),
-                Kind::Other => self.other_files += 1,
+                Kind::Other => {
+                    self.other_files += 1;
+                    self.visible_others.extend((!is_hidden && entry.is_ok()).then_some((path, relative)));
+                }
             }
         }
     }
+}
+
+fn is_partial(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(PARTIAL_SUFFIX.as_bytes())
 }
 
 fn is_dead_link_to_other_file(path: &Path) -> bool {
@@ -122,7 +143,6 @@ fn sniff_hidden(path: &Path) -> Kind {
 fn sniff(path: &Path, options: ReadOptions) -> Kind {
     // Anything can be read as raw samples, so only the name can tell.
     match (options.raw.is_some(), is_named_raw(path)) {
-        _ if path.as_os_str().as_encoded_bytes().ends_with(PARTIAL_SUFFIX.as_bytes()) => return Kind::Other,
         (true, false) if has_audio_extension(path) => {
             return Kind::PassedOver("--raw-input takes only .raw and .pcm files");
         }
@@ -141,13 +161,17 @@ fn sniff(path: &Path, options: ReadOptions) -> Kind {
         {
             Kind::Other
         }
-        info => Kind::Input(info.map_err(Error::new)),
+        header => Kind::Input(Box::new(header.map_err(Error::new))),
     }
 }
 
-fn probe(path: &Path, mut options: ReadOptions) -> formats::Result<Info> {
+/// Of the metadata it keeps only what planning needs, as a batch may have thousands of pictures.
+fn probe(path: &Path, mut options: ReadOptions) -> formats::Result<(Info, Metadata)> {
     options.may_run_ffmpeg &= !is_named_raw(path);
-    Ok(Reader::open_with(path, options)?.info().clone())
+    let reader = Reader::open_with(path, options)?;
+    let mut metadata = reader.metadata().clone();
+    (metadata.pictures, metadata.chunks, metadata.markers) = Default::default();
+    Ok((reader.info().clone(), metadata))
 }
 
 /// In a folder, such a file is an error if it cannot be read, so that none goes missing unsaid.
@@ -160,7 +184,7 @@ fn is_named_raw(path: &Path) -> bool {
 }
 
 /// Sorts as a file manager does, so that track 2 comes before track 10.
-fn natural_key(name: &OsStr) -> (Vec<u8>, Vec<u8>) {
+pub fn natural_key(name: &OsStr) -> (Vec<u8>, Vec<u8>) {
     const NUMBER_WIDTH: usize = 20;
     let name = name.as_encoded_bytes();
     let mut key = Vec::new();

@@ -4,14 +4,15 @@ use std::thread::{self, Scope};
 
 use super::ahead::Ahead;
 use super::decoded::Decoded;
-use super::looped::Period;
+use super::led::Led;
 use super::played::Played;
 use super::resampled::{Converters, Resampled};
-use super::{BLOCK_SAMPLES, Link, Stream, Track};
+use super::sectors::Sectors;
+use super::source::Source;
+use super::{BLOCK_SAMPLES, Block, Link, Stream, Track, TrackEnd, looped};
 use crate::convert::input::Input;
-use crate::convert::recipe::{Recipe, is_dsd};
+use crate::convert::recipe::{Course, Recipe};
 use crate::convert::report::Result;
-use crate::formats::Reader;
 
 /// Below this many samples, threads cost more than they save.
 const SAMPLES_WORTH_THREADS: u64 = 8 * BLOCK_SAMPLES as u64;
@@ -20,37 +21,62 @@ const SAMPLES_WORTH_THREADS: u64 = 8 * BLOCK_SAMPLES as u64;
 pub struct Album<'a> {
     pub tracks: Vec<Track<'a>>,
     recipe: &'a Recipe,
-    /// The first track's reader, from when its header was read: a pipe cannot be opened twice.
-    first_reader: Option<Reader>,
-    period: Option<Period>,
+    /// The first track's source, from when its header was read: a pipe cannot be opened twice.
+    first_source: Option<Source<'a>>,
+    /// The only track's end, if its true length had to be known beforehand.
+    measured: Option<TrackEnd>,
     uses_threads: bool,
 }
 
 impl<'a> Album<'a> {
-    pub fn open(inputs: &'a [Input], recipe: &'a Recipe, may_use_threads: bool) -> Result<Self> {
-        let (mut tracks, mut first_reader) = (Vec::new(), None);
-        for input in inputs {
-            let (track, reader) = Track::open(input, inputs.len() > 1)?;
+    /// Takes each track's inputs.
+    pub fn open(inputs: &'a [Vec<Input>], recipe: &'a Recipe, may_use_threads: bool) -> Result<Self> {
+        let (mut tracks, mut first_source) = (Vec::new(), None);
+        for own in inputs {
+            let (mut track, source) = Track::open(own, &recipe.options.map, inputs.len() > 1)?;
+            track.course = recipe.course(track.info(), &source.metadata)?;
             tracks.push(track);
-            first_reader.get_or_insert(reader);
+            first_source.get_or_insert(source);
         }
-        let mut period = None;
-        if recipe.options.looped {
-            let measured = Period::measure(Decoded::new(&tracks, first_reader.take(), true))?;
-            tracks[0].info.frames = Some(measured.frames());
-            period = Some(measured).filter(|period| period.frames() > 0);
+        let mut measured = None;
+        if recipe.options.looped || recipe.goes_far_back() || matches!(tracks[0].course, Course::Looped(_)) {
+            let end = Decoded::new(&tracks, first_source.take(), true).read_track(&mut |_| Ok(()))?;
+            tracks[0].channels.info.frames = Some(end.input_frames);
+            tracks[0].course = recipe.course(tracks[0].info(), &*tracks[0].metadata()?)?;
+            measured = Some(end);
         }
-        if recipe.goes_far_back() {
-            let end = Decoded::new(&tracks, first_reader.take(), false).read_track(&mut |_| Ok(()))?;
-            tracks[0].info.frames = Some(end.input_frames);
-        }
-        let samples = |Track { info, .. }: &Track| {
-            let frames =
-                info.frames.map_or(u64::MAX, |frames| frames.max(recipe.output_frames(info, frames)));
-            frames.saturating_mul(info.channels as u64)
+        let samples = |track: &Track| {
+            let longer = |frames: u64| frames.max(recipe.output_frames(track.info(), &track.course, frames));
+            track.info().frames.map_or(u64::MAX, longer).saturating_mul(track.info().channels as u64)
         };
         let is_long = tracks.iter().map(samples).fold(0, u64::saturating_add) >= SAMPLES_WORTH_THREADS;
-        Ok(Self { tracks, recipe, first_reader, period, uses_threads: may_use_threads && is_long })
+        Ok(Self { tracks, recipe, first_source, measured, uses_threads: may_use_threads && is_long })
+    }
+
+    /// Whether `bits` hold every sample exactly, as when 16 were padded into 24. A pipe cannot be asked.
+    ///
+    /// It stops at the first sample that does not fit, which in most files is in the first block. Nothing but
+    /// silence is no sign of padding, so it gets any dither that is asked for by name.
+    pub fn fits_in(&self, bits: u32) -> Result<bool> {
+        if !self.tracks.iter().flat_map(|track| track.inputs).all(Input::can_reread) {
+            return Ok(false);
+        }
+        let full_scale = 2_f64.powi(bits as i32 - 1);
+        let (mut decoded, mut block) = (Decoded::new(&self.tracks, None, false), Block::default());
+        let mut is_padded = self.recipe.options.dither.is_none();
+        while !block.end.as_ref().is_some_and(|end| end.is_last) {
+            decoded.read(&mut block)?;
+            if block
+                .samples
+                .iter()
+                .map(|sample| sample * full_scale)
+                .any(|steps| steps != steps as i64 as f64)
+            {
+                return Ok(false);
+            }
+            is_padded = is_padded || block.samples.iter().any(|&sample| sample != 0.0);
+        }
+        Ok(is_padded)
     }
 
     /// Plays from the start, giving `listen` the converted stream.
@@ -59,33 +85,33 @@ impl<'a> Album<'a> {
         converters: &mut Converters,
         listen: impl FnOnce(&mut dyn Stream, &[Track]) -> Result<T>,
     ) -> Result<T> {
-        let first_reader = self.first_reader.take();
-        // Converters are kept by the input's rate, which DSD could share with PCM that is bound for another.
-        let converters = if is_dsd(&self.tracks[0].info) { &mut Converters::default() } else { converters };
-        thread::scope(|scope| listen(&mut *self.chain(scope, first_reader, converters)?, &self.tracks))
+        let first_source = self.first_source.take();
+        thread::scope(|scope| listen(&mut *self.chain(scope, first_source, converters)?, &self.tracks))
     }
 
     fn chain<'scope>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        first_reader: Option<Reader>,
+        first_source: Option<Source<'scope>>,
         converters: &'scope mut Converters,
     ) -> Result<Link<'scope>> {
-        let (recipe, info) = (self.recipe, &self.tracks[0].info);
+        let (recipe, options, track) = (self.recipe, &self.recipe.options, &self.tracks[0]);
+        let (info, channels) = (track.info(), track.info().channels);
         let ahead = |link: Link<'scope>| -> Result<Link<'scope>> {
             Ok(if self.uses_threads { Box::new(Ahead::spawn(scope, link)?) } else { link })
         };
-        if let Some(period) = &self.period {
-            return ahead(period.resampled(&self.tracks[0], recipe, converters)?);
-        }
-        let decoded = ahead(Box::new(Decoded::new(&self.tracks, first_reader, !recipe.options.relabel)))?;
-        match &recipe.curve {
-            _ if recipe.options.relabel => Ok(decoded),
-            Some(curve) => ahead(Box::new(Played::new(decoded, curve, recipe, info)?)),
-            None => {
-                let converter = converters.get(recipe, info, recipe.options.speed)?;
-                ahead(Box::new(Resampled::new(decoded, converter, info.channels, recipe.options.edges)))
+        let decoded = ahead(Box::new(Decoded::new(&self.tracks, first_source, !options.relabel)))?;
+        let source = match (&recipe.curve, &track.course, &self.measured) {
+            _ if options.relabel => return Ok(decoded),
+            (Some(curve), ..) => return ahead(Box::new(Played::new(decoded, curve, recipe, info)?)),
+            (_, Course::Looped(fitted), Some(end)) => {
+                return ahead(looped::resampled(decoded, (track, end), fitted, recipe, converters)?);
             }
-        }
+            (_, &Course::Led(frames_left), _) => Box::new(Led { source: decoded, channels, frames_left }),
+            _ => decoded,
+        };
+        let converter = converters.get(recipe, info, options.playing_speed())?;
+        let resampled = Box::new(Resampled::new(source, converter, channels, recipe.edges()));
+        ahead(if options.sectors { Box::new(Sectors::new(resampled, channels)) } else { resampled })
     }
 }

@@ -18,6 +18,8 @@ pub struct Block {
 pub struct TrackEnd {
     pub input_frames: u64,
     pub warnings: Vec<String>,
+    /// Its last output frames, if they went to the next track to fill a sector.
+    pub carried_frames: u64,
     pub(super) is_last: bool,
 }
 

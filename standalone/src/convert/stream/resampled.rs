@@ -15,13 +15,13 @@ const MOST_INPUT_BLOCKS: usize = 8;
 
 /// The converters that one thread used last for one recipe. A short file takes less time than building one.
 #[derive(Default)]
-pub struct Converters(Vec<((u32, usize, Speed), Converter)>);
+pub struct Converters(Vec<((u32, u32, usize, Speed), Converter)>);
 
 impl Converters {
     const MOST: usize = 4;
 
     pub(super) fn get(&mut self, recipe: &Recipe, input: &Info, speed: Speed) -> Result<&mut Converter> {
-        let key = (input.rate_hz, input.channels, speed);
+        let key = (input.rate_hz, recipe.rate_hz_for(input), input.channels, speed);
         let converter = match self.0.iter().position(|(kept, _)| *kept == key) {
             Some(index) => {
                 let (_, mut converter) = self.0.remove(index);

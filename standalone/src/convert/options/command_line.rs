@@ -4,10 +4,8 @@ use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use super::options::raw_sample_type;
-use super::{Existing, Named, Options, PIPE};
+use super::{Existing, Flag, Options, PIPE};
 use crate::text::steers_terminal;
-use crate::units::rate_label;
 
 /// The whole command, quoted for PowerShell on Windows, and for bash and zsh elsewhere.
 pub fn command_line(inputs: &[PathBuf], options: &Options) -> String {
@@ -17,43 +15,26 @@ pub fn command_line(inputs: &[PathBuf], options: &Options) -> String {
 
 /// The words after `resinc`, leaving out every option that has its default.
 pub fn arguments(inputs: &[PathBuf], options: &Options) -> Vec<OsString> {
-    fn changed<T: PartialEq>(value: T, default: T) -> Option<T> {
-        (value != default).then_some(value)
-    }
-    let default = Options::default();
-    let raw_input = options
-        .raw_input
-        .map(|raw| format!("{},{},{}", rate_label(raw.rate_hz), raw.channels, raw_sample_type(&raw)));
-    let values = [
-        ("-r", options.rate_hz.map(rate_label)),
-        ("-q", changed(options.quality, default.quality).map(|quality| quality.to_string())),
-        ("-b", options.sample_format.map(|format| format.name().into())),
-        ("--phase", changed(options.phase, default.phase).map(|phase| phase.to_string())),
-        ("--edges", changed(options.edges, default.edges).map(|edges| edges.to_string())),
-        ("--speed", changed(options.speed, default.speed).map(|speed| speed.to_string())),
-        ("--dither", options.dither.map(|dither| dither.name().into())),
-        ("--gain", changed(options.gain_db, default.gain_db).map(|gain_db| gain_db.to_string())),
-        ("--on-clip", changed(options.on_clip, default.on_clip).map(|on_clip| on_clip.name().into())),
-        ("--ceiling", options.ceiling_db.map(|ceiling_db| ceiling_db.to_string())),
-        ("--format", options.container.map(|container| container.name().into())),
-        ("--raw-input", raw_input),
-        ("--track", options.track.map(|track| track.to_string())),
-        ("--jobs", options.jobs.map(|jobs| jobs.to_string())),
-    ];
-    let switches = [
-        ("--realtime", options.realtime),
-        ("--relabel", options.relabel),
-        ("--gapless", options.gapless),
-        ("--loop", options.looped),
-        ("--force", options.existing == Existing::Replace),
-        ("--skip-existing", options.existing == Existing::Skip),
-    ];
-    let paths = [("--bank", &options.bank), ("--speed-curve", &options.speed_curve), ("-o", &options.output)];
-
     let mut words = vec![OsString::from("convert")];
     words.extend(inputs.iter().map(|input| path_argument(input)));
-    words.extend(values.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?.into()])).flatten());
-    words.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.into()));
+    for (flag, value) in Flag::ALL.iter().filter_map(|flag| Some((flag, flag.get(options)?))) {
+        let has_letter = ["rate", "quality", "bits"].contains(&flag.name);
+        words.push(
+            if has_letter { format!("-{}", &flag.name[..1]) } else { format!("--{}", flag.name) }.into(),
+        );
+        words.extend((!flag.is_switch).then(|| value.into()));
+    }
+    words.extend(match options.existing {
+        Existing::Refuse => None,
+        Existing::Replace => Some("--force".into()),
+        Existing::Skip => Some("--skip-existing".into()),
+    });
+    let paths = [
+        ("--bank", &options.bank),
+        ("--speed-curve", &options.speed_curve),
+        ("--report", &options.report),
+        ("-o", &options.output),
+    ];
     for (flag, path) in paths {
         words.extend(path.iter().flat_map(|path| [flag.into(), path_argument(path)]));
     }

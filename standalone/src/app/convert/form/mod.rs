@@ -1,21 +1,27 @@
 //! The choices of the Convert page, and the options that they make.
 
-use std::path::{self, Path};
+mod more;
+mod presets;
 
-use eframe::egui::Ui;
+use std::path::{self, Path, PathBuf};
+
+use eframe::egui::{ScrollArea, Ui};
 use resinc_engine::{Edges, Phase, Quality};
-use resinc_look::{CONTROL_HEIGHT, Dialog, button, caption, color};
+use resinc_look::{CONTROL_HEIGHT, Dialog, button, caption, color, toggle};
 
-use crate::app::controls::{bar, choice, entry, field, text, wide_choice};
+use self::more::More;
+use self::presets::PresetMenu;
+use crate::app::controls::{bar, choice, entry, field, text, visible_scroll_bar, wide_choice};
 use crate::app::settings::ConvertSettings;
 use crate::app::words;
-use crate::convert::{Dither, Existing, Named, OnClip, Options};
+use crate::convert::{Dither, Existing, Named, OnClip, Options, Presets};
 use crate::formats::{OutputContainer, SampleFormat};
 use crate::units::{parse_kilohertz_or_hertz, parse_rate, rate_label};
 
 /// The height of the form when its lines are closest together, and how many gaps it has to widen.
-const LEAST_HEIGHT: f32 = 472.0;
+const LEAST_HEIGHT: f32 = 484.0;
 const GAPS: f32 = 17.0;
+const SCROLL_BAR_ROOM: f32 = 10.0;
 
 const USUAL_HZ: Option<u32> = Some(48_000);
 const RATES: &[(&str, Option<u32>)] = &[
@@ -67,22 +73,23 @@ impl Named for Existing {
 }
 
 pub struct Form {
-    /// All but the output. The rate is the last button's.
+    /// Those of the first view. The rate is the last button's.
     options: Options,
     /// Unless it is empty, this stands in place of the button.
     typed_rate: String,
     into_folder: bool,
     folder: String,
     dialog: Dialog,
+    more: More,
+    shows_more: bool,
+    presets: PresetMenu,
 }
 
 impl Form {
-    pub fn new(saved: &ConvertSettings) -> Self {
+    pub fn new(saved: &ConvertSettings, presets: Presets) -> Self {
         let default = Options::default();
-        let rate_hz = if saved.rate == "same" { None } else { parse_rate(&saved.rate).ok().or(USUAL_HZ) };
-        let has_button = RATES.iter().any(|&(_, button_hz)| button_hz == rate_hz);
         let options = Options {
-            rate_hz: if has_button { rate_hz } else { USUAL_HZ },
+            rate_hz: if saved.rate == "same" { None } else { parse_rate(&saved.rate).ok().or(USUAL_HZ) },
             quality: saved.quality.parse().unwrap_or(default.quality),
             phase: saved.phase.parse().unwrap_or(default.phase),
             edges: saved.edges.parse().unwrap_or(default.edges),
@@ -91,12 +98,31 @@ impl Form {
             dither: Named::from_name(&saved.dither),
             on_clip: Named::from_name(&saved.on_clip).unwrap_or(default.on_clip),
             existing: Named::from_name(&saved.existing).unwrap_or(default.existing),
-            ..default
+            ..Options::default()
         };
-        let typed_rate =
-            rate_hz.filter(|_| !has_button).map(|hz| format!("{}k", f64::from(hz) / 1e3)).unwrap_or_default();
-        let (into_folder, folder) = (saved.into_folder, saved.folder.clone());
-        Self { options, typed_rate, into_folder, folder, dialog: Dialog::default() }
+        let mut form = Self {
+            options: default,
+            typed_rate: String::new(),
+            into_folder: saved.into_folder,
+            folder: saved.folder.clone(),
+            dialog: Dialog::default(),
+            more: More::default(),
+            shows_more: false,
+            presets: PresetMenu::new(presets),
+        };
+        form.set_options(options);
+        form.more.fill(|flag| saved.more.get(flag.name).cloned());
+        form
+    }
+
+    /// Sets every control that names no file or folder.
+    fn set_options(&mut self, mut options: Options) {
+        self.more.fill(|flag| flag.get(&options));
+        more::flags().for_each(|flag| flag.reset(&mut options));
+        let has_button = RATES.iter().any(|&(_, button_hz)| button_hz == options.rate_hz);
+        let typed_hz = options.rate_hz.filter(|_| !has_button);
+        self.typed_rate = typed_hz.map(|hz| format!("{}k", f64::from(hz) / 1e3)).unwrap_or_default();
+        self.options = Options { rate_hz: if has_button { options.rate_hz } else { USUAL_HZ }, ..options };
     }
 
     pub fn settings(&self) -> ConvertSettings {
@@ -113,18 +139,18 @@ impl Form {
             existing: options.existing.name().to_lowercase(),
             into_folder: self.into_folder,
             folder: self.folder.clone(),
+            more: more::flags().filter_map(|flag| Some((flag.name.into(), flag.get(&options)?))).collect(),
         }
     }
 
     pub fn options(&self) -> Options {
-        let output = (self.into_folder && !self.folder.is_empty()).then(|| {
-            let in_home = Path::new(&self.folder).strip_prefix("~").ok().zip(dirs::home_dir());
-            let folder = in_home.map_or_else(|| self.folder.clone().into(), |(rest, home)| home.join(rest));
-            // The separator at the end says that it is a folder, whatever its name.
-            path::absolute(&folder).unwrap_or(folder).join("")
-        });
+        // The separator at the end says that it is a folder, whatever its name.
+        let output = (self.into_folder && !self.folder.is_empty()).then(|| typed_path(&self.folder).join(""));
         let rate_hz = self.typed_rate_hz().and_then(Result::ok).or(self.options.rate_hz);
-        Options { output, rate_hz, ..self.options.clone() }
+        let mut options = Options { output, rate_hz, ..self.options.clone() };
+        self.more.apply(&mut options);
+        options.rate_hz.take_if(|_| options.max_rate_hz.is_some() || options.bank.is_some());
+        options
     }
 
     /// What must be put right before converting.
@@ -132,7 +158,15 @@ impl Form {
         let rate = self.typed_rate_hz().and_then(Result::err);
         let folder =
             (self.into_folder && self.folder.is_empty()).then(|| "Choose the folder to save in.".into());
-        rate.map(|error| format!("Rate: {error}.")).or(folder)
+        rate.map(|error| format!("Rate: {error}."))
+            .or_else(|| self.more.apply(&mut Options::default()))
+            .or(folder)
+    }
+
+    /// The one folded choice that also stands over the list of files.
+    pub fn album_switch(&mut self, ui: &mut Ui) {
+        let hint = "For tracks that run into each other: one gain, and no click at the joins.";
+        self.more.switch(ui, "gapless", "Gapless album", hint);
     }
 
     /// A small number is in kilohertz, as on the buttons.
@@ -144,17 +178,42 @@ impl Form {
 
     pub fn show(&mut self, ui: &mut Ui) {
         let widening = ((ui.available_height() - LEAST_HEIGHT) / GAPS).clamp(0.0, 8.0).floor();
-        ui.spacing_mut().item_spacing.y += widening;
-        ui.add_space(6.0);
-        self.resampling(ui);
-        ui.separator();
-        self.format(ui);
-        ui.separator();
-        self.destination(ui);
+        self.header(ui);
+        ui.spacing_mut().scroll = visible_scroll_bar();
+        ScrollArea::vertical().id_salt(self.shows_more).auto_shrink(false).show(ui, |ui| {
+            if self.shows_more {
+                ui.set_max_width(ui.available_width() - SCROLL_BAR_ROOM);
+                let options = self.mistake().is_none().then(|| self.options());
+                self.presets.show_saving(ui, options.as_ref());
+                return self.more.show(ui);
+            }
+            ui.spacing_mut().item_spacing.y += widening;
+            self.resampling(ui);
+            ui.separator();
+            self.format(ui);
+            ui.separator();
+            self.destination(ui);
+        });
+    }
+
+    fn header(&mut self, ui: &mut Ui) {
+        let (options, title) = (self.options(), if self.shows_more { "More choices" } else { "Resampling" });
+        let (count, mut picked) = (self.more.count(), None);
+        let controls = |ui: &mut Ui| {
+            let name = if count == 0 { "More".into() } else { format!("More · {count} set") };
+            self.shows_more ^= toggle(ui, &name, self.shows_more, color::TEAL).clicked();
+            picked = self.presets.show(ui, &options);
+        };
+        bar(ui, CONTROL_HEIGHT, controls, |ui| _ = caption(ui, title, color::TEAL));
+        self.presets.show_trouble(ui);
+        if let Some(preset) = picked {
+            let mut options = Options { existing: options.existing, ..Options::default() };
+            preset.fill(&mut options, |_| false);
+            self.set_options(options);
+        }
     }
 
     fn resampling(&mut self, ui: &mut Ui) {
-        caption(ui, "Resampling", color::TEAL);
         field(ui, "Rate, kHz", "The output's sample rate. Type any other, as 32 or 22050.", |ui| {
             self.rate(ui)
         });
@@ -192,8 +251,8 @@ impl Form {
         let hint =
             "Auto is TPDF for 24 bits or fewer. Shaped moves the noise to where the ear is least keen.";
         field(ui, "Dither", hint, |ui| wide_choice(ui, &mut options.dither, DITHERS));
-        let hint = "Resampling can raise peaks. Lower turns a file down until its true peak is under −1 dBTP. \
-                    Fail writes nothing.";
+        let hint = "Resampling can raise peaks. Lower turns a file down until its true peak is under −1 dBTP; \
+                    for an album, add Gapless album or One gain. Fail writes nothing.";
         field(ui, "If it clips", hint, |ui| wide_choice(ui, &mut options.on_clip, ON_CLIP));
     }
 
@@ -212,7 +271,9 @@ impl Form {
 
     fn rate(&mut self, ui: &mut Ui) {
         let mut rate_hz = self.typed_rate_hz().map_or(self.options.rate_hz, |typed| Some(typed.unwrap_or(0)));
+        rate_hz.take_if(|_| self.more.text("max-rate").is_some());
         if choice(ui, &mut rate_hz, RATES) {
+            self.more.clear("max-rate");
             self.options.rate_hz = rate_hz;
             self.typed_rate.clear();
         }
@@ -230,9 +291,26 @@ impl Form {
     }
 }
 
+/// A path as it is typed, where `~` is the home folder.
+fn typed_path(text: &str) -> PathBuf {
+    let in_home = Path::new(text).strip_prefix("~").ok().zip(dirs::home_dir());
+    let path = in_home.map_or_else(|| text.into(), |(rest, home)| home.join(rest));
+    path::absolute(&path).unwrap_or(path)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::convert::Flag;
+
+    #[test]
+    fn every_flag_has_a_control() {
+        let in_first_view = ["rate", "quality", "bits", "phase", "edges", "dither", "on-clip", "format"];
+        for Flag { name, .. } in Flag::ALL {
+            assert_ne!(in_first_view.contains(name), more::flags().any(|flag| flag.name == *name), "{name}");
+            assert_ne!(words::control_name(name), *name);
+        }
+    }
 
     #[test]
     fn every_type_that_can_be_written_is_offered() {

@@ -1,6 +1,6 @@
 //! What happens between the resampler and the file: gain, metering, dither and rounding.
 
-use resinc_signal::dither::{Dither, Quantizer};
+use resinc_signal::dither::{Dither, Quantizer, SilenceGate};
 use resinc_signal::level::amplitude;
 use resinc_signal::true_peak::{Ends, TruePeak};
 
@@ -11,6 +11,7 @@ pub struct Master {
     gain_db: f64,
     meter: TruePeak,
     quantizer: Quantizer,
+    silence_gate: Option<SilenceGate>,
     format: SampleFormat,
     dither: Dither,
     integers: Vec<i32>,
@@ -18,20 +19,17 @@ pub struct Master {
 }
 
 impl Master {
-    pub fn new(channels: usize, rate_hz: u32, gain_db: f64, ends: Ends) -> Self {
+    pub fn new(channels: usize, rate_hz: u32, gain_db: f64, ends: Ends, keeps_silence: bool) -> Self {
         Self {
             gain_db,
             meter: TruePeak::new(channels, ends),
             quantizer: Quantizer::new(channels, rate_hz),
+            silence_gate: keeps_silence.then(|| SilenceGate::new(channels)),
             format: SampleFormat::F64,
             dither: Dither::None,
             integers: Vec::new(),
             clipped_samples: 0,
         }
-    }
-
-    pub fn gain_db(&self) -> f64 {
-        self.gain_db
     }
 
     pub fn start_track(&mut self, format: SampleFormat, dither: Dither) {
@@ -49,6 +47,9 @@ impl Master {
             self.integers.resize(samples.len(), 0);
             self.clipped_samples +=
                 self.quantizer.run(samples, self.format.bits(), self.dither, &mut self.integers);
+            if let Some(gate) = &mut self.silence_gate {
+                gate.run(samples, &mut self.integers);
+            }
         }
     }
 
