@@ -8,6 +8,7 @@ use std::process::ExitCode;
 
 use resinc_designer::bake::{Figures, bake, ladder};
 use resinc_designer::response::decibels;
+use resinc_designer::write_whole;
 use resinc_engine::Quality;
 use resinc_engine::bank::Pack;
 
@@ -29,9 +30,8 @@ fn bake_all() -> Result<(), Box<dyn Error>> {
         files.push(("ladder.bank".into(), ladder()?.to_bytes()));
     }
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/banks");
+    write_whole(&files.iter().map(|(name, bytes)| (folder.join(name), bytes)).collect::<Vec<_>>())?;
     for (name, bytes) in files {
-        std::fs::write(folder.join(&name), &bytes)
-            .map_err(|error| format!("cannot write {name}: {error}"))?;
         println!("wrote assets/banks/{name}, {} kB", bytes.len() / 1000);
     }
     Ok(())

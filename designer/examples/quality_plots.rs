@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for &quality in Quality::ALL {
         for (name, svg) in quality_plots(quality)? {
             let path = folder.join(format!("{quality}-{name}.svg"));
-            std::fs::write(&path, svg)?;
+            resinc_designer::write_whole(&[(&path, svg)])?;
             println!("{}", path.display());
         }
     }

@@ -50,12 +50,24 @@ pub enum DesignError {
         /// The most that it may be.
         limit: f64,
     },
+    /// No cascade meets the spec once its coefficients are rounded.
+    #[error("no cascade was found that meets the spec with coefficients of {bits} bits: {}", remedy(*.enough))]
+    WordTooShort {
+        /// The word length that was asked for.
+        bits: u32,
+        /// One that is predicted to do, if any is.
+        enough: Option<u32>,
+    },
     /// The engine cannot hold what was designed.
     #[error(transparent)]
     Bank(#[from] BankError),
     /// The engine cannot run what was designed.
     #[error(transparent)]
     Setup(#[from] SetupError),
+}
+
+fn remedy(enough: Option<u32>) -> String {
+    enough.map_or(String::new(), |bits| format!("try {bits} bits, or ")) + "allow larger errors"
 }
 
 /// With an exponent only at the extremes, and a whole number without a point.

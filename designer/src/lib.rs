@@ -14,6 +14,7 @@
 //! | `quantize`, `simulate` | what short words do, predicted and run |
 //! | `report`, `export` | a bank as a web page, and as source or data |
 //! | `bake` | the banks that the engine carries |
+//! | `whole_file` | files written whole or not at all |
 //! | `cli` | one file per subcommand |
 
 pub mod cascade;
@@ -32,6 +33,7 @@ mod structures;
 mod table_bounds;
 #[cfg(test)]
 mod tests;
+mod whole_file;
 
 pub use error::DesignError;
 
@@ -39,4 +41,4 @@ pub use error::DesignError;
 #[doc(hidden)]
 pub mod bake;
 #[doc(hidden)]
-pub use {cli::command, cli::main as run_command, report::quality_plots};
+pub use {cli::command, cli::main as run_command, report::quality_plots, whole_file::write_whole};

@@ -102,6 +102,18 @@ impl WingTable {
         Ok(table)
     }
 
+    pub fn words(&self) -> WordLengths {
+        self.words
+    }
+
+    pub fn zero_crossings(&self) -> u32 {
+        self.zero_crossings
+    }
+
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
     /// The rounded entries. The first is 1, which needs one bit more than the rest.
     pub fn entries(&self) -> &[f64] {
         &self.entries

@@ -13,12 +13,10 @@ use super::chirp;
 use crate::DesignError;
 use crate::cascade::Factor;
 use crate::error::within;
-use crate::lowpass::{Length, LowpassSpec, Method, Options, minimum_phase};
+use crate::lowpass::{Length, LowpassSpec, MINIMUM_PHASE_RISE, Method, Options, minimum_phase};
 use crate::structures::{MaskingPlan, Ripples};
 
 pub(super) const DOUBLING: Factor = Factor { up: 2, down: 1 };
-/// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
-const MINIMUM_PHASE_RISE: f64 = 1.2;
 
 pub(super) fn stages(budget: &Budget) -> Result<BTreeMap<String, Stage>, DesignError> {
     let mut stages =

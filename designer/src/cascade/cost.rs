@@ -15,7 +15,7 @@ pub struct Cost {
     pub additions: f64,
     /// Coefficients stored.
     pub storage: usize,
-    /// The delay, in frames of the cascade's output.
+    /// The delay, in frames of the cascade's output. With minimum phase, it is the group delay at 0 Hz.
     pub delay_frames: f64,
 }
 

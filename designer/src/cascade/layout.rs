@@ -1,7 +1,12 @@
 //! Each stage's band edges and share of the errors.
 
+use resinc_engine::Phase;
+use resinc_engine::bank::Stage;
+
 use super::{CascadeSpec, Cost, ErrorRule, Factor, StopEdges};
 use crate::lowpass::LowpassSpec;
+use crate::response::Spectrum;
+use crate::structures::{Operations, storage};
 
 /// Which end of a cascade has the sharp filter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +50,17 @@ impl StageSpec {
             storage,
             delay_frames: (length as f64 - 1.0) / 2.0 * self.final_rate_hz / self.lowpass.rate_hz,
         }
+    }
+
+    /// The true cost of a designed stage.
+    pub(super) fn cost_of(&self, stage: &Stage) -> Cost {
+        let work = Operations::of(stage);
+        let mut cost = self.cost(work.multiplications, work.additions, storage(stage), stage.length());
+        if stage.phase != Phase::Linear {
+            let delay_taps = Spectrum::new(&stage.impulse_response()).group_delay(0.0);
+            cost.delay_frames = delay_taps * self.final_rate_hz / self.lowpass.rate_hz;
+        }
+        cost
     }
 
     /// Hagerty's count for a polyphase filter of `length`. With one phase, mirrored taps share a product.

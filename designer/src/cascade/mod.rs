@@ -15,8 +15,11 @@
 //! ```
 
 mod cost;
+mod design;
 mod factor;
 mod layout;
+mod minimum_phase;
+mod rounding;
 mod rules;
 mod search;
 mod spec;
@@ -25,17 +28,15 @@ mod structure;
 pub use cost::{Cost, Weights};
 pub use factor::Factor;
 pub use layout::{Sharp, StageSpec};
+use resinc_engine::Phase;
 use resinc_engine::bank::Bank;
 pub use spec::{CascadeSpec, ErrorRule, StopEdges};
 use structure::Choices;
 pub use structure::StructureKind;
 
 use crate::DesignError;
-use crate::error::within;
-use crate::lowpass::{MAX_TAPS, Method, Trial};
-use crate::response::{CascadeErrors, CascadeResponse};
-
-const TIGHTENINGS: usize = 4;
+use crate::lowpass::{MAX_TAPS, Method};
+use crate::response::CascadeErrors;
 
 /// The factorings that the search looks at.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -74,6 +75,13 @@ pub struct Planner {
     pub method: Method,
     /// Keeps every length odd, so that each stage delays by whole samples. On by default.
     pub odd_lengths: bool,
+    /// Linear, the default, or minimum, with which every stage is polyphase and of either parity.
+    pub phase: Phase,
+    /// Rounds the coefficients to words of 2 to 53 bits, sign included, and holds the rounded bank to the spec.
+    /// Each filter, with its stage's gain, is scaled by the power of two that fills the word.
+    ///
+    /// Rounding may defeat the first plan, so design with [`Self::design_first`].
+    pub coefficient_bits: Option<u32>,
 }
 
 /// One stage of a plan.
@@ -128,68 +136,43 @@ impl Planner {
             max_taps: MAX_TAPS,
             method: Method::default(),
             odd_lengths: true,
+            phase: Phase::Linear,
+            coefficient_bits: None,
         }
     }
 
     /// The winner and its runners-up by estimated cost, cheapest first. Never empty.
     pub fn plans(&self) -> Result<Vec<Plan>, DesignError> {
-        self.plans_priced(&|spec| self.cheapest_structure(spec))
+        self.check_phase()?;
+        self.word()?.map_or_else(|| self.unrounded_plans(), |word| self.plans_in(word))
     }
 
-    /// Designs `plan`, and measures the whole against the spec.
-    ///
-    /// `progress` hears of each length tried, with the index of its stage.
-    pub fn design(&self, plan: &Plan, progress: &mut dyn FnMut(usize, Trial)) -> Result<Design, DesignError> {
-        let mut plan = plan.clone();
-        let mut tightenings = 0;
-        loop {
-            let design = self.design_once(&plan, progress)?;
-            let (limits, errors) = (design.bank.spec, design.errors);
-            let stop = if self.spec.errors == ErrorRule::PowerSum { errors.residual } else { errors.stop };
-            let verdict = within("the cascade's passband error", errors.pass, limits.pass_error).and(within(
-                "the cascade's stopband",
-                stop,
-                limits.stop_error,
-            ));
-            if verdict.is_ok() || tightenings == TIGHTENINGS {
-                return verdict.map(|()| design);
-            }
-            // One stage's ripple lifts another's stopband, and two images can land together.
-            tightenings += 1;
-            let scale = |measured: f64, limit: f64| {
-                if measured > limit { (0.9 * limit / measured).max(0.25) } else { 1.0 }
-            };
-            for stage in &mut plan.stages {
-                stage.spec.lowpass.pass_error *= scale(errors.pass, limits.pass_error);
-                stage.spec.lowpass.stop_error *= scale(stop, limits.stop_error);
-            }
-        }
+    fn unrounded_plans(&self) -> Result<Vec<Plan>, DesignError> {
+        self.plans_priced(&|spec| self.cheapest_structure(spec, &|_| true))
     }
 
-    fn design_once(
+    fn check_phase(&self) -> Result<(), DesignError> {
+        let reason = match (self.phase, self.structure) {
+            (Phase::Linear, _) | (Phase::Minimum, None | Some(StructureKind::Polyphase)) => return Ok(()),
+            (Phase::Minimum, _) => "every structure but polyphase needs linear phase",
+            _ => "the phase must be linear or minimum",
+        };
+        Err(DesignError::NoPlan(reason.into()))
+    }
+
+    /// The cheapest that `suits`. A forced structure gives way to polyphase in a stage that it cannot compute.
+    fn cheapest_structure(
         &self,
-        plan: &Plan,
-        progress: &mut dyn FnMut(usize, Trial),
-    ) -> Result<Design, DesignError> {
-        let (mut stages, mut costed) = (Vec::new(), Vec::new());
-        for (index, planned) in plan.stages.iter().enumerate() {
-            let (stage, cost) = planned
-                .structure
-                .design(&planned.spec, &self.choices(), &mut |trial| progress(index, trial))?;
-            stages.push(stage);
-            costed.push(PlannedStage { cost, ..*planned });
-        }
-        let spec = self.spec.at_unity_gain(&plan.factors());
-        let bank = Bank { input_rate_hz: self.spec.from_hz, output_rate_hz: self.spec.to_hz, spec, stages };
-        let errors = CascadeResponse::new(&bank)?.errors();
-        Ok(Design { bank, plan: self.total(costed, plan.sharp), errors })
-    }
-
-    /// A forced structure gives way to polyphase in a stage that it cannot compute.
-    fn cheapest_structure(&self, spec: &StageSpec) -> Option<PlannedStage> {
+        spec: &StageSpec,
+        suits: &dyn Fn(StructureKind) -> bool,
+    ) -> Option<PlannedStage> {
         let estimate = |structure: StructureKind| {
             let cost = structure.estimate(spec, &self.choices())?;
-            (cost.storage <= self.max_taps).then_some(PlannedStage { spec: *spec, structure, cost })
+            (cost.storage <= self.max_taps && suits(structure)).then_some(PlannedStage {
+                spec: *spec,
+                structure,
+                cost,
+            })
         };
         if let Some(forced) = self.structure {
             return estimate(forced).or_else(|| estimate(StructureKind::Polyphase));
@@ -199,8 +182,8 @@ impl Planner {
     }
 
     fn choices(&self) -> Choices {
-        let Self { method, weights, spacing, odd_lengths, .. } = *self;
-        Choices { method, weights, spacing, odd_lengths }
+        let Self { method, weights, spacing, odd_lengths, phase, .. } = *self;
+        Choices { method, weights, spacing, odd_lengths, phase }
     }
 
     fn total(&self, stages: Vec<PlannedStage>, sharp: Sharp) -> Plan {

@@ -3,10 +3,10 @@
 use resinc_engine::Phase;
 use resinc_engine::bank::{Stage, Structure};
 
-use super::{Cost, StageSpec, Weights};
+use super::{Cost, StageSpec, Weights, minimum_phase};
 use crate::DesignError;
 use crate::lowpass::{Length, Method, Options, Trial};
-use crate::structures::{BandPlan, Fold, MaskingPlan, Operations, Ripples, storage};
+use crate::structures::{BandPlan, Fold, MaskingPlan, Operations, Ripples};
 
 /// The planner's settings that bear on a single stage.
 pub(super) struct Choices {
@@ -14,6 +14,7 @@ pub(super) struct Choices {
     pub weights: Weights,
     pub spacing: Option<u32>,
     pub odd_lengths: bool,
+    pub phase: Phase,
 }
 
 /// The ways to compute a stage.
@@ -53,6 +54,9 @@ impl StructureKind {
     /// The search asks this of thousands of stages, few of them sharp, so it must be quick for the rest.
     pub(super) fn estimate(self, spec: &StageSpec, choices: &Choices) -> Option<Cost> {
         let method = choices.method;
+        if choices.phase == Phase::Minimum {
+            return (self == Self::Polyphase).then(|| minimum_phase::estimate(spec, method))?;
+        }
         let (work, length) = match self {
             Self::Polyphase => return Some(spec.polyphase_cost(spec.lowpass.estimate_by(method)?)),
             Self::IFir | Self::Masking => {
@@ -73,17 +77,21 @@ impl StructureKind {
         Some(spec.cost(work.multiplications, work.additions, storage, length))
     }
 
-    /// The stage, with a gain of 1 whatever the spec's, and its true cost.
+    /// The stage, with a gain of 1 whatever the spec's.
     pub(super) fn design(
         self,
         spec: &StageSpec,
         choices: &Choices,
         progress: &mut dyn FnMut(Trial),
-    ) -> Result<(Stage, Cost), DesignError> {
+    ) -> Result<Stage, DesignError> {
         let length = if choices.odd_lengths { Length::Odd } else { Length::Shortest };
         let options = Options { method: choices.method, length };
         let unfit = || DesignError::NoPlan(format!("the stage {} cannot have that structure", spec.factor));
         let structure = match self {
+            Self::Polyphase if choices.phase == Phase::Minimum => {
+                return minimum_phase::design(spec, choices.method, progress);
+            }
+            _ if choices.phase == Phase::Minimum => return Err(unfit()),
             Self::Polyphase | Self::Folded => {
                 let taps = spec.lowpass.at_unity_gain().design(options, progress)?.taps.into();
                 if self == Self::Folded { Structure::Folded(taps) } else { Structure::Polyphase(taps) }
@@ -94,14 +102,17 @@ impl StructureKind {
                 if self == Self::FoldedLthBand { Structure::Folded(taps) } else { Structure::Sparse(taps) }
             }
             Self::IFir | Self::Masking => {
-                let (plan, _) = self.cheapest_masking(spec, choices).ok_or_else(unfit)?;
+                let plan = self.masking_plan(spec, choices).ok_or_else(unfit)?;
                 Structure::Masking(plan.design(options.method, choices.odd_lengths, progress)?)
             }
         };
-        let stage = Stage { up: spec.factor.up, down: spec.factor.down, phase: Phase::Linear, structure };
-        let work = Operations::of(&stage);
-        let cost = spec.cost(work.multiplications, work.additions, storage(&stage), stage.length());
-        Ok((stage, cost))
+        Ok(Stage { up: spec.factor.up, down: spec.factor.down, phase: Phase::Linear, structure })
+    }
+
+    /// The filters of an I-FIR or masking stage.
+    pub(super) fn masking_plan(self, spec: &StageSpec, choices: &Choices) -> Option<MaskingPlan> {
+        let masks = matches!(self, Self::IFir | Self::Masking);
+        masks.then(|| self.cheapest_masking(spec, choices))?.map(|best| best.0)
     }
 
     fn band_plan(self, spec: &StageSpec, choices: &Choices) -> Option<BandPlan> {

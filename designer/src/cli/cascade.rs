@@ -2,45 +2,43 @@
 
 use std::path::PathBuf;
 
-use resinc_engine::Quality;
+use resinc_engine::bank::Bank;
+use resinc_engine::{Phase, Quality};
 use resinc_units::parse_rate;
 use serde_json::{Value, json};
 
 use super::files;
 use super::outcome::{Outcome, json_text};
+use super::plans::{ENDS, STRUCTURES, filters, plan_json, ranking};
 use super::progress::Progress;
-use super::values::{BandError, METHODS, choice, hertz, name_of};
+use super::values::{BandError, METHODS, choice, hertz};
+use super::warnings::warn;
 use crate::cascade::{
-    CascadeSpec, Cost, Design, ErrorRule, Factor, Factorings, Plan, PlannedStage, Planner, Sharp, StopEdges,
-    StructureKind, Weights,
+    CascadeSpec, Design, ErrorRule, Factor, Factorings, Plan, Planner, Sharp, StopEdges, StructureKind,
+    Weights,
 };
 use crate::lowpass::{MAX_TAPS, Method};
-use crate::report::Table;
+use crate::quantize::Word;
+use crate::report::{Table, summed_images_warning};
+use crate::response::CascadeResponse;
+use crate::whole_file::write_whole;
 
-/// How many plans are designed before giving up.
-const ATTEMPTS: usize = 3;
-const ENDS: &[(&str, Sharp)] = &[("first", Sharp::First), ("last", Sharp::Last)];
+/// A plan that short words make so many times dearer is remarked on.
+const NOTABLE_PRICE: f64 = 1.2;
+const PHASES: &[(&str, Phase)] = &[("linear", Phase::Linear), ("minimum", Phase::Minimum)];
 const RULES: &[(&str, ErrorRule)] = &[
     ("relative", ErrorRule::Relative),
     ("power-sum", ErrorRule::PowerSum),
     ("absolute", ErrorRule::Absolute),
 ];
 const EDGES: &[(&str, StopEdges)] = &[("latest", StopEdges::Latest), ("lower-rate", StopEdges::LowerRate)];
-const STRUCTURES: &[(&str, StructureKind)] = &[
-    ("polyphase", StructureKind::Polyphase),
-    ("folded", StructureKind::Folded),
-    ("half-band", StructureKind::HalfBand),
-    ("lth-band", StructureKind::LthBand),
-    ("folded-lth-band", StructureKind::FoldedLthBand),
-    ("i-fir", StructureKind::IFir),
-    ("masking", StructureKind::Masking),
-];
 
 const EXAMPLES: &str = "\
 Examples:
   resinc-design cascade --from 44100 --to 48000 --quality high -o cd-to-dat.bank
   resinc-design cascade --from 44100 --to 48000 --pass 20k --stop 22k --pass-error 1e-2 \\
       --stop-error 1e-6 --stages 2/1,4/1,20/147 --structure polyphase
+  resinc-design cascade --from 96k --to 48k --quality fast --phase minimum --bits 24 -o dsp.bank
   resinc-design cascade --from 2822400 --to 88200 --quality high --weights mult=1,storage=5000";
 
 /// Find and design the cheapest cascade of stages between two rates
@@ -87,6 +85,12 @@ pub(super) struct Args {
     /// Hagerty's errors on a gain of L [default: relative, or power-sum with --quality]
     #[arg(long, value_name = "RULE", value_parser = choice(RULES), help_heading = "Spec")]
     errors: Option<ErrorRule>,
+    /// Minimum phase has far less delay, which varies with frequency. Its stages are all polyphase
+    #[arg(long, default_value = "linear", value_parser = choice(PHASES), help_heading = "Spec")]
+    phase: Phase,
+    /// Meet the spec with coefficients of this word length, sign included, each filter scaled to fill it
+    #[arg(short, long, help_heading = "Spec")]
+    bits: Option<Word>,
 
     /// What one multiplication a second, addition a second, stored coefficient and output frame of delay
     /// count for. Any left out count for nothing [default: mult=1,add=1,storage=10]
@@ -133,8 +137,10 @@ impl Args {
         let design =
             (!self.estimate).then(|| design_best(&planner, &mut plans, &mut progress)).transpose()?;
         plans.truncate(self.runners_up.saturating_add(1));
-        if let Some((path, design)) = self.output.as_ref().zip(design.as_ref()) {
-            files::write(path, &design.bank.to_bytes())?;
+        drop(progress);
+        if let Some(Design { bank, errors, .. }) = &design {
+            write_whole(self.output.as_ref().map(|path| (path, bank.to_bytes())).as_slice())?;
+            warn(summed_images_warning(&bank.spec, errors.residual));
         }
 
         if self.json {
@@ -161,6 +167,7 @@ impl Args {
         text += &format!("\nThe first plan's filters:\n{}", filters(&plans[0]));
         if let Some(Design { bank, errors, .. }) = &design {
             text += &format!("\nAs designed:\n{}\n{}", Table::plan(bank), Table::spec(&bank.spec, *errors));
+            text += &remarks(&planner, &plans[0], bank)?;
         }
         Ok(text + &self.output.as_ref().map_or(String::new(), |path| format!("\nSaved {path:?}.\n")))
     }
@@ -194,6 +201,8 @@ impl Args {
             max_taps: self.max_taps,
             method: self.method,
             odd_lengths: !self.any_parity,
+            phase: self.phase,
+            coefficient_bits: self.bits.map(Word::bits),
             ..Planner::new(spec)
         })
     }
@@ -201,18 +210,33 @@ impl Args {
 
 /// Designs the first of `plans` that can be, and drops those before it.
 fn design_best(planner: &Planner, plans: &mut Vec<Plan>, progress: &mut Progress) -> Outcome<Design> {
-    for _ in 1..ATTEMPTS.min(plans.len()) {
-        match design(planner, &plans[0], progress) {
-            Ok(design) => return Ok(design),
-            Err(_) => _ = plans.remove(0),
-        }
-    }
-    design(planner, &plans[0], progress)
+    let (index, design) = planner.design_first(plans, &mut |plan, stage, trial| {
+        progress.trial(&format!("stage {} of {}", stage + 1, plan.stages.len()), trial);
+    })?;
+    plans.drain(..index);
+    Ok(design)
 }
 
-fn design(planner: &Planner, plan: &Plan, progress: &mut Progress) -> Outcome<Design> {
-    let name = |index: usize| format!("stage {} of {}", index + 1, plan.stages.len());
-    Ok(planner.design(plan, &mut |index, trial| progress.trial(&name(index), trial))?)
+/// What the tables leave out: how a minimum-phase delay varies, and what short words have cost.
+fn remarks(planner: &Planner, plan: &Plan, bank: &Bank) -> Outcome {
+    let mut text = String::new();
+    if planner.phase == Phase::Minimum {
+        let response = CascadeResponse::new(bank)?;
+        let [low, high] = [0.0, bank.spec.pass_hz]
+            .map(|hertz| response.delay_seconds(hertz) * f64::from(bank.output_rate_hz));
+        text += &format!("The group delay is {low:.2} frames at 0 Hz, and {high:.2} at the pass edge.\n");
+    }
+    if let Some(bits) = planner.coefficient_bits {
+        text += &format!(
+            "Measured with coefficients of {bits} bits, which `export --bits {bits} --scale` writes exactly.\n"
+        );
+        let unrounded = Planner { coefficient_bits: None, ..planner.clone() }.plans()?;
+        let price = plan.score / unrounded[0].score;
+        if price >= NOTABLE_PRICE {
+            text += &format!("By estimate, it costs {price:.1} times what longer words would allow.\n");
+        }
+    }
+    Ok(text)
 }
 
 fn weights(text: &str) -> Result<Weights, String> {
@@ -229,70 +253,4 @@ fn weights(text: &str) -> Result<Weights, String> {
         *weight = number.trim().parse().map_err(|_| format!("{number:?} is not a number"))?;
     }
     Ok(weights)
-}
-
-fn ranking(plans: &[Plan]) -> Table {
-    let mut table = Table::new(&["stages", "sharp", "stored", "mult/s", "add/s", "delay", "score"]);
-    for plan in plans {
-        let stage = |stage: &PlannedStage| match stage.structure {
-            StructureKind::Polyphase => stage.spec.factor.to_string(),
-            structure => format!("{} {}", stage.spec.factor, name_of(STRUCTURES, structure)),
-        };
-        let stages = plan.stages.iter().map(stage).collect::<Vec<_>>().join(", ");
-        let sharp =
-            format!("{}{}", name_of(ENDS, plan.sharp), if plan.has_extra_lowpass() { ", extra" } else { "" });
-        let Cost { multiplications, additions, storage, delay_frames } = plan.cost;
-        let [multiplications, additions] = [multiplications, additions].map(f64::round);
-        let score = format!("{:.3}", plan.score / plans[0].score);
-        table.row(&[
-            &stages,
-            &sharp,
-            &storage,
-            &multiplications,
-            &additions,
-            &format!("{delay_frames:.2}"),
-            &score,
-        ]);
-    }
-    table
-}
-
-fn filters(plan: &Plan) -> Table {
-    let mut table =
-        Table::new(&["stage", "filter Hz", "pass Hz", "stop Hz", "pass error", "stop error", "estimate"]);
-    for PlannedStage { spec, cost, .. } in &plan.stages {
-        let lowpass = spec.lowpass;
-        let [rate, pass, stop] = [lowpass.rate_hz, lowpass.pass_hz, lowpass.stop_hz].map(Table::figure);
-        let [pass_error, stop_error] =
-            [lowpass.pass_error, lowpass.stop_error].map(|error| format!("{error:.3e}"));
-        table.row(&[&spec.factor, &rate, &pass, &stop, &pass_error, &stop_error, &cost.storage]);
-    }
-    table
-}
-
-fn plan_json(plan: &Plan) -> Value {
-    let cost = |cost: Cost| {
-        json!({
-            "multiplications_per_second": cost.multiplications,
-            "additions_per_second": cost.additions,
-            "storage": cost.storage,
-            "delay_frames": cost.delay_frames,
-        })
-    };
-    let stage = |stage: &PlannedStage| {
-        json!({
-            "up": stage.spec.factor.up,
-            "down": stage.spec.factor.down,
-            "structure": name_of(STRUCTURES, stage.structure),
-            "stop_hz": stage.spec.lowpass.stop_hz,
-            "cost": cost(stage.cost),
-        })
-    };
-    json!({
-        "stages": plan.stages.iter().map(stage).collect::<Value>(),
-        "sharp": name_of(ENDS, plan.sharp),
-        "extra_lowpass": plan.has_extra_lowpass(),
-        "cost": cost(plan.cost),
-        "score": plan.score,
-    })
 }

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use resinc_engine::bank::{Stage, Structure};
 
-use super::files::BankArg;
+use super::files::{BankArg, check_may_be_text, format_of};
 use super::outcome::Outcome;
-use crate::export::{self, Number};
+use super::warnings::{unscaled_warning, warn};
+use crate::export::{self, Language, Number};
 use crate::quantize::Word;
 
 const EXAMPLES: &str = "\
 Examples:
-  resinc-design export cd-to-dat.bank -o cd_to_dat.h --bits 24
+  resinc-design export cd-to-dat.bank -o cd_to_dat.h --bits 24 --scale
   resinc-design export high:44100:48000 --format rust --single > filters.rs
   resinc-design export cd-to-dat.bank --format json
 
@@ -33,6 +34,9 @@ pub(super) struct Args {
     /// Write fixed-point integers of this word length, sign included: 2 to 53
     #[arg(short, long)]
     bits: Option<Word>,
+    /// Give each filter as many fraction bits as let its largest coefficient fill the word
+    #[arg(long, requires = "bits", conflicts_with = "single")]
+    scale: bool,
     /// Write single-precision floating point instead of double
     #[arg(long, conflicts_with = "bits")]
     single: bool,
@@ -58,40 +62,31 @@ impl Args {
     pub fn run(&self) -> Outcome {
         let output = self.output.as_deref().filter(|path| *path != Path::new("-"));
         let format = match (self.format, output) {
-            (Some(_), Some(path)) if is_another_kind(path) => {
+            (Some(format), Some(path)) => {
                 self.bank.check_is_not(path)?;
-                return Err(
-                    format!("{path:?} is named as a bank, a sound or a page: choose another name").into()
-                );
+                check_may_be_text(path)?;
+                format
             }
-            (Some(format), _) => format,
-            (None, None) => Format::Csv,
-            (None, Some(path)) => {
-                Format::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true)
-                    .map_err(|_| format!("{path:?} does not end in .csv, .json, .h or .rs: give --format"))?
-            }
+            (format, None) => format.unwrap_or(Format::Csv),
+            (None, Some(path)) => format_of(path, ".csv, .json, .h or .rs")?,
         };
         let mut bank = self.bank.load()?;
         if self.plain {
             let plain = |stage: &Stage| Structure::Polyphase(stage.impulse_response());
             bank.stages.iter_mut().for_each(|stage| stage.structure = plain(stage));
         }
-        let number = self.bits.map_or(if self.single { Number::F32 } else { Number::F64 }, Number::Fixed);
+        let word = self.bits.map(|word| word.scaled(self.scale));
+        warn(word.and_then(|word| unscaled_warning(&bank, word)));
+        let number = word.map_or(if self.single { Number::F32 } else { Number::F64 }, Number::Fixed);
         let name = self.name.clone().unwrap_or_else(|| self.bank.name());
         let text = match format {
             Format::Csv => export::csv(&bank, number),
             Format::Json => export::json(&bank, number),
-            Format::C => export::c_header(&bank, number, &name),
-            Format::Rust => export::rust(&bank, number, &name),
+            Format::C => export::bank_source(Language::C, &bank, number, &name),
+            Format::Rust => export::bank_source(Language::Rust, &bank, number, &name),
         };
         let Some(path) = output else { return Ok(text) };
-        self.bank.write(path, text.as_bytes())?;
+        self.bank.write(&[(path, text)])?;
         Ok(format!("Saved {path:?}.\n"))
     }
-}
-
-/// Text may have any extension but those that the other commands write.
-fn is_another_kind(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    ["bank", "wav", "html", "htm"].iter().any(|other| extension.eq_ignore_ascii_case(other))
 }

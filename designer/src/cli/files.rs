@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use resinc_engine::bank::{Bank, Pack};
 use resinc_engine::{Phase, Quality, SetupError};
@@ -12,6 +13,7 @@ use resinc_units::parse_rate;
 
 use super::outcome::Outcome;
 use crate::bake::RATES_HZ;
+use crate::whole_file::write_whole;
 
 /// More than any bank's file holds.
 const MAX_BYTES: u64 = 1 << 30;
@@ -39,10 +41,10 @@ impl BankArg {
         stem.unwrap_or(self.bank.as_os_str()).to_string_lossy().into()
     }
 
-    /// Like [`write`], but never over the bank itself.
-    pub fn write(&self, path: &Path, bytes: &[u8]) -> Outcome<()> {
-        self.check_is_not(path)?;
-        write(path, bytes)
+    /// Writes the files whole, but never over the bank itself.
+    pub fn write(&self, files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Outcome<()> {
+        files.iter().try_for_each(|(path, _)| self.check_is_not(path.as_ref()))?;
+        Ok(write_whole(files)?)
     }
 
     pub fn check_is_not(&self, path: &Path) -> Outcome<()> {
@@ -55,10 +57,6 @@ impl BankArg {
     }
 }
 
-pub(super) fn write(path: &Path, bytes: &[u8]) -> Outcome<()> {
-    fs::write(path, bytes).map_err(|error| format!("cannot write {path:?}: {error}").into())
-}
-
 /// A parser for a file of one kind. Another kind's extension is a slip, and may name a file worth keeping.
 pub(super) fn destination(extensions: &'static [&str]) -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(move |path| {
@@ -66,6 +64,21 @@ pub(super) fn destination(extensions: &'static [&str]) -> impl TypedValueParser<
         let usable = path.extension().is_none_or(suits) && path != Path::new("-");
         usable.then_some(path).ok_or(format!("name a .{} file", extensions[0]))
     })
+}
+
+/// The format that the extension of `path` names. `extensions` lists them for the error.
+pub(super) fn format_of<Format: ValueEnum>(path: &Path, extensions: &str) -> Outcome<Format> {
+    Format::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true)
+        .map_err(|_| format!("{path:?} does not end in {extensions}: give --format").into())
+}
+
+/// Text may have any extension but those that the other commands write.
+pub(super) fn check_may_be_text(path: &Path) -> Outcome<()> {
+    let extension = path.extension().unwrap_or_default();
+    if ["bank", "wav", "html", "htm"].iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+        return Err(format!("{path:?} is named as a bank, a sound or a page: choose another name").into());
+    }
+    Ok(())
 }
 
 /// Fails now, and not after a long design, if `path` cannot be a file.

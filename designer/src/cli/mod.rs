@@ -5,6 +5,7 @@ mod export;
 mod files;
 mod lowpass;
 mod outcome;
+mod plans;
 mod progress;
 mod quantize;
 mod report;
@@ -12,20 +13,24 @@ mod simulate;
 mod singh;
 mod table;
 mod values;
+mod warnings;
 
+use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use outcome::Outcome;
+
+use crate::whole_file::write_whole;
 
 const EXAMPLES: &str = "\
 Examples:
   resinc-design lowpass --rate 48k --pass 20k --stop 22k --pass-error 0.01dB --stop-error 120dB
   resinc-design cascade --from 44100 --to 48000 --quality high -o cd-to-dat.bank
   resinc-design report cd-to-dat.bank -o report.html
-  resinc-design export high:44100:48000 --bits 24 -o filters.h
+  resinc-design export high:44100:48000 --bits 24 --scale -o filters.h
 
 Exit status: 0 on success, 1 if a design or a file failed, 2 for a call that cannot be read.";
 
@@ -91,13 +96,19 @@ impl Cli {
                 clap_complete::generate(shell, &mut Self::command(), "resinc-design", &mut bytes)
             }
             Self::Man { folder: None } => clap_mangen::Man::new(without_help()).render(&mut bytes)?,
-            Self::Man { folder: Some(folder) } => {
-                std::fs::create_dir_all(&folder)
-                    .and_then(|()| clap_mangen::generate_to(without_help(), &folder))?;
-            }
+            Self::Man { folder: Some(folder) } => write_manual(without_help(), &folder)?,
         }
         Ok(String::from_utf8(bytes)?)
     }
+}
+
+/// clap_mangen writes in place, so it is given a scratch folder.
+fn write_manual(command: clap::Command, folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    let scratch = tempfile::tempdir_in(folder)?;
+    clap_mangen::generate_to(command, &scratch)?;
+    let page = |entry: fs::DirEntry| Ok((folder.join(entry.file_name()), fs::read(entry.path())?));
+    write_whole(&fs::read_dir(&scratch)?.map(|entry| page(entry?)).collect::<io::Result<Vec<_>>>()?)
 }
 
 #[cfg(test)]

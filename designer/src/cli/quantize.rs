@@ -7,14 +7,15 @@ use serde_json::{Value, json};
 use super::files::{BankArg, check_destination, destination};
 use super::outcome::{Outcome, json_text};
 use super::progress::Progress;
+use super::warnings::{unscaled_warning, warn};
 use crate::quantize::{Effects, Errors, StageEffects, Word, effects};
-use crate::report::Table;
+use crate::report::{Table, summed_images_warning};
 use crate::response::{BandErrors, decibels};
 
 const EXAMPLES: &str = "\
 Examples:
   resinc-design quantize high:44100:48000 --bits 24
-  resinc-design quantize cd-to-dat.bank --bits 18 --sample-bits 24 -o rounded.bank";
+  resinc-design quantize cd-to-dat.bank --bits 18 --scale --sample-bits 24 -o rounded.bank";
 
 /// Predict and measure what rounding to short words does to a bank
 #[derive(clap::Args)]
@@ -25,6 +26,9 @@ pub(super) struct Args {
     /// The coefficients' word length, sign included: 2 to 53
     #[arg(short, long)]
     bits: Word,
+    /// Scale each filter to fill the word first, as `export --scale` does
+    #[arg(long)]
+    scale: bool,
     /// The samples' word length [default: the coefficients']
     #[arg(long, value_name = "BITS")]
     sample_bits: Option<Word>,
@@ -41,11 +45,15 @@ impl Args {
         let bank = self.bank.load()?;
         self.output.as_deref().map(check_destination).transpose()?;
         let samples = self.sample_bits.unwrap_or(self.bits);
-        let _progress = Progress::start("rounding and measuring");
-        let effects = effects(&bank, self.bits, samples)?;
+        let word = self.bits.scaled(self.scale);
+        let progress = Progress::start("rounding and measuring");
+        let effects = effects(&bank, word, samples)?;
+        drop(progress);
         if let Some(path) = &self.output {
-            self.bank.write(path, &effects.rounded.to_bytes())?;
+            self.bank.write(&[(path, effects.rounded.to_bytes())])?;
         }
+        warn(unscaled_warning(&bank, word));
+        warn(summed_images_warning(&effects.rounded.spec, effects.residual));
         if self.json {
             return json_text(to_json(&effects));
         }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::files::{BankArg, check_destination, destination};
 use super::outcome::Outcome;
 use super::progress::Progress;
-use crate::report::{Table, html};
+use super::warnings::warn;
+use crate::report::{Table, html, summed_images_warning};
 use crate::response::CascadeResponse;
 
 const EXAMPLES: &str = "\
@@ -27,13 +28,18 @@ pub(super) struct Args {
 impl Args {
     pub fn run(&self) -> Outcome {
         let bank = self.bank.load()?;
-        let _progress = Progress::start("measuring");
-        let Some(path) = &self.output else {
-            let errors = CascadeResponse::new(&bank)?.errors();
-            return Ok(format!("{}\n{}", Table::plan(&bank), Table::spec(&bank.spec, errors)));
+        self.output.as_deref().map(check_destination).transpose()?;
+        let progress = Progress::start("measuring");
+        let errors = CascadeResponse::new(&bank)?.errors();
+        let text = match &self.output {
+            None => format!("{}\n{}", Table::plan(&bank), Table::spec(&bank.spec, errors)),
+            Some(path) => {
+                self.bank.write(&[(path, html(&bank, &self.bank.name())?)])?;
+                format!("Saved {path:?}.\n")
+            }
         };
-        check_destination(path)?;
-        self.bank.write(path, html(&bank, &self.bank.name())?.as_bytes())?;
-        Ok(format!("Saved {path:?}.\n"))
+        drop(progress);
+        warn(summed_images_warning(&bank.spec, errors.residual));
+        Ok(text)
     }
 }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::files::{BankArg, destination};
 use super::outcome::{Outcome, json_text};
 use super::values::{choice, hertz};
+use super::warnings::{unscaled_warning, warn};
 use crate::quantize::Word;
 use crate::report::Table;
 use crate::simulate::{Run, Signal, Simulation, Tone, Window, Words};
@@ -46,6 +47,9 @@ pub(super) struct Args {
     /// Round the coefficients likewise
     #[arg(long, value_name = "BITS")]
     coefficient_bits: Option<Word>,
+    /// Scale each filter to fill that word first, as `export --scale` does
+    #[arg(long, requires = "coefficient_bits")]
+    scale: bool,
     /// Round what each stage writes likewise
     #[arg(long, value_name = "BITS")]
     output_bits: Option<Word>,
@@ -74,21 +78,24 @@ impl Args {
             [] => Signal::Tones(vec![bank.spec.pass_hz / 2.0]),
             tones_hz => Signal::Tones(tones_hz.into()),
         };
-        let words =
-            Words { input: self.input_bits, coefficients: self.coefficient_bits, outputs: self.output_bits };
+        let coefficients = self.coefficient_bits.map(|word| word.scaled(self.scale));
+        let words = Words { input: self.input_bits, coefficients, outputs: self.output_bits };
         let simulation =
             Simulation { signal, level_db: self.level, frames: self.frames, window: self.window, words };
         let run = simulation.run(&bank)?;
 
         let bin_hz = f64::from(bank.output_rate_hz) / 2.0 / (run.spectrum_db.len() - 1) as f64;
+        let mut files = Vec::new();
         if let Some(path) = &self.output {
-            self.bank.write(path, &wav(&run.output, bank.output_rate_hz)?)?;
+            files.push((path, wav(&run.output, bank.output_rate_hz)?));
         }
         if let Some(path) = &self.spectrum {
             let row = |(bin, db): (usize, &f64)| format!("{},{db:.3}\n", bin as f64 * bin_hz);
             let rows: String = run.spectrum_db.iter().enumerate().map(row).collect();
-            self.bank.write(path, format!("frequency_hz,level_db\n{rows}").as_bytes())?;
+            files.push((path, format!("frequency_hz,level_db\n{rows}").into()));
         }
+        self.bank.write(&files)?;
+        warn(coefficients.and_then(|word| unscaled_warning(&bank, word)));
         if self.json {
             json_text(to_json(&run, bin_hz))
         } else {

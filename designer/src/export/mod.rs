@@ -1,15 +1,20 @@
-//! A bank's coefficients as text that other programs read.
+//! A bank's coefficients, or an interpolation table, as text that other programs read.
 //!
 //! Coefficients carry each stage's gain, so a stage is exactly: stuff zeros, convolve, discard.
 
+mod language;
 mod listing;
 mod source;
+mod table;
 
 use resinc_engine::bank::{Bank, Stage};
 use serde_json::{Value, json};
 
+pub(crate) use self::language::Language;
 pub(crate) use self::listing::Number;
 use self::listing::{Listing, listings, stretch};
+pub(crate) use self::source::bank_source;
+pub(crate) use self::table::table_source;
 use crate::structures::structure_name;
 
 const JSON_VERSION: u32 = 1;
@@ -64,14 +69,4 @@ pub(crate) fn json(bank: &Bank, number: Number) -> String {
         "stages": bank.stages.iter().map(stage).collect::<Value>(),
     });
     format!("{document:#}\n")
-}
-
-/// A header for C99 and C++. Its identifiers start with `name`, made fit to be one.
-pub(crate) fn c_header(bank: &Bank, number: Number, name: &str) -> String {
-    source::write(source::Language::C, bank, number, name)
-}
-
-/// Constants for a Rust module. Their identifiers start with `name`, made fit to be one.
-pub(crate) fn rust(bank: &Bank, number: Number, name: &str) -> String {
-    source::write(source::Language::Rust, bank, number, name)
 }

@@ -3,6 +3,8 @@
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
+/// Filling the stopband's zeros for minimum phase raises it by 1 dB, and rounding by a little more.
+pub(crate) const MINIMUM_PHASE_RISE: f64 = 1.2;
 /// The cepstrum must die away within the transform, and zeros near the unit circle make it slow to.
 const POINTS_PER_TAP: usize = 128;
 

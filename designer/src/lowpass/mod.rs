@@ -18,7 +18,7 @@ mod search;
 mod spec;
 
 pub(crate) use kaiser::{kaiser_window, sinc};
-pub(crate) use minimum_phase::minimum_phase;
+pub(crate) use minimum_phase::{MINIMUM_PHASE_RISE, minimum_phase};
 pub(crate) use options::MAX_TAPS;
 use options::MIN_TAPS;
 pub use options::{Length, Method, Options};

@@ -55,6 +55,8 @@ pub(crate) struct Effects {
     pub stages: Vec<StageEffects>,
     /// The whole cascade.
     pub errors: Errors,
+    /// The largest power sum of one tone's images and aliases, after rounding.
+    pub residual: f64,
     /// The shortest coefficient word that measures within 1 % of the bank's spec, if any does.
     pub word_needed: Option<Word>,
     /// The noise that rounding the input leaves in the output, measured by running the stages.
@@ -76,12 +78,9 @@ pub(crate) fn bits_needed(steps: f64, error: f64) -> f64 {
 /// Rounds the coefficients of `bank` to one word, and its samples to another.
 pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<Effects, DesignError> {
     let designed = cascade_errors(bank)?;
-    let round = |word: Word| Bank {
-        stages: bank.stages.iter().map(|stage| word.round_stage(stage)).collect(),
-        ..bank.clone()
-    };
-    let mut rounded = round(coefficients);
-    let measured = cascade_errors(&rounded)?;
+    let mut rounded = coefficients.round_bank(bank);
+    let swept = CascadeResponse::new(&rounded)?.errors();
+    let measured = BandErrors { pass: swept.pass, stop: swept.stop };
     rounded.spec.pass_error = larger(bank.spec.pass_error, measured.pass);
     rounded.spec.stop_error = larger(bank.spec.stop_error, measured.stop);
 
@@ -95,10 +94,10 @@ pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<
         stop: designed.stop + peak(margins),
     };
 
-    let words: Vec<Word> = Word::BITS.filter_map(|bits| Word::new(bits).ok()).collect();
+    let words: Vec<Word> = coefficients.of_every_length().collect();
     let too_short = words.partition_point(|&word| {
         let limit = |error: f64| error * (1.0 + TOLERANCE);
-        !cascade_errors(&round(word)).is_ok_and(|errors| {
+        !cascade_errors(&word.round_bank(bank)).is_ok_and(|errors| {
             errors.pass <= limit(bank.spec.pass_error) && errors.stop <= limit(bank.spec.stop_error)
         })
     });
@@ -106,6 +105,7 @@ pub(crate) fn effects(bank: &Bank, coefficients: Word, samples: Word) -> Result<
         rounded,
         stages,
         errors: Errors { designed, predicted, measured },
+        residual: swept.residual,
         word_needed: words.get(too_short).copied(),
         input_noise_db: noise_db(bank, Words { input: Some(samples), ..Words::default() })?,
         round_off_noise_db: noise_db(bank, Words { outputs: Some(samples), ..Words::default() })?,

@@ -3,12 +3,18 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use resinc_engine::bank::{Masking, Stage, Structure, Taps};
+use resinc_engine::bank::{Bank, Masking, Stage, Structure, Taps};
 use resinc_signal::level::peak;
+
+/// Enough for any real filter. It keeps the scale of one that is all zeros finite.
+const MAX_SCALING_BITS: i32 = 64;
 
 /// A two's-complement word length. It counts the sign, so its step is `2^-(bits - 1)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Word(u32);
+pub(crate) struct Word {
+    bits: u32,
+    is_scaled: bool,
+}
 
 /// A word length is not a number within [`Word::BITS`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,7 +26,7 @@ pub(crate) struct WordError(String);
 pub(crate) struct Fixed {
     /// The stored words.
     pub integers: Vec<i64>,
-    /// One less than the word's length, unless a coefficient of 1 or more needs room.
+    /// One less than the word's length, unless a coefficient of 1 or more needs room or the word is scaled.
     pub fraction_bits: i32,
 }
 
@@ -40,17 +46,31 @@ impl Word {
 
     /// A word of `bits`, sign included.
     pub fn new(bits: u32) -> Result<Self, WordError> {
-        if Self::BITS.contains(&bits) { Ok(Self(bits)) } else { Err(WordError(bits.to_string())) }
+        if Self::BITS.contains(&bits) {
+            Ok(Self { bits, is_scaled: false })
+        } else {
+            Err(WordError(bits.to_string()))
+        }
+    }
+
+    /// A scaled word gives small coefficients more fraction bits, until the largest fills it.
+    pub fn scaled(self, is_scaled: bool) -> Self {
+        Self { is_scaled, ..self }
+    }
+
+    /// Words that are scaled as this one is, shortest first.
+    pub fn of_every_length(self) -> impl Iterator<Item = Self> {
+        Self::BITS.map(move |bits| Self { bits, ..self })
     }
 
     /// The length, sign included.
     pub fn bits(self) -> u32 {
-        self.0
+        self.bits
     }
 
     /// The distance between neighbouring values, Q, for a full scale of 1.
     pub fn step(self) -> f64 {
-        2_f64.powi(1 - self.0 as i32)
+        2_f64.powi(1 - self.bits as i32)
     }
 
     /// The nearest multiple of the step. Nothing is clipped.
@@ -61,12 +81,17 @@ impl Word {
     /// Rounds coefficients, giving up as many fraction bits as keep the largest from overflowing.
     pub fn fix(self, taps: &[f64]) -> Fixed {
         let largest = peak(taps.iter().copied());
-        let mut fraction_bits = self.0 as i32 - 1;
+        let mut fraction_bits = self.bits as i32 - 1 + if self.is_scaled { MAX_SCALING_BITS } else { 0 };
         while (largest * 2_f64.powi(fraction_bits)).round() * self.step() >= 1.0 {
             fraction_bits -= 1;
         }
         let scale = 2_f64.powi(fraction_bits);
         Fixed { integers: taps.iter().map(|tap| (tap * scale).round() as i64).collect(), fraction_bits }
+    }
+
+    /// The bank with its coefficients rounded, and its spec as it was.
+    pub fn round_bank(self, bank: &Bank) -> Bank {
+        Bank { stages: bank.stages.iter().map(|stage| self.round_stage(stage)).collect(), ..bank.clone() }
     }
 
     /// The stage with its coefficients rounded. Its structure, symmetry and zeros are kept.

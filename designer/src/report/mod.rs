@@ -1,12 +1,14 @@
 //! One self-contained web page that shows a bank: its plan, its costs and its response.
 
 mod figures;
+mod images;
 mod markup;
 mod plot;
 mod quality;
 mod spectrogram;
 mod table;
 
+pub(crate) use images::summed_images_warning;
 use plot::Plot;
 pub use quality::quality_plots;
 use resinc_engine::bank::{Bank, Spec, Stage};
@@ -26,15 +28,19 @@ pub(crate) fn html(bank: &Bank, title: &str) -> Result<String, DesignError> {
     let rates_hz = rates_hz(bank);
     let spectra: Vec<Spectrum> =
         bank.stages.iter().map(|stage| Spectrum::new(&stage.impulse_response())).collect();
+    let errors = response.errors();
+    let warning = summed_images_warning(&bank.spec, errors.residual)
+        .map(|warning| format!("<p><strong>Warning:</strong> {}.</p>\n", escape(&warning)));
     let mut body = format!(
-        "<h1>{}</h1>\n<p>{} Hz to {} Hz, {} phase.</p>\n<h2>Spec</h2>\n{}<h2>Plan</h2>\n<p>Costs are for one channel, and delay is in output frames.</p>\n{}\
+        "<h1>{}</h1>\n<p>{} Hz to {} Hz, {} phase.</p>\n<h2>Spec</h2>\n{}{}<h2>Plan</h2>\n<p>Costs are for one channel, and delay is in output frames.</p>\n{}\
          <h2>The whole cascade</h2>\n<p>Dashed lines are the spec's limits. The impulse and the sweep are \
          the engine's own output; any line in the sweep but the tone's is an image or an alias.</p>\n{}",
         escape(title),
         bank.input_rate_hz,
         bank.output_rate_hz,
         bank.phase(),
-        Table::spec(&bank.spec, response.errors()).to_html(),
+        Table::spec(&bank.spec, errors).to_html(),
+        warning.unwrap_or_default(),
         Table::plan(bank).to_html(),
         grid(&cascade_plots(bank, &response, &spectra)?),
     );

@@ -103,6 +103,17 @@ fn a_word_makes_room_for_a_coefficient_of_one() {
 }
 
 #[test]
+fn a_scaled_word_is_filled_but_never_overflows() {
+    for (taps, integers, fraction_bits) in
+        [([0.07, -0.01], [72, -10], 10), ([0.01, -0.1249], [5, -64], 9), ([1.0, 0.25], [64, 16], 6)]
+    {
+        let fixed = word(8).scaled(true).fix(&taps);
+        assert_eq!((fixed.integers, fixed.fraction_bits), (integers.into(), fraction_bits));
+    }
+    assert_eq!(word(53).scaled(true).fix(&[0.0]).integers, [0]);
+}
+
+#[test]
 fn hagertys_simulation() {
     let exact = hagertys_run(Words::default());
     let rounded =

@@ -1,44 +1,15 @@
 //! `resinc-design`, run as its user runs it.
 
 use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
 
-use resinc_engine::bank::Bank;
-use serde_json::Value;
-use tempfile::{TempDir, tempdir};
+use tempfile::tempdir;
+
+use crate::run::{call, design, json, numbers, own_bank, printed};
 
 const BANDS: &str = "--pass 20k --stop 22000 --pass-error 1e-2 --stop-error 1e-6";
 const BLOK: &str = "--pass-error 0.0057564 --stop-error 1e-5";
 const MASKING: &str = "cascade --from 48k --to 192k --pass 23k --stop 25k --pass-error 0.1dB --stop-error 80dB \
                        --stages 2/1,2/1 --sharp first --structure masking -o own.bank";
-
-fn call(folder: &Path, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Output {
-    Command::new(program).args(line.split_whitespace()).current_dir(folder).output().unwrap()
-}
-
-fn printed(output: Output) -> String {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
-
-fn design(folder: &TempDir, line: &str) -> String {
-    printed(call(folder.path(), env!("CARGO_BIN_EXE_resinc-design"), line))
-}
-
-fn json(folder: &TempDir, line: &str) -> Value {
-    let value: Value = design(folder, line).parse().unwrap();
-    assert_eq!(value["version"], 1);
-    value
-}
-
-fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
-}
-
-fn own_bank(folder: &TempDir) -> Bank {
-    Bank::from_bytes(&fs::read(folder.path().join("own.bank")).unwrap()).unwrap()
-}
 
 #[test]
 fn a_slip_is_refused_by_its_true_cause() {
@@ -280,6 +251,16 @@ fn bad_calls_say_what_to_change() {
         ("simulate own.bank --frames 99999999999", 1, "number of frames"),
         ("export own.bank -o taps.txt", 1, "--format"),
         ("export own.bank --format csv -o ./own.bank", 1, "being read"),
+        ("export own.bank --scale", 2, "--bits"),
+        ("export own.bank --scale --single", 2, "--single"),
+        ("simulate own.bank --scale", 2, "--coefficient-bits"),
+        ("cascade --from 48k --to 96k -q high --bits 1", 2, "2 to 53"),
+        ("cascade --from 48k --to 96k -q high --bits 24 --max-taps 30", 1, "raise the limit on taps"),
+        ("cascade --from 48k --to 96k -q high --phase minimum --structure folded", 1, "needs linear phase"),
+        ("table -o sinc.csv", 1, ".h or .rs"),
+        ("table --format c -o own.bank", 1, "choose another name"),
+        ("table --format c --json", 1, "save it with -o"),
+        ("table --name sinc", 1, "give --format"),
         ("fold 0/0 --order 5", 1, "lowest terms"),
     ] {
         let output = call(folder.path(), env!("CARGO_BIN_EXE_resinc-design"), line);
