@@ -6,6 +6,7 @@ use super::{Design, ErrorRule, Plan, PlannedStage, Planner};
 use crate::DesignError;
 use crate::error::within;
 use crate::lowpass::Trial;
+use crate::quantize::round_shaped;
 use crate::response::CascadeResponse;
 
 const TIGHTENINGS: usize = 4;
@@ -24,8 +25,8 @@ impl Planner {
         self.check_phase()?;
         let mut plan = plan.clone();
         let (mut tightenings, mut pass_share, mut stop_share) = (0, 1.0_f64, 1.0);
+        let mut design = self.design_once(&plan, progress)?;
         loop {
-            let design = self.design_once(&plan, progress)?;
             let (limits, errors) = (design.bank.spec, design.errors);
             let stop = if self.spec.errors == ErrorRule::PowerSum { errors.residual } else { errors.stop };
             let verdict = within("the cascade's passband error", errors.pass, limits.pass_error).and(within(
@@ -53,6 +54,9 @@ impl Planner {
                 stage.spec.lowpass.pass_error *= pass;
                 stage.spec.lowpass.stop_error *= stop;
             }
+            // A tightened spec is not the caller's, so if it is beyond the methods, the miss is the error.
+            let Ok(tighter) = self.design_once(&plan, progress) else { return verdict.map(|()| design) };
+            design = tighter;
         }
     }
 
@@ -90,7 +94,7 @@ impl Planner {
             let stage = planned
                 .structure
                 .design(&planned.spec, &self.choices(), &mut |trial| progress(index, trial))?;
-            let stage = word.map(|word| word.round_stage(&stage)).unwrap_or(stage);
+            let stage = word.map(|word| round_shaped(&stage, &planned.spec.lowpass, word)).unwrap_or(stage);
             costed.push(PlannedStage { cost: planned.spec.cost_of(&stage), ..*planned });
             stages.push(stage);
         }

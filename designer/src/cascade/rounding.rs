@@ -1,12 +1,14 @@
 //! Plans for coefficients of a given word length.
 //!
 //! Rounding lays a floor of noise under a stage's stopband, which no longer filter lowers. The floor
-//! falls as the stage's factors grow, so a dearer plan may meet a spec that the cheapest cannot.
+//! depends on the stage's factors and structure, so a dearer plan may meet a spec that the cheapest cannot.
+
+use resinc_engine::Phase;
 
 use super::{ErrorRule, Plan, Planner, StageSpec, StructureKind};
 use crate::DesignError;
 use crate::lowpass::LowpassSpec;
-use crate::quantize::{Word, error_margin};
+use crate::quantize::{Word, error_margin, noise_left};
 
 /// How many times a stage's own errors its predicted floor may be. The prediction is rough, so plans
 /// are offered from those that might just do to those that surely will.
@@ -71,12 +73,17 @@ impl Planner {
 
     /// The error that rounding is expected to add to a stage, at a gain of 1.
     fn floor(&self, spec: &StageSpec, structure: StructureKind, word: Word) -> f64 {
+        let length = |lowpass: LowpassSpec| lowpass.estimate_by(self.method).unwrap_or(usize::MAX);
         let of_filter = |lowpass: LowpassSpec, gain: f64| {
             let largest_tap = gain * (lowpass.pass_hz + lowpass.stop_hz) / lowpass.rate_hz;
-            let length = lowpass.estimate_by(self.method).unwrap_or(usize::MAX);
-            error_margin(length, word.fix(&[largest_tap]).step()) / gain
+            error_margin(length(lowpass), word.fix(&[largest_tap]).step()) / gain
         };
         let gain = f64::from(spec.factor.up);
+        if matches!(structure, StructureKind::Polyphase | StructureKind::Folded) {
+            let left = noise_left(&spec.lowpass, length(spec.lowpass), self.phase == Phase::Linear);
+            return left * of_filter(spec.lowpass, gain);
+        }
+        // An Lth-band filter's zeros leave little freedom to shape the noise, and masks are not shaped.
         let Some(plan) = structure.masking_plan(spec, &self.choices()) else {
             return of_filter(spec.lowpass, gain);
         };

@@ -1,11 +1,13 @@
 //! What short words cost: Hagerty's predictions, beside measurements of the rounded filters.
 
+mod shaping;
 mod word;
 
 use std::f64::consts::TAU;
 
 use resinc_engine::bank::{Bank, Stage};
 use resinc_signal::level::{larger, peak, rms};
+pub(crate) use shaping::{noise_left, round_shaped};
 pub(crate) use word::{Word, filters};
 
 use crate::DesignError;

@@ -159,6 +159,8 @@ impl CascadeResponse {
         ]
         .into_iter()
         .flatten()
+        // A tone on the stop edge counts as wanted, and the gain may fall steeply past it.
+        .chain([stop_hz.next_up()])
         .filter(move |hertz| (0.0..=nyquist_hz).contains(hertz))
     }
 

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use resinc_engine::bank::{Bank, Spec, Stage};
 
-use crate::lowpass::{Length, LowpassSpec, Options};
-use crate::quantize::{Word, bits_needed, effects, error_margin};
+use crate::lowpass::{Length, LowpassSpec, Options, minimum_phase};
+use crate::quantize::{Word, bits_needed, effects, error_margin, noise_left, round_shaped};
 use crate::response::decibels;
 use crate::simulate::{Run, Signal, Simulation, Window, Words};
 
@@ -111,6 +111,24 @@ fn a_scaled_word_is_filled_but_never_overflows() {
         assert_eq!((fixed.integers, fixed.fraction_bits), (integers.into(), fraction_bits));
     }
     assert_eq!(word(53).scaled(true).fix(&[0.0]).integers, [0]);
+}
+
+#[test]
+fn shaping_moves_the_noise_out_of_the_stopband_as_predicted() {
+    let spec = LowpassSpec::new(96e3, 20e3, 24e3, 1e-4, 1e-8);
+    let linear = spec.design(Options::default(), &mut |_| ()).unwrap().taps;
+    for (taps, is_symmetric) in [(minimum_phase(&linear, 1e-8), false), (linear, true)] {
+        let (stage, word) = (Stage::polyphase(2, 1, taps), word(20).scaled(true));
+        let shaped = round_shaped(&stage, &spec, word);
+        assert_eq!(word.round_stage(&shaped), shaped);
+        let taps = shaped.impulse_response();
+        assert_eq!(taps.iter().eq(taps.iter().rev()), is_symmetric);
+        let gain_db = decibels(
+            spec.measure(&taps).stop / spec.measure(&word.round_stage(&stage).impulse_response()).stop,
+        );
+        assert!(gain_db < -9.0, "{gain_db}");
+        assert_near(gain_db, decibels(noise_left(&spec, taps.len(), is_symmetric)), 4.0);
+    }
 }
 
 #[test]

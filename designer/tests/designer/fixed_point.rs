@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use resinc_designer::DesignError;
+use resinc_designer::cascade::{CascadeSpec, Planner};
 use resinc_designer::response::{CascadeResponse, decibels};
 use resinc_signal::level::peak;
 use serde_json::Value;
@@ -63,9 +65,9 @@ fn scaling_fills_the_word_and_is_only_done_when_asked_for() {
 fn a_design_for_a_word_meets_the_spec_that_rounding_alone_misses() {
     let folder = tempdir().unwrap();
     for (flag, meets) in [("", false), ("--bits 16", true)] {
-        design(&folder, &format!("{DECIMATOR} --stop-error 85dB {flag} -o own.bank"));
+        design(&folder, &format!("{DECIMATOR} --stop-error 83dB {flag} -o own.bank"));
         let export = json(&folder, "export own.bank --format json --bits 16 --scale");
-        assert_eq!(stopband_db(&export["stages"][0]["filters"][0]) <= -85.0, meets);
+        assert_eq!(stopband_db(&export["stages"][0]["filters"][0]) <= -83.0, meets);
     }
 }
 
@@ -104,14 +106,36 @@ fn a_design_for_a_word_is_exported_exactly_in_every_structure_and_phase() {
 }
 
 #[test]
+fn the_spec_holds_from_the_very_stop_edge() {
+    let folder = tempdir().unwrap();
+    let spec = "--pass 33600 --pass-error 0.1dB --stop-error 134dB --phase minimum";
+    design(&folder, &format!("cascade --from 192k --to 96k {spec} --bits 24 -o own.bank"));
+    let response = CascadeResponse::new(&own_bank(&folder)).unwrap();
+    assert!(decibels(response.tone(48_000.001).spur) <= -134.0);
+}
+
+#[test]
+fn a_dearer_plan_is_taken_if_the_cheapest_is_too_noisy() {
+    let mut planner = Planner::new(CascadeSpec::new(96_000, 8_000, 3e3, 4e3, 1e-4, 1e-4));
+    let cheapest = planner.plans().unwrap().remove(0);
+    planner.coefficient_bits = Some(16);
+    assert!(matches!(planner.design(&cheapest, &mut |_, _| ()), Err(DesignError::MissedSpec { .. })));
+    let (_, design) = planner.design_first(&planner.plans().unwrap(), &mut |_, _, _| ()).unwrap();
+    assert!(design.errors.stop <= 1e-4 && design.errors.pass <= 1e-4);
+
+    planner.coefficient_bits = Some(54);
+    assert!(matches!(planner.plans(), Err(DesignError::OutOfRange { .. })));
+}
+
+#[test]
 fn a_word_that_is_too_short_is_refused_for_one_that_will_do() {
     let folder = tempdir().unwrap();
     for short in [8, 17] {
         let line = format!("{DECIMATOR} --stop-error 100dB -o own.bank --bits");
         let message = refusal(&folder, &format!("{line} {short}"));
-        assert!(message.contains("try 19 bits") || message.contains("try 20 bits"), "{message}");
         assert!(!folder.path().join("own.bank").exists());
         let enough = message.split("try ").nth(1).unwrap().split(' ').next().unwrap();
+        assert!(enough.parse::<u32>().unwrap() <= 20, "{message}");
         design(&folder, &format!("{} {enough}", line.replace("-o own.bank", "")));
     }
 }
