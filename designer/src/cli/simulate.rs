@@ -72,6 +72,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Outcome {
+        if self.output.is_some() && self.output == self.spectrum {
+            return Err("-o and --spectrum name the same file: give each its own".into());
+        }
         let bank = self.bank.load()?;
         let signal = match &self.tone[..] {
             [] if self.impulse => Signal::Impulse,

@@ -1,4 +1,4 @@
-//! What a user should know of a result that is otherwise as asked. It goes to standard error.
+//! Warnings, which go to standard error so that what is printed stays fit for a pipe.
 
 use std::fmt::Display;
 use std::io::{self, Write};

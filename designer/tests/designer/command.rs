@@ -257,6 +257,7 @@ fn bad_calls_say_what_to_change() {
         ("cascade --from 48k --to 96k -q high --bits 1", 2, "2 to 53"),
         ("cascade --from 48k --to 96k -q high --bits 24 --max-taps 30", 1, "raise the limit on taps"),
         ("cascade --from 48k --to 96k -q high --phase minimum --structure folded", 1, "needs linear phase"),
+        ("simulate own.bank -o out --spectrum out", 1, "the same file"),
         ("table -o sinc.csv", 1, ".h or .rs"),
         ("table --format c -o own.bank", 1, "choose another name"),
         ("table --format c --json", 1, "save it with -o"),
