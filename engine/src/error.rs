@@ -4,7 +4,7 @@ use crate::bank::BankError;
 use crate::limits::{CHANNELS, MAX_RATIO, MAX_SPEED, MAX_TAPE_SAMPLES, RATES_HZ};
 use crate::{Phase, Quality};
 
-/// Why a converter, stream or tape could not be built.
+/// Why a converter, stream, tape or oversampler could not be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SetupError {
@@ -56,4 +56,18 @@ pub enum SetupError {
     /// [`Edges::Predict`](crate::Edges::Predict) was given for a stream, a tape or a kept delay.
     #[error("predicted edges are for a converter at a fixed ratio that does not keep its delay")]
     Prediction,
+    /// [`Setup::max_lag`](crate::Setup::max_lag) is less than the filters need.
+    #[error("a lag of {asked} frames is under the {least} that this quality, phase and edges need")]
+    Lag {
+        /// What was given, in output frames.
+        asked: usize,
+        /// The least that is accepted.
+        least: usize,
+    },
+    /// [`Setup::max_lag`](crate::Setup::max_lag) was given for something other than a converter.
+    #[error("a lag of {0} frames is for a converter: everything else lags only by its filters")]
+    FixedLag(usize),
+    /// An oversampler's second rate is not a whole multiple of its first.
+    #[error("an oversampler goes from {0} Hz to a whole multiple of that, which {1} Hz is not")]
+    Oversampling(u32, u32),
 }

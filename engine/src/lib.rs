@@ -11,7 +11,7 @@
 //! # Ok::<(), resinc_engine::SetupError>(())
 //! ```
 //!
-//! A [`Converter`] streams blocks of any size, `f32` or `f64`, interleaved or [`planar`]:
+//! A [`Converter`] streams blocks of any size and any [`Sample`], interleaved or [`planar`]:
 //!
 //! ```
 //! use resinc_engine::{Schedule, Setup};
@@ -57,6 +57,8 @@
 //! # Ok::<(), resinc_engine::SetupError>(())
 //! ```
 //!
+//! An [`Oversampler`] runs a plugin's own processing at a multiple of the rate.
+//!
 //! Once built, none of them allocates, locks, makes a system call or panics. NaN and infinity are
 //! read as silence and counted.
 //!
@@ -66,7 +68,7 @@
 //! |---|---|
 //! | `setup`, `quality`, `edges`, `names`, `error`, [`limits`] | what users ask for, and why it may be refused |
 //! | [`bank`], `baked` | designed filters, their file format, and those built in |
-//! | `fixed` | routes and chains of stages, and predicted edges: the [`Converter`] |
+//! | `fixed` | routes and chains of stages, and predicted edges: the [`Converter`] and the [`Oversampler`] |
 //! | `variable` | the [`Tape`], its [`Head`], and the [`Varispeed`] made of both |
 //! | `stages` | each structure that a filter runs in |
 //! | `register` | Smith and Gossett's time register |
@@ -95,7 +97,7 @@ mod variable;
 pub use buffer::{Input, Output, Progress, Sample, planar, planar_mut};
 pub use edges::Edges;
 pub use error::SetupError;
-pub use fixed::{Converter, convert};
+pub use fixed::{Converter, Oversampler, convert};
 pub use quality::{Phase, Quality};
 pub use setup::{Schedule, Setup};
 pub use variable::{Head, Tape, Varispeed};

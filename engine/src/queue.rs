@@ -88,6 +88,11 @@ impl<T: Float> Queue<T> {
         std::iter::from_fn(move || Some(&mut rest.split_off_mut(..stride)?[start..]))
     }
 
+    /// Adds `frames` silent frames, at most [`Self::room`].
+    pub(crate) fn append_silence(&mut self, frames: usize) {
+        self.append(frames).for_each(|plane| plane[..frames].fill(T::ZERO));
+    }
+
     /// The newest `frames` frames of `channel`.
     #[inline(always)]
     pub(crate) fn newest_of(&mut self, channel: usize, frames: usize) -> &mut [T] {

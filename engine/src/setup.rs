@@ -11,6 +11,7 @@ use crate::{Edges, Phase, Quality, SetupError};
 #[non_exhaustive]
 pub enum Schedule {
     /// FFT blocks: the least work per frame, in bursts of thousands of frames. For files.
+    /// [`Converter::max_lag_frames`](crate::Converter::max_lag_frames) says how far the output can trail.
     #[default]
     Throughput,
     /// Direct filters: each output leaves as soon as its inputs have arrived, and every call
@@ -18,7 +19,8 @@ pub enum Schedule {
     RealTime,
 }
 
-/// Describes a conversion, and builds a [`Converter`](crate::Converter), a [`Varispeed`](crate::Varispeed) or a [`Tape`](crate::Tape) for it.
+/// Describes a conversion, and builds a [`Converter`](crate::Converter), a [`Varispeed`](crate::Varispeed),
+/// a [`Tape`](crate::Tape) or an [`Oversampler`](crate::Oversampler) for it.
 ///
 /// Building allocates, so do it off the audio thread.
 #[derive(Clone, Debug)]
@@ -32,6 +34,7 @@ pub struct Setup {
     pub(crate) schedule: Schedule,
     pub(crate) edges: Edges,
     pub(crate) keep_delay: bool,
+    pub(crate) max_lag_frames: Option<usize>,
     pub(crate) bank: Option<Bank>,
     speed: (u32, u32),
 }
@@ -50,6 +53,7 @@ impl Setup {
             schedule: Schedule::default(),
             edges: Edges::default(),
             keep_delay: false,
+            max_lag_frames: None,
             bank: None,
             speed: (1, 1),
         }
@@ -81,9 +85,15 @@ impl Setup {
         Self { edges, ..self }
     }
 
-    /// A [`Converter`](crate::Converter)'s schedule. Streams and tapes always run in real time.
+    /// A [`Converter`](crate::Converter)'s schedule. Everything else always runs in real time.
     pub fn schedule(self, schedule: Schedule) -> Self {
         Self { schedule, ..self }
+    }
+
+    /// Keeps a [`Converter`](crate::Converter)'s output within `frames` output frames of its input. The throughput
+    /// schedule takes shorter blocks for it, or none.
+    pub fn max_lag(self, frames: usize) -> Self {
+        Self { max_lag_frames: Some(frames), ..self }
     }
 
     /// Makes a [`Converter`](crate::Converter) play at exactly `numerator / denominator` times the speed, up to 16.
@@ -92,10 +102,12 @@ impl Setup {
         Self { speed: (numerator, denominator), ..self }
     }
 
-    /// Makes a [`Converter`](crate::Converter) leave its delay in the output, instead of trimming it from the start.
+    /// Makes a [`Converter`](crate::Converter) or a [`Varispeed`](crate::Varispeed) leave its delay in the output, instead
+    /// of trimming it from the start. Heads and oversamplers always do.
     ///
     /// On the real-time schedule, output then keeps pace with input from the first frame, late by
-    /// exactly [`Converter::delay_frames`](crate::Converter::delay_frames).
+    /// exactly [`Converter::delay_frames`](crate::Converter::delay_frames) or
+    /// [`Varispeed::buffered_frames`](crate::Varispeed::buffered_frames).
     pub fn keep_delay(self, keep_delay: bool) -> Self {
         Self { keep_delay, ..self }
     }
@@ -155,6 +167,9 @@ impl Setup {
         }
         if self.edges == Edges::Predict {
             return Err(SetupError::Prediction);
+        }
+        if let Some(frames) = self.max_lag_frames {
+            return Err(SetupError::FixedLag(frames));
         }
         let (numerator, denominator) = self.speed;
         if numerator != denominator || numerator == 0 {

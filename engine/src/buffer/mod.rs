@@ -1,18 +1,25 @@
-//! The caller's samples: `f32` or `f64`, interleaved or planar.
+//! The caller's samples: floats or integers, interleaved or planar.
 
 mod layout;
 pub(crate) mod sealed;
 mod sieve;
+mod strided;
 mod transfer;
 
-use sealed::{Channels, ChannelsMut, Sink, Source, View, ViewMut};
+use sealed::{Channels, ChannelsMut, Sink, Source, View, ViewMut, any_type};
+pub(crate) use strided::mix;
 pub(crate) use transfer::{Intake, deliver};
 
-/// `f32` or `f64`. Full scale is 1, and larger values pass unclipped.
+/// `f32`, `f64`, `i16` or `i32`.
+///
+/// A float's full scale is 1, and larger values pass unclipped. An integer's is 2^15 or 2^31. Integers are rounded
+/// to the nearest without dither, and those beyond full scale are held there and counted.
 pub trait Sample: sealed::Sample + Copy + Default {}
 
 impl Sample for f32 {}
 impl Sample for f64 {}
+impl Sample for i16 {}
+impl Sample for i32 {}
 
 /// Audio to read: `&samples` for an interleaved slice, array or `Vec`, or [`planar`]`(&channels)`.
 ///
@@ -49,8 +56,7 @@ pub struct Progress {
 impl Source<'_> {
     pub(crate) fn frames(&self, channels: usize) -> usize {
         match self {
-            Self::Interleaved(View::Single(samples)) => samples.len() / channels,
-            Self::Interleaved(View::Double(samples)) => samples.len() / channels,
+            Self::Interleaved(view) => any_type!(View, view, samples => samples.len()) / channels,
             Self::Planar(planar) => planar.frames(),
             Self::Silence(frames) => *frames,
         }
@@ -59,31 +65,40 @@ impl Source<'_> {
 
 impl Sink<'_> {
     pub(crate) fn frames(&self, channels: usize) -> usize {
+        self.as_source().frames(channels)
+    }
+
+    /// What the buffer holds now.
+    pub(crate) fn as_source(&self) -> Source<'_> {
         match self {
-            Self::Interleaved(ViewMut::Single(samples)) => samples.len() / channels,
-            Self::Interleaved(ViewMut::Double(samples)) => samples.len() / channels,
-            Self::Planar(planar) => planar.frames(),
-            Self::Discard(frames) => *frames,
+            Self::Interleaved(view) => {
+                Source::Interleaved(any_type!(ViewMut, view, samples => sealed::Sample::view(samples)))
+            }
+            Self::Planar(planar) => Source::Planar(&**planar),
+            Self::Discard(frames) => Source::Silence(*frames),
         }
     }
 }
 
-impl<Channel: sealed::Samples> Channels for sealed::Planar<&[Channel]> {
-    fn frames(&self) -> usize {
-        self.0.iter().map(|channel| channel.samples().len()).min().unwrap_or(0)
-    }
+macro_rules! channels {
+    ($slice:ty) => {
+        impl<Channel: sealed::Samples> Channels for sealed::Planar<$slice> {
+            fn frames(&self) -> usize {
+                self.0.iter().map(|channel| channel.samples().len()).min().unwrap_or(0)
+            }
 
-    fn channel(&self, index: usize) -> Option<View<'_>> {
-        self.0.get(index).map(|channel| sealed::Sample::view(channel.samples()))
-    }
+            fn channel(&self, index: usize) -> Option<View<'_>> {
+                self.0.get(index).map(|channel| sealed::Sample::view(channel.samples()))
+            }
+        }
+    };
 }
 
-impl<Channel: sealed::SamplesMut> ChannelsMut for sealed::Planar<&mut [Channel]> {
-    fn frames(&self) -> usize {
-        sealed::Planar(&*self.0).frames()
-    }
+channels!(&[Channel]);
+channels!(&mut [Channel]);
 
-    fn channel(&mut self, index: usize) -> Option<ViewMut<'_>> {
+impl<Channel: sealed::SamplesMut> ChannelsMut for sealed::Planar<&mut [Channel]> {
+    fn channel_mut(&mut self, index: usize) -> Option<ViewMut<'_>> {
         self.0.get_mut(index).map(|channel| sealed::Sample::view_mut(channel.samples_mut()))
     }
 }

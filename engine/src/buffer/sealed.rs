@@ -2,14 +2,38 @@
 //!
 //! The items are `pub` only because public traits rest on them. Nobody outside can name them.
 
+/// Evaluates the same expression for the samples of any type in a view.
+macro_rules! any_type {
+    ($kind:ident, $view:expr, $samples:pat => $body:expr) => {
+        match $view {
+            $kind::Single($samples) => $body,
+            $kind::Double($samples) => $body,
+            $kind::Short($samples) => $body,
+            $kind::Long($samples) => $body,
+        }
+    };
+}
+pub(super) use any_type;
+
+#[derive(Clone, Copy)]
 pub enum View<'a> {
     Single(&'a [f32]),
     Double(&'a [f64]),
+    Short(&'a [i16]),
+    Long(&'a [i32]),
 }
 
 pub enum ViewMut<'a> {
     Single(&'a mut [f32]),
     Double(&'a mut [f64]),
+    Short(&'a mut [i16]),
+    Long(&'a mut [i32]),
+}
+
+impl ViewMut<'_> {
+    pub(super) fn reborrow(&mut self) -> ViewMut<'_> {
+        any_type!(Self, self, samples => Sample::view_mut(samples))
+    }
 }
 
 pub enum Source<'a> {
@@ -31,9 +55,8 @@ pub trait Channels {
     fn channel(&self, index: usize) -> Option<View<'_>>;
 }
 
-pub trait ChannelsMut {
-    fn frames(&self) -> usize;
-    fn channel(&mut self, index: usize) -> Option<ViewMut<'_>>;
+pub trait ChannelsMut: Channels {
+    fn channel_mut(&mut self, index: usize) -> Option<ViewMut<'_>>;
 }
 
 pub trait Sample: Sized + 'static {
@@ -57,6 +80,8 @@ macro_rules! sample {
 
 sample!(f32, Single);
 sample!(f64, Double);
+sample!(i16, Short);
+sample!(i32, Long);
 
 pub trait Samples {
     type Sample: Sample;

@@ -7,6 +7,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use super::layout::{copy_plane, deinterleave, fill_plane, interleave};
 use super::sealed::{Sink, Source, View, ViewMut};
 use super::sieve::Sieve;
+use super::strided;
 use crate::float::Float;
 use crate::queue::Queue;
 
@@ -47,6 +48,7 @@ impl<T: Float> Intake<T> {
         queue: &mut Queue<T>,
     ) {
         let (count, sieve) = (frames.len(), &mut Sieve::new(simd, self.floor, self.ceiling));
+        let channels = queue.channels();
         match source {
             Source::Interleaved(View::Single(samples)) => deinterleave(sieve, samples, frames, queue),
             Source::Interleaved(View::Double(samples)) => deinterleave(sieve, samples, frames, queue),
@@ -55,11 +57,16 @@ impl<T: Float> Intake<T> {
                     match planar.channel(index) {
                         Some(View::Single(samples)) => fill_plane(sieve, &samples[frames.clone()], plane),
                         Some(View::Double(samples)) => fill_plane(sieve, &samples[frames.clone()], plane),
-                        None => plane[..count].fill(T::ZERO),
+                        _ => strided::read(source, index, channels, frames.start, &mut plane[..count]),
                     }
                 }
             }
-            Source::Silence(_) => queue.append(count).for_each(|plane| plane[..count].fill(T::ZERO)),
+            // Integers and silence need no sieve.
+            _ => {
+                for (index, plane) in queue.append(count).enumerate() {
+                    strided::read(source, index, channels, frames.start, &mut plane[..count]);
+                }
+            }
         }
         if sieve.saw_excess() {
             queue.newest(count).for_each(|plane| self.tame(plane));
@@ -82,17 +89,18 @@ impl<T: Float> Intake<T> {
     }
 }
 
-/// Moves the oldest frames of `queue` to `frames` of `sink`.
+/// Moves the oldest frames of `queue` to `frames` of `sink`, and returns the samples that were clipped.
 #[inline(always)]
 pub(crate) fn deliver<T: Float>(
     simd: Level,
     queue: &mut Queue<T>,
     sink: &mut Sink<'_>,
     frames: Range<usize>,
-) {
+) -> u64 {
     let count = frames.len();
-    dispatch!(simd, simd => deliver_vectorised(simd, queue, sink, frames));
+    let clipped = dispatch!(simd, simd => deliver_vectorised(simd, queue, sink, frames));
     queue.consume(count);
+    clipped
 }
 
 #[inline(always)]
@@ -101,23 +109,26 @@ fn deliver_vectorised<T: Float>(
     queue: &Queue<T>,
     sink: &mut Sink<'_>,
     frames: Range<usize>,
-) {
+) -> u64 {
+    let mut clipped = 0;
     match sink {
         Sink::Interleaved(ViewMut::Single(samples)) => interleave(simd, queue, samples, frames),
         Sink::Interleaved(ViewMut::Double(samples)) => interleave(simd, queue, samples, frames),
-        Sink::Planar(planar) => {
+        Sink::Discard(_) => {}
+        _ => {
             for index in 0..queue.channels() {
-                match planar.channel(index) {
+                let plane = if let Sink::Planar(planar) = sink { planar.channel_mut(index) } else { None };
+                match plane {
                     Some(ViewMut::Single(samples)) => {
                         copy_plane(simd, queue.plane(index), &mut samples[frames.clone()])
                     }
                     Some(ViewMut::Double(samples)) => {
                         copy_plane(simd, queue.plane(index), &mut samples[frames.clone()])
                     }
-                    None => {}
+                    _ => clipped += strided::write(queue, index, sink, frames.clone()),
                 }
             }
         }
-        Sink::Discard(_) => {}
     }
+    clipped
 }

@@ -4,23 +4,39 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::route::Route;
+use super::route::{Route, ratio, response_frames};
+use crate::Setup;
 use crate::buffer::sealed::{Sink, Source, View, ViewMut};
 use crate::buffer::{Intake, Progress, deliver};
 use crate::float::Float;
-use crate::fraction::lowest_terms;
 use crate::queue::Queue;
 use crate::stages::{self, Alignment, Blocks, Fourier, Link, Stage};
-use crate::{Schedule, Setup};
+
+/// The frames of the silence that follows a stream.
+pub(super) const ENDLESS: Range<usize> = 0..usize::MAX;
 
 /// A chain of either precision.
 pub(super) trait Flow: Send + Sync {
-    /// Moves frames until the source is used up or the frames `room` of the sink are written. Frames that
-    /// would lie beyond `owed` in the sink are held back. A source of silence ends the stream.
-    fn flow(&mut self, source: &Source<'_>, sink: &mut Sink<'_>, room: Range<usize>, owed: usize)
-    -> Progress;
+    /// Reads the `offered` frames of the source, as far as it can hold what does not fit the frames `room` of the
+    /// sink. Frames that would lie beyond `owed` in the sink are held back. An [`ENDLESS`] offer ends the stream.
+    fn flow(
+        &mut self,
+        source: &Source<'_>,
+        offered: Range<usize>,
+        sink: &mut Sink<'_>,
+        room: Range<usize>,
+        owed: usize,
+    ) -> Progress;
     fn reset(&mut self);
+    /// The input frames with which it has written `outputs` frames, at least one. Both count from the stream's start.
+    fn inputs_for(&self, outputs: u64) -> u64;
+    /// An input frame before which nothing changes the bits of frame `output` or a later one.
+    fn first_input_of(&self, output: u64) -> u64;
+    /// Forgets the stream, and takes one up to write frame `output` next. It reads frame `input` next, which
+    /// is not after [`Self::first_input_of`].
+    fn resume(&mut self, input: u64, output: u64);
     fn non_finite_samples(&self) -> u64;
+    fn clipped_samples(&self) -> u64;
     /// The most output that can come of input which has already been read.
     fn backlog_frames(&self) -> usize;
 }
@@ -33,18 +49,22 @@ pub(super) struct Chain<T> {
     queues: Vec<Queue<T>>,
     backlog_frames: usize,
     trim_frames: u64,
-    trimmed_frames: u64,
+    /// The frames that are still to be dropped from the last queue.
+    unwanted_frames: u64,
+    clipped_samples: u64,
 }
 
 /// A stage, with its output frames per input frame.
 type Rated<T> = (Box<dyn Stage<T>>, f64);
 
 impl<T: Float> Chain<T> {
-    /// The first `lead_frames` of its input lie before time 0.
-    pub(super) fn new(setup: &Setup, route: &Route, lead_frames: usize) -> Self {
-        let runs = if setup.schedule == Schedule::Throughput { &route.band_limited[..] } else { &[] };
-        let fourier = runs.iter().find_map(|run| Some((run.clone(), blocks_for(&route.links[run.clone()])?)));
-
+    /// The first `lead_frames` of its input lie before time 0. `fourier` is the run of links that FFT blocks stand for.
+    pub(super) fn new(
+        setup: &Setup,
+        route: &Route,
+        fourier: Option<(Range<usize>, Blocks)>,
+        lead_frames: usize,
+    ) -> Self {
         let mut alignment = Alignment::late_by(lead_frames as u64);
         let mut stages = Vec::new();
         let mut index = 0;
@@ -77,7 +97,8 @@ impl<T: Float> Chain<T> {
             stages,
             backlog_frames,
             trim_frames,
-            trimmed_frames: 0,
+            unwanted_frames: trim_frames,
+            clipped_samples: 0,
         }
     }
 
@@ -100,9 +121,10 @@ impl Chain<f64> {
         let mut chain = Self::of_stages(1, stages, 0);
         let mut response = vec![0.0; frames];
         let mut written = 0;
-        for source in [Source::Interleaved(View::Double(&[1.0])), Source::Silence(usize::MAX)] {
+        let impulse = Source::Interleaved(View::Double(&[1.0]));
+        for (source, offered) in [(impulse, 0..1), (Source::Silence(usize::MAX), ENDLESS)] {
             let sink = &mut Sink::Interleaved(ViewMut::Double(&mut response[written..]));
-            written += chain.flow(&source, sink, 0..frames - written, usize::MAX).frames_written;
+            written += chain.flow(&source, offered, sink, 0..frames - written, usize::MAX).frames_written;
         }
         response
     }
@@ -112,29 +134,36 @@ impl<T: Float> Flow for Chain<T> {
     fn flow(
         &mut self,
         source: &Source<'_>,
+        offered: Range<usize>,
         sink: &mut Sink<'_>,
         room: Range<usize>,
         owed: usize,
     ) -> Progress {
-        let available = source.frames(self.queues[0].channels());
-        let (mut read, mut written) = (0, room.start);
+        let (mut read, mut written, mut idle_passes) = (offered.start, room.start, 0);
         loop {
-            let admitted = (available - read).min(self.queues[0].room());
+            let admitted = (offered.end - read).min(self.queues[0].room());
             self.intake.admit(source, read..read + admitted, &mut self.queues[0]);
             read += admitted;
 
             let blocked = self.run_stages();
 
             let last = &mut self.queues[self.stages.len()];
-            let trimmed = (self.trim_frames - self.trimmed_frames).min(last.len() as u64);
+            let trimmed = self.unwanted_frames.min(last.len() as u64);
             last.consume(trimmed as usize);
-            self.trimmed_frames += trimmed;
+            self.unwanted_frames -= trimmed;
             let delivered = last.len().min(room.end.min(owed) - written);
-            deliver(self.simd, last, sink, written..written + delivered);
+            self.clipped_samples += deliver(self.simd, last, sink, written..written + delivered);
             written += delivered;
 
-            if written == room.end || (read == available && (!blocked || last.len() > 0)) {
-                return Progress { frames_read: read, frames_written: written - room.start };
+            let is_done = if read == offered.end {
+                written == room.end || !blocked || last.len() > 0
+            } else {
+                // With the output full, the queues take the rest if they can. Room moves back one stage in each pass.
+                idle_passes = if admitted + trimmed as usize + delivered > 0 { 0 } else { idle_passes + 1 };
+                written == room.end && (offered == ENDLESS || idle_passes > self.stages.len())
+            };
+            if is_done {
+                return Progress { frames_read: read - offered.start, frames_written: written - room.start };
             }
         }
     }
@@ -143,7 +172,33 @@ impl<T: Float> Flow for Chain<T> {
         self.stages.iter_mut().for_each(|stage| stage.reset());
         self.queues.iter_mut().for_each(Queue::reset);
         self.intake.non_finite_samples = 0;
-        self.trimmed_frames = 0;
+        (self.unwanted_frames, self.clipped_samples) = (self.trim_frames, 0);
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        self.stages.iter().rev().fold(outputs + self.trim_frames, |frames, stage| stage.inputs_for(frames))
+    }
+
+    fn first_input_of(&self, output: u64) -> u64 {
+        self.stages.iter().rev().fold(output + self.trim_frames, |frame, stage| {
+            stage.inputs_for(frame + 1).saturating_sub(stage.memory_frames() as u64)
+        })
+    }
+
+    fn resume(&mut self, input: u64, output: u64) {
+        self.reset();
+        let mut frame = input;
+        for (stage, queue) in self.stages.iter_mut().zip(&mut self.queues) {
+            let place = stage.resume(frame);
+            // Silence stands for the start of the stage's block, which only unwanted frames depend on.
+            queue.append_silence((frame - place.input) as usize);
+            frame = place.output;
+        }
+        self.unwanted_frames = output + self.trim_frames - frame;
+    }
+
+    fn clipped_samples(&self) -> u64 {
+        self.clipped_samples
     }
 
     fn non_finite_samples(&self) -> u64 {
@@ -153,21 +208,4 @@ impl<T: Float> Flow for Chain<T> {
     fn backlog_frames(&self) -> usize {
         self.backlog_frames
     }
-}
-
-fn ratio(links: &[Link]) -> f64 {
-    links.iter().map(Link::ratio).product()
-}
-
-/// How long the response of `links` lasts at their output.
-fn response_frames(links: &[Link]) -> usize {
-    let span = links.iter().fold(0.0, |frames, link| (frames + link.span_frames()) * link.ratio());
-    span.ceil() as usize + 1
-}
-
-fn blocks_for(links: &[Link]) -> Option<Blocks> {
-    let (up, down) = links.iter().map(Link::factors).try_fold((1_u64, 1_u64), |(up, down), factors| {
-        Some(lowest_terms(up.checked_mul(factors.0)?, down.checked_mul(factors.1)?))
-    })?;
-    Blocks::choose(up, down, response_frames(links))
 }

@@ -2,13 +2,17 @@
 
 use std::fmt;
 
-use super::chain::{Chain, Flow};
+use super::blocks::{self, Choice};
+use super::chain::{Chain, ENDLESS, Flow};
 use super::predicted::{self, Predicted};
 use super::route::Route;
 use crate::buffer::sealed::{Sink, Source};
 use crate::fraction::divide;
-use crate::stages::{Alignment, Link};
+use crate::stages::Link;
 use crate::{Edges, Input, Output, Progress, Quality, Sample, Setup, SetupError};
+
+/// The furthest output frame that can be asked about: over a year at the highest rate, and far from any overflow.
+const MAX_FRAME: u64 = 1 << 50;
 
 /// Converts a whole buffer of interleaved samples.
 ///
@@ -39,6 +43,7 @@ pub struct Converter {
     down: u64,
     delay_frames: f64,
     group_delay_frames: f64,
+    max_lag_frames: usize,
     /// The frames that a kept delay and a kept tail add to the length.
     kept_frames: u64,
     reach_frames: u64,
@@ -72,28 +77,29 @@ impl Converter {
     fn new(setup: &Setup) -> Result<Self, SetupError> {
         let (up, down) = setup.fixed_ratio()?;
         let route = Route::new(setup, up, down)?;
-        let mut alignment = Alignment::default();
-        route.links.iter().for_each(|link| _ = alignment.pass(link));
+        let (delay_frames, Choice { fourier, max_lag_frames }) =
+            (route.delay_frames(), blocks::choose(setup, &route)?);
         let reach =
             route.links.iter().rev().fold(0.0, |frames, link| frames / link.ratio() + link.span_frames());
 
         let lead_frames = if setup.edges == Edges::Predict { predicted::extension_frames(reach) } else { 0 };
         let mut chain: Box<dyn Flow> = if setup.needs_double_precision() || route.links.is_empty() {
-            Box::new(Chain::<f64>::new(setup, &route, lead_frames))
+            Box::new(Chain::<f64>::new(setup, &route, fourier, lead_frames))
         } else {
-            Box::new(Chain::<f32>::new(setup, &route, lead_frames))
+            Box::new(Chain::<f32>::new(setup, &route, fourier, lead_frames))
         };
         if lead_frames > 0 {
             chain = Box::new(Predicted::new(chain, setup.channels, lead_frames, up as f64 / down as f64));
         }
-        let kept_delay = if setup.keep_delay { alignment.delay_frames.ceil() as u64 } else { 0 };
+        let kept_delay = if setup.keep_delay { delay_frames.ceil() as u64 } else { 0 };
         let kept_tail = if setup.edges == Edges::Ring { tail_frames(&route) } else { 0 };
         Ok(Self {
             chain,
             channels: setup.channels,
             up,
             down,
-            delay_frames: alignment.delay_frames,
+            delay_frames,
+            max_lag_frames,
             group_delay_frames: route.output_frames(Link::group_delay_frames),
             kept_frames: kept_delay + kept_tail,
             reach_frames: reach.ceil() as u64,
@@ -105,7 +111,8 @@ impl Converter {
 
     /// Converts until the input is used up or the output is full.
     ///
-    /// With room for [`Self::max_output_frames`], one call reads all of the input.
+    /// One call reads all of the input if the output has room for [`Self::max_output_frames`], or if the
+    /// outputs so far have lasted as long as the inputs, to within a frame.
     pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
         self.feed(&input.source(), &mut output.sink())
     }
@@ -120,11 +127,9 @@ impl Converter {
     pub fn convert<S: Sample>(&mut self, samples: &[S]) -> Vec<S> {
         self.reset();
         let frames = self.output_frames((samples.len() / self.channels) as u64) as usize;
-        // The spare frame keeps the output from filling before all of the input is read.
-        let mut output = vec![S::default(); (frames + 1) * self.channels];
+        let mut output = vec![S::default(); frames * self.channels];
         let written = self.process(samples, &mut output).frames_written;
         self.finish(&mut output[written * self.channels..]);
-        output.truncate(frames * self.channels);
         output
     }
 
@@ -132,6 +137,30 @@ impl Converter {
     pub fn reset(&mut self) {
         self.chain.reset();
         (self.frames_read, self.frames_written, self.finishing) = (0, 0, false);
+    }
+
+    /// Forgets the stream, and takes it up again at `output_frame`. Returns the input frame to give next, which
+    /// lies somewhat earlier. The output then has the same bits, and ends at the same frame, as if it had never stopped.
+    #[must_use = "the input must go on from the frame that is returned"]
+    pub fn restart_at(&mut self, output_frame: u64) -> u64 {
+        let output_frame = output_frame.min(MAX_FRAME);
+        let input_frame = self.chain.first_input_of(output_frame);
+        self.chain.resume(input_frame, output_frame);
+        (self.frames_read, self.frames_written, self.finishing) = (input_frame, output_frame, false);
+        input_frame
+    }
+
+    /// The fewest input frames with which [`Self::process`] writes `output_frames` more.
+    pub fn input_needed(&self, output_frames: usize) -> usize {
+        if output_frames == 0 {
+            return 0;
+        }
+        let (read, written) = if self.finishing { (0, 0) } else { (self.frames_read, self.frames_written) };
+        let outputs = written + (output_frames as u64).min(MAX_FRAME);
+        // Nor is a frame written before the input is long enough to owe it.
+        let halves = (2 * u128::from(outputs.saturating_sub(self.kept_frames))).saturating_sub(1);
+        let owing = (halves * u128::from(self.down)).div_ceil(2 * u128::from(self.up)) as u64;
+        usize::try_from(self.chain.inputs_for(outputs).max(owing).saturating_sub(read)).unwrap_or(usize::MAX)
     }
 
     /// The length of the whole output for `input_frames` of input: their duration, rounded to the
@@ -150,8 +179,15 @@ impl Converter {
     ///
     /// On the real-time schedule, an output leaves when the input is this far past it. With linear
     /// phase that is all the delay there is. With any other, add [`Self::group_delay_frames`].
+    /// The throughput schedule also waits for whole blocks: see [`Self::max_lag_frames`].
     pub fn delay_frames(&self) -> f64 {
         self.delay_frames
+    }
+
+    /// The most that the output trails the input, in output frames, as long as it has room: the delay, and the
+    /// wait for a block. [`Setup::max_lag`] limits it.
+    pub fn max_lag_frames(&self) -> usize {
+        self.max_lag_frames
     }
 
     /// How late minimum or intermediate phase leaves low frequencies in the output, in output frames.
@@ -171,16 +207,26 @@ impl Converter {
         self.chain.non_finite_samples()
     }
 
+    /// The integer samples that were held at full scale in this stream.
+    pub fn clipped_samples(&self) -> u64 {
+        self.chain.clipped_samples()
+    }
+
+    pub(super) fn into_chain(self) -> Box<dyn Flow> {
+        self.chain
+    }
+
     fn feed(&mut self, source: &Source<'_>, sink: &mut Sink<'_>) -> Progress {
+        let frames = source.frames(self.channels);
         if self.finishing {
-            if source.frames(self.channels) == 0 {
+            if frames == 0 {
                 return Progress::default();
             }
             self.reset();
         }
         // A short filter can answer ahead of the input, past where the stream may turn out to end.
-        let owed = self.owed_frames(source.frames(self.channels));
-        let progress = self.chain.flow(source, sink, 0..sink.frames(self.channels), owed);
+        let owed = self.owed_frames(frames);
+        let progress = self.chain.flow(source, 0..frames, sink, 0..sink.frames(self.channels), owed);
         self.frames_read += progress.frames_read as u64;
         self.frames_written += progress.frames_written as u64;
         progress
@@ -192,7 +238,8 @@ impl Converter {
         if room == 0 {
             return 0;
         }
-        let written = self.chain.flow(&Source::Silence(usize::MAX), sink, 0..room, room).frames_written;
+        let written =
+            self.chain.flow(&Source::Silence(usize::MAX), ENDLESS, sink, 0..room, room).frames_written;
         self.frames_written += written as u64;
         written
     }

@@ -10,13 +10,13 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use super::burg::Burg;
-use super::chain::Flow;
+use super::chain::{ENDLESS, Flow};
 use crate::buffer::sealed::{Channels, Sink, Source, View};
 use crate::buffer::{Intake, Progress};
 use crate::queue::Queue;
 
 /// The frames at each end from which it is predicted.
-const FIT_FRAMES: usize = 1 << 14;
+pub(super) const FIT_FRAMES: usize = 1 << 14;
 /// Only the sharpest filters at the steepest ratios reach further, and then the fade stands in for the rest.
 const MAX_EXTENSION_FRAMES: usize = 1 << 17;
 
@@ -70,11 +70,13 @@ impl Predicted {
         let room = if self.part == Part::Start {
             FIT_FRAMES - self.known_frames
         } else {
-            self.queue.consume(self.queue.len() - self.known_frames);
-            self.waiting_frames = frames.len().min(FIT_FRAMES);
-            FIT_FRAMES
+            self.queue.consume(self.queue.len() - self.known_frames.max(self.waiting_frames));
+            self.queue.room()
         };
         let count = frames.len().min(room);
+        if self.part != Part::Start {
+            self.waiting_frames += count;
+        }
         self.intake.admit(source, frames.start..frames.start + count, &mut self.queue);
         self.known_frames = (self.known_frames + count).min(FIT_FRAMES);
         count
@@ -115,34 +117,38 @@ impl Flow for Predicted {
     fn flow(
         &mut self,
         source: &Source<'_>,
+        offered: Range<usize>,
         sink: &mut Sink<'_>,
         room: Range<usize>,
         owed: usize,
     ) -> Progress {
-        let is_over = matches!(source, Source::Silence(_));
-        let available = if is_over { 0 } else { source.frames(self.queue.channels()) };
-        let (mut read, mut written) = (0, room.start);
+        let is_over = offered == ENDLESS;
+        let (mut read, mut written) = (offered.start, room.start);
         loop {
             if self.part == Part::Start && (is_over || self.known_frames == FIT_FRAMES) {
                 self.extend_start();
             }
             let waiting = Newest { queue: &self.queue, frames: self.waiting_frames };
-            let progress = self.chain.flow(&Source::Planar(&waiting), sink, written..room.end, owed);
+            let progress =
+                self.chain.flow(&Source::Planar(&waiting), 0..waiting.frames, sink, written..room.end, owed);
             self.waiting_frames -= progress.frames_read;
             written += progress.frames_written;
 
-            if self.waiting_frames > 0 || (read == available && !is_over) {
+            if !is_over {
+                match self.admit(source, read..offered.end) {
+                    0 => break,
+                    admitted => read += admitted,
+                }
+            } else if self.waiting_frames > 0 {
                 break;
-            } else if !is_over {
-                read += self.admit(source, read..available);
             } else if self.part == Part::Middle {
                 self.extend_end();
             } else {
-                written += self.chain.flow(source, sink, written..room.end, owed).frames_written;
+                written += self.chain.flow(source, ENDLESS, sink, written..room.end, owed).frames_written;
                 break;
             }
         }
-        Progress { frames_read: read, frames_written: written - room.start }
+        Progress { frames_read: read - offered.start, frames_written: written - room.start }
     }
 
     fn reset(&mut self) {
@@ -150,6 +156,29 @@ impl Flow for Predicted {
         self.queue.reset();
         self.intake.non_finite_samples = 0;
         (self.waiting_frames, self.known_frames, self.part) = (0, 0, Part::Start);
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        self.chain.inputs_for(outputs).saturating_sub(self.extension_frames as u64).max(FIT_FRAMES as u64)
+    }
+
+    fn first_input_of(&self, output: u64) -> u64 {
+        // Should the stream end soon after, its end is predicted from the same frames.
+        self.chain.first_input_of(output).saturating_sub((self.extension_frames + FIT_FRAMES) as u64)
+    }
+
+    fn resume(&mut self, input: u64, output: u64) {
+        self.reset();
+        if input == 0 {
+            self.chain.resume(0, output);
+        } else {
+            self.chain.resume(input + self.extension_frames as u64, output);
+            self.part = Part::Middle;
+        }
+    }
+
+    fn clipped_samples(&self) -> u64 {
+        self.chain.clipped_samples()
     }
 
     fn non_finite_samples(&self) -> u64 {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::bank::{self, Bank, Table};
 use crate::fraction::lowest_terms;
-use crate::stages::Link;
+use crate::stages::{Alignment, Link};
 use crate::{Quality, Setup, SetupError};
 
 /// Up to this L, a row for every phase fits the cache, and beats interpolating between rows.
@@ -41,6 +41,22 @@ impl Route {
         self.links.iter().fold(0.0, |frames, link| (frames + frames_of(link)) * link.ratio())
     }
 
+    /// The delay of the links when they run directly, in output frames.
+    pub(super) fn delay_frames(&self) -> f64 {
+        let mut alignment = Alignment::default();
+        self.links.iter().for_each(|link| _ = alignment.pass(link));
+        alignment.delay_frames
+    }
+
+    /// The most that the output then trails the input. The extra frame is for a length that rounds down.
+    pub(super) fn direct_lag_frames(&self) -> f64 {
+        if self.links.is_empty() {
+            0.0
+        } else {
+            self.delay_frames() + self.output_frames(Link::wait_frames) + 1.0
+        }
+    }
+
     fn of_bank(bank: &Bank) -> Self {
         let links: Vec<Link> = bank.stages.iter().cloned().map(Link::Designed).collect();
         let nyquist_hz = f64::from(bank.input_rate_hz.min(bank.output_rate_hz)) / 2.0;
@@ -53,11 +69,16 @@ impl Route {
     /// A baked bank, or else baked parts. Going up, they are the sharp 2x stage, the table for the
     /// fraction, and half-bands for the octaves. Going down, the same in reverse.
     fn of_ratio(setup: &Setup, up: u64, down: u64) -> Result<Self, SetupError> {
-        let baked = setup.baked()?;
+        let (baked, rising) = (setup.baked()?, up > down);
         if let Some(bank) = baked.bank(up, down) {
-            return Ok(Self::of_bank(bank));
+            let mut route = Self::of_bank(bank);
+            // The sharp stage alone makes shorter blocks.
+            let sharp = if rising { 0 } else { route.links.len() - 1 };
+            if setup.max_lag_frames.is_some() && matches!(route.links[sharp].factors(), (2, 1) | (1, 2)) {
+                route.band_limited.push(sharp..sharp + 1);
+            }
+            return Ok(route);
         }
-        let rising = up > down;
         let (high, low) = (up.max(down), up.min(down));
         let octaves = (high / low).ilog2().saturating_sub(1);
         let (outer, inner) = lowest_terms(high, low << (octaves + 1));
@@ -90,6 +111,16 @@ impl Route {
             .map(|length| if rising { 0..length } else { count - length..count });
         Ok(Self { links, band_limited: band_limited.into() })
     }
+}
+
+pub(super) fn ratio(links: &[Link]) -> f64 {
+    links.iter().map(Link::ratio).product()
+}
+
+/// How long the response of `links` lasts at their output.
+pub(super) fn response_frames(links: &[Link]) -> usize {
+    let span = links.iter().fold(0.0, |frames, link| (frames + link.span_frames()) * link.ratio());
+    span.ceil() as usize + 1
 }
 
 /// Converts by `up / down` with the kernel of `table`, `stretch` times as wide.

@@ -1,5 +1,6 @@
 //! Where a stage's next output lies in its input, in whole numbers so that it never drifts.
 
+use super::Place;
 use crate::float::Float;
 use crate::fraction::divide;
 use crate::queue::Queue;
@@ -22,6 +23,26 @@ impl Clock {
 
     pub(super) fn reset(&mut self) {
         *self = Self::new(self.up, self.down, self.advance);
+    }
+
+    /// The input frames that the stream's first `outputs` wait for.
+    pub(super) fn inputs_for(&self, outputs: u64) -> u64 {
+        divide(self.tick(outputs - 1), self.up) as u64 + 1
+    }
+
+    /// Goes to the first output that waits for input `frame`, or back from there to a multiple of `period`.
+    pub(super) fn resume(&mut self, frame: u64, period: usize) -> Place {
+        let ticks = (u128::from(frame) * u128::from(self.up)).saturating_sub(self.advance.into());
+        let output = ticks.div_ceil(self.down.into()) as u64 / period as u64 * period as u64;
+        let newest = self.inputs_for(output + 1) - 1;
+        let input = frame.min(newest);
+        (self.frame, self.phase) =
+            ((newest - input) as usize, (self.tick(output) % u128::from(self.up)) as u64);
+        Place { input, output }
+    }
+
+    fn tick(&self, output: u64) -> u128 {
+        u128::from(output) * u128::from(self.down) + u128::from(self.advance)
     }
 
     /// The outputs whose `width` inputs are all among the `waiting` frames.

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::{Shape, Stage};
+use super::{Place, Shape, Stage};
 use crate::float::{Aligned, Float};
 use crate::kernels::fft::{self, Fft, Split};
 use crate::kernels::roots::Roots;
@@ -19,6 +19,8 @@ const MAX_POINTS: usize = 1 << 20;
 /// An advanced stage answers some inputs a frame or two early, so the last outputs of a block
 /// would need the next block's input. They are taken from that block instead.
 const LEAD: usize = 4;
+/// Blocks that overlap by more than this many times their hop cost more than the direct filters.
+const MAX_OVERLAP_PER_HOP: usize = 12;
 /// Only a response this long can be so clean that the roots' errors show beside it.
 const PRECISE_RESPONSE_FRAMES: usize = 1 << 14;
 
@@ -61,6 +63,23 @@ impl Blocks {
             periods,
             overlap_periods,
         })
+    }
+
+    /// The largest blocks, up to these, that hold up no more than `frames` of their output, if any are worth it.
+    pub(crate) fn within(self, frames: usize) -> Option<Self> {
+        let longest_hop = frames.saturating_sub(LEAD) / (2 * self.up);
+        let shortest_hop = self.overlap_periods.div_ceil(MAX_OVERLAP_PER_HOP);
+        let fewest =
+            (self.overlap_periods + shortest_hop).max((fft::GRAIN.pow(2)).div_ceil(self.up.min(self.down)));
+        let mut choices = (fewest..=self.periods.min(self.overlap_periods.saturating_add(longest_hop))).rev();
+        let periods =
+            choices.find(|periods| periods.is_multiple_of(fft::GRAIN) && fft::is_smooth(*periods))?;
+        Some(Self { periods, ..self })
+    }
+
+    /// The most output frames that wait for a batch to fill.
+    pub(crate) fn lag_frames(self) -> usize {
+        2 * self.up * (self.periods - self.overlap_periods) + LEAD
     }
 }
 
@@ -197,5 +216,17 @@ impl<T: Float> Stage<T> for Fourier<T> {
 
     fn reset(&mut self) {
         self.started = false;
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        let Shape { batch_in, batch_out, .. } = self.shape();
+        (outputs + LEAD as u64).div_ceil(batch_out as u64) * batch_in as u64
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        let Shape { batch_in, batch_out, .. } = self.shape();
+        let place = Place::of_block(frame, batch_out, batch_in);
+        self.started = place.input > 0;
+        Place { output: place.output.saturating_sub(LEAD as u64), ..place }
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::clock::Clock;
-use super::{CHUNK, Shape, Stage};
+use super::{CHUNK, Place, Shape, Stage};
 use crate::bank::Table;
 use crate::float::Float;
 use crate::kernels::rows::Reads;
@@ -72,6 +72,14 @@ impl<T: Float> Stage<T> for Interpolator<T> {
     fn reset(&mut self) {
         self.clock.reset();
         self.done = 0;
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        self.clock.inputs_for(outputs)
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        self.clock.resume(frame, PERIOD)
     }
 }
 

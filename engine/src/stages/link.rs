@@ -30,6 +30,16 @@ impl Link {
         up as f64 / down as f64
     }
 
+    /// The most that an output waits for input beyond its own time, in input frames.
+    pub(crate) fn wait_frames(&self) -> f64 {
+        match self {
+            Self::Designed(stage) if matches!(stage.structure, Structure::Folded(_)) && stage.up > 1 => {
+                stage.down.into()
+            }
+            _ => 0.0,
+        }
+    }
+
     /// The length of the impulse response, in input frames.
     pub(crate) fn span_frames(&self) -> f64 {
         match self {

@@ -6,7 +6,7 @@
 
 use super::direct::direct;
 use super::sparse::Sparse;
-use super::{Shape, Stage, queues};
+use super::{Place, Shape, Stage, queues};
 use crate::bank;
 use crate::float::Float;
 use crate::fraction::lowest_terms;
@@ -15,11 +15,14 @@ use crate::queue::Queue;
 pub(super) struct Masking<T> {
     /// The prototype's branch, and the complement's if there is one. Their outputs add.
     branches: Vec<Branch<T>>,
+    up: usize,
+    down: usize,
 }
 
 struct Branch<T> {
     stages: Vec<Box<dyn Stage<T>>>,
     queues: Vec<Queue<T>>,
+    delay_frames: usize,
 }
 
 impl<T: Float> Masking<T> {
@@ -56,13 +59,13 @@ impl<T: Float> Masking<T> {
             let taps = [&vec![0.0; delay_ticks % up], &complement_mask[..]].concat();
             branches.push(Branch::new(vec![direct(up, down, &taps, advance)], channels, delay_ticks / up));
         }
-        Self { branches }
+        Self { branches, up, down }
     }
 }
 
 impl<T: Float> Stage<T> for Masking<T> {
     fn shape(&self) -> Shape {
-        Shape::direct(0)
+        Shape { backlog: self.down, ..Shape::direct(0) }
     }
 
     fn run(&mut self, input: &mut Queue<T>, output: &mut Queue<T>) {
@@ -102,6 +105,21 @@ impl<T: Float> Stage<T> for Masking<T> {
             branch.queues.iter_mut().for_each(Queue::reset);
         }
     }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        self.branches.iter().map(|branch| branch.inputs_for(outputs)).max().unwrap_or(0)
+    }
+
+    fn memory_frames(&self) -> usize {
+        // A frame inside a branch stands for at most `down` frames of the input.
+        let stages = || self.branches.iter().flat_map(|branch| &branch.stages);
+        let delay_frames: usize = self.branches.iter().map(|branch| branch.delay_frames).sum();
+        delay_frames + self.down * stages().map(|stage| stage.memory_frames()).sum::<usize>()
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        Place::of_block(frame, self.up, self.down)
+    }
 }
 
 impl<T: Float> Branch<T> {
@@ -109,7 +127,12 @@ impl<T: Float> Branch<T> {
     fn new(stages: Vec<Box<dyn Stage<T>>>, channels: usize, delay_frames: usize) -> Self {
         let mut queues = queues(channels, &stages);
         queues[0] = Queue::new(channels, queues[0].len() + delay_frames, queues[0].room());
-        Self { stages, queues }
+        Self { stages, queues, delay_frames }
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        let inputs = self.stages.iter().rev().fold(outputs, |frames, stage| stage.inputs_for(frames));
+        inputs.saturating_sub(self.delay_frames as u64)
     }
 
     fn output(&self) -> &Queue<T> {

@@ -17,5 +17,5 @@ mod stage;
 
 pub(crate) use fourier::{Blocks, Fourier};
 pub(crate) use link::{Alignment, Link};
-use stage::Shape;
 pub(crate) use stage::{CHUNK, Stage, queues};
+use stage::{Place, Shape};

@@ -2,7 +2,7 @@
 
 use fearless_simd::Level;
 
-use super::{CHUNK, Shape, Stage};
+use super::{CHUNK, Place, Shape, Stage};
 use crate::float::{Aligned, Float};
 use crate::kernels::paired::Pairs;
 use crate::queue::{Queue, SLACK};
@@ -38,6 +38,14 @@ impl<T: Float> Stage<T> for Doubler<T> {
     }
 
     fn reset(&mut self) {}
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        outputs.div_ceil(2)
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        Place::of_block(frame, 2, 1)
+    }
 }
 
 /// Writes one frame for every two that it reads.
@@ -70,4 +78,12 @@ impl<T: Float> Stage<T> for Halver<T> {
     }
 
     fn reset(&mut self) {}
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        2 * outputs - 1 + self.advance as u64
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        Place::of_block(frame, 1, 2)
+    }
 }

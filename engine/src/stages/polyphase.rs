@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::clock::Clock;
-use super::{CHUNK, Shape, Stage};
+use super::{CHUNK, Place, Shape, Stage};
 use crate::float::Float;
 use crate::kernels::rows::{ReadRun, Reads, Rows};
 use crate::queue::Queue;
@@ -65,5 +65,15 @@ impl<T: Float> Stage<T> for Polyphase<T> {
     fn reset(&mut self) {
         self.clock.reset();
         self.next_read = 0;
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        self.clock.inputs_for(outputs)
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        let place = self.clock.resume(frame, 1);
+        self.next_read = (place.output % self.clock.up) as usize;
+        place
     }
 }

@@ -4,7 +4,7 @@
 
 use fearless_simd::Level;
 
-use super::{CHUNK, Shape, Stage};
+use super::{CHUNK, Place, Shape, Stage};
 use crate::float::{Aligned, Float};
 use crate::kernels::terms::{Sum, Term, join, split};
 use crate::queue::Queue;
@@ -180,5 +180,14 @@ impl<T: Float> Stage<T> for Sparse<T> {
 
     fn reset(&mut self) {
         self.next = 0;
+    }
+
+    fn inputs_for(&self, outputs: u64) -> u64 {
+        let (block, row) = ((outputs - 1) / self.up as u64, (outputs - 1) % self.up as u64);
+        block * self.down as u64 + self.waits[row as usize].min(self.down) as u64
+    }
+
+    fn resume(&mut self, frame: u64) -> Place {
+        Place::of_block(frame, self.up, self.down)
     }
 }

@@ -17,6 +17,32 @@ pub(crate) trait Stage<T: Float>: Send + Sync {
 
     /// Returns to the state after construction. The queues are reset by their owner.
     fn reset(&mut self);
+
+    /// The input frames with which it has written `outputs` frames, at least one. Both count from the stream's start.
+    fn inputs_for(&self, outputs: u64) -> u64;
+
+    /// How many input frames, up to the last that an output waits for, can change the bits of that output.
+    fn memory_frames(&self) -> usize {
+        self.shape().history + self.shape().batch_in
+    }
+
+    /// After a reset, takes up a stream at input `frame`, or as shortly before it as its blocks allow.
+    fn resume(&mut self, frame: u64) -> Place;
+}
+
+/// Where a stage stands in a stream: the numbers of the next frames that it reads and writes.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub(crate) input: u64,
+    pub(crate) output: u64,
+}
+
+impl Place {
+    /// The start of the block that holds input `frame`, for a stage that turns blocks of `down` frames into `up`.
+    pub(super) fn of_block(frame: u64, up: usize, down: usize) -> Self {
+        let block = frame / down as u64;
+        Self { input: block * down as u64, output: block * up as u64 }
+    }
 }
 
 /// What a stage needs of its queues.

@@ -22,8 +22,8 @@ pub(super) const RUN_FRAMES: usize = CHUNK / 2;
 /// What it reads comes out [`Self::delay_frames`] later, so play that much past the end of a sound.
 /// To start in the middle of a sound, or to keep an attack whole, start with [`Self::run_up`].
 ///
-/// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play
-/// any tape of the same set-up. It reads one of other channels or arithmetic as silence.
+/// Speeds beyond the tape's highest are held at that, and a NaN changes nothing. A head can play any tape, and
+/// takes on its rates and its highest speed. It reads one of other channels or arithmetic as silence.
 pub struct Head {
     pub(super) simd: Level,
     pickup: Precision<Pickup<f32>, Pickup<f64>>,
@@ -37,6 +37,7 @@ pub struct Head {
     speeds: RangeInclusive<f64>,
     delay_frames: usize,
     run_up_frames: usize,
+    clipped_samples: u64,
 }
 
 impl Tape {
@@ -69,6 +70,7 @@ impl Head {
             delay_frames: alignment.whole_frames as usize,
             run_up_frames: alignment.whole_frames as usize
                 * if tape.phase == Phase::Intermediate { 4 } else { 2 },
+            clipped_samples: 0,
         };
         head.reset();
         head
@@ -77,7 +79,7 @@ impl Head {
     /// Returns to frame 0 and speed 1, and forgets what was played.
     pub fn reset(&mut self) {
         either!(&mut self.pickup, pickup => pickup.reset());
-        self.motion = Motion::default();
+        (self.motion, self.clipped_samples) = (Motion::default(), 0);
         self.set_speed(1.0);
     }
 
@@ -95,6 +97,7 @@ impl Head {
     /// fills it anew, by playing [`Self::run_up_frames`] unheard, so the tape must hold that stretch.
     pub fn run_up(&mut self, tape: &Tape, position: f64, speed: f64) {
         either!(&mut self.pickup, pickup => pickup.reset());
+        self.adapt_to(tape);
         self.set_speed(speed);
         let speed = if speed.is_nan() { self.speed() } else { self.allowed(speed) };
         let frames = self.run_up_frames();
@@ -141,10 +144,32 @@ impl Head {
 
     /// Fills `output`.
     pub fn play(&mut self, tape: &Tape, mut output: impl Output) {
+        self.adapt_to(tape);
         let sink = &mut output.sink();
         for run in runs(sink.frames(self.channels)) {
             self.play_run(tape, sink, run);
         }
+    }
+
+    /// Adds to what `output` holds, so that many heads can share it.
+    ///
+    /// `gain_at` is asked for the gain of each frame, counted from the start of this call: an envelope, or `|_| 1.0`.
+    /// One that is not finite is taken as 0.
+    pub fn mix(&mut self, tape: &Tape, mut output: impl Output, mut gain_at: impl FnMut(usize) -> f32) {
+        self.adapt_to(tape);
+        let (sink, mut gains) = (&mut output.sink(), [0.0; RUN_FRAMES]);
+        for run in runs(sink.frames(self.channels)) {
+            for (gain, frame) in gains.iter_mut().zip(run.clone()) {
+                *gain = Some(gain_at(frame)).filter(|gain| gain.is_finite()).unwrap_or(0.0);
+            }
+            self.trace(tape, run.len());
+            self.read_path(tape, sink, run.clone(), Some(&gains[..run.len()]));
+        }
+    }
+
+    /// The integer samples that were held at full scale since the last reset.
+    pub fn clipped_samples(&self) -> u64 {
+        self.clipped_samples
     }
 
     /// Fills `output` at speeds of your own, and keeps the last of them.
@@ -156,6 +181,7 @@ impl Head {
     }
 
     fn play_along(&mut self, tape: &Tape, sink: &mut Sink<'_>, speed_at: &mut dyn FnMut(f64) -> f64) {
+        self.adapt_to(tape);
         let mut distances = [0.0; CHUNK];
         let mut last = self.motion.frames_per_tick();
         let tick_frames = 1.0 / self.ticks_per_frame as f64;
@@ -171,28 +197,44 @@ impl Head {
                 *distance = last;
             }
             self.motion.trace_along(distances, tape.origin, &mut self.path);
-            self.read_path(tape, sink, run);
+            self.read_path(tape, sink, run, None);
         }
     }
 
     /// Plays at most [`RUN_FRAMES`].
     pub(super) fn play_run(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
-        let ticks = frames.len() * self.ticks_per_frame;
-        dispatch!(self.simd, _ => self.motion.trace(ticks, tape.origin, &mut self.path));
-        self.read_path(tape, sink, frames);
+        self.trace(tape, frames.len());
+        self.read_path(tape, sink, frames, None);
     }
 
-    fn read_path(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>) {
+    /// Takes on the rates and the highest speed of `tape`. The speed and its ramp carry on.
+    fn adapt_to(&mut self, tape: &Tape) {
+        let frames_per_tick = tape.step / self.ticks_per_frame as f64;
+        if frames_per_tick != self.frames_per_tick || tape.speeds != self.speeds {
+            let (speed, (goal, ticks)) = (self.speed(), self.motion.goal());
+            let goal_speed = goal / self.frames_per_tick;
+            (self.frames_per_tick, self.speeds) = (frames_per_tick, tape.speeds.clone());
+            self.set_speed(speed);
+            self.motion.ramp(self.tick_at(goal_speed), ticks);
+        }
+    }
+
+    fn trace(&mut self, tape: &Tape, frames: usize) {
+        let ticks = frames * self.ticks_per_frame;
+        dispatch!(self.simd, _ => self.motion.trace(ticks, tape.origin, &mut self.path));
+    }
+
+    fn read_path(&mut self, tape: &Tape, sink: &mut Sink<'_>, frames: Range<usize>, gains: Option<&[f32]>) {
         let (path, ticks) = (&self.path, frames.len() * self.ticks_per_frame);
-        match (&mut self.pickup, &tape.reel) {
+        self.clipped_samples += match (&mut self.pickup, &tape.reel) {
             (Precision::Single(pickup), Precision::Single(reel)) => {
-                pickup.play(Some(reel), path, ticks, sink, frames)
+                pickup.play(Some(reel), path, ticks, sink, frames, gains)
             }
             (Precision::Double(pickup), Precision::Double(reel)) => {
-                pickup.play(Some(reel), path, ticks, sink, frames)
+                pickup.play(Some(reel), path, ticks, sink, frames, gains)
             }
-            (pickup, _) => either!(pickup, pickup => pickup.play(None, path, ticks, sink, frames)),
-        }
+            (pickup, _) => either!(pickup, pickup => pickup.play(None, path, ticks, sink, frames, gains)),
+        };
     }
 
     /// The input frames that a tick covers at `speed`.

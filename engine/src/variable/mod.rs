@@ -9,12 +9,14 @@
 
 mod design;
 mod head;
+mod looped;
 mod motion;
 mod pickup;
 mod precision;
 mod reel;
 mod ring;
 mod tape;
+mod trail;
 mod varispeed;
 
 pub use head::Head;

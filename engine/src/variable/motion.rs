@@ -5,7 +5,7 @@ const BITS: u32 = 64;
 /// The fraction bits of an offset within a [`Path`].
 pub(super) const OFFSET_BITS: u32 = 40;
 /// A path's base is a multiple of this, and so a whole sample at every octave.
-const BASE_FRAMES: i64 = 1 << 13;
+pub(super) const BASE_FRAMES: i64 = 1 << 13;
 /// The farthest that a head may be sent: centuries of audio, and far from any overflow.
 pub(super) const MAX_FRAME: i64 = 1 << 58;
 const ONE: f64 = (1_u128 << BITS) as f64;
@@ -95,6 +95,11 @@ impl Motion {
         self.acceleration = (self.final_velocity - from).checked_div(ticks.into()).unwrap_or(0);
         // A tick covers the distance of the speed at its middle, which makes the sum the integral.
         self.velocity = if ticks == 0 { self.final_velocity } else { from + self.acceleration / 2 };
+    }
+
+    /// The speed at which the ramp ends, and the ticks until then.
+    pub(super) fn goal(&self) -> (f64, u64) {
+        (self.final_velocity as f64 / ONE, self.ramp_ticks)
     }
 
     /// The motion as it will be after `ticks`.

@@ -6,10 +6,10 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 
 use super::design::{CROSSFADE_FROM, highest_octave, top_step};
-use super::motion::{OFFSET_BITS, Path};
+use super::motion::{BASE_FRAMES, OFFSET_BITS, Path};
 use super::reel::Reel;
-use crate::buffer::deliver;
 use crate::buffer::sealed::Sink;
+use crate::buffer::{deliver, mix};
 use crate::float::Float;
 use crate::kernels::rows::Reads;
 use crate::queue::{Queue, SLACK};
@@ -42,7 +42,8 @@ impl<T: Float> Pickup<T> {
         self.queues.iter_mut().for_each(Queue::reset);
     }
 
-    /// Reads the first `ticks` times of `path`, and writes what they make to `frames` of `sink`.
+    /// Reads the first `ticks` times of `path`, and writes what they make to `frames` of `sink`, or with `gains`
+    /// adds it to them. Returns the samples that were clipped.
     pub(super) fn play(
         &mut self,
         reel: Option<&Reel<T>>,
@@ -50,20 +51,41 @@ impl<T: Float> Pickup<T> {
         ticks: usize,
         sink: &mut Sink<'_>,
         frames: Range<usize>,
-    ) {
+        gains: Option<&[f32]>,
+    ) -> u64 {
         match reel.filter(|reel| reel.channels() == self.queues[0].channels()) {
+            Some(reel @ Reel { lap: Some(lap), .. }) => {
+                self.read_laps(reel, lap, path.base, &path.offsets[..=ticks])
+            }
             Some(reel) => self.read(reel, path.base, &path.offsets[..=ticks]),
-            None => self.append_silence(ticks),
+            None => self.queues[0].append_silence(ticks),
         }
         if let (Some(filter), [input, output]) = (&mut self.filter, &mut self.queues[..]) {
             filter.run(input, output);
         }
         let last = self.queues.len() - 1;
-        deliver(self.simd, &mut self.queues[last], sink, frames);
+        match gains {
+            Some(gains) => mix(&mut self.queues[last], gains, sink, frames.start),
+            None => deliver(self.simd, &mut self.queues[last], sink, frames),
+        }
     }
 
-    fn append_silence(&mut self, ticks: usize) {
-        self.queues[0].append(ticks).for_each(|plane| plane[..ticks].fill(T::ZERO));
+    /// Reads each stretch of `offsets` that stays within one lap of a loop, moved into `lap`.
+    #[inline(never)]
+    fn read_laps(&mut self, reel: &Reel<T>, lap: &Range<i64>, base: i64, mut offsets: &[i64]) {
+        let mut moved = [0; CHUNK + 1];
+        while let [first, later @ .., _] = offsets {
+            let frame = base + (first >> OFFSET_BITS);
+            let lap_base = base - (frame - lap.start).div_euclid(lap.end - lap.start) * (lap.end - lap.start);
+            let is_in_lap = |offset: &&i64| lap.contains(&(lap_base + (**offset >> OFFSET_BITS)));
+            let ticks = 1 + later.iter().take_while(is_in_lap).count();
+            // What a path's base cannot hold goes into its offsets.
+            let rest = lap_base.rem_euclid(BASE_FRAMES);
+            iter::zip(&mut moved, &offsets[..=ticks])
+                .for_each(|(to, from)| *to = from + (rest << OFFSET_BITS));
+            self.read(reel, lap_base - rest, &moved[..=ticks]);
+            offsets = &offsets[ticks..];
+        }
     }
 
     fn read(&mut self, reel: &Reel<T>, base: i64, offsets: &[i64]) {
@@ -72,7 +94,7 @@ impl<T: Float> Pickup<T> {
         let (low, high) = if last == 0 { (0, 0) } else { dispatch!(self.simd, _ => octaves_heard(offsets)) };
         let (low, high) = (low.min(last), high.min(last));
         if low < high {
-            self.append_silence(ticks);
+            self.queues[0].append_silence(ticks);
         }
         for index in low..=high {
             let octave = &reel.octaves[index];

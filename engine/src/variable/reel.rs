@@ -21,6 +21,8 @@ pub(super) struct Reel<T> {
     pub(super) octaves: Vec<Octave<T>>,
     /// How many of the octaves are being recorded. The rest stay empty.
     pub(super) depth: usize,
+    /// The frames, from the start of the recording, that repeat for ever on a looped tape.
+    pub(super) lap: Option<Range<i64>>,
 }
 
 /// One copy of the recording.
@@ -85,6 +87,7 @@ impl<T: Float> Reel<T> {
             lookup,
             octaves,
             depth,
+            lap: None,
         }
     }
 
@@ -96,12 +99,13 @@ impl<T: Float> Reel<T> {
         self.stages.iter_mut().for_each(|stage| stage.reset());
         self.queues.iter_mut().for_each(Queue::reset);
         self.octaves.iter_mut().for_each(|octave| octave.ring.clear());
-        self.depth = self.octaves.len();
+        (self.depth, self.lap) = (self.octaves.len(), None);
     }
 
     pub(super) fn record(&mut self, source: &Source<'_>, frames: Range<usize>) {
         // Half a chunk, doubled, fits every queue, so one pass always takes it all the way.
         for start in frames.clone().step_by(CHUNK / 2) {
+            self.lap = None;
             let mut fresh = (frames.end - start).min(CHUNK / 2);
             self.intake.admit(source, start..start + fresh, &mut self.queues[0]);
             for (index, octave) in self.octaves[..self.depth].iter_mut().enumerate() {

@@ -31,8 +31,8 @@ pub struct Tape {
     end: i64,
     capacity_frames: usize,
     /// The silence after which every filter has rung out.
-    tail_frames: usize,
-    is_ringing: bool,
+    pub(super) tail_frames: usize,
+    pub(super) is_ringing: bool,
 }
 
 impl Setup {

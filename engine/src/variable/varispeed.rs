@@ -7,29 +7,31 @@ use fearless_simd::dispatch;
 
 use super::design::Design;
 use super::head::{RUN_FRAMES, runs};
-use super::motion::OFFSET_BITS;
+use super::motion::Motion;
+use super::trail::Trail;
 use super::{Head, Tape};
 use crate::buffer::sealed::{Sink, Source};
 use crate::limits::MAX_SPEED;
 use crate::stages::Link;
 use crate::{Edges, Input, Output, Progress, Setup, SetupError};
 
-/// The fraction bits of the trail's positions, whose whole frames wrap.
-const TRAIL_BITS: u32 = 32;
+/// Buffers that are sized by rounding can leave input for up to this many output frames unread.
+const ROUNDING_FRAMES: usize = 3;
 
 /// Converts a stream at a speed that may change with every frame. [`Setup::varispeed`] builds it.
 ///
 /// Push input and take what comes, or pull a block of output: [`Self::process`] does both. With linear
-/// phase, output frame 0 is input time 0. Speeds outside the range are held at its ends, and a NaN changes
+/// phase, output frame 0 is input time 0, unless the delay is kept. Speeds outside the range are held at its ends, and a NaN changes
 /// nothing. No method allocates.
 pub struct Varispeed {
     tape: Tape,
     head: Head,
     lookahead_frames: i64,
-    /// Where the head was for each frame that is still inside its filter, as a ring.
-    trail: Vec<i64>,
-    oldest: usize,
+    trail: Trail,
+    keeps_delay: bool,
     started: bool,
+    /// Whether the input sets the pace: the delay is kept, or a call has run out of input.
+    is_pushed: bool,
     /// The length of the input, once it has ended.
     input_frames: Option<i64>,
     /// How long the output goes on after that: so many input frames, and then so many output frames.
@@ -58,34 +60,39 @@ impl Varispeed {
         let (max_speed, max_step) = (*speeds.end(), speeds.end() * setup.step());
         let design = Design::for_steps(setup, speeds.start() * setup.step(), max_step)?;
         let filter_frames = design.after_head.as_ref().map_or(0.0, |link| link.span_frames() / 2.0);
-        let capacity_frames = ((RUN_FRAMES as f64 + filter_frames) * max_step).ceil() as usize + 2;
+        let capacity_frames =
+            (((RUN_FRAMES + ROUNDING_FRAMES) as f64 + filter_frames) * max_step).ceil() as usize + 2;
         let [ahead, after] = design.around_head(Link::tail_frames);
         let table_frames = design.table.taps() as f64 / 2.0 * max_step.max(1.0);
         let tail_frames = if setup.edges == Edges::Ring { [ahead + table_frames, after] } else { [0.0; 2] };
         let tape = Tape::new(setup, design, capacity_frames, speeds)?;
         let head = tape.head();
         let (lookahead_frames, trail) =
-            (tape.lookahead_frames(max_speed) as i64, vec![0; head.delay_frames()]);
-        Ok(Self {
+            (tape.lookahead_frames(max_speed) as i64, Trail::new(head.delay_frames()));
+        let mut stream = Self {
             tape,
             head,
             lookahead_frames,
             trail,
-            oldest: 0,
+            keeps_delay: setup.keep_delay,
             started: false,
+            is_pushed: setup.keep_delay,
             input_frames: None,
             tail_frames,
-        })
+        };
+        stream.cue();
+        Ok(stream)
     }
 
     /// Changes the speed at once, [`Self::reaction_frames`] from now.
     pub fn set_speed(&mut self, speed: f64) {
-        self.head.set_speed(speed);
+        self.ramp_speed(speed, 0);
     }
 
     /// Changes the speed evenly over `frames` output frames, starting [`Self::reaction_frames`] from now.
     pub fn ramp_speed(&mut self, speed: f64, frames: usize) {
         self.head.ramp_speed(speed, frames);
+        self.cue();
     }
 
     /// The speed from which the next change starts.
@@ -100,11 +107,12 @@ impl Varispeed {
         if self.started { self.trail.len() } else { 0 }
     }
 
-    /// Converts until the input is used up or the output is full. It reads no more than the output needs.
+    /// Converts until the input is used up or the output is full.
+    ///
+    /// While every output is filled, it reads no more than they need. Once the input has run short, or if the delay is
+    /// kept, it also reads all of an input that lasts as long as the output.
     pub fn process(&mut self, input: impl Input, mut output: impl Output) -> Progress {
-        self.input_frames = None;
-        let sink = &mut output.sink();
-        self.flow(&input.source(), sink, 0..sink.frames(self.tape.channels))
+        self.feed(&input.source(), &mut output.sink())
     }
 
     /// The input frames that the next `output_frames` will read, if the speed is not changed again.
@@ -112,17 +120,19 @@ impl Varispeed {
         if output_frames == 0 {
             return 0;
         }
-        let frames =
-            output_frames.min(u32::MAX as usize) as u64 + (self.trail.len() - self.reaction_frames()) as u64;
-        let last_read = self.head.motion.after(frames * self.head.ticks_per_frame as u64 - 1);
-        (last_read.frame() + 1 + self.lookahead_frames - self.tape.end()).max(0) as usize
+        (self.last_read(output_frames).frame() + 1 + self.lookahead_frames - self.tape.end()).max(0) as usize
     }
 
     /// The input frame, with its fraction, that is heard in the next output frame.
     ///
     /// Unless the phase is linear, this holds for low frequencies, and starts [`Self::group_delay_frames`] before 0.
     pub fn position(&self) -> f64 {
-        self.position_from(0) - self.group_delay_frames()
+        self.position_after(0)
+    }
+
+    /// What [`Self::position`] will be after `output_frames` more, if the speed is not changed again.
+    pub fn position_after(&self, output_frames: usize) -> f64 {
+        self.position_from(0, output_frames) - self.group_delay_frames()
     }
 
     /// The part of the delay that minimum or intermediate phase leaves in the output, in input frames at
@@ -133,7 +143,7 @@ impl Varispeed {
 
     /// The input frames read so far, less [`Self::position`]: the stream's exact delay.
     pub fn buffered_frames(&self) -> f64 {
-        self.group_delay_frames() - self.position_from(self.tape.end())
+        self.group_delay_frames() - self.position_from(self.tape.end(), 0)
     }
 
     /// Writes what remains after the last input, and returns the frames written. Call it until it
@@ -146,12 +156,34 @@ impl Varispeed {
     pub fn reset(&mut self) {
         self.tape.restart_at(0);
         self.head.reset();
-        (self.started, self.input_frames) = (false, None);
+        (self.started, self.is_pushed, self.input_frames) = (false, self.keeps_delay, None);
+        self.cue();
     }
 
     /// The NaNs and infinities that were read as silence.
     pub fn non_finite_samples(&self) -> u64 {
         self.tape.non_finite_samples()
+    }
+
+    /// The integer samples that were held at full scale.
+    pub fn clipped_samples(&self) -> u64 {
+        self.head.clipped_samples()
+    }
+
+    fn feed(&mut self, source: &Source<'_>, sink: &mut Sink<'_>) -> Progress {
+        let (available, room) = (source.frames(self.tape.channels), sink.frames(self.tape.channels));
+        if available == 0 && self.input_frames.is_some() {
+            return Progress::default();
+        }
+        self.input_frames = None;
+        let mut progress = self.flow(source, sink, 0..room);
+        self.is_pushed |= progress.frames_written < room;
+        let rest = progress.frames_read..available;
+        if self.is_pushed && !rest.is_empty() && rest.len() <= self.input_needed(ROUNDING_FRAMES) {
+            self.tape.record_from(source, rest);
+            progress.frames_read = available;
+        }
+        progress
     }
 
     fn drain(&mut self, sink: &mut Sink<'_>) -> usize {
@@ -161,8 +193,9 @@ impl Varispeed {
             // The last frame is the one whose middle is still inside, as for a fixed ratio.
             let step = self.head.motion.frames_per_tick() * self.head.ticks_per_frame as f64;
             let tail_frames = self.tail_frames[0] + self.tail_frames[1] * step;
-            let stopped = self.head.motion.is_still() && self.trail_frames() == 0.0;
-            if stopped || self.position_from(end) + step / 2.0 > tail_frames + 1e-7 {
+            let position = self.position_from(end, 0);
+            let stopped = self.head.motion.is_still() && position == self.head.motion.position_from(end);
+            if stopped || position + step / 2.0 > tail_frames + 1e-7 {
                 return frame;
             }
             self.flow(&Source::Silence(usize::MAX), sink, frame..frame + 1);
@@ -223,33 +256,34 @@ impl Varispeed {
     fn play(&mut self, sink: &mut Sink<'_>, frames: Range<usize>) {
         let count = frames.len();
         self.head.play_run(&self.tape, sink, frames);
-        dispatch!(self.head.simd, _ => self.extend_trail(count));
+        dispatch!(self.head.simd, _ => self.trail.extend(&self.head.path, self.tape.origin, count));
     }
 
-    #[inline(always)]
-    fn extend_trail(&mut self, count: usize) {
-        let (path, length) = (&self.head.path, self.trail.len());
-        let (base, fresh) = ((path.base + self.tape.origin) << TRAIL_BITS, count.min(length));
-        // Only a head with a filter has a trail, and it takes two ticks for a frame.
-        let frames = &path.offsets.as_chunks::<2>().0[count - fresh..count];
-        let (until_wrap, wrapped) = frames.split_at(fresh.min(length - self.oldest));
-        for (slot, frames) in [(self.oldest, until_wrap), (0, wrapped)] {
-            for (position, [offset, _]) in self.trail[slot..].iter_mut().zip(frames) {
-                *position = base.wrapping_add(offset >> (OFFSET_BITS - TRAIL_BITS));
-            }
+    /// Where the head was, or will be, for the output frame `frames` after the next: in input frames past `frame`.
+    fn position_from(&self, frame: i64, frames: usize) -> f64 {
+        let motion = &self.head.motion;
+        match frames.checked_sub(self.reaction_frames()) {
+            Some(ahead) => motion.after(self.ticks(ahead)).position_from(frame),
+            None => motion.position_from(frame) - self.trail.distance(motion, frames),
         }
-        self.oldest = (self.oldest + fresh).checked_rem(length).unwrap_or(0);
     }
 
-    /// How far the head is past the next output frame, in input frames.
-    fn trail_frames(&self) -> f64 {
-        let behind = self.trail.get(self.oldest).filter(|_| self.started);
-        let distance = behind.map_or(0, |behind| self.head.motion.wrapped(TRAIL_BITS).wrapping_sub(*behind));
-        distance as f64 / (1_u64 << TRAIL_BITS) as f64
+    /// The head's motion at the last read that the next `output_frames`, at least one, need.
+    fn last_read(&self, output_frames: usize) -> Motion {
+        let unheard_frames = self.trail.len() - self.reaction_frames();
+        self.head.motion.after(self.ticks(output_frames) + self.ticks(unheard_frames) - 1)
     }
 
-    fn position_from(&self, frame: i64) -> f64 {
-        self.head.motion.position_from(frame) - self.trail_frames()
+    fn ticks(&self, frames: usize) -> u64 {
+        frames.min(u32::MAX as usize) as u64 * self.head.ticks_per_frame as u64
+    }
+
+    /// With a kept delay, the head starts so far before the input that the first output needs only its first frame.
+    fn cue(&mut self) {
+        if self.keeps_delay && !self.started {
+            self.head.seek(0.0);
+            self.head.seek(-self.last_read(1).position() - self.lookahead_frames as f64);
+        }
     }
 }
 
@@ -263,6 +297,7 @@ impl fmt::Debug for Varispeed {
 mod tests {
     use super::*;
     use crate::kernels::testing::noise;
+    use crate::variable::trail::TRAIL_BITS;
 
     #[test]
     fn a_stream_goes_on_alike_across_a_wrap_of_the_trail_a_year_on() {

@@ -4,10 +4,9 @@
 //! done at a rate that has room for those of 20 kHz.
 
 use fearless_simd::{Level, dispatch};
-use resinc_engine::{Quality, SetupError};
+use resinc_engine::{Oversampler, Quality, Setup, SetupError};
 use resinc_signal::level::amplitude;
 
-use super::round_trip::RoundTrip;
 use crate::dsp::delay::DelayLine;
 use crate::dsp::smooth::Smoother;
 use crate::dsp::{CHUNK_FRAMES, Frame, scale};
@@ -24,7 +23,7 @@ const KNEE_END: f32 = 3003.0 / 1024.0;
 
 pub struct Drive {
     simd: Level,
-    trip: RoundTrip,
+    oversampler: Oversampler,
     /// The gain before the curve, and the ceiling, which is the gain after it.
     gains: [Smoother; 2],
     heard_ceiling: DelayLine<f32>,
@@ -34,17 +33,23 @@ impl Drive {
     pub fn new(rate_hz: u32) -> Result<Self, SetupError> {
         let factor = LEAST_OVERSAMPLED_HZ.div_ceil(rate_hz).next_power_of_two().min(MAX_OVERSAMPLING);
         // The conversion must fit in what this leaves of the latency.
-        let trip = RoundTrip::new(rate_hz, factor * rate_hz, Quality::Fast, 0)?;
-        let heard_ceiling = DelayLine::new(trip.latency_frames());
-        Ok(Self { simd: Level::new(), trip, gains: [Smoother::control(rate_hz.into()); 2], heard_ceiling })
+        let oversampler =
+            Setup::new(rate_hz, factor * rate_hz).channels(2).quality(Quality::Fast).oversampler()?;
+        let heard_ceiling = DelayLine::new(oversampler.latency_frames());
+        Ok(Self {
+            simd: Level::new(),
+            oversampler,
+            gains: [Smoother::control(rate_hz.into()); 2],
+            heard_ceiling,
+        })
     }
 
     pub fn latency_frames(&self) -> usize {
-        self.trip.latency_frames()
+        self.oversampler.latency_frames()
     }
 
     pub fn reset(&mut self, drive_db: f64) {
-        self.trip.reset();
+        self.oversampler.reset();
         self.gains.iter_mut().zip(targets(drive_db)).for_each(|(gain, target)| gain.jump(target));
         self.heard_ceiling.fill(self.gains[1].value() as f32);
     }
@@ -56,7 +61,8 @@ impl Drive {
             *frame = scale(*frame, (self.gains[0].next(gain) / ceiling) as f32);
             *heard = self.heard_ceiling.next(ceiling as f32);
         }
-        self.trip.process(frames, |away| dispatch!(self.simd, _ => clip(away.as_flattened_mut())));
+        self.oversampler
+            .process_in_place(frames.as_flattened_mut(), |high| dispatch!(self.simd, _ => clip(high)));
         frames.iter_mut().zip(ceilings).for_each(|(frame, ceiling)| *frame = scale(*frame, *ceiling));
     }
 }

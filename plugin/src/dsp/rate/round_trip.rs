@@ -18,7 +18,7 @@ pub struct RoundTrip {
 
 impl RoundTrip {
     /// With the least latency that `quality` allows, or `least_latency_frames` if that is more.
-    pub fn new(
+    fn new(
         host_hz: u32,
         other_hz: u32,
         quality: Quality,
@@ -46,10 +46,6 @@ impl RoundTrip {
         } else {
             Self::new(host_hz, other_hz, Quality::Fast, latency_frames)
         }
-    }
-
-    pub fn latency_frames(&self) -> usize {
-        self.latency_frames
     }
 
     pub fn reset(&mut self) {
