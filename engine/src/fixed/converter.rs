@@ -144,7 +144,9 @@ impl Converter {
     #[must_use = "the input must go on from the frame that is returned"]
     pub fn restart_at(&mut self, output_frame: u64) -> u64 {
         let output_frame = output_frame.min(MAX_FRAME);
-        let input_frame = self.chain.first_input_of(output_frame);
+        // The last frames of a tail may depend on no input, and the stream must not seem longer than it is.
+        let input_frame =
+            self.chain.first_input_of(output_frame).min(self.shortest_input(output_frame).saturating_sub(1));
         self.chain.resume(input_frame, output_frame);
         (self.frames_read, self.frames_written, self.finishing) = (input_frame, output_frame, false);
         input_frame
@@ -158,9 +160,8 @@ impl Converter {
         let (read, written) = if self.finishing { (0, 0) } else { (self.frames_read, self.frames_written) };
         let outputs = written + (output_frames as u64).min(MAX_FRAME);
         // Nor is a frame written before the input is long enough to owe it.
-        let halves = (2 * u128::from(outputs.saturating_sub(self.kept_frames))).saturating_sub(1);
-        let owing = (halves * u128::from(self.down)).div_ceil(2 * u128::from(self.up)) as u64;
-        usize::try_from(self.chain.inputs_for(outputs).max(owing).saturating_sub(read)).unwrap_or(usize::MAX)
+        let inputs = self.chain.inputs_for(outputs).max(self.shortest_input(outputs));
+        usize::try_from(inputs.saturating_sub(read)).unwrap_or(usize::MAX)
     }
 
     /// The length of the whole output for `input_frames` of input: their duration, rounded to the
@@ -242,6 +243,12 @@ impl Converter {
             self.chain.flow(&Source::Silence(usize::MAX), ENDLESS, sink, 0..room, room).frames_written;
         self.frames_written += written as u64;
         written
+    }
+
+    /// The shortest input whose whole output has `output_frames`.
+    fn shortest_input(&self, output_frames: u64) -> u64 {
+        let halves = (2 * u128::from(output_frames.saturating_sub(self.kept_frames))).saturating_sub(1);
+        (halves * u128::from(self.down)).div_ceil(2 * u128::from(self.up)) as u64
     }
 
     /// The output that remains if the stream ends after `more_frames`.

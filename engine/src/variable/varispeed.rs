@@ -179,7 +179,10 @@ impl Varispeed {
         let mut progress = self.flow(source, sink, 0..room);
         self.is_pushed |= progress.frames_written < room;
         let rest = progress.frames_read..available;
-        if self.is_pushed && !rest.is_empty() && rest.len() <= self.input_needed(ROUNDING_FRAMES) {
+        if (self.is_pushed || !self.started)
+            && !rest.is_empty()
+            && rest.len() <= self.input_needed(ROUNDING_FRAMES)
+        {
             self.tape.record_from(source, rest);
             progress.frames_read = available;
         }

@@ -58,6 +58,11 @@ fn converters_do_not_allocate() {
                     converter.process(&input, planar_mut(&mut output));
                     converter.process(planar(&[&input[..1], &input[..1]]), &mut output[0]);
                     while converter.finish(&mut output[0]) > 0 {}
+                    let frame = converter.restart_at(100_000) as usize;
+                    converter.process(
+                        &[0_i16; 200][..2 * converter.input_needed(frame).min(100)],
+                        &mut [0_i32; 64],
+                    );
                     converter.reset();
                 });
                 assert_eq!(calls, 0, "{setup:?}");
@@ -72,7 +77,7 @@ fn streams_and_heads_do_not_allocate() {
     for quality in [Quality::High, Quality::Master] {
         let setup = Setup::new(44_100, 48_000).channels(2).quality(quality);
         let (mut stream, mut tape) = (setup.varispeed(0.1..=16.0).unwrap(), setup.tape(5000, 16.0).unwrap());
-        let mut head = tape.head();
+        let (mut head, looped) = (tape.head(), setup.looped_tape(&input[..14], 4.0).unwrap());
         let calls = allocator_calls(|| {
             stream.ramp_speed(16.0, 1500);
             stream.process(&input, &mut output);
@@ -84,10 +89,23 @@ fn streams_and_heads_do_not_allocate() {
             head.play(&tape, &mut output);
             head.play_with(&tape, &mut output, |frame| frame / 100.0);
             head.run_up(&tape, 3000.0, 2.0);
+            head.mix(&looped, &mut output, |_| 0.5);
             head.reset();
             tape.restart_at(7);
             tape.wind(0.0..=100.0, -3.0);
         });
         assert_eq!(calls, 0, "{quality}");
     }
+}
+
+#[test]
+fn an_oversampler_does_not_allocate() {
+    let (mut samples, mut output) = (noise(20_000, 1), vec![0_i16; 20_000]);
+    let mut oversampler = Setup::new(48_000, 6 * 48_000).channels(2).oversampler::<f32>().unwrap();
+    let calls = allocator_calls(|| {
+        oversampler.process(&samples, &mut output, |high| high.reverse());
+        oversampler.process_in_place(&mut samples, |_| {});
+        oversampler.reset();
+    });
+    assert_eq!(calls, 0);
 }

@@ -37,6 +37,13 @@ fn each_mistake_is_typed_and_names_its_value_and_range() {
         ),
         (cd().edges(Edges::Predict).tape(1, 1.0).err(), SetupError::Prediction, "fixed ratio"),
         (cd().edges(Edges::Predict).keep_delay(true).converter().err(), SetupError::Prediction, "delay"),
+        (cd().oversampler::<f32>().err(), SetupError::Oversampling(44_100, 48_000), "48000 Hz is not"),
+        (
+            cd().max_lag(50).converter().err(),
+            SetupError::Lag { asked: 50, least: 89 },
+            "50 frames is under the 89",
+        ),
+        (cd().max_lag(500).varispeed(1.0..=1.0).err(), SetupError::FixedLag(500), "for a converter"),
     ];
     for (error, expected, words) in cases {
         assert_eq!(error.as_ref(), Some(&expected));

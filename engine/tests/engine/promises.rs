@@ -3,28 +3,9 @@
 use std::f64::consts::TAU;
 
 use proptest::prelude::*;
-use resinc_engine::{Edges, Phase, Quality, Schedule, Setup, planar, planar_mut};
+use resinc_engine::{Edges, Quality, Schedule, Setup, planar, planar_mut};
 
 use crate::signals::*;
-
-fn rate() -> impl Strategy<Value = u32> {
-    prop_oneof![
-        prop::sample::select(&[8_000_u32, 32_000, 44_100, 48_000, 96_000, 192_000][..]),
-        4_000_u32..200_000
-    ]
-}
-
-prop_compose! {
-    fn any_setup()(
-        from_hz in rate(),
-        to_hz in rate(),
-        quality in prop::sample::select(&Quality::ALL[..3]),
-        phase in prop::sample::select(Phase::ALL),
-        schedule in prop::sample::select(&SCHEDULES[..]),
-    ) -> (Setup, u64, u64) {
-        (Setup::new(from_hz, to_hz).quality(quality).phase(phase).schedule(schedule), from_hz.into(), to_hz.into())
-    }
-}
 
 proptest! {
     #![proptest_config(seeded(96))]

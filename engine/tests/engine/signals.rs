@@ -1,7 +1,8 @@
 //! Test signals, and ways to drive and measure a converter.
 
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use resinc_engine::{Converter, Sample, Schedule};
+use resinc_engine::{Converter, Phase, Quality, Sample, Schedule, Setup};
 use resinc_signal::level::decibels;
 pub use resinc_signal::level::{largest, peak_difference};
 use resinc_signal::tone;
@@ -10,6 +11,25 @@ pub const SCHEDULES: [Schedule; 2] = [Schedule::Throughput, Schedule::RealTime];
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(48_000), failure_persistence: None, ..Config::default() }
+}
+
+fn rate() -> impl Strategy<Value = u32> {
+    prop_oneof![
+        prop::sample::select(&[8_000_u32, 32_000, 44_100, 48_000, 96_000, 192_000][..]),
+        4_000_u32..200_000
+    ]
+}
+
+prop_compose! {
+    pub fn any_setup()(
+        from_hz in rate(),
+        to_hz in rate(),
+        quality in prop::sample::select(&Quality::ALL[..3]),
+        phase in prop::sample::select(Phase::ALL),
+        schedule in prop::sample::select(&SCHEDULES[..]),
+    ) -> (Setup, u64, u64) {
+        (Setup::new(from_hz, to_hz).quality(quality).phase(phase).schedule(schedule), from_hz.into(), to_hz.into())
+    }
 }
 
 pub fn noise(samples: usize, seed: u64) -> Vec<f64> {

@@ -6,6 +6,8 @@ use resinc_engine::{Converter, Phase, Schedule, Setup};
 
 use crate::allocation::allocator_calls;
 use crate::banks::{bank, stuff_convolve_discard};
+use crate::pacing::needs_what_it_states;
+use crate::restart::restarts_exactly;
 use crate::signals::*;
 
 const FACTORS: &[(u32, u32)] =
@@ -103,6 +105,13 @@ proptest! {
         });
         prop_assert_eq!(calls, 0);
         prop_assert!(output.iter().skip(1).step_by(2).all(|sample| *sample == 0.0));
+    }
+
+    #[test]
+    fn it_restarts_exactly_and_states_the_input_that_it_needs(stage in any_stage(), keep_delay in any::<bool>()) {
+        let mut converter = converter(&stage, 1, keep_delay);
+        prop_assert!([1, 2, 100, 1, 7].into_iter().all(|room| needs_what_it_states(&mut converter, room)));
+        prop_assert!(restarts_exactly(&mut converter, &input_for(&stage, 2), |length| vec![length / 3, length * 7 / 8]));
     }
 
     #[test]

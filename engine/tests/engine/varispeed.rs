@@ -12,7 +12,7 @@ use crate::signals::*;
 const RIPPLE: f64 = 1.15e-4;
 
 /// One of each design: rising, falling, drifting, nearly equal, and wide.
-const CASES: [(u32, u32, RangeInclusive<f64>); 8] = [
+pub const CASES: [(u32, u32, RangeInclusive<f64>); 8] = [
     (44_100, 48_000, 0.5..=1.05),
     (48_000, 44_100, 0.97..=1.03),
     (48_000, 44_100, 0.99995..=1.00005),
