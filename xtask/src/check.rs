@@ -7,21 +7,24 @@ use anyhow::{Result, ensure};
 
 use crate::python::Python;
 use crate::workspace::{self, Profile, Run, cargo};
-use crate::{bundle, packages, system};
+use crate::{bundle, capi, packages, system};
 
 /// Parts of the names of the tests that design banks, or need a sound server, a display or much memory.
-const SLOW_TESTS: [&str; 7] = ["app::", "bake::", "bridge::", "devices::", "editor::", "play::", "weight::"];
+const SLOW_TESTS: [&str; 8] =
+    ["app::", "bake::", "bridge::", "devices::", "editor::", "play::", "pulseaudio::", "weight::"];
 
-/// Builds everything once, bundles the plugin from that build, and runs the Rust and Python tests.
+/// Builds everything once, bundles the plugin and the C libraries from that build, and runs the Rust and Python tests.
 pub fn test(args: &[OsString]) -> Result<()> {
     require_build_packages()?;
-    system::require_on_linux(&[packages::GUI])?;
+    system::require_on_linux(&[packages::GUI, packages::TEST_C])?;
     system::require(&[packages::TEST])?;
     let python = Python::with(packages::PYTHON_TEST)?;
 
     // Debug builds of the plugin abort when they allocate on the audio thread.
     on_everything("build").arg("--all-targets").run()?;
     let bundles = bundle::wrap(Profile::Dev)?;
+
+    capi::wrap(Profile::Dev)?;
 
     let mut steps = vec![on_everything("test")];
     steps[0].arg("--no-fail-fast").args(args);
@@ -39,6 +42,7 @@ pub fn test(args: &[OsString]) -> Result<()> {
 /// The Rust tests, without the [`SLOW_TESTS`] and the examples in the docs.
 pub fn quick_test(args: &[OsString]) -> Result<()> {
     require_build_packages()?;
+    system::require_on_linux(&[packages::TEST_C])?;
     system::require(&[packages::TEST])?;
     let mut test = on_everything("test");
     test.args(["--tests", "--no-fail-fast", "--"]).args(SLOW_TESTS.map(|name| format!("--skip={name}")));

@@ -8,10 +8,10 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::workspace::{self, Profile, Run, cargo, copy};
-use crate::{bundle, licences, packages, system};
+use crate::{bundle, capi, licences, packages, system};
 
 /// The packages whose code is in the archive.
-const SHIPPED: [&str; 3] = ["resinc", "resinc-designer", "resinc-plugin"];
+const SHIPPED: [&str; 5] = ["resinc", "resinc-capi", "resinc-designer", "resinc-plugin", "resinc-soxr"];
 const COMMAND_LINES: [&str; 2] = ["resinc", "resinc-design"];
 
 /// Builds everything and packs it into `target/dist`.
@@ -33,7 +33,7 @@ pub fn make(profile: Profile) -> Result<()> {
     Ok(())
 }
 
-/// Lays the files out so that `bin` and `share` can be copied into a prefix such as `~/.local`.
+/// Lays the files out so that `bin`, `include`, `lib` and `share` can be copied into a prefix such as `~/.local`.
 fn gather(profile: Profile, top: &Path) -> Result<()> {
     let (root, built) = (workspace::root(), profile.folder()?);
     for program in COMMAND_LINES.into_iter().chain(["resinc-app"]) {
@@ -44,6 +44,7 @@ fn gather(profile: Profile, top: &Path) -> Result<()> {
         write_manuals(&built.join(program), program, &top.join("share"))?;
     }
 
+    capi::lay_out(profile, top)?;
     let bundles = bundle::wrap(profile)?;
     for name in bundle::NAMES {
         copy(&bundles.join(name), &top.join("plugins").join(name))?;

@@ -17,7 +17,8 @@ pub fn of_dependencies(shipped: &[&str]) -> Result<String> {
     let options = ["--features", "resinc/app", "--filter-platform", host.trim()].map(String::from);
     let metadata = MetadataCommand::new().current_dir(workspace::root()).other_options(options).exec()?;
 
-    let mut notice = String::from("Resinc's programs and plugins contain the following software.\n\n");
+    let mut notice =
+        String::from("Resinc's programs, plugins and libraries contain the following software.\n\n");
     let mut users_by_text: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
     for package in linked(&metadata, shipped)? {
         let Package { name, version, .. } = package;

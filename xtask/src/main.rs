@@ -2,10 +2,12 @@
 //!
 //! - [`packages`] lists what tasks need from outside cargo; [`system`] and [`python`] install it.
 //! - [`check`] tests and lints, [`bundle`] makes and installs the plugin, [`clip`] makes the example sound.
+//! - [`capi`] makes the C libraries.
 //! - [`dist`] makes the release archive, with the dependencies' [`licences`].
 //! - [`workspace`] knows where things are and runs commands.
 
 mod bundle;
+mod capi;
 mod check;
 mod clip;
 mod dist;
@@ -35,8 +37,9 @@ Tasks:
   bake [ARGS]      Design and measure the filter banks in assets/banks
   bundle [--dev]   Make Resinc.clap and Resinc.vst3 in target/bundled
   install [--dev]  Make them and put them in your plugin folders
+  capi [--dev]     Make libresinc and the stand-in for libsoxr in target/capi
   bench [ARGS]     Race the engine against other resamplers; see `cargo xtask bench --help`
-  dist [--dev]     Make one archive of the programs, plugins, manuals and licences in target/dist
+  dist [--dev]     Make one archive of the programs, plugins, libraries, manuals and licences in target/dist
   clip             Synthesise assets/clip.wav
 
 --dev builds sooner and runs slower.
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
         ("clip", _) if args.is_empty() => done(clip::write()),
         ("bundle", Some(profile)) => done(bundle::build(profile).map(drop)),
         ("install", Some(profile)) => done(bundle::install(profile)),
+        ("capi", Some(profile)) => done(capi::make(profile)),
         ("dist", Some(profile)) => done(dist::make(profile)),
         _ => {
             let call = env::args_os().skip(1).collect::<Vec<_>>().join(" ".as_ref());

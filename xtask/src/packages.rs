@@ -49,6 +49,13 @@ pub const TEST: &[&str] = &[
     "xvfb",               // gives it a display
 ];
 
+/// Debian packages that the C libraries' tests need, besides the benchmark's libsoxr.
+pub const TEST_C: &[&str] = &[
+    "binutils", // lists what a library exports
+    "g++",      // builds C and C++ programs
+    "valgrind", // checks their memory
+];
+
 /// Debian packages without which there is no virtual environment for the Python packages.
 pub const PYTHON: &[&str] = &[
     "python3",      // the interpreter
