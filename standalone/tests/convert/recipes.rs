@@ -162,7 +162,9 @@ fn impulse_responses() {
     }
     let linear = follow(&studio, "irs-48k");
     let minimum = studio.reports("irs -r 44.1k --impulse-response --phase minimum -o early/", 0);
-    assert!(linear[2]["lead_in_frames"] == 0.0 && studio.samples("irs-48k/c.wav") == studio.samples("irs/c.wav"));
+    assert!(
+        linear[2]["lead_in_frames"] == 0.0 && studio.samples("irs-48k/c.wav") == studio.samples("irs/c.wav")
+    );
     for (report, is_linear) in
         linear.iter().map(|report| (report, true)).chain(minimum.iter().map(|report| (report, false)))
     {
