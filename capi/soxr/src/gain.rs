@@ -1,5 +1,6 @@
 //! The output's scale, and its dither if it has 16 bits.
 
+use fearless_simd::{Level, dispatch};
 use resinc_boundary::{Format, SampleType};
 use resinc_signal::dither::Tpdf;
 
@@ -24,9 +25,11 @@ impl Gain {
     pub fn apply(&mut self, samples: &mut [f64]) {
         let scale = self.scale;
         match &mut self.dither {
-            Some(dither) => samples
-                .iter_mut()
-                .for_each(|sample| *sample = dither.dithered(*sample * scale * STEPS) / STEPS),
+            Some(dither) => dispatch!(Level::new(), _ => {
+                for sample in samples {
+                    *sample = dither.dithered(*sample * scale * STEPS) / STEPS;
+                }
+            }),
             None => samples.iter_mut().for_each(|sample| *sample *= scale),
         }
     }

@@ -15,6 +15,8 @@ const HIGH_FROM_BITS: f64 = 16.0;
 const HIGH_ROLLOFF_ENDS: [f64; 2] = [0.915, 0.916];
 /// What `master` leaves beside a tone. Its stated figure also has room for its ripple.
 const MASTER_RESIDUAL_DB: f64 = -195.0;
+/// Room for blocks with which `ultra` runs several times as fast as it does directly.
+const ARCHIVE_LAG_FRAMES: f64 = 12_000.0;
 
 #[derive(Clone, Copy)]
 pub struct Mapping {
@@ -49,7 +51,7 @@ impl Mapping {
             quality: quality.ok_or(Error::QUALITY)?,
             phase,
             is_variable,
-            max_lag_frames: libsoxr_lag_frames(spec),
+            max_lag_frames: allowed_lag_frames(spec),
         })
     }
 
@@ -89,10 +91,14 @@ fn meets(quality: Quality, spec: &QualitySpec) -> bool {
 
 /// A lag that libsoxr reaches at every ratio, in frames of the lower rate. It works in blocks, whose length grows with
 /// the precision and the steepness. The factors are the least that were measured between 13 rates from 8 to 384 kHz.
-fn libsoxr_lag_frames(spec: &QualitySpec) -> f64 {
+fn allowed_lag_frames(spec: &QualitySpec) -> f64 {
     // Its quick and low recipes filter directly at many ratios.
     if spec.precision_bits == 0.0 || spec.passband_end < 0.7 {
         return 0.0;
+    }
+    // No recipe has so many bits. They are for files, and take `ultra`, which lags more than libsoxr even without blocks.
+    if spec.precision_bits > 32.0 {
+        return ARCHIVE_LAG_FRAMES;
     }
     let factor = match spec.precision_bits {
         ..=20.0 => 48.0,

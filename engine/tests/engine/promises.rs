@@ -203,3 +203,41 @@ fn denormals_never_reach_a_filter() {
         assert!(precise.convert(&[1e-310; 2000]).iter().all(|sample| *sample == 0.0));
     }
 }
+
+#[test]
+fn the_loudest_samples_are_held_at_the_ceiling_unless_the_arithmetic_cannot_take_them() {
+    for (quality, sample, expected) in
+        [(Quality::High, 1e35, 1e30), (Quality::Master, 1e300, 1e30), (Quality::High, 1e300, 0.0)]
+    {
+        let mut converter = Setup::new(44_100, 48_000).quality(quality).converter().unwrap();
+        assert!((converter.convert(&[sample; 2000])[1000] - expected).abs() <= 2e-4 * expected);
+        assert_eq!(converter.non_finite_samples(), if expected == 0.0 { 2000 } else { 0 });
+    }
+}
+
+#[test]
+fn the_source_names_nothing_that_locks_or_calls_the_system() {
+    let mut paths = vec![std::path::PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/src"))];
+    while let Some(path) = paths.pop() {
+        if let Ok(folder) = path.read_dir() {
+            paths.extend(folder.map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        let source = std::fs::read_to_string(&path).unwrap();
+        for word in [
+            "Mutex",
+            "RwLock",
+            "OnceLock",
+            "LazyLock",
+            "mpsc",
+            "std::thread",
+            "std::fs",
+            "std::io",
+            "std::time",
+            "std::env",
+            "println!",
+        ] {
+            assert!(!source.contains(word), "{} has {word}", path.display());
+        }
+    }
+}
