@@ -145,3 +145,30 @@ impl Engine {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use resinc_engine::Setup;
+
+    use super::*;
+    use crate::Format;
+
+    #[test]
+    fn planar_buffers_of_the_most_channels_need_no_allocation() {
+        let mut engine =
+            Engine::Fixed(Setup::new(48_000, 48_000).channels(MAX_CHANNELS).converter().unwrap());
+        let (mut input, mut output) = ([[-0.25; 3]; MAX_CHANNELS], [[0_i16; 3]; MAX_CHANNELS]);
+        let pointers = output.each_mut().map(|plane| plane.as_mut_ptr());
+        let format = Format { sample_type: SampleType::I16, is_planar: true };
+        let calls = allocation_counter::measure(|| {
+            // SAFETY: each pointer is to three samples that nothing else uses.
+            let mut output =
+                unsafe { Buffer::new(format, MAX_CHANNELS, pointers.as_ptr().cast(), 3) }.unwrap();
+            engine
+                .process(&mut Buffer::of_doubles(input.as_flattened_mut(), MAX_CHANNELS), &mut output)
+                .unwrap();
+            engine.finish(&mut output).unwrap();
+        });
+        assert_eq!((calls.count_total, output), (0, [[-8192; 3]; MAX_CHANNELS]));
+    }
+}

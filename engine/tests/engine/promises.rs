@@ -207,7 +207,7 @@ fn denormals_never_reach_a_filter() {
 #[test]
 fn the_loudest_samples_are_held_at_the_ceiling_unless_the_arithmetic_cannot_take_them() {
     for (quality, sample, expected) in
-        [(Quality::High, 1e35, 1e30), (Quality::Master, 1e300, 1e30), (Quality::High, 1e300, 0.0)]
+        [(Quality::High, 1e35_f64, 1e30_f64), (Quality::Master, 1e300, 1e30), (Quality::High, 1e300, 0.0)]
     {
         let mut converter = Setup::new(44_100, 48_000).quality(quality).converter().unwrap();
         assert!((converter.convert(&[sample; 2000])[1000] - expected).abs() <= 2e-4 * expected);
