@@ -106,6 +106,15 @@ impl Writer {
         OutputSpec { frames: Some(self.written_samples / self.spec.channels as u64), ..self.spec }.check()
     }
 
+    /// States the present length in a WAV or AIFF file's header, so that the file opens even if it is never
+    /// finished. FLAC and raw files need no length.
+    pub fn checkpoint(&mut self) -> Result<()> {
+        if let Encoder::Pcm(encoder) = &self.encoder {
+            encoder.state_length(self.written_samples / self.spec.channels as u64, &mut self.sink)?;
+        }
+        Ok(self.sink.flush()?)
+    }
+
     /// Completes the file. The warnings name the metadata that its container could not carry.
     pub fn finish(mut self) -> Result<Vec<Warning>> {
         if !self.written_samples.is_multiple_of(self.spec.channels as u64) {

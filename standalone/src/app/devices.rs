@@ -4,18 +4,18 @@ use eframe::egui::{ComboBox, Context, Ui};
 
 use super::background::Task;
 use super::words;
-use crate::live::{Device, Direction, Endpoint};
+use crate::live::{Device, Direction, Endpoint, HostFailure, Listing, Notice};
 use crate::text::printable;
 
 /// Asked for when a page first needs it, and again whenever a menu opens.
 pub struct Devices {
-    list: fn() -> Vec<Device>,
-    found: Option<Vec<Device>>,
-    task: Option<Task<Vec<Device>>>,
+    list: fn() -> Listing,
+    found: Option<Listing>,
+    task: Option<Task<Listing>>,
 }
 
 impl Devices {
-    pub fn new(list: fn() -> Vec<Device>) -> Self {
+    pub fn new(list: fn() -> Listing) -> Self {
         Self { list, found: None, task: None }
     }
 
@@ -42,23 +42,33 @@ impl Devices {
         }
 
         let current = self.find(id.as_deref(), direction);
+        let failures = self.found.as_ref().map_or(&[][..], |found| &found.failures);
         let shown = match (current, &*id) {
+            (Some(device), None) => format!("Default: {}", printable(&device.name)),
             (Some(device), _) => printable(&device.name),
             _ if self.is_looking() => "Looking for devices…".into(),
             (None, Some(id)) => format!("Not connected: {}", printable(id)),
-            (None, None) => format!("No {direction} device was found"),
+            (None, None) => {
+                printable(&format!("No {direction} device was found{}", HostFailure::causes(failures)))
+            }
         };
         let mut picked = None;
         let menu = ComboBox::from_id_salt(name).selected_text(shown).width(ui.available_width()).truncate();
         let menu = menu.height(360.0).show_ui(ui, |ui| {
+            if self.all(direction).next().is_some()
+                && ui.selectable_label(id.is_none(), "The system's default").clicked()
+            {
+                picked = Some(None);
+            }
             for device in self.all(direction) {
                 let has_twin = self.all(direction).filter(|other| other.name == device.name).count() > 1;
                 let origin = if has_twin { &device.id } else { device.host() };
                 let line = printable(&format!("{} · {origin}", device.name));
-                if ui.selectable_label(current == Some(device), line).clicked() {
-                    picked = Some(device.id.clone());
+                if ui.selectable_label(id.as_ref() == Some(&device.id), line).clicked() {
+                    picked = Some(Some(device.id.clone()));
                 }
             }
+            failures.iter().for_each(|failure| _ = ui.weak(printable(&failure.to_string())));
             if self.all(direction).next().is_none() {
                 ui.weak("Connect a device, then open this menu again.");
             }
@@ -67,7 +77,7 @@ impl Devices {
         if menu.response.clicked() && self.task.is_none() {
             self.refresh(ui.ctx());
         }
-        picked.is_some_and(|picked| id.replace(picked.clone()) != Some(picked))
+        picked.is_some_and(|picked| std::mem::replace(id, picked.clone()) != picked)
     }
 
     fn refresh(&mut self, context: &Context) {
@@ -76,13 +86,20 @@ impl Devices {
     }
 
     fn all(&self, direction: Direction) -> impl Iterator<Item = &Device> {
-        self.found.iter().flatten().filter(move |device| device.direction == direction)
+        self.found.iter().flat_map(|found| &found.devices).filter(move |device| device.direction == direction)
     }
+}
+
+/// The last of some notices, in the window's words. Dropouts are left to their count.
+pub fn latest_news(notices: Vec<Notice>) -> Option<String> {
+    notices.iter().rfind(|notice| !notice.is_dropout).map(|notice| words::plain(&notice.text))
 }
 
 /// The format in which a device is open, or else its own.
 pub fn format_line(open: Option<&Endpoint>, device: Option<&Device>) -> String {
     let Some(format) = open.map(|open| open.format).or_else(|| device?.format) else { return String::new() };
-    let buffer = open.map(|open| format!(" · buffers of {} frames", open.buffer_frames)).unwrap_or_default();
+    let buffer =
+        open.filter(|_| device.is_some()).map(|open| format!(" · buffers of {}", open.buffer_frames));
+    let buffer = buffer.unwrap_or_default();
     format!("{} · {}{buffer}", words::kilohertz(format.rate_hz), words::channels(format.channels))
 }

@@ -46,9 +46,30 @@ pub struct PlaySettings {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BridgeSettings {
+    /// The first of `inputs` and of `outputs`, which is all that the first release knows of them.
     pub input: Option<String>,
     pub output: Option<String>,
     pub latency_ms: Option<f64>,
+    pub inputs: Vec<InputSettings>,
+    pub outputs: Vec<OutputSettings>,
+    pub follows_default: bool,
+}
+
+/// With no device, it is the default one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct InputSettings {
+    pub device: Option<String>,
+    pub gain: String,
+}
+
+/// A file if it has one, and otherwise a device.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct OutputSettings {
+    pub device: Option<String>,
+    pub file: Option<String>,
+    pub map: String,
 }
 
 #[derive(Serialize)]

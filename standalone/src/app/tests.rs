@@ -50,7 +50,8 @@ struct Window<'a> {
 
 impl<'a> Window<'a> {
     fn open(folder: &'a TempDir) -> Self {
-        let app = App::new(Store::open(Some(folder.path().join("settings.json"))), Devices::new(Vec::new));
+        let app =
+            App::new(Store::open(Some(folder.path().join("settings.json"))), Devices::new(Default::default));
         let builder = Harness::builder().with_size(SMALLEST_SIZE).with_step_dt(0.02);
         let harness =
             builder.with_context_setup(resinc_look::apply).build_ui_state(|ui, app| app.show(ui), app);
@@ -307,7 +308,7 @@ fn released_settings_open_whole() {
         let folder = TempDir::new().unwrap();
         let path = folder.path().join("settings.json");
         fs::write(&path, &file).unwrap();
-        let app = App::new(Store::open(Some(path)), Devices::new(Vec::new));
+        let app = App::new(Store::open(Some(path)), Devices::new(Default::default));
         assert_eq!(app.store.notice, None);
         let mut released: Value = serde_json::from_slice(&file).unwrap();
         released.as_object_mut().unwrap().remove("version");

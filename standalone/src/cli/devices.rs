@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::{Failure, Outcome, print_line};
-use crate::live::{Device, Direction, list_devices};
+use super::{Failure, Outcome, eprint_line, print_line};
+use crate::live::{Device, Direction, HostFailure, Listing, list_devices};
 use crate::text::{json_line, printable};
 
 /// List the sound devices
@@ -16,19 +16,20 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let devices = list_devices();
+    let Listing { devices, failures } = list_devices();
     if args.json {
         let mut hosts: Vec<_> = devices.iter().map(Device::host).collect();
         hosts.dedup();
         let devices: Vec<_> = devices.iter().map(to_json).collect();
         print_line(&json_line(
-            &json!({ "version": super::print::JSON_VERSION, "hosts": hosts, "devices": devices }),
+            &json!({ "version": super::print::JSON_VERSION, "hosts": hosts, "devices": devices, "failures": failures }),
         ));
         return Ok(());
     }
     if devices.is_empty() {
-        return Err(Failure::Failed("no sound device was found".to_owned()));
+        return Err(Failure::Failed(format!("no sound device was found{}", HostFailure::causes(&failures))));
     }
+    failures.iter().for_each(|failure| eprint_line(&format!("warning: {}", printable(&failure.to_string()))));
     let mut lines = table(&devices).into_iter().zip(&devices).collect::<Vec<_>>();
     for (direction, heading) in [(Direction::Input, "Inputs"), (Direction::Output, "Outputs")] {
         print_line(heading);

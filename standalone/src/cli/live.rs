@@ -1,22 +1,23 @@
 //! What `bridge` and `play` share: some options, the status line, and how they end.
 
 use std::io::{IsTerminal, Write};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant, SystemTime};
 
 use resinc_engine::{Phase, Quality};
 
 use super::values::{live_quality, phase};
 use super::{Failure, Outcome, devices, eprint_line};
-use crate::live::{ChannelMap, Error, State};
+use crate::convert::parse_raw_layout;
+use crate::formats::RawLayout;
+use crate::live::{Notice, Service, State};
 use crate::text::printable;
 use crate::units::parse_seconds;
 
 /// How often the keys and the state are looked at.
 pub const TICK: Duration = Duration::from_millis(20);
 const REDRAW_EVERY: Duration = Duration::from_millis(100);
-/// Longer than the longest fade. After this, a device that hangs is left behind.
-const STOP_WITHIN: Duration = Duration::from_millis(1500);
+pub const BUFFERS_FRAMES: RangeInclusive<i64> = 16..=65_536;
 
 #[derive(clap::Args)]
 pub struct SoundArgs {
@@ -27,14 +28,29 @@ pub struct SoundArgs {
     #[arg(long, default_value = "linear", value_parser = phase(), ignore_case = true)]
     pub phase: Phase,
     /// The size of a device's buffer [default: automatic]
-    #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(16..=65_536))]
+    #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(BUFFERS_FRAMES))]
     pub buffer: Option<u32>,
-    /// For each output channel, the channel to play on it, counted from 1; 0 is silence
-    #[arg(long, value_name = "CHANNELS")]
-    pub map: Option<ChannelMap>,
+    /// Read samples that have no header, such as 44.1k,2,s16le
+    #[arg(long, value_name = "RATE,CHANNELS,TYPE", value_parser = parse_raw_layout)]
+    pub raw_input: Option<RawLayout>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub duration: Option<Duration>,
+    /// Wait for devices that are absent at the start
+    #[arg(long, help_heading = "Service")]
+    wait: bool,
+    /// Move `default` to another device when the system's default changes
+    #[arg(long, help_heading = "Service")]
+    follow_default: bool,
+    /// Ask for real-time priority, and say so if it is refused
+    #[arg(long, help_heading = "Service")]
+    realtime: bool,
+}
+
+impl SoundArgs {
+    pub fn service(&self) -> Service {
+        Service { waits: self.wait, follows_default: self.follow_default, is_realtime: self.realtime }
+    }
 }
 
 /// The time since the devices opened.
@@ -48,15 +64,17 @@ impl Stopwatch {
     }
 }
 
-/// A line on standard error that is redrawn in place, if that is a terminal.
+/// A line on standard error that is redrawn in place, if that is a terminal. If it is not, it is a log.
 pub struct StatusLine {
+    is_log: bool,
     is_shown: bool,
     drawn: Option<Instant>,
 }
 
 impl StatusLine {
     pub fn new(is_wanted: bool) -> Self {
-        Self { is_shown: is_wanted && std::io::stderr().is_terminal(), drawn: None }
+        let is_log = !std::io::stderr().is_terminal();
+        Self { is_log, is_shown: is_wanted && !is_log, drawn: None }
     }
 
     pub fn draw(&mut self, text: impl FnOnce() -> String) {
@@ -66,12 +84,20 @@ impl StatusLine {
         }
     }
 
-    /// Prints lines that stay.
-    pub fn say(&mut self, lines: impl IntoIterator<Item = String>) {
-        for line in lines {
-            self.clear();
-            // A terminal that is reading keys does not return the carriage by itself.
-            eprint_line(&(printable(&line) + if self.is_shown { "\r" } else { "" }));
+    /// Prints a line that stays. In a log it begins with the time.
+    pub fn say(&mut self, line: &str) {
+        self.clear();
+        let time = self.is_log.then(|| format!("{} ", humantime::format_rfc3339_millis(SystemTime::now())));
+        // A terminal that is reading keys does not return the carriage by itself.
+        eprint_line(&(time.unwrap_or_default() + &printable(line) + if self.is_shown { "\r" } else { "" }));
+    }
+
+    /// On a terminal, dropouts are only counted.
+    pub fn tell(&mut self, notices: Vec<Notice>) {
+        for notice in notices {
+            if self.is_log || !notice.is_dropout {
+                self.say(&notice.text);
+            }
         }
     }
 
@@ -95,19 +121,9 @@ pub fn level(peak: f32) -> String {
     if peak < 1.1e-5 { " --".to_owned() } else { format!("{:>3}", (20.0 * peak.log10()).round() as i32) }
 }
 
-/// Gives something that was told to stop a moment to fade out. With no sound there is nothing to wait for.
-pub fn await_stop(state: impl Fn() -> State) {
-    let began = Instant::now();
-    while state().is_live() && began.elapsed() < STOP_WITHIN {
-        thread::sleep(TICK / 4);
-    }
-}
-
 pub fn outcome(state: &State) -> Outcome {
     match state {
-        State::Failed(error @ (Error::Latency(_) | Error::ChannelMap(_) | Error::Feedback { .. })) => {
-            Err(Failure::Usage(error.to_string()))
-        }
+        State::Failed(error) if error.is_wrong_call() => Err(Failure::Usage(error.to_string())),
         State::Failed(error) if error.choices().is_empty() => Err(Failure::Failed(error.to_string())),
         State::Failed(error) => {
             eprint_line(&format!("error: {}. The choices are:", printable(&error.to_string())));

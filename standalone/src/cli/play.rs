@@ -4,19 +4,21 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use crossterm::terminal;
 
-use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, await_stop, level, outcome};
-use super::{Outcome, cancel_flag};
-use crate::live::{Player, PlayerOptions, PlayerStatus, State};
+use super::live::{SoundArgs, StatusLine, Stopwatch, TICK, level, outcome};
+use super::{Failure, Outcome, cancel_flag};
+use crate::live::{ChannelMap, Player, PlayerOptions, PlayerStatus, State};
 use crate::text::printable_path;
 use crate::units::{clock, parse_seconds, parse_signed_speed};
 
 const KEYS: &str = "space pause  arrows seek, speed  [ ] fine  r reverse  1 normal  q quit";
 const SEEK_S: f64 = 5.0;
+/// Longer than the longest fade. After this, a device that hangs is left behind.
+const STOP_WITHIN: Duration = Duration::from_millis(1500);
 /// Where the keys start from speed 0, which no interval leads away from.
 const SLOWEST: f64 = 1.0 / 64.0;
 
@@ -26,6 +28,7 @@ Examples:
   resinc play solo.wav --speed 0.5 --start 42 --to headphones
   resinc play break.wav --speed +3st --loop
   resinc play cymbal.wav --speed -1
+  sox take.wav -t wav - reverb | resinc play -
 
 Keys:
   space        pause or go on      up, down     a semitone faster or slower
@@ -37,7 +40,7 @@ Keys:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The file to play
+    /// The file to play, or - for standard input
     file: PathBuf,
     /// An id from `resinc devices`, or a part of an id or name that fits only one
     #[arg(long, value_name = "DEVICE", default_value = "default")]
@@ -51,6 +54,9 @@ pub struct Args {
     /// Join the end to the beginning, and play until stopped
     #[arg(long = "loop")]
     looping: bool,
+    /// For each output channel, the channels that it plays: 2,1 or 1+3,2+4; 0 is silence; or mono or stereo
+    #[arg(long, value_name = "CHANNELS")]
+    map: Option<ChannelMap>,
     #[command(flatten)]
     sound: SoundArgs,
 }
@@ -59,6 +65,7 @@ pub fn run(args: Args) -> Outcome {
     let cancelled = cancel_flag();
     let player = Player::start(PlayerOptions {
         path: args.file.clone(),
+        raw: args.sound.raw_input,
         to: args.to,
         speed: args.speed,
         start_s: args.start.map(|start| start.as_secs_f64()),
@@ -66,27 +73,28 @@ pub fn run(args: Args) -> Outcome {
         quality: args.sound.quality,
         phase: args.sound.phase,
         buffer_frames: args.sound.buffer,
-        map: args.sound.map.unwrap_or_default(),
+        map: args.map.unwrap_or_default(),
+        service: args.sound.service(),
     });
     let (mut line, mut stopwatch) = (StatusLine::new(true), Stopwatch::default());
     let (mut is_announced, mut keyboard) = (false, None);
     while !cancelled.load(Relaxed) {
         let status = player.status();
-        let elapsed = stopwatch.elapsed(status.output.is_some());
+        let elapsed = stopwatch.elapsed(status.output.is_some() || matches!(status.state, State::Waiting(_)));
         if status.state.is_over() || elapsed.zip(args.sound.duration).is_some_and(|(now, end)| now >= end) {
             break;
         }
         if let (false, State::Running, Some(output)) = (is_announced, &status.state, &status.output) {
-            line.say([format!(
+            line.say(&format!(
                 "playing {} on {} ({} Hz)",
                 printable_path(&args.file),
                 output.id,
                 output.format.rate_hz
-            )]);
+            ));
             (is_announced, keyboard) = (true, Keyboard::open());
-            line.say(keyboard.as_ref().map(|_| KEYS.to_owned()));
+            keyboard.iter().for_each(|_| line.say(KEYS));
         }
-        line.say(player.take_notices());
+        line.tell(player.take_notices());
         line.draw(|| summary(&status));
         match keyboard.as_ref().and_then(Keyboard::pressed) {
             Some(key) if is_quit(key) => break,
@@ -96,10 +104,18 @@ pub fn run(args: Args) -> Outcome {
     }
     drop(keyboard);
     player.stop();
-    await_stop(|| player.status().state);
-    line.say(player.take_notices());
+    let stopped = Instant::now();
+    while player.status().state.is_live() && stopped.elapsed() < STOP_WITHIN {
+        thread::sleep(TICK / 4);
+    }
+    line.tell(player.take_notices());
     line.clear();
-    outcome(&player.status().state)
+    let status = player.status();
+    outcome(&status.state)?;
+    if status.output.is_none() && !cancelled.load(Relaxed) {
+        return Err(Failure::Failed("nothing was played".to_owned()));
+    }
+    Ok(())
 }
 
 /// The terminal, passing on each key as it is pressed, until this is dropped.

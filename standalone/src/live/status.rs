@@ -1,6 +1,16 @@
 //! What the bridge and the player both report.
 
-use super::{Endpoint, Error};
+use super::device::Endpoint;
+use super::error::Error;
+
+/// Something that has happened.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Notice {
+    /// In words, which are not yet safe for a terminal.
+    pub text: String,
+    /// A dropout is also counted in the status, so only a log needs its words.
+    pub is_dropout: bool,
+}
 
 /// What a bridge or a player is doing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,6 +57,6 @@ impl State {
 impl Endpoint {
     /// A meter must not hold its last reading while the device is away.
     pub(super) fn during(self, state: &State) -> Self {
-        Self { peak: if state.is_live() { self.peak } else { 0.0 }, ..self }
+        if state.is_live() { self } else { self.with_peak(0.0) }
     }
 }

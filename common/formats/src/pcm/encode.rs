@@ -56,6 +56,13 @@ impl PcmEncoder {
         Ok(())
     }
 
+    pub fn state_length(&self, frames: u64, sink: &mut Sink) -> Result<()> {
+        if let Some(envelope) = self.envelope.as_ref().filter(|_| !sink.is_pipe()) {
+            sink.rewrite_start(&envelope.header(Some(frames))?)?;
+        }
+        Ok(())
+    }
+
     pub fn finish(self, spec: &OutputSpec, frames: u64, sink: &mut Sink) -> Result<()> {
         let Some(envelope) = self.envelope else { return Ok(()) };
         let length_is_stated = !sink.is_pipe() || spec.frames == Some(frames);

@@ -1,20 +1,28 @@
-//! The Bridge page: two devices, their levels, and the drift and latency between them.
+//! The Bridge page: sources and destinations, their levels, and the drift and latency between them.
 
+mod ends;
 mod history;
+mod route;
+#[cfg(test)]
+mod tests;
 
 use eframe::egui::{Color32, Context, Rect, Ui};
-use resinc_look::{CONTROL_HEIGHT, Meter, caption, color};
+use resinc_look::{CONTROL_HEIGHT, color, toggle};
 
+use self::ends::Ends;
 use self::history::History;
 use super::controls::{
-    GAP, LIVE_REPAINT, bar, card, choice, level, main_action, message, split_across, split_down, text, title,
+    GAP, LIVE_REPAINT, bar, card, choice, main_action, message, split_across, split_down, text, title,
 };
-use super::devices::{Devices, format_line};
+use super::devices::{Devices, latest_news};
 use super::settings::BridgeSettings;
 use super::words;
-use crate::live::{Bridge, BridgeOptions, BridgeStatus, Direction, State};
+use crate::live::{Bridge, BridgeStatus, State};
 use crate::text::printable;
+use crate::units::clock;
 
+/// With less room than this for each, the plots stand side by side.
+const LEAST_PLOT_HEIGHT: f32 = 150.0;
 const LATENCIES_MS: &[(&str, Option<f64>)] = &[
     ("Auto", None),
     ("10", Some(10.0)),
@@ -31,7 +39,7 @@ pub struct BridgePage {
     /// The last that any bridge reported.
     status: Option<BridgeStatus>,
     notice: String,
-    meters: [Meter; 2],
+    ends: Ends,
     drift: History,
     latency: History,
 }
@@ -39,18 +47,13 @@ pub struct BridgePage {
 impl BridgePage {
     pub fn new(settings: BridgeSettings) -> Self {
         Self {
-            settings,
+            settings: route::with_lists(settings),
             bridge: None,
             status: None,
             notice: String::new(),
-            meters: Default::default(),
-            drift: History::new(
-                "Clock drift, above zero when the input runs fast",
-                " ppm",
-                color::AMBER,
-                20.0,
-            ),
-            latency: History::new("Latency from input to output", " ms", color::TEAL, 4.0),
+            ends: Ends::default(),
+            drift: History::new("Drift, above zero when the input runs fast", " ppm", color::AMBER, 20.0),
+            latency: History::new("Latency from capture to hearing", " ms", color::TEAL, 4.0),
         }
     }
 
@@ -59,14 +62,24 @@ impl BridgePage {
         let Some(bridge) = &self.bridge else { return };
         context.request_repaint_after(LIVE_REPAINT);
         let status = self.status.insert(bridge.status());
-        if let Some(notice) = bridge.take_notices().pop() {
-            self.notice = words::plain(&notice);
+        if let Some(notice) = latest_news(bridge.take_notices()) {
+            self.notice = notice;
         }
         let (now_s, is_measured) = (context.input(|input| input.time), status.state == State::Running);
-        self.drift.record(now_s, status.drift_ppm.filter(|_| is_measured));
-        self.latency.record(now_s, status.latency_ms.filter(|_| is_measured));
+        // A recording keeps its first input's time, so there it is the next input's drift that says something.
+        let is_only_recording = status.outputs.iter().all(|output| output.recorded_seconds.is_some());
+        let drift_ppm =
+            status.inputs.get(1).filter(|_| is_only_recording).map_or(status.drift_ppm, |it| it.drift_ppm);
+        self.drift.record(now_s, drift_ppm.filter(|_| is_measured));
+        self.latency.record(now_s, status.total_latency_ms.filter(|_| is_measured));
         if status.state.is_over() {
-            (self.bridge, self.meters, self.notice) = Default::default();
+            let mut recordings =
+                status.outputs.iter().filter_map(|it| Some((it.recorded_seconds?, &it.name)));
+            let recorded = |(seconds, name): (f64, &String)| {
+                format!("Recorded {} in {}", clock(seconds, 1), printable(name))
+            };
+            (self.bridge, self.notice) =
+                (None, recordings.find(|it| it.0 > 0.0).map(recorded).unwrap_or_default());
         }
     }
 
@@ -75,63 +88,53 @@ impl BridgePage {
     }
 
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, devices: &mut Devices) {
-        let (ends, rest) = split_down(rect, 110.0);
+        let before = self.settings.clone();
+        let BridgeSettings { inputs, outputs, input, output, .. } = &mut self.settings;
+        let (ends, rest) = split_down(rect, ends::height(inputs.len().max(outputs.len())));
         let (plots, footer) = split_down(rest, -(CONTROL_HEIGHT + 26.0));
-        let (input, output) = split_across(ends, (ends.width() - GAP) / 2.0);
-        let (drift, latency) = split_down(plots, ((plots.height() - GAP) / 2.0).round());
-        card(ui, input, |ui| self.end(ui, devices, Direction::Input));
-        card(ui, output, |ui| self.end(ui, devices, Direction::Output));
+        let (from, to) = split_across(ends, (ends.width() - GAP) / 2.0);
+        let status = self.status.as_ref().filter(|_| self.bridge.is_some());
+        card(ui, from, |ui| self.ends.sources(ui, inputs, devices, status));
+        card(ui, to, |ui| self.ends.destinations(ui, outputs, devices, status));
+        (*input, *output) = (inputs[0].device.clone(), outputs[0].device.clone());
+        if self.settings != before {
+            self.status = None;
+        }
+
+        let (drift, latency) = match plots.height() < 2.0 * LEAST_PLOT_HEIGHT {
+            true => split_across(plots, (plots.width() - GAP) / 2.0),
+            false => split_down(plots, ((plots.height() - GAP) / 2.0).round()),
+        };
         self.drift.show(ui, drift);
         self.latency.show(ui, latency);
         card(ui, footer, |ui| self.footer(ui, devices));
     }
 
-    fn end(&mut self, ui: &mut Ui, devices: &mut Devices, direction: Direction) {
-        let status = self.status.as_ref().filter(|_| self.bridge.is_some());
-        let (heading, name, id, open) = match direction {
-            Direction::Input => {
-                ("From", "Input device", &mut self.settings.input, status.map(|it| &it.input))
-            }
-            Direction::Output => {
-                ("To", "Output device", &mut self.settings.output, status.map(|it| &it.output))
-            }
-        };
-        let open = open.and_then(Option::as_ref);
-        let format = format_line(open, devices.find(id.as_deref(), direction));
-        bar(ui, 16.0, |ui| _ = text(ui, &format, color::MUTED), |ui| _ = caption(ui, heading, color::TEAL));
-        let is_changed =
-            ui.add_enabled_ui(self.bridge.is_none(), |ui| devices.menu(ui, name, id, direction)).inner;
-        level(ui, &mut self.meters[direction as usize], open.map_or(0.0, |open| open.peak));
-        if is_changed {
-            self.status = None;
-        }
-    }
-
     fn footer(&mut self, ui: &mut Ui, devices: &Devices) {
-        let from = devices.find(self.settings.input.as_deref(), Direction::Input);
-        let ends = from.zip(devices.find(self.settings.output.as_deref(), Direction::Output));
-        let (state, state_color, detail) = self.state(ends.is_some());
+        let options = route::options(&self.settings, devices, self.ends.chosen_file.as_deref());
+        let (state, state_color, detail) = self.state(options.as_ref().err());
         let controls = |ui: &mut Ui| {
             if let Some(bridge) = &self.bridge {
                 if main_action(ui, true, "Stop", color::RED) {
                     bridge.stop();
                 }
-            } else if main_action(ui, ends.is_some(), "Start", color::AMBER)
-                && let Some((from, to)) = ends
+            } else if main_action(ui, options.is_ok(), "Start", color::AMBER)
+                && let Ok(options) = options
             {
-                let (from, to, latency_ms) = (from.id.clone(), to.id.clone(), self.settings.latency_ms);
-                self.bridge =
-                    Some(Bridge::start(BridgeOptions { from, to, latency_ms, ..Default::default() }));
+                (self.bridge, self.ends.chosen_file) = (Some(Bridge::start(options)), None);
                 self.notice.clear();
                 self.drift.clear();
                 self.latency.clear();
                 ui.ctx().request_repaint();
             }
             ui.add_enabled_ui(self.bridge.is_none(), |ui| {
-                choice(ui, &mut self.settings.latency_ms, LATENCIES_MS)
+                choice(ui, &mut self.settings.latency_ms, LATENCIES_MS);
+                text(ui, "Latency, ms", color::MUTED)
+                    .on_hover_text("From capture to hearing. Auto is the least that gives no dropouts.");
+                let follow = toggle(ui, "Follow default", self.settings.follows_default, color::TEAL);
+                let hint = "Move to another device when the system's default changes.";
+                self.settings.follows_default ^= follow.on_hover_text(hint).clicked();
             });
-            text(ui, "Latency, ms", color::MUTED)
-                .on_hover_text("Auto starts low, and rises until dropouts stop.");
         };
         bar(ui, CONTROL_HEIGHT, controls, |ui| {
             title(ui, state, 13.0, state_color);
@@ -140,24 +143,33 @@ impl BridgePage {
     }
 
     /// A word for what the bridge is doing, its colour, and more about it.
-    fn state(&self, has_devices: bool) -> (&'static str, Color32, String) {
+    fn state(&self, obstacle: Option<&String>) -> (&'static str, Color32, String) {
         let Some(status) = &self.status else {
-            return match has_devices {
-                true => ("Ready", color::TEXT, "Plays the input on the output, at any two rates.".into()),
-                false => ("Not ready", color::MUTED, "A bridge needs an input and an output device.".into()),
+            return match obstacle {
+                None => ("Ready", color::TEXT, "Plays or records the inputs, at any rates.".into()),
+                Some(obstacle) => ("Not ready", color::MUTED, words::plain(obstacle)),
             };
         };
-        let mut detail = words::count((status.underruns + status.overruns) as usize, "dropout");
+        let mut detail = words::count(status.dropouts() as usize, "dropout");
         if !self.notice.is_empty() {
             detail += &format!(" · {}", self.notice);
         }
         match &status.state {
-            State::Starting => ("Starting", color::TEXT, "Measuring the two clocks…".into()),
+            State::Starting => ("Starting", color::TEXT, "Measuring the clocks…".into()),
             State::Running => ("Running", color::TEAL, detail),
             State::Recovering => ("Recovering", color::AMBER, detail),
-            State::Waiting(id) => ("Waiting", color::AMBER, format!("for {} to return", printable(id))),
+            State::Waiting(id) => ("Waiting", color::AMBER, format!("for {}", printable(id))),
             State::Stopped => ("Stopped", color::MUTED, detail),
             State::Failed(error) => ("Failed", color::RED, words::plain(&error.to_string())),
+        }
+    }
+}
+
+impl Drop for BridgePage {
+    /// A window that closes completes its recordings first.
+    fn drop(&mut self) {
+        if self.settings.outputs.iter().any(|output| output.file.is_some()) {
+            self.bridge.iter().for_each(Bridge::stop_and_wait);
         }
     }
 }

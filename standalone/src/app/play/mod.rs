@@ -14,7 +14,7 @@ use super::controls::{
     text, title,
 };
 use super::convert::ConvertPage;
-use super::devices::{Devices, format_line};
+use super::devices::{Devices, format_line, latest_news};
 use super::settings::PlaySettings;
 use super::words;
 use crate::live::{Direction, Player, PlayerOptions, PlayerStatus, State};
@@ -68,8 +68,7 @@ impl PlayPage {
         let Some(player) = &self.player else { return };
         context.request_repaint_after(LIVE_REPAINT);
         self.status = player.status();
-        self.message =
-            player.take_notices().pop().map_or(self.message.clone(), |notice| words::plain(&notice));
+        self.message = latest_news(player.take_notices()).unwrap_or_else(|| self.message.clone());
         match &self.status.state {
             State::Starting => {}
             State::Stopped => self.stop(),

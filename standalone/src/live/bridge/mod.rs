@@ -1,31 +1,37 @@
-//! Joins two devices that do not share a clock.
+//! Joins sources and destinations that do not share a clock.
 //!
 //! | module | job |
 //! |---|---|
-//! | `interface` | the options and the status |
-//! | `clock` | a device's clock, from the times of its callbacks |
-//! | `target` | the latency to aim for |
-//! | `controller` | where in the input to play, and how fast |
-//! | `link` | the two callbacks, the ring between them, and the resampler |
-//! | `job` | opens the devices and reads the gauges |
+//! | `options`, `status` | what is asked for, and what is reported |
+//! | `route` | the thread that opens the ends, and links each source to each destination |
+//! | `ends` | sources and destinations: devices, pipes and files |
+//! | `tally`, `news` | dropouts counted from the gauges; changes of latency, in words |
+//! | `sound` | the callbacks, and the rings and resamplers between them |
+//! | `timing` | the clocks, and the controllers that follow them |
 //! | `simulation` | tests on simulated clocks |
 
-mod clock;
-mod controller;
-mod interface;
-mod job;
-mod link;
+mod ends;
+mod news;
+mod options;
+mod route;
 #[cfg(test)]
 mod simulation;
-mod target;
+mod sound;
+mod status;
+mod tally;
+mod timing;
 
 use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
 
-pub use self::interface::{BridgeOptions, BridgeStatus};
-use self::job::BridgeJob;
-pub use self::target::LATENCIES_MS;
-use super::Direction;
-use super::session::{self, Board};
+pub use self::options::{BridgeOptions, DestinationOptions, Place, SourceOptions};
+pub use self::status::{BridgeStatus, DestinationStatus, SourceStatus};
+use super::board::{Board, TICK};
+use super::status::Notice;
+
+/// Longer than every fade and a recording's last second. After this, a device or a disk that hangs is left behind.
+const STOP_WITHIN: Duration = Duration::from_secs(10);
 
 /// A running bridge. Dropping it stops it.
 pub struct Bridge(Arc<Board<BridgeStatus>>);
@@ -33,26 +39,32 @@ pub struct Bridge(Arc<Board<BridgeStatus>>);
 impl Bridge {
     /// Returns at once. A mistake in the options shows as [`State::Failed`](super::State::Failed).
     pub fn start(options: BridgeOptions) -> Self {
-        let wanted = vec![(options.from.clone(), Direction::Input), (options.to.clone(), Direction::Output)];
-        Self(session::spawn(wanted, || BridgeJob::new(options)))
+        Self(Board::spawn(move |board| route::run(&options, board)))
     }
 
     /// A copy of the latest status, cheap enough for every frame of a window.
     pub fn status(&self) -> BridgeStatus {
         let state = self.0.state().clone();
-        let status = self.0.status().clone();
-        let [input, output] = [status.input, status.output].map(|end| end.map(|end| end.during(&state)));
-        BridgeStatus { state, input, output, ..status }
+        BridgeStatus { state, ..self.0.status().clone() }
     }
 
-    /// What has happened since the last call, in words. They are not yet safe for a terminal.
-    pub fn take_notices(&self) -> Vec<String> {
-        self.0.take_notices()
+    /// What has happened since the last call, oldest first.
+    pub fn take_notices(&self) -> Vec<Notice> {
+        self.0.notices.take()
     }
 
-    /// Begins to fade out and close the devices. The state is [`State::Stopped`](super::State::Stopped) when that is done.
+    /// Begins to fade out, close the devices and complete the files. The state is over when that is done.
     pub fn stop(&self) {
         self.0.stop();
+    }
+
+    /// Stops, and waits until that is done. A program that ends sooner leaves its recordings short.
+    pub fn stop_and_wait(&self) {
+        self.stop();
+        let began = Instant::now();
+        while !self.0.state().is_over() && began.elapsed() < STOP_WITHIN {
+            thread::sleep(TICK / 2);
+        }
     }
 }
 

@@ -1,21 +1,48 @@
 //! What every device callback does around its real work. Nothing here locks, allocates or prints.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock};
+use std::time::Instant;
 
 use resinc_signal::fader::Fader;
 
+use super::description::{Direction, Endpoint, Format};
 use super::health::Health;
+use super::priority;
 use super::samples::Codec;
-use super::{Direction, Format};
-use crate::live::Endpoint;
 
-const PEAK_FALL_DB_PER_S: f32 = 40.0;
+/// The time on the one clock that all callbacks read, because each stream's own timestamps have their own origin.
+/// The first call sets the origin, and comes before any stream opens.
+pub fn now_s() -> f64 {
+    static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
+    ORIGIN.elapsed().as_secs_f64()
+}
+
+/// When a block is handled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment {
+    pub now_s: f64,
+    /// When, by the host's account, the block's first frame was captured or will be heard.
+    pub converter_s: Option<f64>,
+    /// Frames that an output has asked for, and that are kept from it so that its queue stays short.
+    pub withheld_frames: u32,
+}
+
+impl Moment {
+    pub fn now(converter_s: Option<f64>) -> Self {
+        Self { now_s: now_s(), converter_s, withheld_frames: 0 }
+    }
+
+    /// For the next part of a block.
+    fn pass(&mut self, frames: usize, rate_hz: u32) {
+        self.converter_s = self.converter_s.map(|time_s| time_s + frames as f64 / f64::from(rate_hz));
+    }
+}
 
 /// Takes whole interleaved frames.
-pub type Take = Box<dyn FnMut(&[f32]) + Send>;
+pub type Take = Box<dyn FnMut(Moment, &[f32]) + Send>;
 /// Fills whole interleaved frames.
-pub type Fill = Box<dyn FnMut(&mut [f32]) + Send>;
+pub type Fill = Box<dyn FnMut(Moment, &mut [f32]) + Send>;
 
 pub enum Callback {
     Capture(Capture),
@@ -28,18 +55,15 @@ impl Callback {
     }
 }
 
-/// A callback that is larger than this is worked in parts.
-fn scratch(endpoint: &Endpoint, channels: usize) -> Vec<f32> {
-    vec![0.0; channels * (4 * endpoint.buffer_frames as usize).max(4096)]
+fn codec(endpoint: &Endpoint) -> Codec {
+    Codec::new(endpoint.format.sample_format).packed(endpoint.is_packed)
 }
 
-fn meter(health: &Health, samples: &[f32], frames: usize, rate_hz: u32) {
-    let fall = 10f32.powf(-PEAK_FALL_DB_PER_S / 20.0 * frames as f32 / rate_hz as f32);
-    // `max` passes over a NaN, which is right here: the engine reads one as silence.
-    let peak = samples.iter().fold(health.peak.load(Relaxed) * fall, |peak, sample| peak.max(sample.abs()));
-    // The limits keep infinity and denormals out of the meter.
-    health.peak.store(if peak < 1e-9 { 0.0 } else { peak.min(1e3) }, Relaxed);
-    health.note_frames(frames);
+/// Only a thread itself can be sure to reach its own priority, so its callback asks.
+fn see_to_priority(health: &Health) {
+    if health.wants_priority.swap(false, Relaxed) {
+        health.priority_error.store(priority::raise().err().unwrap_or(0), Relaxed);
+    }
 }
 
 pub struct Capture {
@@ -55,11 +79,12 @@ pub struct Capture {
 impl Capture {
     pub fn new(endpoint: &Endpoint, take: Take, health: Arc<Health>) -> Self {
         let format = endpoint.format;
-        let (codec, scratch) = (Codec::new(format.sample_format), scratch(endpoint, format.channels));
+        let (codec, scratch) = (codec(endpoint), vec![0.0; endpoint.most_frames() * format.channels]);
         Self { format, codec, scratch, samples_held: 0, take, health }
     }
 
-    pub fn run(&mut self, bytes: &[u8]) {
+    pub fn run(&mut self, mut moment: Moment, bytes: &[u8]) {
+        see_to_priority(&self.health);
         let mut words = bytes.chunks_exact(self.codec.sample_bytes());
         while words.len() > 0 && !self.health.has_failed() {
             for (sample, word) in self.scratch[self.samples_held..].iter_mut().zip(&mut words) {
@@ -68,8 +93,9 @@ impl Capture {
             }
             let frames = self.samples_held / self.format.channels;
             let whole = frames * self.format.channels;
-            (self.take)(&self.scratch[..whole]);
-            meter(&self.health, &self.scratch[..whole], frames, self.format.rate_hz);
+            (self.take)(moment, &self.scratch[..whole]);
+            self.health.note_block(&self.scratch[..whole], frames, self.format.rate_hz);
+            moment.pass(frames, self.format.rate_hz);
             self.scratch.copy_within(whole..self.samples_held, 0);
             self.samples_held -= whole;
         }
@@ -90,20 +116,28 @@ pub struct Playback {
 impl Playback {
     pub fn new(endpoint: &Endpoint, filled_channels: usize, fill: Fill, health: Arc<Health>) -> Self {
         let format = endpoint.format;
-        let (codec, fader) =
-            (Codec::new(format.sample_format), Fader::new(filled_channels, format.rate_hz).open());
+        let (codec, fader) = (codec(endpoint), Fader::new(filled_channels, format.rate_hz).open());
         Self {
             format,
             codec,
             filled_channels,
-            scratch: scratch(endpoint, filled_channels),
+            scratch: vec![0.0; endpoint.most_frames() * filled_channels],
             fill,
             fader,
             health,
         }
     }
 
-    pub fn run(&mut self, bytes: &mut [u8]) {
+    /// The device has played silence for want of sound, so what comes next must fade in.
+    #[cfg(target_os = "linux")]
+    pub fn ran_dry(&mut self) {
+        while !self.fader.is_closed() {
+            self.fader.fade_out(&mut self.scratch[..self.filled_channels]);
+        }
+    }
+
+    pub fn run(&mut self, mut moment: Moment, bytes: &mut [u8]) {
+        see_to_priority(&self.health);
         let sample_bytes = self.codec.sample_bytes();
         let frame_bytes = sample_bytes * self.format.channels;
         for part in bytes.chunks_mut(self.scratch.len() / self.filled_channels * frame_bytes) {
@@ -113,15 +147,16 @@ impl Playback {
                 self.fader.apply(block, 0);
             } else if self.health.is_fading.load(Relaxed) {
                 if !self.fader.is_closed() {
-                    (self.fill)(block);
+                    (self.fill)(moment, block);
                 }
                 self.fader.fade_out(block);
                 self.health.frames_since_fade.fetch_add(frames as u64, Relaxed);
             } else {
-                (self.fill)(block);
+                (self.fill)(moment, block);
                 self.fader.apply(block, frames);
             }
-            meter(&self.health, block, frames, self.format.rate_hz);
+            self.health.note_block(block, frames, self.format.rate_hz);
+            moment.pass(frames, self.format.rate_hz);
             for (frame, samples) in
                 part.chunks_exact_mut(frame_bytes).zip(block.chunks_exact(self.filled_channels))
             {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, AtomicU64};
 use std::thread;
 use std::time::Duration;
 
@@ -10,10 +10,17 @@ use atomic_float::AtomicF32;
 
 /// ALSA reports some dead devices as an endless run of errors, thousands a second.
 const MOST_XRUNS_IN_A_ROW: u64 = 100;
+const PEAK_FALL_DB_PER_S: f32 = 40.0;
 
 #[derive(Default)]
 pub struct Health {
     pub peak: AtomicF32,
+    pub must_close: AtomicBool,
+    /// The buffer's size, which the owner may change on a sound server.
+    pub buffer_frames: AtomicU32,
+    /// The next callback asks for real-time priority, and leaves the system's error number if it is refused.
+    pub wants_priority: AtomicBool,
+    pub priority_error: AtomicI32,
     pub is_fading: AtomicBool,
     pub frames_since_fade: AtomicU64,
     pub frames: AtomicU64,
@@ -23,7 +30,13 @@ pub struct Health {
 }
 
 impl Health {
-    pub fn note_frames(&self, frames: usize) {
+    /// Counts and meters a block.
+    pub fn note_block(&self, samples: &[f32], frames: usize, rate_hz: u32) {
+        let fall = 10f32.powf(-PEAK_FALL_DB_PER_S / 20.0 * frames as f32 / rate_hz as f32);
+        // `max` passes over a NaN, which is right here: the engine reads one as silence.
+        let peak = samples.iter().fold(self.peak.load(Relaxed) * fall, |peak, sample| peak.max(sample.abs()));
+        // The limits keep infinity and denormals out of the meter.
+        self.peak.store(if peak < 1e-9 { 0.0 } else { peak.min(1e3) }, Relaxed);
         self.frames.fetch_add(frames as u64, Relaxed);
         self.xruns_in_a_row.store(0, Relaxed);
     }
@@ -40,6 +53,11 @@ impl Health {
 
     pub fn fail(&self, error: cpal::Error) {
         let _ = self.failure.set(error);
+    }
+
+    /// Whether the stream is still wanted, and still works.
+    pub fn is_open(&self) -> bool {
+        !self.must_close.load(Relaxed) && !self.has_failed()
     }
 
     pub fn has_failed(&self) -> bool {

@@ -6,6 +6,7 @@ use resinc_signal::dither::Tpdf;
 /// Converts one sample format.
 pub struct Codec {
     format: SampleFormat,
+    sample_bytes: usize,
     bits: u32,
     full_scale: f64,
     /// The top bit, which is all that tells an unsigned sample from a signed one.
@@ -18,17 +19,24 @@ impl Codec {
         let bits = format.bits_per_sample();
         let top_bit = 1u64 << (bits - 1);
         let unsigned_bit = if format.is_uint() { top_bit } else { 0 };
-        Self { format, bits, full_scale: top_bit as f64, unsigned_bit, dither: Tpdf::default() }
+        let sample_bytes = format.sample_size();
+        Self { format, sample_bytes, bits, full_scale: top_bit as f64, unsigned_bit, dither: Tpdf::default() }
+    }
+
+    /// A packed sample has no padding, and is little-endian on any machine.
+    pub fn packed(self, is_packed: bool) -> Self {
+        Self { sample_bytes: if is_packed { 3 } else { self.sample_bytes }, ..self }
     }
 
     pub fn sample_bytes(&self) -> usize {
-        self.format.sample_size()
+        self.sample_bytes
     }
 
     pub fn decode(&self, bytes: &[u8]) -> f32 {
         let word = match *bytes {
             [a] => a.into(),
             [a, b] => u16::from_ne_bytes([a, b]).into(),
+            [a, b, c] => u32::from_le_bytes([a, b, c, 0]).into(),
             [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
             _ => u64::from_ne_bytes(bytes.try_into().unwrap_or_default()),
         };
@@ -56,6 +64,7 @@ impl Codec {
         match bytes.len() {
             1 => bytes[0] = word as u8,
             2 => bytes.copy_from_slice(&(word as u16).to_ne_bytes()),
+            3 => bytes.copy_from_slice(&word.to_le_bytes()[..3]),
             4 => bytes.copy_from_slice(&(word as u32).to_ne_bytes()),
             _ => bytes.copy_from_slice(&word.to_ne_bytes()),
         }
@@ -91,6 +100,9 @@ mod tests {
         assert_eq!(Codec::new(U8).decode(&[0x40]), -0.5);
         assert_eq!(Codec::new(I16).decode(&0x4000i16.to_ne_bytes()), 0.5);
         assert_eq!(Codec::new(I24).decode(&0x00c0_0000u32.to_ne_bytes()), -0.5);
+        let mut packed = Codec::new(I24).packed(true);
+        assert_eq!(packed.decode(&[0, 0, 0xc0]), -0.5);
+        assert_eq!(through(&mut packed, -3.0 / 8_388_608.0), -3.0 / 8_388_608.0);
     }
 
     #[test]

@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::callback::{Callback, Capture, Fill, Playback, Take};
+use super::callback::{Callback, Capture, Fill, Playback, Take, now_s};
+use super::description::{Direction, Endpoint};
 use super::health::Health;
-use super::{Direction, hosts};
-use crate::live::{Endpoint, Error};
+use super::{hosts, priority};
+use crate::live::error::Error;
 
-const CHECK_EVERY: Duration = Duration::from_millis(100);
 /// A stream with no callback for this long, and a few buffers, has stopped.
 const SILENCE: Duration = Duration::from_secs(3);
+/// A digital input may run at 192 kHz while it claims 32, but no clock is further out than this.
+const FASTEST_PACE: u32 = 8;
+/// A stream that has kept time for this long is taken to work.
+const SETTLING: Duration = Duration::from_millis(300);
 
 /// A stream that is opening or running. Dropping it closes it, without waiting.
 pub struct Stream {
@@ -23,8 +26,6 @@ pub struct Stream {
     opened: Instant,
     /// The frame count when it last changed.
     progress: (u64, Instant),
-    /// The thread closes the stream when this is dropped.
-    keep_open: mpsc::Sender<()>,
     thread: JoinHandle<()>,
 }
 
@@ -45,18 +46,15 @@ impl Stream {
     }
 
     fn open(callback: Callback, endpoint: Endpoint, health: Arc<Health>) -> Self {
-        let (keep_open, closing) = mpsc::channel();
+        // No callback may be the first to read the clock.
+        now_s();
+        health.buffer_frames.store(endpoint.buffer_frames, Relaxed);
         let (direction, opened) = (callback.direction(), Instant::now());
         let thread = thread::spawn({
             let (endpoint, health) = (endpoint.clone(), health.clone());
-            move || {
-                let wait = || closing.recv_timeout(CHECK_EVERY) == Err(RecvTimeoutError::Timeout);
-                if let Err(error) = run(&endpoint, callback, &health, wait) {
-                    health.fail(error);
-                }
-            }
+            move || run(&endpoint, callback, &health).unwrap_or_else(|error| health.fail(error))
         });
-        Self { endpoint, direction, health, opened, progress: (0, opened), keep_open, thread }
+        Self { endpoint, direction, health, opened, progress: (0, opened), thread }
     }
 
     pub fn id(&self) -> &str {
@@ -64,7 +62,25 @@ impl Stream {
     }
 
     pub fn endpoint(&self) -> Endpoint {
-        Endpoint { peak: self.health.peak.load(Relaxed), ..self.endpoint.clone() }
+        let (peak, buffer_frames) = (self.health.peak.load(Relaxed), self.health.buffer_frames.load(Relaxed));
+        Endpoint { peak, buffer_frames, ..self.endpoint.clone() }
+    }
+
+    /// Changes the buffer's size with no gap, if this stream can.
+    pub fn resize(&self, buffer_frames: u32) -> bool {
+        let Endpoint { buffer_frames: least, largest_buffer_frames: most, .. } = self.endpoint;
+        if least < most {
+            self.health.buffer_frames.store(buffer_frames.clamp(least, most), Relaxed);
+        }
+        least < most
+    }
+
+    pub fn ask_for_priority(&self) {
+        self.health.wants_priority.store(true, Relaxed);
+    }
+
+    pub fn priority_refusal(&self) -> Option<String> {
+        Some(self.health.priority_error.load(Relaxed)).filter(|&code| code != 0).map(priority::explain)
     }
 
     /// How often the host has said that it dropped frames.
@@ -81,7 +97,7 @@ impl Stream {
         if let Some(failure) = self.health.failure.get() {
             return Err(Error::device(self.id(), failure));
         }
-        if self.duration_of(frames) > self.opened.elapsed().mul_f64(1.1) + 10 * self.buffer() + SILENCE {
+        if self.duration_of(frames) > self.opened.elapsed() * FASTEST_PACE + 10 * self.buffer() + SILENCE {
             return Err(Error::device(self.id(), "it has no clock, and runs as fast as it can"));
         }
         Ok(())
@@ -95,25 +111,27 @@ impl Stream {
         self.progress.1.elapsed() > SILENCE + 4 * self.buffer()
     }
 
-    /// Fades the outputs, lets the fades be heard, and closes the streams. It waits only briefly for each step.
-    pub fn close_all(streams: Vec<Self>) {
-        for stream in streams.iter().filter(|stream| stream.direction == Direction::Output) {
-            stream.health.is_fading.store(true, Relaxed);
-            let unheard = 2 * stream.buffer() + Duration::from_millis(60);
-            let is_heard = || stream.duration_of(stream.health.frames_since_fade.load(Relaxed)) > unheard;
-            wait_until(unheard + CHECK_EVERY, || is_heard() || stream.health.has_failed());
+    /// Whether it has passed sound for a while, and no faster than a clock would.
+    pub fn has_settled(&self) -> bool {
+        let (passed, age) = (self.duration_of(self.progress.0), self.progress.1 - self.opened);
+        passed.min(age) > SETTLING && passed < FASTEST_PACE * age + 10 * self.buffer()
+    }
+
+    /// Fades an output, lets the fade be heard, and closes the stream. It waits only briefly for each step.
+    pub fn close(self) {
+        if self.direction == Direction::Output && self.has_started() {
+            self.health.is_fading.store(true, Relaxed);
+            let unheard = 2 * self.buffer() + Duration::from_millis(60);
+            let is_heard = || self.duration_of(self.health.frames_since_fade.load(Relaxed)) > unheard;
+            wait_until(unheard + Duration::from_millis(100), || is_heard() || self.health.has_failed());
         }
         // A device that only one program can hold must be free before it is opened again.
-        let release = |stream: Self| {
-            drop(stream.keep_open);
-            stream.thread
-        };
-        let threads: Vec<_> = streams.into_iter().map(release).collect();
-        wait_until(3 * CHECK_EVERY, || threads.iter().all(JoinHandle::is_finished));
+        self.health.must_close.store(true, Relaxed);
+        wait_until(Duration::from_millis(300), || self.thread.is_finished());
     }
 
     fn buffer(&self) -> Duration {
-        self.duration_of(self.endpoint.buffer_frames.into())
+        self.duration_of(self.health.buffer_frames.load(Relaxed).into())
     }
 
     fn duration_of(&self, frames: u64) -> Duration {
@@ -121,17 +139,24 @@ impl Stream {
     }
 }
 
-fn run(
-    endpoint: &Endpoint,
-    callback: Callback,
-    health: &Arc<Health>,
-    wait: impl Fn() -> bool,
-) -> Result<(), cpal::Error> {
-    #[cfg(target_os = "linux")]
-    if super::host_of(&endpoint.id) == super::pulse::HOST {
-        return super::pulse::run(endpoint, callback, health, wait).map_err(super::pulse::in_plain_words);
+impl Drop for Stream {
+    fn drop(&mut self) {
+        self.health.must_close.store(true, Relaxed);
     }
-    hosts::run(endpoint, callback, health.clone(), wait)
+}
+
+fn run(endpoint: &Endpoint, callback: Callback, health: &Arc<Health>) -> Result<(), cpal::Error> {
+    #[cfg(target_os = "linux")]
+    {
+        let in_words = |words: String| cpal::Error::with_message(cpal::ErrorKind::BackendError, words);
+        if super::description::host_of(&endpoint.id) == super::description::SERVER_HOST {
+            return super::pulse::run(endpoint, callback, health)
+                .map_err(|error| in_words(error.to_string()));
+        } else if endpoint.is_packed {
+            return super::alsa::run(endpoint, callback, health).map_err(|error| in_words(error.to_string()));
+        }
+    }
+    hosts::run(endpoint, callback, health)
 }
 
 fn wait_until(limit: Duration, is_done: impl Fn() -> bool) {

@@ -103,6 +103,13 @@ impl Deck {
         is_outside && !track.looping || length_frames == 0.0
     }
 
+    /// Whether the track has all that the next block will read.
+    pub fn can_render(&self, track: &mut Track) -> bool {
+        let reach_frames =
+            MAX_SPEED * self.step * BLOCK_FRAMES as f64 + self.tape.lookahead_frames(MAX_SPEED) as f64;
+        track.has_reached((self.head.position() + reach_frames) as i64 + READ_FRAMES as i64)
+    }
+
     /// Renders up to [`BLOCK_FRAMES`]. A stopped head would hold one value, so speed 0 fades out as a pause does.
     pub fn render(&mut self, track: &mut Track, block: &mut [f32], is_paused: bool) -> Result<()> {
         let is_silent = is_paused || (self.speed == 0.0 && self.head.speed() == 0.0);

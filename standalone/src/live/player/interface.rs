@@ -4,13 +4,16 @@ use std::path::PathBuf;
 
 use resinc_engine::{Phase, Quality};
 
-use crate::live::{ChannelMap, Endpoint, State};
+use crate::formats::RawLayout;
+use crate::live::{ChannelMap, Endpoint, Service, State};
 
 /// What to play, and how. [`PlayerOptions::new`] gives the defaults.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlayerOptions {
-    /// The file.
+    /// The file, a named pipe, or `-` for standard input.
     pub path: PathBuf,
+    /// The layout of samples that have no header.
+    pub raw: Option<RawLayout>,
     /// The output device: its id, a part of its id or name, or `default`.
     pub to: String,
     /// From -16 to 16. Below zero plays backwards.
@@ -27,6 +30,8 @@ pub struct PlayerOptions {
     pub buffer_frames: Option<u32>,
     /// Which of the file's channels each output channel plays.
     pub map: ChannelMap,
+    /// How the device is treated when nobody is there to help.
+    pub service: Service,
 }
 
 impl PlayerOptions {
@@ -34,6 +39,7 @@ impl PlayerOptions {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self {
             path: path.into(),
+            raw: None,
             to: "default".to_owned(),
             speed: 1.0,
             start_s: None,
@@ -42,6 +48,7 @@ impl PlayerOptions {
             phase: Phase::default(),
             buffer_frames: None,
             map: ChannelMap::default(),
+            service: Service::default(),
         }
     }
 }

@@ -3,23 +3,25 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::thread;
 
 use resinc_engine::limits::MAX_SPEED;
 use resinc_engine::{Setup, SetupError};
 use resinc_signal::fader::Fader;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
-use ringbuf::{HeapProd, HeapRb};
+use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::deck::{BLOCK_FRAMES, Deck};
+use super::interface::{Controls, PlayerOptions, PlayerStatus};
+use super::loading::{file_error, load};
 use super::track::Track;
-use super::{Controls, PlayerOptions, PlayerStatus};
-use crate::formats::{self, ReadOptions, Reader};
+use crate::formats;
+use crate::live::board::{Board, TICK, lock};
 use crate::live::buffering::Buffering;
-use crate::live::device::Stream;
-use crate::live::session::{Board, Job, Next, lock};
-use crate::live::{Device, Error};
-use crate::text::printable_path;
+use crate::live::device::{Device, Direction, Endpoint, Moment, Stream, now_s};
+use crate::live::pipe;
+use crate::live::port::{Change, Port};
+use crate::live::{Error, State, channels};
 
 const FIRST_BUFFER_S: f64 = 0.04;
 /// The ring holds three buffers, which a device may ask for at once, and this much besides.
@@ -39,76 +41,136 @@ struct Feed {
     ring: HeapProd<f32>,
     block: Vec<f32>,
     flags: Arc<Flags>,
-    underruns: u64,
+    /// How often the ring, and the device, had run dry when they were last looked at.
+    underruns: [u64; 2],
 }
 
-pub struct PlayerJob {
+struct Job<'a> {
     options: PlayerOptions,
     controls: Arc<Mutex<Controls>>,
+    board: &'a Board<PlayerStatus>,
     track: Track,
     buffering: Buffering,
     feed: Option<Feed>,
     /// The place in the file that the device has reached.
     heard_frame: f64,
-    warnings_told: usize,
-    began: Instant,
 }
 
-fn file_error(options: &PlayerOptions, error: formats::Error) -> Error {
-    Error::File { path: printable_path(&options.path), reason: error.to_string() }
-}
-
-impl PlayerJob {
-    pub fn new(options: PlayerOptions, controls: Arc<Mutex<Controls>>) -> Result<Self, Error> {
-        if !(-MAX_SPEED..=MAX_SPEED).contains(&options.speed) {
-            return Err(SetupError::Speed(options.speed.abs()).into());
+/// Plays until the file ends or the user stops it.
+pub fn run(
+    options: PlayerOptions,
+    controls: Arc<Mutex<Controls>>,
+    board: &Board<PlayerStatus>,
+) -> Result<(), Error> {
+    if !(-MAX_SPEED..=MAX_SPEED).contains(&options.speed) {
+        return Err(SetupError::Speed(options.speed.abs()).into());
+    }
+    let Some((track, heard_frame)) = load(&options, board)? else { return Ok(()) };
+    let buffering = options.buffer_frames.map_or(Buffering::automatic(FIRST_BUFFER_S), Buffering::Frames);
+    let mut port = Port::new(&options.to, Direction::Output, options.service);
+    let mut job = Job { options, controls, board, track, buffering, feed: None, heard_frame };
+    let outcome = (|| {
+        while !board.must_stop() && job.tend(&mut port)? {
+            thread::sleep(TICK);
         }
-        let open = || {
-            let mut track =
-                Track::new(Reader::open_with(&options.path, ReadOptions::with_ffmpeg(None, None))?);
-            // Fails at once on a pipe, in which a head cannot go back.
-            track.reader.seek(0)?;
-            if options.looping || options.speed < 0.0 {
-                track.measure()?;
-            }
-            let first_frame = match options.start_s {
-                Some(start_s) => track.in_file(start_s.max(0.0) * f64::from(track.reader.info().rate_hz)),
-                None if options.speed < 0.0 => track.measure()? as f64,
-                None => 0.0,
-            };
-            Ok((track, first_frame))
+        Ok(())
+    })();
+    port.close();
+    outcome
+}
+
+impl Job<'_> {
+    /// Returns whether there is more to play.
+    fn tend(&mut self, port: &mut Port) -> Result<bool, Error> {
+        let (board, was_running) = (self.board, *self.board.state() == State::Running);
+        match port.poll(&board.notices)? {
+            Some(Change::Broke) if was_running => self.count(1, port),
+            Some(Change::Found(device)) => match self.configure(&device) {
+                Ok(output) => self.open(port, device, output)?,
+                Err(error) => port.decline(error, &board.notices)?,
+            },
+            _ => {}
+        }
+        let has_started = port.stream().is_some_and(Stream::has_started);
+        *board.state() = match () {
+            () if port.is_waiting() => State::Waiting(port.name().to_owned()),
+            () if has_started => State::Running,
+            () if board.status().output.is_some() && self.heard_frame > 0.0 => State::Recovering,
+            () => State::Starting,
         };
-        let (track, heard_frame) = open().map_err(|error| file_error(&options, error))?;
-        let length_s =
-            track.length_frames().map(|frames| frames as f64 / f64::from(track.reader.info().rate_hz));
-        if let Some((start_s, length_s)) = options.start_s.zip(length_s)
-            && start_s > length_s
-            && options.speed >= 0.0
+        let Some(xruns) = port.stream().map(Stream::xruns) else { return Ok(true) };
+        self.render().map_err(|error| file_error(&self.options, error))?;
+        let length_s = self.track.length_frames().map(|frames| frames as f64 / self.file_hz());
         {
-            let reason = format!("it ends at {length_s:.2} s, before the start at {start_s} s");
-            return Err(Error::File { path: printable_path(&options.path), reason });
+            let mut status = board.status();
+            (status.output, status.length_s) = (port.endpoint(), length_s);
         }
-        let buffering =
-            options.buffer_frames.map_or(Buffering::growing_from(FIRST_BUFFER_S), Buffering::Frames);
-        Ok(Self {
-            options,
-            controls,
-            track,
-            buffering,
-            feed: None,
-            heard_frame,
-            warnings_told: 0,
-            began: Instant::now(),
-        })
+        let Some(feed) = &mut self.feed else { return Ok(true) };
+        let is_over = feed.flags.has_ended.load(Relaxed) && feed.ring.is_empty() && has_started;
+        let (starved, underruns) = (feed.flags.underruns.load(Relaxed), &mut feed.underruns);
+        let (new_starved, new_xruns) = (starved - underruns[0], xruns - underruns[1]);
+        *underruns = [starved, xruns];
+        self.count(new_starved + new_xruns, port);
+        // No buffer mends a pipe that is too slow.
+        let needs_more = new_xruns > 0 || new_starved > 0 && !self.track.is_pipe();
+        if needs_more && self.buffering.grows(now_s()) {
+            port.close();
+        }
+        Ok(!is_over)
+    }
+
+    fn count(&self, underruns: u64, port: &Port) {
+        self.board.status().underruns += underruns;
+        self.board.notices.dropouts(underruns, || format!("{} had nothing to play", port.name()));
     }
 
     fn file_hz(&self) -> f64 {
-        self.track.reader.info().rate_hz.into()
+        self.track.info.rate_hz.into()
+    }
+
+    fn configure(&self, device: &Device) -> Result<Endpoint, Error> {
+        let output = device.configure(None, self.options.map.least_output_channels(), self.buffering)?;
+        channels::routing(&self.options.map, &self.track.speakers, &output.speakers)?;
+        Ok(output)
+    }
+
+    fn open(&mut self, port: &mut Port, device: Device, output: Endpoint) -> Result<(), Error> {
+        let (PlayerOptions { quality, phase, map, .. }, device_hz) = (&self.options, output.format.rate_hz);
+        let omission = channels::omission(map, &self.track.speakers, &output.speakers);
+        omission.filter(|_| self.feed.is_none()).into_iter().for_each(|words| self.board.notices.say(words));
+        let Controls { speed, looping, .. } = self.controls();
+        let setup = Setup::new(self.track.info.rate_hz, device_hz).quality(*quality).phase(*phase);
+        let routing = channels::routing(map, &self.track.speakers, &output.speakers)?;
+        let mut deck = Deck::new(setup, self.track.info.rate_hz, device_hz, routing, speed)?;
+        self.track.looping = looping;
+        if self.heard_frame != 0.0 {
+            deck.seek(&mut self.track, self.heard_frame).map_err(|error| file_error(&self.options, error))?;
+        }
+
+        let channels = deck.channels();
+        let ring_frames = 3 * output.buffer_frames as usize + (SPARE_S * f64::from(device_hz)) as usize;
+        let (ring, rendered) = HeapRb::new((ring_frames + BLOCK_FRAMES) * channels).split();
+        let (flags, block) = (Arc::<Flags>::default(), vec![0.0; BLOCK_FRAMES * channels]);
+        self.feed = Some(Feed { deck, ring, block, flags: flags.clone(), underruns: [0; 2] });
+        self.render().map_err(|error| file_error(&self.options, error))?;
+        let fill = Box::new(callback(rendered, channels, device_hz, flags));
+        port.open(device, &self.board.notices, || Stream::playback(output, channels, fill));
+        Ok(())
+    }
+
+    /// What the user has asked for, less what a pipe cannot do.
+    fn controls(&self) -> Controls {
+        let mut controls = lock(&self.controls);
+        if self.track.is_pipe() {
+            *controls =
+                Controls { speed: controls.speed.abs(), looping: false, seek_to_s: None, ..*controls };
+        }
+        *controls
     }
 
     /// Obeys the controls and fills the ring.
-    fn render(&mut self, board: &Board<PlayerStatus>) -> formats::Result<()> {
-        let (controls, file_hz) = (*lock(&self.controls), self.file_hz());
+    fn render(&mut self) -> formats::Result<()> {
+        let (controls, file_hz) = (self.controls(), self.file_hz());
         let (Some(feed), track) = (&mut self.feed, &mut self.track) else { return Ok(()) };
         let mut seek_to = None;
         feed.deck.glide_to(controls.speed);
@@ -124,7 +186,7 @@ impl PlayerJob {
         }
         // A slow render must not keep the thread from its other work, so the count is fixed first.
         for _ in 0..feed.ring.vacant_len() / feed.block.len() {
-            if !feed.deck.has_run_out(track) {
+            if feed.deck.can_render(track) && !feed.deck.has_run_out(track) {
                 feed.deck.render(track, &mut feed.block, controls.is_paused)?;
                 feed.ring.push_slice(&feed.block);
             }
@@ -135,87 +197,30 @@ impl PlayerJob {
                 track.in_file(feed.deck.position(feed.ring.occupied_len() / feed.deck.channels()));
         }
 
-        board.status().position_s = self.heard_frame / file_hz;
+        self.board.status().position_s = self.heard_frame / file_hz;
         lock(&self.controls).seek_to_s.take_if(|seek_to_s| Some(*seek_to_s) == controls.seek_to_s);
-        for warning in &track.reader.warnings()[self.warnings_told..] {
-            board.notify(format!("{}: {warning}", printable_path(&self.options.path)));
-            self.warnings_told += 1;
+        for warning in track.take_warnings()? {
+            self.board.notices.say(format!("{}: {warning}", pipe::name(&self.options.path)));
         }
         Ok(())
     }
 }
 
-impl Job for PlayerJob {
-    type Status = PlayerStatus;
-
-    fn open(&mut self, devices: &[Device], board: &Board<PlayerStatus>) -> Result<Vec<Stream>, Error> {
-        let PlayerOptions { quality, phase, map, .. } = &self.options;
-        let output = devices[0].configure(None, map.least_output_channels(), self.buffering)?;
-        let (file, device) = (self.track.reader.info(), output.format);
-        let is_first_time = self.feed.is_none();
-        if let Some(omission) = map.omission(file.channels, device.channels).filter(|_| is_first_time) {
-            board.notify(omission);
+/// The callback only empties the ring.
+fn callback(
+    mut ring: HeapCons<f32>,
+    channels: usize,
+    rate_hz: u32,
+    flags: Arc<Flags>,
+) -> impl FnMut(Moment, &mut [f32]) {
+    let (mut fader, mut was_full) = (Fader::new(channels, rate_hz).open(), false);
+    move |_, block| {
+        let has_ended = flags.has_ended.load(Acquire);
+        let samples = ring.pop_slice(block);
+        let is_full = samples == block.len();
+        if std::mem::replace(&mut was_full, is_full) && !is_full && !has_ended {
+            flags.underruns.fetch_add(1, Relaxed);
         }
-        let Controls { speed, looping, .. } = *lock(&self.controls);
-        let setup = Setup::new(file.rate_hz, device.rate_hz).quality(*quality).phase(*phase);
-        let mut deck = Deck::new(
-            setup,
-            file.rate_hz,
-            device.rate_hz,
-            map.route(file.channels, device.channels).map_err(Error::ChannelMap)?,
-            speed,
-        )?;
-        self.track.looping = looping;
-        if self.heard_frame != 0.0 {
-            deck.seek(&mut self.track, self.heard_frame).map_err(|error| file_error(&self.options, error))?;
-        }
-
-        let channels = deck.channels();
-        let ring_frames = 3 * output.buffer_frames as usize + (SPARE_S * f64::from(device.rate_hz)) as usize;
-        let (ring, mut rendered) = HeapRb::new((ring_frames + BLOCK_FRAMES) * channels).split();
-        let flags = Arc::<Flags>::default();
-        self.feed = Some(Feed {
-            deck,
-            ring,
-            block: vec![0.0; BLOCK_FRAMES * channels],
-            flags: flags.clone(),
-            underruns: 0,
-        });
-        self.render(board).map_err(|error| file_error(&self.options, error))?;
-
-        let (mut fader, mut was_full) = (Fader::new(channels, device.rate_hz).open(), true);
-        let fill = move |block: &mut [f32]| {
-            let has_ended = flags.has_ended.load(Acquire);
-            let samples = rendered.pop_slice(block);
-            let is_full = samples == block.len();
-            if std::mem::replace(&mut was_full, is_full) && !is_full && !has_ended {
-                flags.underruns.fetch_add(1, Relaxed);
-            }
-            fader.apply(block, samples / channels);
-        };
-        Ok(vec![Stream::playback(output, channels, Box::new(fill))])
-    }
-
-    fn tend(&mut self, streams: &[Stream], board: &Board<PlayerStatus>) -> Result<Next, Error> {
-        self.render(board).map_err(|error| file_error(&self.options, error))?;
-        let length_s = self.track.length_frames().map(|frames| frames as f64 / self.file_hz());
-        let Some(feed) = &mut self.feed else { return Ok(Next::Settle) };
-        let underruns = feed.flags.underruns.load(Relaxed) + streams[0].xruns();
-        let new_underruns = underruns - std::mem::replace(&mut feed.underruns, underruns);
-
-        let mut status = board.status();
-        (status.output, status.length_s) = (Some(streams[0].endpoint()), length_s);
-        status.underruns += new_underruns;
-        Ok(if feed.flags.has_ended.load(Relaxed) && feed.ring.is_empty() && streams[0].has_started() {
-            Next::Finish
-        } else if new_underruns > 0 && self.buffering.grows(self.began.elapsed().as_secs_f64()) {
-            Next::Reopen
-        } else {
-            Next::Run
-        })
-    }
-
-    fn count_underrun(status: &mut PlayerStatus) {
-        status.underruns += 1;
+        fader.apply(block, samples / channels);
     }
 }

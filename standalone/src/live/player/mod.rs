@@ -3,13 +3,17 @@
 //! | module | job |
 //! |---|---|
 //! | `interface` | the options, the controls and the status |
+//! | `spool` | the last seconds of a pipe |
 //! | `track` | a file as an endless run of frames: silence around it, or itself again |
+//! | `loading` | opens a file or a pipe as a track |
 //! | `deck` | the engine's tape and head over a window of the track |
 //! | `job` | renders a little ahead of the callback, which only empties a ring |
 
 mod deck;
 mod interface;
 mod job;
+mod loading;
+mod spool;
 mod track;
 
 use std::sync::{Arc, Mutex};
@@ -18,9 +22,8 @@ use resinc_engine::limits::MAX_SPEED;
 
 use self::interface::Controls;
 pub use self::interface::{PlayerOptions, PlayerStatus};
-use self::job::PlayerJob;
-use super::Direction;
-use super::session::{self, Board, lock};
+use super::board::{Board, lock};
+use super::status::Notice;
 
 /// A playing file. Dropping it stops it. It stops by itself at either end, unless it loops.
 pub struct Player {
@@ -33,8 +36,8 @@ impl Player {
     pub fn start(options: PlayerOptions) -> Self {
         let PlayerOptions { speed, looping, .. } = options;
         let controls = Arc::new(Mutex::new(Controls { speed, is_paused: false, looping, seek_to_s: None }));
-        let (wanted, shared) = (vec![(options.to.clone(), Direction::Output)], controls.clone());
-        Self { board: session::spawn(wanted, || PlayerJob::new(options, shared)), controls }
+        let shared = controls.clone();
+        Self { board: Board::spawn(|board| job::run(options, shared, board)), controls }
     }
 
     /// A copy of the latest status, cheap enough for every frame of a window.
@@ -47,12 +50,12 @@ impl Player {
         PlayerStatus { state, output, position_s, speed, is_paused, ..status }
     }
 
-    /// What has happened since the last call, in words. They are not yet safe for a terminal.
-    pub fn take_notices(&self) -> Vec<String> {
-        self.board.take_notices()
+    /// What has happened since the last call, oldest first.
+    pub fn take_notices(&self) -> Vec<Notice> {
+        self.board.notices.take()
     }
 
-    /// Glides to a speed, which is held within -16 to 16.
+    /// Glides to a speed, which is held within -16 to 16. A pipe plays only forwards.
     pub fn set_speed(&self, speed: f64) {
         if !speed.is_nan() {
             lock(&self.controls).speed = speed.clamp(-MAX_SPEED, MAX_SPEED);

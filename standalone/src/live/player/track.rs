@@ -1,10 +1,21 @@
 //! A file as an endless run of frames: with silence around it, or repeated in both directions.
 
-use crate::formats::{Reader, Result};
+use super::spool::Spool;
+use crate::formats::{Info, Reader, Result};
+use crate::live::device::Speakers;
+use crate::live::pipe::speakers_of;
+
+enum Medium {
+    File(Box<Reader>),
+    Pipe(Spool),
+}
 
 /// Frames are numbered from the file's first, and may be below zero.
 pub struct Track {
-    pub reader: Reader,
+    pub info: Info,
+    pub speakers: Speakers,
+    medium: Medium,
+    warnings_taken: usize,
     pub looping: bool,
     /// What the header says, until reading shows better.
     length_frames: Option<i64>,
@@ -14,7 +25,39 @@ pub struct Track {
 impl Track {
     pub fn new(reader: Reader) -> Self {
         let length_frames = reader.info().frames.map(|frames| frames.min(1 << 48) as i64);
-        Self { reader, looping: false, length_frames, next_frame: 0 }
+        let (info, speakers, medium) =
+            (reader.info().clone(), speakers_of(&reader), Medium::File(Box::new(reader)));
+        Self { info, speakers, medium, warnings_taken: 0, looping: false, length_frames, next_frame: 0 }
+    }
+
+    /// A pipe's length is known only at its end, whatever its header says.
+    pub fn piped(spool: Spool) -> Self {
+        let (info, speakers, medium) =
+            (spool.pipe.info.clone(), spool.pipe.speakers.clone(), Medium::Pipe(spool));
+        Self { info, speakers, medium, warnings_taken: 0, looping: false, length_frames: None, next_frame: 0 }
+    }
+
+    pub fn is_pipe(&self) -> bool {
+        matches!(self.medium, Medium::Pipe(_))
+    }
+
+    /// Whether all before this frame can be read without waiting.
+    pub fn has_reached(&mut self, frame: i64) -> bool {
+        let Medium::Pipe(spool) = &mut self.medium else { return true };
+        let has_reached = spool.wind_to(frame);
+        self.length_frames = spool.length_frames();
+        has_reached
+    }
+
+    /// What has been wrong with the file since the last call. A pipe that broke is an error.
+    pub fn take_warnings(&mut self) -> Result<Vec<String>> {
+        match &mut self.medium {
+            Medium::Pipe(spool) => spool.take_warnings(),
+            Medium::File(reader) => {
+                let taken = std::mem::replace(&mut self.warnings_taken, reader.warnings().len());
+                Ok(reader.warnings()[taken..].iter().map(ToString::to_string).collect())
+            }
+        }
     }
 
     pub fn length_frames(&self) -> Option<i64> {
@@ -23,7 +66,7 @@ impl Track {
 
     /// The length, by reading to the end if the header does not tell.
     pub fn measure(&mut self) -> Result<i64> {
-        let mut samples = vec![0.0; 4096 * self.reader.info().channels];
+        let mut samples = vec![0.0; 4096 * self.info.channels];
         loop {
             if let Some(length_frames) = self.length_frames {
                 return Ok(length_frames);
@@ -42,7 +85,7 @@ impl Track {
 
     /// Fills `samples` from `frame` on.
     pub fn read(&mut self, mut frame: i64, mut samples: &mut [f64]) -> Result<()> {
-        let channels = self.reader.info().channels;
+        let channels = self.info.channels;
         while !samples.is_empty() {
             let wanted = samples.len() / channels;
             let place = match self.length_frames {
@@ -65,18 +108,22 @@ impl Track {
 
     /// A short read shows where the file really ends.
     fn read_file(&mut self, frame: i64, samples: &mut [f64]) -> Result<usize> {
+        let reader = match &mut self.medium {
+            Medium::File(reader) => reader,
+            Medium::Pipe(spool) => return Ok(spool.read(frame, samples)),
+        };
         let jumped = frame != self.next_frame;
         if jumped {
-            self.reader.seek(frame as u64)?;
+            reader.seek(frame as u64)?;
         }
-        let frames = self.reader.read(samples)?;
+        let frames = reader.read(samples)?;
         self.next_frame = frame + frames as i64;
         if jumped && frames == 0 {
             // The jump went past the end by an unknown distance.
-            self.reader.seek(0)?;
+            reader.seek(0)?;
             (self.next_frame, self.length_frames) = (0, None);
             self.measure()?;
-        } else if frames < samples.len() / self.reader.info().channels {
+        } else if frames < samples.len() / self.info.channels {
             self.length_frames = Some(self.next_frame);
         }
         Ok(frames)

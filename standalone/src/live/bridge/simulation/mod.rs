@@ -1,18 +1,21 @@
 //! The bridge between simulated devices, whose true clocks the tests know.
 //!
-//! `timing` runs the controller alone, and `sound` runs both callbacks with the resampler.
+//! `timing` tests the controllers alone, on the `counters` rig. `sound` and `routes` test the callbacks with their
+//! resamplers, on the `callbacks` rig.
 //! `--nocapture` prints what each test measured.
 
+mod callbacks;
+mod counters;
+mod routes;
 mod sound;
 mod timing;
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
-use super::controller::Timing;
-use super::target::Latency;
+use super::timing::{Conductor, Latency, OutputTiming};
 
-const AUTOMATIC: Latency = Latency::RisingFrom(0.0);
+const AUTOMATIC: Latency = Latency::Automatic;
 
 /// Where a stall leaves a device.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +46,8 @@ struct Device {
     /// Callbacks are held, and released together at intervals of up to this much.
     burst_s: f64,
     stalls: Vec<Stall>,
+    /// The time between its converter and its callbacks, if its host reports that.
+    host_s: Option<f64>,
 }
 
 impl Device {
@@ -55,7 +60,12 @@ impl Device {
             jitter_s: 0.001,
             burst_s: 0.0,
             stalls: vec![],
+            host_s: None,
         }
+    }
+
+    fn buffer_frames(&self) -> u32 {
+        *self.block_frames.end() as u32
     }
 
     fn offset_ppm_at(&self, time_s: f64) -> f64 {
@@ -68,16 +78,36 @@ fn usual_devices(offset_ppm: f64) -> (Device, Device) {
     (Device { offset_ppm, ..Device::new(44_100, 64..=512) }, Device::new(48_000, 32..=384))
 }
 
-fn timing_of((input, output): &(Device, Device), lookahead_frames: usize, latency: Latency) -> Timing {
-    Timing {
-        input_hz: input.rate_hz,
-        output_hz: output.rate_hz,
-        input_buffer_frames: *input.block_frames.end() as u32,
-        output_buffer_frames: *output.block_frames.end() as u32,
-        lookahead_frames,
-        latency,
-        expected_drift: 0.0,
+/// What joins the devices.
+#[derive(Clone, Copy, PartialEq)]
+enum Join {
+    Playing(Latency),
+    /// The output's callbacks stand for the times at which a recorder wakes.
+    Recording,
+}
+
+impl Join {
+    fn latency(self) -> Latency {
+        if let Self::Playing(latency) = self { latency } else { Latency::Fixed(1.0) }
     }
+
+    fn conductor(self, output: &Device) -> Conductor {
+        let timing = OutputTiming {
+            rate_hz: output.rate_hz,
+            buffer_frames: output.buffer_frames(),
+            latency: self.latency(),
+        };
+        if self == Self::Recording {
+            Conductor::of_recording(timing, 0.0)
+        } else {
+            Conductor::of_device(timing)
+        }
+    }
+}
+
+/// Whether a recorder that wakes now would write a block. Like the real one, it waits 6 s for an input.
+fn is_due(conductor: &Conductor, now_s: f64, is_behind: bool) -> bool {
+    conductor.recording_times_s().is_some_and(|(due_s, _)| now_s >= due_s + if is_behind { 6.0 } else { 0.0 })
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -143,19 +173,32 @@ impl Callbacks {
 }
 
 enum Event {
-    Input(Callback),
+    /// Of the input with this number.
+    Input(usize, Callback),
     Output(Callback),
 }
 
-/// Both devices' callbacks in order of time.
-fn events(input: &Device, output: &Device, seed: u64, seconds: f64) -> impl Iterator<Item = Event> + use<> {
-    let (mut input, mut output) = (Callbacks::new(input, seed << 32), Callbacks::new(output, !seed << 32));
+/// All devices' callbacks in order of time.
+fn events(
+    inputs: &[Device],
+    output: &Device,
+    seed: u64,
+    seconds: f64,
+) -> impl Iterator<Item = Event> + use<> {
+    let start = |(input, number): (_, u64)| Callbacks::new(input, (seed + 1000 * number) << 32);
+    let (mut inputs, mut output): (Vec<_>, _) =
+        (inputs.iter().zip(0_u64..).map(start).collect(), Callbacks::new(output, !seed << 32));
     std::iter::from_fn(move || {
-        if input.next.time_s < output.next.time_s {
-            Some(Event::Input(input.advance()))
-        } else {
-            (output.next.time_s < seconds).then(|| Event::Output(output.advance()))
+        let (mut first, mut first_s) = (None, output.next.time_s);
+        for (number, input) in inputs.iter().enumerate() {
+            if input.next.time_s < first_s {
+                (first, first_s) = (Some(number), input.next.time_s);
+            }
         }
+        (first_s < seconds).then(|| match first {
+            Some(number) => Event::Input(number, inputs[number].advance()),
+            None => Event::Output(output.advance()),
+        })
     })
 }
 

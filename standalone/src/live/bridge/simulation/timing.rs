@@ -1,95 +1,10 @@
-//! The controller alone, with a counter in place of the resampler.
+//! The controllers alone.
 
 use resinc_signal::level::larger;
 
-use super::super::clock::Stamp;
-use super::super::controller::{Controller, Decision};
-use super::super::target::Latency;
-use super::{AUTOMATIC, Aftermath, Device, Event, Stall, events, rms, timing_of, usual_devices, worst};
-
-const LOOKAHEAD_FRAMES: usize = 110;
-
-/// The state at one output callback, against the truth.
-struct Reading {
-    time_s: f64,
-    drift_error_ppm: f64,
-    speed_error_ppm: f64,
-    latency_error_ms: f64,
-    target_ms: f64,
-}
-
-struct Run {
-    /// Up to ten a second, while playing.
-    readings: Vec<Reading>,
-    /// When the sound started, and each time that it resumed.
-    starts_s: Vec<f64>,
-    controller: Controller,
-}
-
-impl Run {
-    fn new(devices: &(Device, Device), latency: Latency, seed: u64, seconds: f64) -> Self {
-        let (input, output) = devices;
-        let (input_hz, output_hz) = (f64::from(input.rate_hz), f64::from(output.rate_hz));
-        let timing = timing_of(devices, LOOKAHEAD_FRAMES, latency);
-        let mut controller = Controller::new(timing);
-        let (mut readings, mut starts_s) = (Vec::<Reading>::new(), vec![]);
-        let (mut written, mut written_due_s, mut read, mut position) = (0, 0.0, 0, 0.0);
-        for event in events(input, output, seed, seconds) {
-            let callback = match event {
-                Event::Output(callback) => callback,
-                Event::Input(callback) => {
-                    (written, written_due_s) = (written + callback.frames as u64, callback.due_s);
-                    controller.input_arrived(Stamp { time_s: callback.time_s, frames: written as f64 });
-                    continue;
-                }
-            };
-            let time_s = callback.time_s;
-            let speed = match controller.decide(time_s, callback.frames, read, position) {
-                Decision::Rest { keep_from } => {
-                    read = keep_from.clamp(read, written);
-                    continue;
-                }
-                Decision::Start { frame, speed } => {
-                    assert!((read..=written).contains(&frame));
-                    starts_s.push(time_s);
-                    position = frame as f64;
-                    speed
-                }
-                Decision::Continue { speed } => speed,
-            };
-            position += callback.frames as f64 * speed * input_hz / output_hz;
-            read = position as u64 + LOOKAHEAD_FRAMES as u64;
-            if read > written {
-                read = written;
-                controller.ran_dry();
-            } else if readings.last().is_none_or(|last| time_s - last.time_s >= 0.1) {
-                let pace = |device: &Device| 1.0 + 1e-6 * device.offset_ppm_at(time_s);
-                let true_speed = pace(input) / pace(output);
-                let captured_s = written_due_s - (written as f64 - position) / (input_hz * pace(input));
-                let played_s = callback.due_s + f64::from(timing.output_buffer_frames) / output_hz;
-                readings.push(Reading {
-                    time_s,
-                    drift_error_ppm: 1e6 * (1.0 + controller.drift() - true_speed),
-                    speed_error_ppm: 1e6 * (speed - true_speed),
-                    latency_error_ms: 1e3 * (played_s - captured_s - controller.target_s()),
-                    target_ms: 1e3 * controller.target_s(),
-                });
-            }
-        }
-        Self { readings, starts_s, controller }
-    }
-
-    fn from(&self, time_s: f64, field: fn(&Reading) -> f64) -> impl Iterator<Item = f64> {
-        self.readings.iter().filter(move |reading| reading.time_s >= time_s).map(field)
-    }
-
-    #[track_caller]
-    fn assert_unbroken(&self) {
-        assert!(matches!(self.starts_s[..], [start_s] if start_s < 1.0), "started at {:?}", self.starts_s);
-        let controller = &self.controller;
-        assert_eq!((controller.underruns(), controller.slips()), (0, (0, 0)));
-    }
-}
+use super::counters::Run;
+use super::{AUTOMATIC, Aftermath, Device, Join, Stall, rms, usual_devices, worst};
+use crate::live::bridge::timing::Latency;
 
 #[test]
 fn it_locks_to_any_offset_up_to_1000_ppm() {
@@ -105,7 +20,7 @@ fn it_locks_to_any_offset_up_to_1000_ppm() {
             for latency in [AUTOMATIC, Latency::Fixed(0.03), Latency::Fixed(0.5)] {
                 seed += 1;
                 let run = Run::new(&devices, latency, seed, 120.0);
-                run.assert_unbroken();
+                run.assert_unbroken(1.0);
                 drift_ppm = larger(drift_ppm, worst(run.from(10.0, |at| at.drift_error_ppm)));
                 wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
                 latency_ms = larger(latency_ms, worst(run.from(60.0, |at| at.latency_error_ms)));
@@ -122,7 +37,7 @@ fn it_locks_to_any_offset_up_to_1000_ppm() {
 fn a_fixed_latency_is_kept_unless_the_buffers_need_more() {
     let target_ms = |latency_s| {
         let devices = (Device::new(48_000, 480..=480), Device::new(48_000, 480..=480));
-        1e3 * Run::new(&devices, Latency::Fixed(latency_s), 1, 2.0).controller.target_s()
+        Run::new(&devices, Latency::Fixed(latency_s), 1, 2.0).targets_ms().1
     };
     assert!((target_ms(0.05) - 50.0).abs() < 1e-9);
     assert!((22.0..23.0).contains(&target_ms(0.005)));
@@ -132,7 +47,7 @@ fn a_fixed_latency_is_kept_unless_the_buffers_need_more() {
 fn it_follows_a_wandering_drift() {
     let (input, output) = usual_devices(200.0);
     let run = Run::new(&(Device { wander_ppm: 50.0, ..input }, output), AUTOMATIC, 1, 1200.0);
-    run.assert_unbroken();
+    run.assert_unbroken(1.0);
     let speed_ppm = worst(run.from(60.0, |at| at.speed_error_ppm));
     let latency_ms = worst(run.from(60.0, |at| at.latency_error_ms));
     println!("wandering: ratio within {speed_ppm:.1} ppm, latency within {latency_ms:.3} ms");
@@ -146,7 +61,7 @@ fn bursts_do_not_upset_the_ratio() {
         let mut devices = usual_devices(if seed % 4 < 2 { 400.0 } else { -60.0 });
         if seed % 2 == 0 { &mut devices.0 } else { &mut devices.1 }.burst_s = 0.04;
         let run = Run::new(&devices, AUTOMATIC, seed, 300.0);
-        run.assert_unbroken();
+        run.assert_unbroken(1.0);
         wander_ppm = larger(wander_ppm, rms(run.from(60.0, |at| at.speed_error_ppm)));
     }
     println!("bursts: wander {wander_ppm:.2} ppm");
@@ -160,17 +75,17 @@ fn the_latency_rises_until_dropouts_stop() {
         |index| Stall { from_s: 3.0 * f64::from(index), length_s: 0.06, aftermath: Aftermath::CatchesUp };
     devices.0.stalls = (1..40).map(hiccup).collect();
     let run = Run::new(&devices, AUTOMATIC, 1, 120.0);
-    assert!(run.readings[0].target_ms < 30.0);
+    assert!(run.targets_ms().0 < 30.0);
     assert!(
-        run.starts_s.len() > 1 && run.starts_s.iter().all(|&start_s| start_s < 20.0),
+        run.lanes[0].starts_s.len() > 1 && run.lanes[0].starts_s.iter().all(|&start_s| start_s < 20.0),
         "{:?}",
-        run.starts_s
+        run.lanes[0].starts_s
     );
-    assert!(run.controller.target_s() < 0.13);
+    assert!(run.targets_ms().1 < 130.0);
 
     let fixed = Run::new(&devices, Latency::Fixed(0.03), 1, 120.0);
-    assert_eq!(fixed.controller.underruns(), 39);
-    assert!((fixed.controller.target_s() - 0.03).abs() < 1e-9);
+    assert_eq!(fixed.lanes[0].controller.gaps().underruns, 39);
+    assert!((fixed.targets_ms().1 - 30.0).abs() < 1e-9);
 }
 
 #[test]
@@ -184,8 +99,8 @@ fn outages_and_lone_accidents_leave_no_lag() {
         stall(700.0, 0.1, Aftermath::CatchesUp),
     ];
     let run = Run::new(&devices, AUTOMATIC, 1, 720.0);
-    assert_eq!((run.controller.underruns(), run.controller.slips()), (4, (2, 0)));
-    assert_eq!(1e3 * run.controller.target_s(), run.readings[0].target_ms);
+    assert_eq!((run.lanes[0].controller.gaps().underruns, run.slips()), (4, (2, 0)));
+    assert_eq!(run.targets_ms().1, run.targets_ms().0);
     assert!(worst(run.from(65.0, |at| at.latency_error_ms)) < 0.5);
 }
 
@@ -196,7 +111,7 @@ fn lost_frames_are_not_mistaken_for_drift() {
         |index| Stall { from_s: 15.0 * f64::from(index), length_s: 0.004, aftermath: Aftermath::LosesFrames };
     devices.1.stalls = (1..8).map(loss).collect();
     let run = Run::new(&devices, Latency::Fixed(0.04), 1, 120.0);
-    assert_eq!(run.controller.slips(), (0, 7));
+    assert_eq!(run.slips(), (0, 7));
     assert!(worst(run.from(10.0, |at| at.drift_error_ppm)) < 10.0);
 }
 
@@ -208,7 +123,7 @@ fn with_latency_to_spare_an_error_is_steered_away_gently() {
     let speed_ppm = worst(run.from(10.0, |at| at.speed_error_ppm));
     let latency_ms = worst(run.from(180.0, |at| at.latency_error_ms));
     println!("8 ms lost at 750 ms: ratio within {speed_ppm:.0} ppm, then latency within {latency_ms:.3} ms");
-    assert_eq!(run.starts_s.len(), 1, "it never jumps");
+    assert_eq!(run.lanes[0].starts_s.len(), 1, "it never jumps");
     assert!(speed_ppm < 150.0 && latency_ms < 0.5);
 }
 
@@ -216,9 +131,57 @@ fn with_latency_to_spare_an_error_is_steered_away_gently() {
 fn a_day_ends_with_no_dropout_and_no_added_lag() {
     let input = Device { offset_ppm: -800.0, wander_ppm: 20.0, ..Device::new(44_100, 512..=2048) };
     let run = Run::new(&(input, Device::new(48_000, 1024..=2048)), AUTOMATIC, 1, 24.0 * 3600.0);
-    run.assert_unbroken();
-    assert_eq!(1e3 * run.controller.target_s(), run.readings[0].target_ms);
+    run.assert_unbroken(1.0);
+    assert_eq!(run.targets_ms().1, run.targets_ms().0);
     let latency_ms = worst(run.from(60.0, |at| at.latency_error_ms));
     println!("a day: latency within {latency_ms:.3} ms");
     assert!(latency_ms < 0.5);
+}
+
+#[test]
+fn after_a_calm_spell_the_latency_glides_back_down() {
+    let mut devices = usual_devices(100.0);
+    let hiccup =
+        |index| Stall { from_s: 5.0 * f64::from(index), length_s: 0.35, aftermath: Aftermath::CatchesUp };
+    devices.0.stalls = (1..=4).map(hiccup).collect();
+    let run = Run::new(&devices, AUTOMATIC, 1, 600.0);
+    let ((first_ms, last_ms), highest_ms) = (run.targets_ms(), worst(run.from(0.0, |at| at.target_ms)));
+    let speed_ppm = worst(run.from(25.0, |at| at.speed_error_ppm));
+    println!(
+        "four stalls: {first_ms:.1} to {highest_ms:.0} to {last_ms:.1} ms, at most {speed_ppm:.0} ppm fast"
+    );
+    assert!(highest_ms > 400.0 && last_ms < first_ms + 2.0 && speed_ppm < 1010.0);
+    assert!(run.lanes[0].starts_s.iter().all(|&start_s| start_s < 21.0), "it never jumps on the way down");
+    assert!(worst(run.from(25.0, |at| at.latency_error_ms)) < 0.5);
+}
+
+#[test]
+fn every_gap_of_an_input_at_another_rate_is_counted() {
+    for offset_ppm in [88_435.0, -81_250.0] {
+        let lanes = Run::new(&usual_devices(offset_ppm), Latency::Fixed(0.1), 1, 45.0).lanes;
+        let (gaps, restarts) = (lanes[0].controller.gaps(), lanes[0].starts_s.len() as u64 - 1);
+        assert!(
+            restarts > 0 && (restarts..=restarts + 1).contains(&(gaps.underruns + gaps.skips)),
+            "{restarts}: {gaps:?}"
+        );
+    }
+}
+
+#[test]
+fn four_inputs_stay_aligned_for_a_day() {
+    let input = |(rate_hz, offset_ppm, wander_ppm)| Device {
+        offset_ppm,
+        wander_ppm,
+        ..Device::new(rate_hz, 2048..=4096)
+    };
+    let inputs = [(48_000, -500.0, 5.0), (48_000, 500.0, -5.0), (44_100, 130.0, 20.0), (96_000, -280.0, 0.0)]
+        .map(input);
+    for (name, join, hours) in
+        [("recorded", Join::Recording, 24.0), ("played", Join::Playing(AUTOMATIC), 24.0)]
+    {
+        let run = Run::of_many(&inputs, &Device::new(48_000, 4096..=8192), join, 1, hours * 3600.0);
+        run.assert_unbroken(2.5);
+        println!("four inputs {name} for {hours} hours: aligned within {:.3} ms", run.misalignment_ms);
+        assert!(run.misalignment_ms > 0.0 && run.misalignment_ms < 0.5);
+    }
 }

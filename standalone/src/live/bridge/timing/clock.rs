@@ -41,6 +41,13 @@ struct Period {
     doubt: f64,
 }
 
+/// Time in which a device passed no frames.
+#[derive(Clone, Copy)]
+struct Hole {
+    after_frames: f64,
+    seconds: f64,
+}
+
 /// The bin being filled.
 struct Bin {
     opened_s: f64,
@@ -67,6 +74,10 @@ pub struct Clock {
     /// The size of a slip that is suspected but not yet certain.
     suspected_slip_s: f64,
     slips: u64,
+    /// The frame count of the last callback that was on time. Any slip since has come after it.
+    punctual_frames: f64,
+    /// Where the last certain slip was.
+    hole: Option<Hole>,
 }
 
 impl Clock {
@@ -88,6 +99,8 @@ impl Clock {
             late_since_s: None,
             suspected_slip_s: 0.0,
             slips: 0,
+            punctual_frames: 0.0,
+            hole: None,
         }
     }
 
@@ -95,6 +108,9 @@ impl Clock {
         let age_s = stamp.time_s - *self.first_callback_s.get_or_insert(stamp.time_s);
         if age_s < START_UP_S {
             return;
+        }
+        if self.lateness_s(stamp) <= self.tolerance_s() {
+            self.punctual_frames = stamp.frames;
         }
         let Some(earliest) = self.bin.earliest else {
             self.bin.earliest = Some(stamp);
@@ -138,9 +154,31 @@ impl Clock {
         self.anchor.time_s + self.suspected_slip_s + (frames - self.anchor.frames) * self.period.seconds
     }
 
-    /// The inverse of [`Self::due_s`].
+    /// The inverse of [`Self::due_s`], but that frames from before a slip keep their time, and the count stands
+    /// still during it.
     pub fn frames_at(&self, time_s: f64) -> f64 {
-        self.anchor.frames + (time_s - self.anchor.time_s - self.suspected_slip_s) / self.period.seconds
+        let mut frames = self.anchor.frames + (time_s - self.anchor.time_s) / self.period.seconds;
+        if let Some(hole) = self.hole {
+            frames = frames.max(hole.after_frames.min(frames + hole.seconds / self.period.seconds));
+        }
+        frames.min(self.punctual_frames.max(frames - self.suspected_slip_s / self.period.seconds))
+    }
+
+    /// Up to here, it is certain where in time the frames belong.
+    pub fn punctual_frames(&self) -> f64 {
+        self.punctual_frames
+    }
+
+    /// Whether the device lost frames between two times.
+    pub fn slipped_between(&self, from_s: f64, to_s: f64) -> bool {
+        self.hole.is_some_and(|hole| {
+            let end_s = self.anchor.time_s + (hole.after_frames - self.anchor.frames) * self.period.seconds;
+            from_s < end_s && to_s > end_s - hole.seconds
+        })
+    }
+
+    fn tolerance_s(&self) -> f64 {
+        SMALLEST_SLIP_S + 3.0 * self.spread_s
     }
 
     fn lateness_s(&self, stamp: Stamp) -> f64 {
@@ -151,7 +189,7 @@ impl Clock {
         self.bins_closed += 1;
         let Some(&previous) = self.history.back() else { return self.begin_history(earliest) };
         let (late_s, previous_late_s) = (self.lateness_s(earliest), self.lateness_s(previous));
-        let tolerance_s = SMALLEST_SLIP_S + 3.0 * self.spread_s;
+        let tolerance_s = self.tolerance_s();
         let change_s = (late_s - previous_late_s).abs().min(2.0 * tolerance_s);
         self.spread_s += (change_s - self.spread_s) / (self.bins_closed - 1).min(16) as f64;
 
@@ -175,6 +213,8 @@ impl Clock {
             Some(since_s) => {
                 let is_settled = self.first_callback_s.is_some_and(|first_s| since_s - first_s > SETTLING_S);
                 self.slips += u64::from(is_settled);
+                let hole = Hole { after_frames: self.punctual_frames, seconds: late_s.min(previous_late_s) };
+                self.hole = is_settled.then_some(hole);
                 self.begin_history(if late_s < previous_late_s { earliest } else { previous });
             }
         }

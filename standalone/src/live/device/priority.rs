@@ -1,0 +1,49 @@
+//! Real-time priority for the thread that runs a callback.
+
+/// Raises the calling thread, or gives the system's error number.
+#[cfg(all(unix, not(target_os = "macos")))]
+pub fn raise() -> Result<(), i32> {
+    /// Above all ordinary work, and below the sound servers, on which a stream depends.
+    const PRIORITY: i32 = 4;
+    // SAFETY: all zeros is a valid parameter, and both calls get this thread and pointers to live locals.
+    let code = unsafe {
+        let (thread, mut policy, mut parameter) = (libc::pthread_self(), 0, std::mem::zeroed());
+        libc::pthread_getschedparam(thread, &mut policy, &mut parameter);
+        // JACK raises its own threads further.
+        if parameter.sched_priority >= PRIORITY {
+            return Ok(());
+        }
+        parameter.sched_priority = PRIORITY;
+        libc::pthread_setschedparam(thread, libc::SCHED_FIFO, &parameter)
+    };
+    if code == 0 { Ok(()) } else { Err(code) }
+}
+
+/// Core Audio's threads are real-time already.
+#[cfg(target_os = "macos")]
+pub fn raise() -> Result<(), i32> {
+    Ok(())
+}
+
+/// Raises the calling thread, or gives the system's error number.
+#[cfg(windows)]
+pub fn raise() -> Result<(), i32> {
+    use std::ffi::c_void;
+    const TIME_CRITICAL: i32 = 15;
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetCurrentThread() -> *mut c_void;
+        fn SetThreadPriority(thread: *mut c_void, priority: i32) -> i32;
+    }
+    // SAFETY: the handle stands for the calling thread, and needs no closing.
+    match unsafe { SetThreadPriority(GetCurrentThread(), TIME_CRITICAL) } {
+        0 => Err(std::io::Error::last_os_error().raw_os_error().unwrap_or(1)),
+        _ => Ok(()),
+    }
+}
+
+/// A refusal in words, with its usual cure.
+pub fn explain(code: i32) -> String {
+    let cure = if cfg!(target_os = "linux") { "; it needs an rtprio limit of 4 or more" } else { "" };
+    format!("{}{cure}", std::io::Error::from_raw_os_error(code))
+}
