@@ -43,6 +43,8 @@ pub const TEST: &[&str] = &[
     "libasound2-plugins", // takes ALSA to the private server
     "pulseaudio",         // a private sound server
     "pulseaudio-utils",   // controls and records it
+    "pipewire-pulse",     // the other sound server
+    "wireplumber",        // joins its streams to its devices
     "libatomic1",         // pedalboard
     "sox",                // an independent converter and file reader
     "xdotool",            // works the plugin's editor

@@ -3,15 +3,14 @@
 use std::thread;
 use std::time::Duration;
 
-use serde_json::Value;
-
-use crate::server::{Process, Server, wait_for};
-use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic, output_fast_ppm};
+use crate::server::{Server, wait_for};
+use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_input, feed_mic, output_fast_ppm};
 
 const MIC_TO_SPEAKER: &str = "bridge --from mic --to speaker --latency 750";
 
-fn last_json_line(process: &Process) -> Value {
-    serde_json::from_str(String::from_utf8(process.stdout()).unwrap().lines().last().unwrap()).unwrap()
+/// How many lines of a log tell of something other than a dropout.
+fn news(log: &str) -> usize {
+    log.lines().filter(|line| !line.contains(" dropout: ")).count()
 }
 
 #[test]
@@ -27,11 +26,11 @@ fn a_fast_source_arrives_at_the_right_pitch_and_unbroken() {
     let true_drift_ppm = 500.0 - output_fast_ppm(&recorder, 18.0);
     assert_eq!(bridge.wait(), Some(0));
 
-    let status = last_json_line(&bridge);
+    let status = bridge.status();
     assert_eq!(status["version"], 1);
     println!("{status}, against a true drift of {true_drift_ppm:.0} ppm");
     assert!((status["drift_ppm"].as_f64().unwrap() - true_drift_ppm).abs() < 100.0);
-    assert!((status["latency_ms"].as_f64().unwrap() - 750.0).abs() < 10.0);
+    assert!((status["total_latency_ms"].as_f64().unwrap() - 750.0).abs() < 10.0);
     assert_eq!((&status["underruns"], &status["overruns"]), (&0.into(), &0.into()));
     for (channel, hz) in [LEFT_HZ, RIGHT_HZ].into_iter().enumerate() {
         let heard = Heard::to_the_end(&recorder, channel);
@@ -72,7 +71,7 @@ fn it_waits_for_a_vanished_output_and_never_feeds_its_input() {
     Heard::to_the_end(&recorder, 0).assert_fades_out();
     let said = bridge.stderr();
     assert_eq!(
-        (said.matches("lost").count(), said.matches("is back").count(), said.lines().count()),
+        (said.matches("lost").count(), said.matches("is back").count(), news(&said)),
         (1, 1, 3),
         "{said}"
     );
@@ -94,7 +93,7 @@ fn it_outlives_its_input_and_its_server() {
     bridge.wait_to_say("is back");
 
     server.process = None;
-    wait_for("a second loss", || bridge.stderr().matches("lost").count() == 2);
+    wait_for("a second loss", || bridge.stderr().matches("lost pulseaudio").count() >= 2);
     server.launch();
     let recorder = server.record("speaker");
     feed_mic(&server, 0.0);
@@ -118,8 +117,50 @@ fn being_suspended_is_a_dropout_and_not_a_lost_device() {
     await_tone(&recorder, LEFT_HZ, 1.5);
     bridge.signal("INT");
     assert_eq!(bridge.wait(), Some(0));
+    assert_eq!(news(&bridge.stderr()), 1, "{}", bridge.stderr());
+    assert_ne!(bridge.status()["underruns"], 0);
+    assert!(bridge.stderr().contains(" dropout: pulseaudio:speaker had nothing to play"));
+}
+
+#[test]
+fn a_short_suspension_is_not_heard() {
+    let server = Server::start();
+    feed_mic(&server, 0.0);
+    let recorder = server.record("speaker");
+    let mut bridge = server.resinc(&format!("{MIC_TO_SPEAKER} --json"));
+    await_tone(&recorder, LEFT_HZ, 0.5);
+    bridge.suspend(0.02);
+    thread::sleep(Duration::from_secs(2));
+    bridge.interrupt();
+    Heard::to_the_end(&recorder, 0).assert_unbroken(LEFT_HZ);
     assert_eq!(bridge.stderr().lines().count(), 1, "{}", bridge.stderr());
-    assert_ne!(last_json_line(&bridge)["underruns"], 0);
+}
+
+#[test]
+fn each_output_gets_its_own_mix_and_plays_on_when_another_end_is_lost() {
+    let server = Server::start();
+    server.add_input("other", 2);
+    server.add_output("desk", "format=float32le");
+    feed_mic(&server, 300.0);
+    feed_input(&server, "other", -300.0);
+    let (speaker, desk) = (server.record("speaker"), server.record("desk"));
+    let route = "--from mic --gain -6.0206 --from other --gain 0 --to speaker --map 2+2,3 --to desk --map 4";
+    let mut bridge = server.resinc(&format!("bridge {route} --latency 750 --json"));
+    await_tone(&desk, RIGHT_HZ, 1.0);
+    server.remove("desk");
+    server.remove("other");
+    bridge.wait_to_say("lost pulseaudio:other");
+    thread::sleep(Duration::from_secs(3));
+    bridge.interrupt();
+
+    let (kept, lost) = (Heard::to_the_end(&speaker, 0), Heard::by(&speaker, 1));
+    kept.assert_unbroken(RIGHT_HZ);
+    lost.assert_unbroken(LEFT_HZ);
+    assert!(kept.seconds() > lost.seconds() + 1.5);
+    let status = bridge.status();
+    let states =
+        [&status, &status["inputs"][0], &status["inputs"][1], &status["outputs"][1]].map(|end| &end["state"]);
+    assert_eq!(states, ["running", "running", "waiting", "waiting"]);
 }
 
 #[test]
@@ -147,7 +188,7 @@ fn alsa_devices_are_bridged_and_waited_for() {
     thread::sleep(Duration::from_millis(1200));
     server.add_output("speaker", "format=float32le");
     await_tone(&server.record("speaker"), LEFT_HZ, 1.0);
-    assert_eq!(bridge.stderr().lines().count(), 3, "{}", bridge.stderr());
+    assert_eq!(news(&bridge.stderr()), 3, "{}", bridge.stderr());
 }
 
 #[test]

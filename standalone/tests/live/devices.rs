@@ -31,12 +31,22 @@ fn devices_are_listed_with_their_own_formats() {
 fn a_wrong_call_is_explained() {
     let server = Server::start();
     server.add_output("speaker2", "");
+    server.pactl(&["load-module", "module-remap-sink", "sink_name=filter master=speaker"]);
     server.configure_alsa("pcm.pulse { type pulse hint.show on }");
     for (args, code, words) in [
         ("--from nothing --to speaker", 1, &["no input device matches \"nothing\"", "pulseaudio:mic"][..]),
         ("--from mic --to SPEAK", 1, &["more than one output", "pulseaudio:speaker ", "pulseaudio:speaker2"]),
         ("--from speaker.monitor --to speaker", 2, &["feed its own input"]),
         ("--from speaker.monitor --to alsa:pulse", 2, &["feed its own input"]),
+        ("--from mic --from speaker --to speaker2 --to speaker", 2, &["feed its own input"]),
+        ("--from default.monitor --to default", 2, &["feed its own input"]),
+        ("--from speaker --to filter", 2, &["feed its own input"]),
+        ("--from mic --to speaker --gain 1 --gain 2", 2, &["2 times for 1 of --from"]),
+        ("--from mic --to take.mp3", 2, &["ends in .wav"]),
+        ("--from mic --to take.flac -b f32", 2, &["FLAC cannot hold float"]),
+        ("--from song.wav --to speaker", 2, &["--from - < song.wav"]),
+        ("--from mic --to - --json", 2, &["both need standard output"]),
+        ("--config absent.toml", 2, &["absent.toml: "]),
         ("--from mic --to speaker --map 3", 2, &["channel 3 of 2"]),
         ("--from mic --to speaker --latency 0", 2, &["0 ms is outside 1 to 5000"]),
         ("--from mic --to speaker --latency -5", 2, &["-5 ms is outside"]),
@@ -54,6 +64,25 @@ fn a_wrong_call_is_explained() {
 fn with_no_device_it_says_so_and_nothing_else() {
     let server = Server::absent();
     server.configure_alsa("pcm.null { type null hint.show on }\npcm.gone { type hw card 99 hint.show on }");
-    assert_eq!(server.refuses("devices", 1), "error: no sound device was found\n");
-    assert_eq!(server.refuses("bridge --from a --to b", 1), "error: no sound input device was found\n");
+    let cause = format!(
+        "cannot connect to {}: No such file or directory (os error 2)",
+        server.path("socket").display()
+    );
+    let cause = format!("was found (pulseaudio failed: {cause})\n");
+    assert_eq!(server.refuses("devices", 1), format!("error: no sound device {cause}"));
+    assert_eq!(server.refuses("bridge --from a --to b", 1), format!("error: no sound input device {cause}"));
+    // A machine that has no sound server is not told of one.
+    let said = server.run("env", &["-u", "PULSE_SERVER", env!("CARGO_BIN_EXE_resinc"), "devices"]).stderr;
+    assert_eq!(said, b"error: no sound device was found\n");
+}
+
+#[test]
+fn the_server_is_found_by_a_bare_path_and_further_down_a_list() {
+    let server = Server::start();
+    let (socket, absent) = (server.path("socket"), server.path("absent"));
+    for address in [socket.display().to_string(), format!("unix:{} {}", absent.display(), socket.display())] {
+        let output =
+            server.run("env", &[&format!("PULSE_SERVER={address}"), env!("CARGO_BIN_EXE_resinc"), "devices"]);
+        assert!(String::from_utf8_lossy(&output.stdout).contains("pulseaudio:speaker"), "{address}");
+    }
 }

@@ -5,8 +5,14 @@
 
 #![cfg(target_os = "linux")]
 
+mod alsa;
 mod bridge;
 mod devices;
+mod figures;
+mod pipes;
+mod pipewire;
 mod play;
+mod recording;
 mod server;
+mod service;
 mod tone;

@@ -1,20 +1,14 @@
 //! `resinc play`.
 
+use resinc_signal::level::peak;
+
 use crate::server::{Process, Server, wait_for};
-use crate::tone::{self, Heard, LEFT_HZ, RIGHT_HZ, await_tone};
+use crate::tone::{self, Heard, LEFT_HZ, RIGHT_HZ, await_tone, tones_wav};
 
 /// With `tones.wav` in its folder.
 fn server_with_file(seconds: u64) -> Server {
     let server = Server::start();
-    let spec = hound::WavSpec {
-        channels: 2,
-        sample_rate: 44_100,
-        bits_per_sample: 32,
-        sample_format: hound::SampleFormat::Float,
-    };
-    let mut writer = hound::WavWriter::create(server.path("tones.wav"), spec).unwrap();
-    (0..44_100 * seconds).flat_map(tone::frame).for_each(|sample| writer.write_sample(sample).unwrap());
-    writer.finalize().unwrap();
+    std::fs::write(server.path("tones.wav"), tones_wav(seconds)).unwrap();
     server
 }
 
@@ -87,4 +81,38 @@ fn a_file_that_cannot_be_played_is_named() {
     assert!(server.refuses("play tones.wav --start 1:30", 1).contains("before the start at 90 s"));
     // An empty file ends at once, even in a loop.
     assert_eq!(server.resinc("play tones.wav --loop").wait(), Some(0));
+}
+
+#[test]
+fn surround_goes_by_speaker_and_is_downmixed_for_stereo() {
+    let server = Server::start();
+    let order = "front-left,front-right,rear-left,rear-right,front-center,lfe";
+    server.add_output("cinema", &format!("format=float32le channels=6 channel_map={order}"));
+    // In WAV's order: left, right, centre, subwoofer, rear left, rear right.
+    let levels = [0.01, 0.02, 0.4, 0.08, 0.16, 0.32];
+    let swell = |number: u64| (std::f32::consts::PI * number as f32 / 22_050.0).sin();
+    let frames = (0..22_050).map(|number| levels.map(|level| level * swell(number)));
+    std::fs::write(server.path("film.wav"), tone::wav(frames)).unwrap();
+    let half_power = 0.5f64.sqrt();
+    let downmix = [0.01 + half_power * (0.4 + 0.16), 0.02 + half_power * (0.4 + 0.32)];
+    for (output, map, wanted) in [
+        ("cinema", order, &[0.01, 0.02, 0.16, 0.32, 0.4, 0.08][..]),
+        ("speaker", "front-left,front-right", &downmix),
+    ] {
+        let channels = wanted.len();
+        let flags = format!(
+            "-d {output}.monitor --format=float32le --rate=48000 --channels={channels} --channel-map={map} --latency-msec=50"
+        );
+        let recorder = server.spawn("parec", &flags.split(' ').collect::<Vec<_>>());
+        wait_for("the recorder", || recorder.stdout_bytes() > 0);
+        let mut player = server.resinc(&format!("play film.wav --buffer 16000 --to {output}"));
+        assert_eq!((player.wait(), player.stderr().lines().count()), (Some(0), 1), "{}", player.stderr());
+        wait_for("silence", || recorder.stdout().ends_with(&[0; 48_000]));
+        let samples: Vec<_> =
+            recorder.stdout().as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+        for (channel, wanted) in wanted.iter().enumerate() {
+            let found = peak(samples[channel..].iter().copied().step_by(channels));
+            assert!((found - wanted).abs() < 1e-3, "{output}, channel {channel}: {found}");
+        }
+    }
 }

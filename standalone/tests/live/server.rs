@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Child, ChildStdin, Command, Output, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -42,6 +42,24 @@ impl Process {
         fs::read_to_string(&self.stderr).unwrap()
     }
 
+    /// The last line of `--json`.
+    pub fn status(&self) -> serde_json::Value {
+        let stdout = String::from_utf8(self.stdout()).unwrap();
+        let whole_lines = &stdout[..stdout.rfind('\n').unwrap_or(0)];
+        whole_lines.lines().last().map_or_else(Default::default, |line| line.parse().unwrap())
+    }
+
+    pub fn take_stdin(&mut self) -> ChildStdin {
+        self.child.stdin.take().unwrap()
+    }
+
+    /// Ctrl-C, which must end it well.
+    #[track_caller]
+    pub fn interrupt(&mut self) {
+        self.signal("INT");
+        assert_eq!(self.wait(), Some(0), "{}", self.stderr());
+    }
+
     #[track_caller]
     pub fn wait_to_say(&mut self, words: &str) {
         wait_for(words, || {
@@ -57,8 +75,17 @@ impl Process {
     }
 
     pub fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        self.shell(&format!("kill -{name} $0"));
+    }
+
+    pub fn suspend(&self, seconds: f64) {
+        self.shell(&format!("kill -STOP $0; sleep {seconds}; kill -CONT $0"));
+    }
+
+    fn shell(&self, script: &str) {
+        assert!(
+            Command::new("sh").args(["-c", script, &self.child.id().to_string()]).status().unwrap().success()
+        );
     }
 
     /// Its exit code.
@@ -112,17 +139,22 @@ impl Server {
 
     /// Whoever writes to the file `mic` is its clock.
     pub fn add_mic(&self) {
-        let file = format!("file={}", self.path("mic").display());
+        self.add_input("mic", 2);
+    }
+
+    pub fn add_input(&self, name: &str, channels: usize) {
+        let options = format!("source_name={name} rate=44100 format=float32le channels={channels}");
         self.pactl(&[
             "load-module",
             "module-pipe-source",
-            "source_name=mic rate=44100 format=float32le channels=2",
-            &file,
+            &options,
+            &format!("file={}", self.path(name).display()),
         ]);
     }
 
     pub fn add_output(&self, name: &str, options: &str) {
-        let options = format!("sink_name={name} rate={SPEAKER_HZ} channels=2 norewinds=1 {options}");
+        let channels = if options.contains("channels=") { "" } else { "channels=2" };
+        let options = format!("sink_name={name} rate={SPEAKER_HZ} {channels} norewinds=1 {options}");
         self.pactl(&["load-module", "module-null-sink", &options]);
     }
 
@@ -178,11 +210,11 @@ impl Server {
         process.stderr()
     }
 
-    fn run(&self, program: &str, args: &[&str]) -> Output {
+    pub fn run(&self, program: &str, args: &[&str]) -> Output {
         self.command(program, args).output().unwrap_or_else(|error| panic!("{program}: {error}"))
     }
 
-    fn spawn(&self, program: &str, args: &[&str]) -> Process {
+    pub fn spawn(&self, program: &str, args: &[&str]) -> Process {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let number = COUNT.fetch_add(1, Ordering::Relaxed);
         let (stdout, stderr) = (self.path(&format!("{number}.out")), self.path(&format!("{number}.err")));

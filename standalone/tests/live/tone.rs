@@ -1,8 +1,9 @@
 //! Tones to send, and what to ask of them when they arrive.
 
 use std::f64::consts::TAU;
-use std::fs::OpenOptions;
-use std::io::Write;
+use std::fs::{File, OpenOptions};
+use std::io::{Cursor, Write};
+use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -25,26 +26,70 @@ pub fn frame(number: u64) -> [f32; 2] {
 
 /// Plays the tones into the microphone, on a clock that runs fast, until the microphone is gone.
 pub fn feed_mic(server: &Server, fast_ppm: f64) {
+    feed_input(server, "mic", fast_ppm);
+}
+
+pub fn feed_input(server: &Server, name: &str, fast_ppm: f64) {
+    feed(open_input(server, name), fast_ppm, |number, _| frame(number));
+}
+
+pub fn open_input(server: &Server, name: &str) -> File {
+    OpenOptions::new().write(true).open(server.path(name)).unwrap()
+}
+
+/// Writes `f32` frames at 44.1 kHz, on a clock that runs fast, until nobody reads. `sound` makes a frame from its
+/// number and the time at which it is captured.
+pub fn feed(
+    mut pipe: impl Write + Send + 'static,
+    fast_ppm: f64,
+    sound: impl Fn(u64, Instant) -> [f32; 2] + Send + 'static,
+) {
     const BLOCK_FRAMES: u64 = 256;
     const LONGEST_STALL: Duration = Duration::from_millis(400);
-    let mut mic = OpenOptions::new().write(true).open(server.path("mic")).unwrap();
     let mut began = Instant::now();
+    let time_of =
+        move |frame: u64| Duration::from_secs_f64(frame as f64 / (44_100.0 * (1.0 + 1e-6 * fast_ppm)));
     thread::spawn(move || {
         for end in (1..).map(|block| block * BLOCK_FRAMES) {
-            let bytes: Vec<_> =
-                (end - BLOCK_FRAMES..end).flat_map(frame).flat_map(f32::to_le_bytes).collect();
-            let due = Duration::from_secs_f64(end as f64 / (44_100.0 * (1.0 + 1e-6 * fast_ppm)));
-            thread::sleep(due.saturating_sub(began.elapsed()));
+            let frames = (end - BLOCK_FRAMES..end).flat_map(|number| sound(number, began + time_of(number)));
+            let bytes: Vec<_> = frames.flat_map(f32::to_le_bytes).collect();
+            thread::sleep(time_of(end).saturating_sub(began.elapsed()));
             let writing = Instant::now();
-            if mic.write_all(&bytes).is_err() {
+            if pipe.write_all(&bytes).is_err() {
                 break;
             }
             // The server reads only while someone records. A real microphone would save nothing up meanwhile.
             if writing.elapsed() > LONGEST_STALL {
-                began = Instant::now() - due;
+                began = Instant::now() - time_of(end);
             }
         }
     });
+}
+
+/// A WAV file of the two tones.
+pub fn tones_wav(seconds: u64) -> Vec<u8> {
+    wav((0..44_100 * seconds).map(frame))
+}
+
+/// With more than two channels, it names the first speakers of WAV's mask.
+pub fn wav<const CHANNELS: usize>(frames: impl Iterator<Item = [f32; CHANNELS]>) -> Vec<u8> {
+    let (channels, sample_format) = (CHANNELS as u16, hound::SampleFormat::Float);
+    let spec = hound::WavSpec { channels, sample_rate: 44_100, bits_per_sample: 32, sample_format };
+    let mut file = Cursor::new(Vec::new());
+    let mut writer = hound::WavWriter::new(&mut file, spec).unwrap();
+    frames.flatten().for_each(|sample| writer.write_sample(sample).unwrap());
+    writer.finalize().unwrap();
+    file.into_inner()
+}
+
+/// Each channel of a WAV file, by a reader that is not ours.
+pub fn channels_of(path: &Path) -> Vec<Vec<f64>> {
+    let reader = hound::WavReader::open(path).unwrap();
+    let (channels, full_scale) =
+        (reader.spec().channels.into(), 2f64.powi(i32::from(reader.spec().bits_per_sample) - 1));
+    let samples: Vec<_> =
+        reader.into_samples::<i32>().map(|sample| f64::from(sample.unwrap()) / full_scale).collect();
+    (0..channels).map(|channel| samples[channel..].iter().copied().step_by(channels).collect()).collect()
 }
 
 /// Watches a recording grow for `seconds`, to learn how fast its output really runs. A null sink drops the
@@ -66,11 +111,11 @@ pub fn output_fast_ppm(recorder: &Process, seconds: f64) -> f64 {
 
 /// Each sample of a sine follows from the two before it. A single frame lost or repeated would miss
 /// by many times the tolerance, wherever in the cycle it fell.
-fn fault(samples: &[f64], hz: f64) -> Option<String> {
-    let factor = 2.0 * (TAU * hz / SPEAKER_HZ).cos();
+fn fault(samples: &[f64], hz: f64, rate_hz: f64) -> Option<String> {
+    let factor = 2.0 * (TAU * hz / rate_hz).cos();
     let follows = |run: &[f64]| (run[2] - factor * run[1] + run[0]).abs() <= 2e-4;
     if let Some(frame) = samples.windows(3).position(|run| !follows(run)) {
-        return Some(format!("a break at {} s", frame as f64 / SPEAKER_HZ));
+        return Some(format!("a break at {} s", frame as f64 / rate_hz));
     }
     let amplitude = sine_amplitude(samples);
     if (amplitude - AMPLITUDE).abs() <= 0.005 { None } else { Some(format!("an amplitude of {amplitude}")) }
@@ -81,24 +126,28 @@ fn fault(samples: &[f64], hz: f64) -> Option<String> {
 pub fn await_tone(recorder: &Process, hz: f64, seconds: f64) {
     wait_for("an unbroken tone", || {
         thread::sleep(Duration::from_millis(200));
-        let Heard(samples) = Heard::by(recorder, 0);
+        let Heard(samples, _) = Heard::by(recorder, 0);
         let first = samples.len().checked_sub((seconds * SPEAKER_HZ) as usize);
-        first.is_some_and(|first| fault(&samples[first..], hz).is_none())
+        first.is_some_and(|first| fault(&samples[first..], hz, SPEAKER_HZ).is_none())
     });
 }
 
-/// One channel of a recording, from its first sound to its last.
-pub struct Heard(Vec<f64>);
+/// One channel of a recording, from its first sound to its last, and its rate.
+pub struct Heard(Vec<f64>, f64);
 
 impl Heard {
     pub fn by(recorder: &Process, channel: usize) -> Self {
         let bytes = recorder.stdout();
         let sample =
             |frame: &[u8]| f64::from(f32::from_le_bytes(frame[4 * channel..][..4].try_into().unwrap()));
+        Self::of(bytes.chunks_exact(8).map(sample), SPEAKER_HZ)
+    }
+
+    pub fn of(samples: impl IntoIterator<Item = f64>, rate_hz: f64) -> Self {
         let is_silent = |sample: &f64| sample.abs() < SILENT;
-        let mut samples: Vec<_> = bytes.chunks_exact(8).map(sample).skip_while(is_silent).collect();
+        let mut samples: Vec<_> = samples.into_iter().skip_while(is_silent).collect();
         samples.truncate(samples.iter().rposition(|sample| !is_silent(sample)).map_or(0, |last| last + 1));
-        Self(samples)
+        Self(samples, rate_hz)
     }
 
     /// Once the recorder has caught up with a program that has ended.
@@ -108,22 +157,22 @@ impl Heard {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.0.len() as f64 / SPEAKER_HZ
+        self.0.len() as f64 / self.1
     }
 
     /// Over the last `seconds`, by the rising zero crossings.
     pub fn pitch_hz(&self, seconds: f64) -> f64 {
         let body = self.body();
-        let pairs = body[body.len().saturating_sub((seconds * SPEAKER_HZ) as usize)..].windows(2).enumerate();
+        let pairs = body[body.len().saturating_sub((seconds * self.1) as usize)..].windows(2).enumerate();
         let rising = pairs.filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);
         let crossings: Vec<_> =
             rising.map(|(frame, pair)| frame as f64 + pair[0] / (pair[0] - pair[1])).collect();
-        (crossings.len() - 1) as f64 * SPEAKER_HZ / (crossings[crossings.len() - 1] - crossings[0])
+        (crossings.len() - 1) as f64 * self.1 / (crossings[crossings.len() - 1] - crossings[0])
     }
 
     #[track_caller]
     pub fn assert_unbroken(&self, hz: f64) {
-        assert_eq!(fault(self.body(), hz), None);
+        assert_eq!(fault(self.body(), hz, self.1), None);
     }
 
     #[track_caller]

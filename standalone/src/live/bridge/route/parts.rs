@@ -17,7 +17,7 @@ use crate::live::error::Error;
 /// Where automatic buffers start.
 const FIRST_BUFFER_S: f64 = 0.005;
 /// An input that nobody listens to can have a buffer that outlasts a stall.
-const UNHEARD_BUFFER_S: f64 = 0.1;
+const UNHEARD_BUFFER_S: f64 = 0.06;
 
 pub struct Route<'a> {
     pub options: &'a BridgeOptions,

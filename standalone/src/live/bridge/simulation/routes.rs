@@ -1,10 +1,11 @@
 //! Several inputs into one output or recording, with their resamplers.
 
+use std::f64::consts::TAU;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::callbacks::{Run, tone};
 use super::sound::pulse;
-use super::{AUTOMATIC, Aftermath, Device, Join, Stall};
+use super::{AUTOMATIC, Aftermath, Device, Join, Stall, worst};
 
 const TROUBLE_S: f64 = 4.0;
 
@@ -29,16 +30,18 @@ fn troubles() -> [Vec<Stall>; 4] {
 }
 
 #[test]
-fn an_input_that_stalls_or_vanishes_leaves_the_others_bit_for_bit() {
+fn an_input_that_stalls_or_vanishes_leaves_the_others_untouched() {
     for join in [Join::Playing(AUTOMATIC), Join::Recording] {
         let untroubled = run(join, 2, &[], tone);
         for stalls in troubles() {
             let runs = run(join, 2, &stalls, tone);
             for other in [0, 1, 3] {
-                assert!(
-                    runs[other].output == untroubled[other].output && runs[other].gaps() == 0,
-                    "{stalls:?}"
-                );
+                // Played, they are the same bit for bit. A recording that waits has learnt more of their clocks by
+                // the time that it writes, which moves them by microseconds.
+                let pairs = runs[other].output.iter().zip(&untroubled[other].output);
+                let moved_s = worst(pairs.map(|(a, b)| f64::from(a - b))) / (0.5 * TAU * 1000.0);
+                assert!(moved_s <= if join == Join::Recording { 5e-5 } else { 0.0 }, "{stalls:?}: {moved_s}");
+                assert!(runs[other].gaps() == 0 && runs[other].output.len() > 160_000);
                 assert!(runs[other].residual_db(3.0) < -60.0);
             }
             // A recording waits for input that is only late.

@@ -15,6 +15,8 @@ use super::target::Target;
 
 /// How long a clock is watched before the sound starts.
 pub const WARM_UP_S: f64 = 0.35;
+/// A recording waits for so many of an input's callbacks, among which one is sure to have been prompt.
+const PLACING_BLOCKS: u64 = 40;
 /// How long input must have been on time before the sound starts or resumes.
 const STEADY_S: f64 = 0.05;
 /// The loop's time constant grows with its age, from this up to a share of the clocks' memory.
@@ -158,10 +160,12 @@ impl Controller {
         self.is_warm
     }
 
-    /// Whether a recording had better wait: input that follows `frames_read` is late, or may prove to be lost.
+    /// Whether a recording had better wait: the input has only just begun, or what follows `frames_read` is late,
+    /// or may prove to be lost.
     pub fn is_behind(&self, frames_read: u64) -> bool {
         let certain_s = (self.clock.punctual_frames() - frames_read as f64) / self.rate_hz();
-        self.is_playing() && certain_s < self.target.delay_s() / 4.0
+        let is_unplaced = self.settled_hosts_s.is_none() && (1..PLACING_BLOCKS).contains(&self.blocks);
+        is_unplaced || self.is_playing() && certain_s < self.target.delay_s() / 4.0
     }
 
     pub fn clock(&self) -> &Clock {
