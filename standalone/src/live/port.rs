@@ -138,8 +138,11 @@ impl Port {
         if self.stream.is_some() {
             notices.say(format!("staying on {}: {reason}", self.name()));
         } else {
-            notices.say(format!("still waiting for {}: {reason}", self.name()));
-            (self.untold_break, self.awaited) = (None, Some(self.name().to_owned()));
+            let is_first_word = self.awaited.is_none() && self.untold_break.is_none();
+            self.begin_wait(&reason, notices);
+            if !is_first_word {
+                notices.say(format!("still waiting for {}: {reason}", self.name()));
+            }
         }
         Ok(())
     }
@@ -178,6 +181,7 @@ impl Port {
             }
         };
         self.close();
+        self.refusal = None;
         if is_working {
             self.untold_break = Some(reason);
         } else {

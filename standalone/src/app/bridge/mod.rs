@@ -158,6 +158,7 @@ impl BridgePage {
             State::Starting => ("Starting", color::TEXT, "Measuring the clocks…".into()),
             State::Running => ("Running", color::TEAL, detail),
             State::Recovering => ("Recovering", color::AMBER, detail),
+            State::Waiting(_) if !self.notice.is_empty() => ("Waiting", color::AMBER, self.notice.clone()),
             State::Waiting(id) => ("Waiting", color::AMBER, format!("for {}", printable(id))),
             State::Stopped => ("Stopped", color::MUTED, detail),
             State::Failed(error) => ("Failed", color::RED, words::plain(&error.to_string())),
