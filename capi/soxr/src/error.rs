@@ -20,7 +20,7 @@ impl Error {
     pub const FIXED_RATIO: Self =
         Self::new(c"Resinc: the ratio can change within a stream only with SOXR_VR");
     pub const VARIABLE_RATIO: Self =
-        Self::new(c"Resinc: a variable ratio cannot exceed the one that it was created with");
+        Self::new(c"Resinc: a variable ratio cannot exceed the one that it was created with by over 0.1 %");
     pub const CHANNELS: Self = Self::new(c"Resinc: the channel count is outside 1 to 256");
     pub const CHANNELS_CHANGED: Self =
         Self::new(c"Resinc: the channel count is already set, and cannot change");

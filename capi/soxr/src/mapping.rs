@@ -55,13 +55,14 @@ impl Mapping {
         })
     }
 
-    /// A variable ratio starts at `ratio`, and may go anywhere below it.
+    /// A variable ratio starts at `ratio`, and may go anywhere below its ceiling.
     pub fn engine(&self, ratio: Ratio, channels: usize) -> Result<Engine, Error> {
-        let setup = if self.is_variable { ratio.rates() } else { ratio.exactly() };
+        let setup = if self.is_variable { ratio.ceiling().rates() } else { ratio.exactly() };
         let setup = setup.channels(channels).quality(self.quality).phase(self.phase);
         if self.is_variable {
-            let mut stream = setup.varispeed(0.0..=ratio.speed_of(ratio))?;
-            stream.set_speed(ratio.speed_of(ratio));
+            let ceiling = ratio.ceiling();
+            let mut stream = setup.varispeed(0.0..=ceiling.speed_of(ceiling))?;
+            stream.set_speed(ceiling.speed_of(ratio));
             return Ok(Engine::Variable(Box::new(stream)));
         }
         let max_lag_frames = self.max_lag_frames / ratio.value().min(1.0);

@@ -5,6 +5,10 @@ use resinc_engine::limits::{MAX_RATIO, MAX_SPEED, RATES_HZ};
 
 use crate::error::Error;
 
+/// How far a variable ratio may rise above the one that it was created with: enough for a drifting clock, and little
+/// enough that equal rates need only one sharp filter.
+const DRIFT: f64 = 0.001;
+
 /// Input frames for each output frame.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Ratio(f64);
@@ -17,6 +21,11 @@ impl Ratio {
 
     pub fn value(self) -> f64 {
         self.0
+    }
+
+    /// The highest that a variable ratio reaches, if it was created as this one.
+    pub fn ceiling(self) -> Self {
+        Self((self.0 * (1.0 + DRIFT)).min(MAX_RATIO.into()))
     }
 
     /// Only the ratio matters, so the rates are any two that leave a speed within the engine's range.

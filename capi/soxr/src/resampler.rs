@@ -43,7 +43,7 @@ pub struct Resampler {
 }
 
 impl Resampler {
-    /// A rate or a channel count of 0 is set later.
+    /// Two rates of 0, or a channel count of 0, are set later.
     pub fn new(
         from_hz: f64,
         to_hz: f64,
@@ -69,7 +69,7 @@ impl Resampler {
             error: Cell::new(None),
             clips: Cell::new(0),
         };
-        if from_hz != 0.0 && to_hz != 0.0 {
+        if from_hz != 0.0 || to_hz != 0.0 {
             resampler.set_ratio(from_hz / to_hz, 0)?;
         }
         if channels != 0 {
@@ -90,13 +90,12 @@ impl Resampler {
     pub fn set_ratio(&self, value: f64, ramp_frames: usize) -> Result<(), Error> {
         let ratio = Ratio::new(value)?;
         let Some(set) = self.ratio.get() else { return self.build(Some(ratio), self.channels.get()) };
-        let excess = value / set.value() - 1.0;
         if self.mapping.is_variable {
-            if excess > SAME_RATIO {
+            if value / set.ceiling().value() - 1.0 > SAME_RATIO {
                 return Err(Error::VARIABLE_RATIO);
             }
             self.with_stream(|stream| stream.ramp(ratio, ramp_frames))
-        } else if excess.abs() <= SAME_RATIO {
+        } else if (value / set.value() - 1.0).abs() <= SAME_RATIO {
             Ok(())
         } else if self.with_stream(|stream| stream.is_fresh()).unwrap_or(true) {
             self.build(Some(ratio), self.channels.get())

@@ -22,7 +22,7 @@ pub struct Stream {
     /// Converts between equal rates, and so only from one format to another.
     copier: Engine,
     channels: usize,
-    /// The fixed ratio, or the highest of a variable one.
+    /// The fixed ratio, or the one at which a variable one starts.
     ratio: Ratio,
     /// The ratio that was last asked for.
     goal: Ratio,
@@ -96,7 +96,7 @@ impl Stream {
     /// Takes a variable ratio to `ratio` over `frames` of output.
     pub fn ramp(&mut self, ratio: Ratio, frames: usize) {
         if let Engine::Variable(stream) = &mut self.engine {
-            stream.ramp_speed(self.ratio.speed_of(ratio), frames);
+            stream.ramp_speed(self.ratio.ceiling().speed_of(ratio), frames);
             self.goal = ratio;
         }
     }
@@ -105,7 +105,8 @@ impl Stream {
     pub fn input_for(&self, output_frames: usize) -> usize {
         let mut ratio = self.goal.value();
         if let Engine::Variable(stream) = &self.engine {
-            ratio = ratio.max(stream.speed() / self.ratio.speed_of(self.ratio) * self.ratio.value());
+            ratio =
+                ratio.max(stream.speed() / self.ratio.ceiling().speed_of(self.ratio) * self.ratio.value());
         }
         (output_frames as f64 * ratio).ceil() as usize
     }

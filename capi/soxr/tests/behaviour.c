@@ -199,6 +199,21 @@ static void a_variable_rate_slews_to_each_ratio(void) {
     soxr_delete(resampler);
 }
 
+/* A program that follows a drifting clock gives the nominal rates, and steers to either side of them. */
+static void a_variable_rate_follows_a_clock_that_is_a_little_fast(void) {
+    const double ratios[] = {0.91875, 1, 48000.0 / 44100, 2};
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_VR);
+    for (size_t index = 0; index < sizeof ratios / sizeof *ratios; index++) {
+        soxr_t resampler = soxr_create(ratios[index], 1, 1, NULL, NULL, &quality, NULL);
+        size_t written, flushed;
+        assert(!soxr_set_io_ratio(resampler, ratios[index] * 1.001, 0));
+        assert(!soxr_process(resampler, input, FRAMES, NULL, output, ROOM, &written));
+        assert(!soxr_process(resampler, NULL, 0, NULL, output, ROOM, &flushed));
+        assert(fabs(written + flushed - FRAMES / (ratios[index] * 1.001)) < 1);
+        soxr_delete(resampler);
+    }
+}
+
 static void print_specs(void) {
     for (unsigned long recipe = 0; recipe < 0x80; recipe++) {
         soxr_quality_spec_t quality = soxr_quality_spec(recipe, SOXR_ROLLOFF_NONE | SOXR_VR);
@@ -221,6 +236,7 @@ int main(void) {
     an_input_function_is_pulled_to_its_end_or_its_failure();
     sixteen_bits_are_dithered_unless_told_and_clips_are_counted();
     a_variable_rate_slews_to_each_ratio();
+    a_variable_rate_follows_a_clock_that_is_a_little_fast();
     print_specs();
     return 0;
 }

@@ -32,6 +32,7 @@ static void specs_are_refused_at_once(void) {
     QUALITY_SAYS(SOXR_HQ | SOXR_MINIMUM_PHASE, 0, passband_end, 0.997, "99.5 %");
     assert(says(refusal(1, 4097, 1, NULL, NULL), "4096") && says(refusal(-1, -1, 1, NULL, NULL), "positive"));
     assert(says(refusal(NAN, 1, 1, NULL, NULL), "positive") && says(refusal(1, 2, 257, NULL, NULL), "256"));
+    assert(says(refusal(44100, 0, 1, NULL, NULL), "positive") && says(refusal(0, 44100, 1, NULL, NULL), "positive"));
     soxr_io_spec_t io = soxr_io_spec(SOXR_FLOAT32_I, 8);
     assert(says(refusal(1, 2, 1, &io, NULL), "datatype"));
     io = soxr_io_spec(SOXR_FLOAT32_I, SOXR_FLOAT32_I), io.scale = INFINITY;
@@ -60,7 +61,7 @@ static void the_delay_of_a_variable_rate_is_what_a_flush_gives(void) {
     soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_VR);
     soxr_t resampler = soxr_create(4, 1, 1, NULL, NULL, &quality, NULL);
     size_t written;
-    assert(says(soxr_set_io_ratio(resampler, 4.1, 0), "exceed") && says(soxr_set_io_ratio(resampler, 0, 0), "positive"));
+    assert(says(soxr_set_io_ratio(resampler, 4.0041, 0), "0.1 %") && says(soxr_set_io_ratio(resampler, 0, 0), "positive"));
     for (size_t slew = 0; slew < 9000; slew += 2900) {
         assert(!soxr_clear(resampler) && !soxr_process(resampler, input, 4000, NULL, output, 300, &written));
         assert(fabs(soxr_delay(resampler) - 700) < 1e-6 && !soxr_set_io_ratio(resampler, 0.5, slew));
@@ -71,9 +72,22 @@ static void the_delay_of_a_variable_rate_is_what_a_flush_gives(void) {
     soxr_delete(resampler);
 }
 
+/* The engine's speeds end at 16, and its ratios at 4096. */
+static void a_variable_rate_runs_at_the_limits(void) {
+    soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, SOXR_VR);
+    for (double ratio = 16; ratio <= 4096; ratio *= 256) {
+        soxr_t resampler = soxr_create(ratio, 1, 1, NULL, NULL, &quality, NULL);
+        assert(!soxr_process(resampler, input, 4000, NULL, output, 0, NULL));
+        assert(fabs(soxr_delay(resampler) - 4000 / ratio) < 1e-6);
+        assert(!soxr_set_io_ratio(resampler, ratio * 1.001, 0) == (ratio < 4096));
+        soxr_delete(resampler);
+    }
+}
+
 int main(void) {
     specs_are_refused_at_once();
     bad_calls_stop_the_stream_until_it_is_cleared();
     the_delay_of_a_variable_rate_is_what_a_flush_gives();
+    a_variable_rate_runs_at_the_limits();
     return 0;
 }
