@@ -2,7 +2,6 @@
 
 mod figures;
 mod images;
-mod markup;
 mod plot;
 mod quality;
 mod spectrogram;
@@ -13,9 +12,9 @@ use plot::Plot;
 pub use quality::quality_plots;
 use resinc_engine::bank::{Bank, Spec, Stage};
 use resinc_engine::{Schedule, Setup};
+use resinc_units::text::escape_markup;
 pub(crate) use table::Table;
 
-use self::markup::escape;
 use crate::DesignError;
 use crate::response::{CascadeResponse, Spectrum};
 use crate::simulate::{Words, alone, rates_hz, run_stages, settling_frames};
@@ -30,12 +29,12 @@ pub(crate) fn html(bank: &Bank, title: &str) -> Result<String, DesignError> {
         bank.stages.iter().map(|stage| Spectrum::new(&stage.impulse_response())).collect();
     let errors = response.errors();
     let warning = summed_images_warning(&bank.spec, errors.residual)
-        .map(|warning| format!("<p><strong>Warning:</strong> {}.</p>\n", escape(&warning)));
+        .map(|warning| format!("<p><strong>Warning:</strong> {}.</p>\n", escape_markup(&warning)));
     let mut body = format!(
         "<h1>{}</h1>\n<p>{} Hz to {} Hz, {} phase.</p>\n<h2>Spec</h2>\n{}{}<h2>Plan</h2>\n<p>Costs are for one channel, and delay is in output frames.</p>\n{}\
          <h2>The whole cascade</h2>\n<p>Dashed lines are the spec's limits. The impulse and the sweep are \
          the engine's own output; any line in the sweep but the tone's is an image or an alias.</p>\n{}",
-        escape(title),
+        escape_markup(title),
         bank.input_rate_hz,
         bank.output_rate_hz,
         bank.phase(),
@@ -58,7 +57,7 @@ pub(crate) fn html(bank: &Bank, title: &str) -> Result<String, DesignError> {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{body}</body>\n</html>\n",
-        escape(title),
+        escape_markup(title),
         include_str!("style.css"),
     ))
 }

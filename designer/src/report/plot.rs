@@ -7,6 +7,7 @@ use base64::Engine;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use resinc_units::text::escape_markup;
 
 /// Plotters draws on whole units, so the drawing is this many units to a pixel.
 const UNITS: u32 = 4;
@@ -106,7 +107,7 @@ impl Plot {
             r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{width}" height="{height}" viewBox="0 0 {} {}" stroke-linejoin="round"><title>{}</title>{body}{images}</svg>"#,
             width * UNITS,
             height * UNITS,
-            super::markup::escape(&self.title),
+            escape_markup(&self.title),
         )
     }
 

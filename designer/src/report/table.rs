@@ -4,8 +4,8 @@ use std::fmt;
 
 use resinc_engine::Phase;
 use resinc_engine::bank::{Bank, Spec, Stage, Structure};
+use resinc_units::text::escape_markup;
 
-use super::markup::escape;
 use crate::response::{CascadeErrors, decibels};
 use crate::simulate::rates_hz;
 use crate::structures::{Operations, storage, structure_name};
@@ -91,7 +91,8 @@ impl Table {
     pub fn to_html(&self) -> String {
         let row = |(index, cells): (usize, &Vec<String>)| {
             let tag = if index == 0 { "th" } else { "td" };
-            let cells: String = cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect();
+            let cells: String =
+                cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape_markup(cell))).collect();
             format!("<tr>{cells}</tr>\n")
         };
         format!(
