@@ -7,7 +7,7 @@ use resinc_engine::bank::{Stage, Structure};
 
 use super::files::{BankArg, check_may_be_text, format_of};
 use super::outcome::Outcome;
-use super::warnings::{unscaled_warning, warn};
+use super::warnings::{missed_spec_warning, unscaled_warning, warn};
 use crate::export::{self, Language, Number};
 use crate::quantize::Word;
 
@@ -76,8 +76,9 @@ impl Args {
             bank.stages.iter_mut().for_each(|stage| stage.structure = plain(stage));
         }
         let word = self.bits.map(|word| word.scaled(self.scale));
-        warn(word.and_then(|word| unscaled_warning(&bank, word)));
         let number = word.map_or(if self.single { Number::F32 } else { Number::F64 }, Number::Fixed);
+        let unscaled = word.and_then(|word| unscaled_warning(&bank, word));
+        warn(unscaled.or_else(|| missed_spec_warning(&bank, &number.round_bank(&bank))));
         let name = self.name.clone().unwrap_or_else(|| self.bank.name());
         let text = match format {
             Format::Csv => export::csv(&bank, number),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use resinc_engine::bank::Bank;
 
-use crate::quantize::Word;
+use crate::quantize::{TOLERANCE, Word};
 use crate::response::{CascadeResponse, decibels};
 
 /// A smaller gain than this is the luck of the rounding.
@@ -40,4 +40,23 @@ pub(super) fn unscaled_warning(bank: &Bank, word: Word) -> Option<String> {
             )
         })
     })
+}
+
+/// The warning, if rounding has taken `bank` out of its spec.
+pub(super) fn missed_spec_warning(bank: &Bank, rounded: &Bank) -> Option<String> {
+    if rounded == bank {
+        return None;
+    }
+    let errors = CascadeResponse::new(rounded).ok()?.errors();
+    let bands = [
+        ("stopband", errors.stop, bank.spec.stop_error),
+        ("passband error", errors.pass, bank.spec.pass_error),
+    ];
+    let (band, error, limit) =
+        bands.into_iter().find(|(_, error, limit)| *error > limit * (1.0 + TOLERANCE))?;
+    Some(format!(
+        "with these rounded coefficients the {band} is {:.1} dB where the spec is {:.1} dB",
+        decibels(error),
+        decibels(limit)
+    ))
 }

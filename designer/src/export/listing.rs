@@ -1,8 +1,8 @@
 //! A stage's filters as literals, which every kind of export is made from.
 
-use resinc_engine::bank::{Stage, Structure};
+use resinc_engine::bank::{Bank, Stage, Structure};
 
-use crate::quantize::{Word, filters};
+use crate::quantize::{Word, filters, round_filters};
 
 /// How each coefficient is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,6 +14,21 @@ pub(crate) enum Number {
     F32,
     /// As an integer, to be divided by a power of two that is written with it.
     Fixed(Word),
+}
+
+impl Number {
+    /// The bank that the written coefficients make.
+    pub fn round_bank(self, bank: &Bank) -> Bank {
+        let singles = |taps: &[f64]| taps.iter().map(|&tap| f64::from(tap as f32)).collect();
+        match self {
+            Self::F64 => bank.clone(),
+            Self::F32 => Bank {
+                stages: bank.stages.iter().map(|stage| round_filters(stage, singles)).collect(),
+                ..bank.clone()
+            },
+            Self::Fixed(word) => word.round_bank(bank),
+        }
+    }
 }
 
 /// One filter's coefficients, spelt as literals that C, Rust, JSON and CSV all read.

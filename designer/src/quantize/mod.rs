@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use resinc_engine::bank::{Bank, Stage};
 use resinc_signal::level::{larger, peak, rms};
 pub(crate) use shaping::{noise_left, round_shaped};
-pub(crate) use word::{Word, filters};
+pub(crate) use word::{Word, filters, round_filters};
 
 use crate::DesignError;
 use crate::response::{BandErrors, CascadeResponse, Spectrum, decibels};
@@ -16,7 +16,7 @@ use crate::simulate::{Words, max_output_frames, rates_hz, run_stages, settling_f
 use crate::structures::Operations;
 
 /// Rounding is taken as harmless once it adds this share to an error.
-const TOLERANCE: f64 = 0.01;
+pub(crate) const TOLERANCE: f64 = 0.01;
 const NOISE_FRAMES: usize = 8192;
 const POINTS_PER_TAP: usize = 8;
 

@@ -96,26 +96,10 @@ impl Word {
 
     /// The stage with its coefficients rounded. Its structure, symmetry and zeros are kept.
     pub fn round_stage(self, stage: &Stage) -> Stage {
-        let rounded: Vec<Taps> = filters(stage)
-            .iter()
-            .map(|filter| {
-                let fixed = self.fix(&filter.taps);
-                fixed.integers.iter().map(|&word| word as f64 * fixed.step() / filter.gain).collect()
-            })
-            .collect();
-        let filter = |index: usize| rounded.get(index).cloned().unwrap_or_default();
-        let structure = match &stage.structure {
-            Structure::Folded(_) => Structure::Folded(filter(0)),
-            Structure::Sparse(_) => Structure::Sparse(filter(0)),
-            Structure::Masking(masking) => Structure::Masking(Masking {
-                stretch: masking.stretch,
-                prototype: filter(0),
-                mask: filter(1),
-                complement_mask: filter(2),
-            }),
-            _ => Structure::Polyphase(filter(0)),
-        };
-        Stage { structure, ..stage.clone() }
+        round_filters(stage, |taps| {
+            let fixed = self.fix(taps);
+            fixed.integers.iter().map(|&word| word as f64 * fixed.step()).collect()
+        })
     }
 }
 
@@ -149,4 +133,25 @@ pub(crate) fn filters(stage: &Stage) -> Vec<Filter> {
     };
     filters.retain(|filter| !filter.taps.is_empty());
     filters
+}
+
+/// The stage with each of its [`filters`] passed through `round`.
+pub(crate) fn round_filters(stage: &Stage, round: impl Fn(&[f64]) -> Vec<f64>) -> Stage {
+    let rounded: Vec<Taps> = filters(stage)
+        .iter()
+        .map(|filter| round(&filter.taps).iter().map(|tap| tap / filter.gain).collect())
+        .collect();
+    let filter = |index: usize| rounded.get(index).cloned().unwrap_or_default();
+    let structure = match &stage.structure {
+        Structure::Folded(_) => Structure::Folded(filter(0)),
+        Structure::Sparse(_) => Structure::Sparse(filter(0)),
+        Structure::Masking(masking) => Structure::Masking(Masking {
+            stretch: masking.stretch,
+            prototype: filter(0),
+            mask: filter(1),
+            complement_mask: filter(2),
+        }),
+        _ => Structure::Polyphase(filter(0)),
+    };
+    Stage { structure, ..stage.clone() }
 }
