@@ -134,7 +134,8 @@ void resinc_free(resinc *resampler);
 resinc_error resinc_process(resinc *resampler, const void *input, size_t input_frames, size_t *frames_read,
                             void *output, size_t output_frames, size_t *frames_written);
 
-/* Writes what remains after the last input. Call it until it writes nothing. */
+/* Writes what remains after the last input. Call it until it writes nothing, and then resinc_reset
+ * before another stream. */
 resinc_error resinc_finish(resinc *resampler, void *output, size_t output_frames, size_t *frames_written);
 
 /* Forgets the stream, as if newly made. */

@@ -56,6 +56,20 @@ proptest! {
     }
 
     #[test]
+    fn a_device_that_rounds_its_input_up_has_it_all_read_and_its_block_filled(
+        (setup, from_hz, to_hz) in any_setup(),
+        room in 1_u64..700,
+    ) {
+        let mut converter = setup.schedule(Schedule::RealTime).keep_delay(true).converter().unwrap();
+        let inputs = |blocks: u64| (blocks * room * from_hz).div_ceil(to_hz) as usize;
+        for block in 0..20 {
+            let expected = Progress { frames_read: inputs(block + 1) - inputs(block), frames_written: room as usize };
+            let (input, mut output) = (vec![0.5_f32; expected.frames_read], vec![0.0_f32; expected.frames_written]);
+            prop_assert_eq!(converter.process(&input, &mut output), expected);
+        }
+    }
+
+    #[test]
     fn a_converter_needs_the_stated_input_and_not_a_frame_less(
         (setup, ..) in any_setup(),
         (edges, keep_delay) in prop::sample::select(&[(Edges::Silence, true), (Edges::Silence, false), (Edges::Predict, false)][..]),
@@ -161,6 +175,24 @@ fn a_stream_ends_although_empty_blocks_come_while_it_finishes() {
         written += stream.finish(&mut [0.0; 10]) + stream.process(&[0.0; 0], &mut [0.0; 10]).frames_written;
     }
     assert_eq!(written, 1600);
+}
+
+#[test]
+fn input_after_a_stream_has_finished_follows_a_silence_unless_it_is_reset() {
+    let mut stream = Setup::new(44_100, 48_000).varispeed(0.5..=2.0).unwrap();
+    let [first, continued, afresh] = [false, false, true].map(|is_reset| {
+        if is_reset {
+            stream.reset();
+        }
+        let mut output = vec![0.0_f32; 2000];
+        let mut written = stream.process(&[0.5_f32; 1470], &mut output).frames_written;
+        written += stream.finish(&mut output[written..]);
+        output.truncate(written);
+        output
+    });
+    let gap_frames = continued.len() - first.len();
+    assert!(first == afresh && (100..400).contains(&gap_frames), "{gap_frames}");
+    assert!(continued[gap_frames / 2].abs() < 0.01 && (continued[gap_frames + 800] - 0.5).abs() < 0.001);
 }
 
 #[test]
