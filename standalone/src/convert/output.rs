@@ -33,6 +33,14 @@ pub fn check_free(path: &Path, existing: Existing) -> Result<()> {
     }
 }
 
+/// Refuses a path that leads through a file.
+pub fn check_folders(path: &Path) -> io::Result<()> {
+    match path.ancestors().skip(1).find(|above| above.is_file()) {
+        Some(file) => Err(io::Error::other(format!("{} is a file, not a folder", printable_path(file)))),
+        None => Ok(()),
+    }
+}
+
 fn taken(path: &Path) -> Error {
     Error::new(format!("{} exists: --force replaces it, --skip-existing keeps it", printable_path(path)))
 }
@@ -86,9 +94,7 @@ impl Staged {
         }
         let folder = self.target.parent().unwrap_or(Path::new(""));
         if !folder.is_dir() {
-            if let Some(file) = folder.ancestors().find(|above| above.is_file()) {
-                return Err(io::Error::other(format!("{} is a file, not a folder", printable_path(file))));
-            }
+            check_folders(&self.target)?;
             fs::create_dir_all(folder)?;
         }
         // Made as any new file is, and not private to its owner as temporary files are.

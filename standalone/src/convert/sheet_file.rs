@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::Existing;
-use super::output::{check_free, is_taken, write_whole};
+use super::output::{check_folders, check_free, is_taken, write_whole};
 use super::report::{PlanError, Result};
 use crate::sheet::{Form, Row};
 use crate::text::printable_path;
@@ -22,6 +22,7 @@ impl SheetFile {
         let refuse = |cause: &str| PlanError::new(format!("--report {}: {cause}", printable_path(path)));
         let form = Form::of_path(path).ok_or_else(|| refuse("end the name in .csv or .html"))?;
         check_free(path, Existing::Replace).map_err(PlanError::new)?;
+        check_folders(path).map_err(|error| refuse(&error.to_string()))?;
         let mut start = Vec::new();
         if is_taken(path) && existing != Existing::Replace {
             _ = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));

@@ -19,6 +19,18 @@ fn loudness_is_metered_after_conversion() {
     assert_near(&rms_db(&studio.samples("out.wav")).into(), -23.0, 0.1);
 }
 
+#[test]
+fn a_quiet_track_after_a_loud_one_has_its_own_loudness() {
+    let studio = Studio::new();
+    let loud = tone(1000.0, 16_000, 32_000);
+    studio.record("in/1.wav", 16_000, &loud);
+    studio.record("in/2.wav", 16_000, &scaled(&loud, 0.01));
+    let reports = studio.reports("in --gapless --loudness -20 -o out/", 0);
+    for (report, name) in reports.iter().zip(["out/1.wav", "out/2.wav"]) {
+        assert_near(&report["loudness_lufs"], rms_db(&studio.samples(name)), 0.1);
+    }
+}
+
 fn rms_db(samples: &[f64]) -> f64 {
     20.0 * resinc_signal::level::rms(samples).log10()
 }
@@ -116,6 +128,9 @@ fn flags_that_conflict_are_refused_before_any_work() {
         ("--keep-loops --loop", "--loop cannot go with --keep-loops"),
         ("--impulse-response --normalize -1", "it keeps the filter's gain"),
         ("--sectors", "add --gapless"),
+        ("--gapless --sectors -r 48k", "a CD has 44.1 kHz"),
+        ("--split --map mono", "one channel to split"),
+        ("--report in.wav/report.csv", "in.wav is a file, not a folder"),
         ("--copy-others", "needs a folder"),
         ("--report report.pdf", ".csv or .html"),
     ] {

@@ -1,8 +1,9 @@
 //! `--preset`, `--without` and `--save-preset`.
 
+use resinc::formats::SampleFormat::I16;
 use serde_json::json;
 
-use crate::studio::{Studio, assert_near, tone};
+use crate::studio::{Studio, assert_near, interleaved, tone};
 
 fn studio() -> Studio {
     let studio = Studio::new();
@@ -27,6 +28,20 @@ fn flags_override_a_preset_and_push_out_what_contradicts_them() {
     assert_near(&studio.convert("in.wav -f --preset streaming --normalize -2")["true_peak_db"], -2.0, 0.03);
     assert_eq!(studio.convert("in.wav -f --preset speech --on-clip warn --gain 9")["gain_db"], 9.0);
     studio.refuses("in.wav --preset tape", 2, "there are cd, video, streaming, speech");
+}
+
+#[test]
+fn a_preset_gives_way_to_a_split_and_its_sectors_go_with_its_album() {
+    let studio = studio();
+    let left = tone(1000.0, 16_000, 1000);
+    studio.record_as("two.wav", 16_000, 2, I16, &interleaved(&[left, vec![0.0; 1000]]));
+    studio.convert("two.wav --preset speech --split -o out/");
+    assert!(studio.samples("out/two_2.wav") == [0.0; 1000]);
+
+    studio.write("DISC.TOML", "version = 1\nrate = '44.1k'\ngapless = true\nsectors = true");
+    for (flags, frames) in [("", 38 * 588), ("--without gapless", 22_050), ("-r 48k", 24_000)] {
+        assert_eq!(studio.convert(&format!("in.wav --preset DISC.TOML -f {flags}"))["output_frames"], frames);
+    }
 }
 
 #[cfg(target_os = "linux")]

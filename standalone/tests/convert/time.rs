@@ -165,5 +165,5 @@ fn markers_and_timecode_follow_a_cut_that_moves_to_a_sector() {
     let [first, second] = ["out/1.wav", "out/2.wav"].map(|name| studio.metadata(name));
     assert_eq!([first.markers[0].frame, second.markers[0].frame], [588, 412 + 990]);
     assert_eq!(second.timecode(44_100).unwrap().time_reference, 44_100 - 412);
-    studio.refuses("in --gapless --sectors -r 48k -o no/", 1, "--sectors is for a CD");
+    studio.refuses("in --gapless --sectors --max-rate 32k -o no/", 1, "--sectors is for a CD");
 }

@@ -40,6 +40,23 @@ fn an_album_gets_one_gain_and_no_click_by_the_windows_own_advice() {
 }
 
 #[test]
+fn an_album_stays_one_when_a_preset_is_picked() {
+    let folder = TempDir::new().unwrap();
+    let mut window = Window::open(&folder);
+    window.make_tone("a.wav");
+    window.make_tone("b.wav");
+    window.drop_in(&["a.wav", "b.wav"]);
+    window.wait_for("Gapless album");
+    for choice in ["Gapless album", "Presets", "video"] {
+        window.click(choice);
+    }
+    assert!(window.shows("--format wav --gapless"));
+    window.click("Presets");
+    window.click("Reset all");
+    assert!(!window.shows("--gapless"));
+}
+
+#[test]
 fn folded_choices_work_and_are_counted_explained_and_remembered() {
     let folder = TempDir::new().unwrap();
     let mut window = Window::open(&folder);

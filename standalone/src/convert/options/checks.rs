@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use resinc_engine::{Edges, Quality, SetupError};
 
-use super::{OnClip, Options};
+use super::{CD_HZ, OnClip, Options};
 use crate::convert::report::PlanError;
 use crate::units::Speed;
 
@@ -57,6 +57,11 @@ impl Options {
         exclude(response, &[gapless], "each response stands alone")?;
         exclude(merge, &[gapless], "merged inputs play together, not one after another")?;
         exclude(merge, &[("--split", self.split)], "one undoes the other")?;
+        let mono = ("--map mono", self.map.to_string() == "mono");
+        exclude(("--split", self.split), &[mono], "that leaves one channel to split")?;
+        let sectors = ("--sectors", self.sectors);
+        let other_rate = ("that --rate", self.rate_hz.is_some_and(|rate_hz| rate_hz != CD_HZ));
+        exclude(sectors, &[other_rate], "a CD has 44.1 kHz")?;
 
         let gain = ("--gain", self.gain_db != 0.0);
         let loudness = ("--loudness", self.loudness_lufs.is_some());
@@ -77,7 +82,6 @@ impl Options {
 
         let bits = ("--bits", self.sample_format.is_some());
         let mix = ("a --map that mixes", self.map.mixes());
-        let sectors = ("--sectors", self.sectors);
         let timing = [speed, curve, bank, gapless, sectors, looped, keep_loops, response, predict, ring];
         exclude(
             relabel,

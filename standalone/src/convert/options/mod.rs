@@ -28,6 +28,8 @@ use crate::units::{Pull, Speed};
 
 /// The path that stands for standard input or standard output.
 pub const PIPE: &str = "-";
+/// The only rate that has sectors.
+pub const CD_HZ: u32 = 44_100;
 
 /// How to convert. The default changes nothing but the name.
 #[derive(Clone, Debug, PartialEq)]

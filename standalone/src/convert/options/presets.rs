@@ -31,6 +31,7 @@ pub struct Preset(Options);
 impl Preset {
     /// Fills in the `options` whose flags are not `is_given`. Whatever would contradict the others is left out.
     pub fn fill(&self, options: &mut Options, is_given: impl Fn(&Flag) -> bool) {
+        let has_own_sectors = options.sectors;
         for flag in Flag::ALL.iter().filter(|flag| !is_given(flag)) {
             let mut filled = options.clone();
             let is_set = flag.get(&self.0).is_some_and(|value| flag.set(&mut filled, &value).is_ok());
@@ -38,6 +39,8 @@ impl Preset {
                 *options = filled;
             }
         }
+        // The preset's sectors go when its album does.
+        options.sectors &= options.gapless || has_own_sectors;
     }
 
     /// Whether `options` are this preset's, but for the files that they name.
@@ -101,7 +104,7 @@ impl Presets {
     pub fn names(&self) -> Vec<String> {
         let files = self.folder.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
         let stems = files
-            .filter(|path| is_preset_file(path))
+            .filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION))
             .filter_map(|path| Some(path.file_stem()?.to_str()?.into()));
         let mut own: Vec<String> = stems.filter(|name: &String| built_in(name).is_none()).collect();
         own.sort_by_key(|name| name.to_lowercase());
@@ -176,5 +179,5 @@ fn built_in(name: &str) -> Option<&'static str> {
 }
 
 fn is_preset_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == EXTENSION)
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
 }

@@ -24,6 +24,7 @@ use resinc_signal::curve::Curve;
 pub use self::channels::{Channels, Header, metadata_of_part, speaker_of_part};
 pub use self::course::{Course, SECTOR_FRAMES};
 pub use self::loops::{FittedLoop, scaled};
+use super::options::CD_HZ;
 use super::report::{Error, PlanError, Result};
 use super::{Dither, OnClip, Options};
 use crate::formats::{Container, Info, OutputContainer, OutputSpec, SampleFormat};
@@ -33,7 +34,6 @@ use crate::units::{Speed, parse_speed_curve};
 /// The largest bank or curve file. Anything larger was named by mistake.
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
-const CD_HZ: u32 = 44_100;
 const FAR_BACK_S: f64 = 10.0;
 
 pub struct Recipe {

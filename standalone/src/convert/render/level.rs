@@ -14,8 +14,10 @@ pub struct Measured {
     pub true_peak: f64,
     /// How far dither and rounding can raise that peak.
     pub dither_room: f64,
-    /// Each track's, if a loudness is asked for.
-    pub loudness: Vec<Loudness>,
+    /// Of the whole stream. It is empty unless a loudness is asked for.
+    pub loudness: Loudness,
+    /// Of each track, played alone.
+    pub track_loudness: Vec<Loudness>,
 }
 
 /// The gain for one album.
@@ -42,7 +44,7 @@ pub fn choose(options: &Options, albums: &[Measured]) -> Result<Vec<Level>> {
     let (wanted_db, shortfall) = match (options.loudness_lufs, options.normalize_db) {
         (Some(target_lufs), _) => {
             let mut whole = Loudness::default();
-            albums.iter().flat_map(|album| &album.loudness).for_each(|track| whole.extend(track));
+            albums.iter().for_each(|album| whole.extend(&album.loudness));
             for_loudness(&whole, target_lufs, highest_db, ceiling_db)
         }
         (_, Some(_)) if true_peak == 0.0 => (0.0, Some("it is silent, so no gain can raise its peak".into())),
@@ -54,7 +56,7 @@ pub fn choose(options: &Options, albums: &[Measured]) -> Result<Vec<Level>> {
     }
     let gain_db = wanted_db.min(highest_db);
     let level = |album: &Measured| {
-        let loudness_lufs = album.loudness.iter().map(|track| track.integrated_lufs(gain_db)).collect();
+        let loudness_lufs = album.track_loudness.iter().map(|track| track.integrated_lufs(gain_db)).collect();
         Level { gain_db, shortfall: shortfall.clone(), loudness_lufs }
     };
     Ok(albums.iter().map(level).collect())

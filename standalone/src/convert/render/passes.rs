@@ -52,32 +52,38 @@ impl Render<'_> {
         let response_gain = amplitude(self.recipe.response_gain_db(first.info()));
         let mut peak_meter =
             TruePeak::new(channels, if options.looped { Ends::Looped } else { Ends::Silent });
-        let mut loudness_meter = None;
-        if options.loudness_lufs.is_some() {
-            let meter =
-                LoudnessMeter::new(&speakers::of_mask(first.metadata()?.channel_mask, channels), rate_hz);
+        let speakers = speakers::of_mask(first.metadata()?.channel_mask, channels);
+        let new_meter = || {
             let (lowest, highest) = LoudnessMeter::RATES_HZ.into_inner();
-            let refusal =
-                || Error::new(format!("loudness is metered from {lowest} to {highest} Hz, not at {rate_hz}"));
-            loudness_meter = Some(meter.ok_or_else(refusal)?);
-        }
+            LoudnessMeter::new(&speakers, rate_hz).ok_or_else(|| {
+                Error::new(format!("loudness is metered from {lowest} to {highest} Hz, not at {rate_hz}"))
+            })
+        };
+        let mut album_meter = options.loudness_lufs.map(|_| new_meter()).transpose()?;
 
-        let mut loudness = Vec::new();
+        let mut track_loudness = Vec::new();
         album.play(converters, |stream, _| {
             for (index, spec) in specs.iter().enumerate() {
+                // The album's meter still holds the end of the track before, which would drown a quiet one.
+                let mut track_meter =
+                    (album_meter.is_some() && specs.len() > 1).then(new_meter).transpose()?;
                 self.drain(stream, (index, channels, spec), 0.0..0.5, |samples| {
                     peak_meter.measure(samples);
-                    loudness_meter.iter_mut().for_each(|meter| meter.measure(samples));
+                    album_meter.iter_mut().chain(&mut track_meter).for_each(|meter| meter.measure(samples));
                     Ok(())
                 })?;
-                loudness.extend(loudness_meter.as_mut().map(LoudnessMeter::take));
+                track_loudness.extend(track_meter.as_mut().map(LoudnessMeter::take));
             }
             Ok(())
         })?;
+        let loudness = album_meter.as_mut().map(LoudnessMeter::take).unwrap_or_default();
+        if specs.len() == 1 {
+            track_loudness.push(loudness.clone());
+        }
         let rounded = specs.iter().filter(|spec| !spec.format.is_float());
         let dither_room =
             peak(rounded.map(|spec| headroom(spec.format.bits(), self.recipe.dither(spec.format), rate_hz)));
-        Ok(Measured { true_peak: peak_meter.finish() * response_gain, dither_room, loudness })
+        Ok(Measured { true_peak: peak_meter.finish() * response_gain, dither_room, loudness, track_loudness })
     }
 
     pub(super) fn write_album(

@@ -14,7 +14,7 @@ use self::presets::PresetMenu;
 use crate::app::controls::{bar, choice, entry, field, text, visible_scroll_bar, wide_choice};
 use crate::app::settings::ConvertSettings;
 use crate::app::words;
-use crate::convert::{Dither, Existing, Named, OnClip, Options, Presets};
+use crate::convert::{Dither, Existing, Named, OnClip, Options, Preset, Presets};
 use crate::formats::{OutputContainer, SampleFormat};
 use crate::units::{parse_kilohertz_or_hertz, parse_rate, rate_label};
 
@@ -207,9 +207,12 @@ impl Form {
         bar(ui, CONTROL_HEIGHT, controls, |ui| _ = caption(ui, title, color::TEAL));
         self.presets.show_trouble(ui);
         if let Some(preset) = picked {
-            let mut options = Options { existing: options.existing, ..Options::default() };
-            preset.fill(&mut options, |_| false);
-            self.set_options(options);
+            let mut filled = Options { existing: options.existing, ..Options::default() };
+            preset.fill(&mut filled, |_| false);
+            // That the files are an album stays true, whatever is to be made of them.
+            let album = Options { gapless: true, ..filled.clone() };
+            let stays_album = options.gapless && preset != Preset::default() && album.check().is_ok();
+            self.set_options(if stays_album { album } else { filled });
         }
     }
 

@@ -34,10 +34,10 @@ impl PresetMenu {
 
     /// Shows the name of the preset that `options` match, and returns the one that the user picks.
     pub fn show(&mut self, ui: &mut Ui, options: &Options) -> Option<Preset> {
-        let current = self
-            .listed
-            .iter()
-            .find(|(_, preset)| preset.as_ref().is_ok_and(|preset| preset.matches(options)));
+        let matching = |options: &Options| {
+            self.listed.iter().find(|(_, preset)| preset.as_ref().is_ok_and(|preset| preset.matches(options)))
+        };
+        let current = matching(options).or_else(|| matching(&Options { gapless: false, ..options.clone() }));
         let shown = current.map_or("Preset".into(), |(name, _)| printable(name));
         let mut picked = None;
         let menu = ComboBox::from_id_salt("preset").selected_text(&shown).width(WIDTH).truncate().show_ui(
