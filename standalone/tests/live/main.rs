@@ -8,6 +8,7 @@
 mod alsa;
 mod bridge;
 mod devices;
+mod feedback;
 mod figures;
 mod pipes;
 mod pipewire;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::server::{Server, wait_for};
+use crate::server::{Process, Server, wait_for};
 use crate::tone::{RIGHT_HZ, await_tone, tones_wav};
 
 const CONFIGURATION: &str = r#"
@@ -23,17 +23,22 @@ context.modules = [
 context.objects = [ { factory = metadata, args = { metadata.name = default } } ]
 "#;
 
-#[test]
-fn pipewire_is_listed_played_on_bridged_and_waited_for() {
-    let server = Server::absent();
+/// Starts it in the place of an absent server. It runs until the processes are dropped.
+pub fn launch(server: &Server) -> [Process; 2] {
     let (configuration, socket) = (server.path("pipewire.conf"), server.path("socket"));
     fs::write(&configuration, CONFIGURATION.replace("SOCKET", socket.to_str().unwrap())).unwrap();
-    let _pipewire = server.spawn("pipewire", &["-c", configuration.to_str().unwrap()]);
+    let pipewire = server.spawn("pipewire", &["-c", configuration.to_str().unwrap()]);
     wait_for("PipeWire", || socket.exists() && server.path("pipewire-0").exists());
     // The part of WirePlumber that links streams, without the parts that look for hardware.
     let is_old = fs::exists("/usr/share/wireplumber/policy.conf").unwrap();
-    let _policy =
-        server.spawn("wireplumber", if is_old { &["-c", "policy.conf"] } else { &["-p", "policy"] });
+    let policy = server.spawn("wireplumber", if is_old { &["-c", "policy.conf"] } else { &["-p", "policy"] });
+    [policy, pipewire]
+}
+
+#[test]
+fn pipewire_is_listed_played_on_bridged_and_waited_for() {
+    let server = Server::absent();
+    let _pipewire = launch(&server);
     for output in ["source", "speaker"] {
         server.add_output(output, "format=float32le");
     }

@@ -1,13 +1,15 @@
-//! The sound server's devices, and how its virtual ones are joined to others.
+//! The sound server's devices.
 
 use std::ffi::{CStr, CString};
 
 use cpal::SampleFormat;
 use pulseaudio::protocol::{
-    self, ChannelMap, ChannelPosition, Command, Props, SampleSpec, ServerInfo, SinkInfoList, SourceInfoList,
+    self, ChannelMap, ChannelPosition, Command, SampleSpec, ServerInfo, SinkInfoList, SinkInputInfoList,
+    SourceInfoList, SourceOutputInfoList,
 };
 
 use super::connection::{Connection, Failure};
+use super::paths::Paths;
 use crate::live::device::description::{Device, Direction, Format, Mode, SERVER_HOST};
 
 /// A machine with no sound server has no such devices, which is no failure.
@@ -17,55 +19,26 @@ pub fn list() -> Result<Vec<Device>, Failure> {
         connection => connection?,
     };
     let server: ServerInfo = connection.ask(Command::GetServerInfo)?;
-    let sources =
-        connection.ask::<SourceInfoList>(Command::GetSourceInfoList)?.into_iter().map(|source| Device {
-            is_default: server.default_source_name.as_ref() == Some(&source.name),
-            joined_to: source
-                .monitor_of_sink_name
-                .as_deref()
-                .map_or_else(|| masters(&source.props), |sink| vec![id(sink)]),
-            ..describe(
-                Direction::Input,
-                &source.name,
-                source.description,
-                source.sample_spec,
-                source.channel_map,
-            )
-        });
-    let sinks = connection.ask::<SinkInfoList>(Command::GetSinkInfoList)?.into_iter().map(|sink| Device {
-        is_default: server.default_sink_name.as_ref() == Some(&sink.name),
-        joined_to: masters(&sink.props),
-        ..describe(Direction::Output, &sink.name, sink.description, sink.sample_spec, sink.channel_map)
+    let sources: SourceInfoList = connection.ask(Command::GetSourceInfoList)?;
+    let sinks: SinkInfoList = connection.ask(Command::GetSinkInfoList)?;
+    // Some other program's stream that cannot be read must not hide the devices.
+    let playing: SinkInputInfoList = connection.ask(Command::GetSinkInputInfoList).unwrap_or_default();
+    let recording: SourceOutputInfoList =
+        connection.ask(Command::GetSourceOutputInfoList).unwrap_or_default();
+    let paths = Paths::new(&sinks, &sources, &playing, &recording);
+    let inputs = sources.into_iter().map(|it| Device {
+        is_default: server.default_source_name.as_ref() == Some(&it.name),
+        ..describe(Direction::Input, &it.name, it.description, it.sample_spec, it.channel_map, &paths)
     });
-    let devices: Vec<_> = sources.chain(sinks).collect();
-    Ok(devices.iter().map(|device| Device { joined_to: reach(device, &devices), ..device.clone() }).collect())
+    let outputs = sinks.into_iter().map(|it| Device {
+        is_default: server.default_sink_name.as_ref() == Some(&it.name),
+        ..describe(Direction::Output, &it.name, it.description, it.sample_spec, it.channel_map, &paths)
+    });
+    Ok(inputs.chain(outputs).collect())
 }
 
-fn id(name: &CStr) -> String {
-    format!("{SERVER_HOST}:{}", name.to_string_lossy())
-}
-
-/// The devices that a filter, a remapping or a combination stands on.
-fn masters(props: &Props) -> Vec<String> {
-    let lists =
-        [c"device.master_device", c"combine.slaves"].into_iter().filter_map(|key| props.get_bytes(key));
-    let lists = lists.filter_map(|list| CStr::from_bytes_until_nul(list).ok()?.to_str().ok());
-    lists.flat_map(|list| list.split(',')).map(|name| format!("{SERVER_HOST}:{name}")).collect()
-}
-
-/// Follows masters to their own masters. An input's chain ends at the output that it monitors.
-fn reach(device: &Device, devices: &[Device]) -> Vec<String> {
-    let (mut reached, mut followed) = (device.joined_to.clone(), 0);
-    while let Some(next) = reached.get(followed) {
-        let master = devices.iter().find(|other| other.id == *next && other.direction == device.direction);
-        for further in master.iter().flat_map(|master| &master.joined_to) {
-            if !reached.contains(further) {
-                reached.push(further.clone());
-            }
-        }
-        followed += 1;
-    }
-    reached
+fn id(name: &str) -> String {
+    format!("{SERVER_HOST}:{name}")
 }
 
 fn describe(
@@ -74,6 +47,7 @@ fn describe(
     title: Option<CString>,
     spec: SampleSpec,
     map: ChannelMap,
+    paths: &Paths,
 ) -> Device {
     use protocol::SampleFormat::*;
     let sample_format = match spec.format {
@@ -85,8 +59,9 @@ fn describe(
     };
     let channels = spec.channels.into();
     let rates_hz = 1..=protocol::sample_spec::MAX_RATE.max(spec.sample_rate);
+    let own_name = name.to_string_lossy();
     Device {
-        id: id(name),
+        id: id(&own_name),
         name: title.as_deref().unwrap_or(name).to_string_lossy().into_owned(),
         direction,
         is_default: false,
@@ -99,7 +74,7 @@ fn describe(
             buffer_frames: 16..=1 << 17,
         }],
         layouts: vec![map.into_iter().map(speaker).collect()],
-        joined_to: Vec::new(),
+        joined_to: paths.outputs_joined_to(direction, &own_name).iter().map(|name| id(name)).collect(),
     }
 }
 

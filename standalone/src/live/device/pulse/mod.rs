@@ -10,11 +10,13 @@
 //! | `address` | where the server listens |
 //! | `connection` | messages to it and from it |
 //! | `listing` | its devices |
+//! | `paths` | where sound goes inside it, so that a feedback loop can be foreseen |
 //! | `stream` | recording and playing |
 
 mod address;
 mod connection;
 mod listing;
+mod paths;
 mod stream;
 
 pub use self::listing::list;
