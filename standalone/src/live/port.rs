@@ -24,7 +24,7 @@ pub struct Service {
 
 /// What a port's owner must see to.
 pub enum Change {
-    /// The stream has broken, and is closed.
+    /// The sound has broken off.
     Broke,
     /// This device is to be opened, in place of any that is open. Answer with [`Port::open`] or [`Port::decline`].
     Found(Device),
@@ -131,7 +131,8 @@ impl Port {
         if self.device.is_none() && !(self.service.waits && may_pass) {
             return Err(error);
         }
-        let reason = error.to_string();
+        let is_named = matches!(&error, Error::Device { id, .. } if id == self.name());
+        let reason = if is_named { error.reason() } else { error.to_string() };
         if self.refusal.replace(reason.clone()).as_ref() == Some(&reason) {
             return Ok(());
         }

@@ -4,7 +4,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use crate::server::{SPEAKER_HZ, Server, wait_for};
-use crate::tone::{LEFT_HZ, await_tone, feed, feed_mic, open_input};
+use crate::tone::{Heard, LEFT_HZ, await_tone, feed, feed_mic, open_input};
 
 #[test]
 fn a_pulse_takes_as_long_as_was_asked_and_is_reported() {
@@ -59,6 +59,10 @@ fn an_input_at_another_rate_has_its_gaps_counted_and_is_then_followed() {
         (&status["inputs"][0]["true_rate_hz"], &status["input"]["rate_hz"]),
         (&48_000.into(), &44_100.into())
     );
+    // A skip is crossfaded. Taking up the new rate is a silence.
+    let silences = Heard::by(&recorder, 0).silences(0.1) as u64;
+    let skips = bridge.stderr().matches("was skipped").count() as u64;
+    assert!((1..=logged - skips).contains(&silences), "{silences} silences: {}", bridge.stderr());
     assert!(
         logged > 0
             && ["underruns", "overruns"].map(|key| status[key].as_u64().unwrap()).iter().sum::<u64>()

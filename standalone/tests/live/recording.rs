@@ -49,7 +49,7 @@ fn a_lost_input_is_silence_and_one_with_too_few_channels_is_waited_for() {
     server.remove("other");
     bridge.wait_to_say("lost pulseaudio:other");
     server.add_input("other", 1);
-    bridge.wait_to_say("too few channels, 1 of 2");
+    bridge.wait_to_say("still waiting for pulseaudio:other: it has too few channels, 1 of 2");
     server.remove("other");
     server.add_input("other", 2);
     wait_for("a second stream", || server.pactl(&["list", "short", "source-outputs"]).lines().count() == 2);
@@ -89,14 +89,44 @@ fn a_killed_recorder_leaves_files_that_open() {
 fn what_an_output_plays_is_recorded_and_a_file_that_fails_stops_no_other() {
     let server = Server::start();
     fs::write(server.path("tones.wav"), crate::tone::tones_wav(2)).unwrap();
-    let mut bridge = server.resinc("bridge --from default.monitor --to heard.wav --to nowhere/heard.wav");
+    let mut bridge =
+        server.resinc("bridge --from default.monitor --to takes/heard.wav --to tones.wav/heard.wav");
     bridge.wait_to_say("the other destinations go on");
     assert_eq!(server.resinc("play tones.wav --buffer 16000").wait(), Some(0));
     sleep(Duration::from_millis(300));
     bridge.signal("INT");
     assert_eq!(bridge.wait(), Some(1));
-    assert!(bridge.stderr().contains("error: nowhere/heard.wav: "), "{}", bridge.stderr());
-    let heard = Heard::of(channels_of(&server.path("heard.wav")).remove(1), 48_000.0);
+    assert!(bridge.stderr().contains("error: tones.wav/heard.wav: "), "{}", bridge.stderr());
+    let heard = Heard::of(channels_of(&server.path("takes/heard.wav")).remove(1), 48_000.0);
     heard.assert_unbroken(RIGHT_HZ);
     assert!((heard.seconds() - 2.0).abs() < 0.006, "{}", heard.seconds());
+}
+
+#[test]
+fn a_route_that_cannot_start_makes_no_file_and_replaces_none() {
+    let server = Server::start();
+    feed_mic(&server, 0.0);
+    fs::write(server.path("old.wav"), "an earlier take").unwrap();
+    for (flags, code, words) in [
+        ("--to spaeker", 1, "no output device matches"),
+        ("--to ./old.wav", 2, "two destinations are the same file"),
+        ("--format raw", 2, "new.wav: its name stands for another format"),
+    ] {
+        let said = server.refuses(&format!("bridge --from mic --to new.wav --to old.wav -f {flags}"), code);
+        assert!(said.contains(words), "{said}");
+        assert_eq!(fs::read(server.path("old.wav")).unwrap(), b"an earlier take");
+        assert!(!server.path("new.wav").exists());
+    }
+}
+
+#[test]
+fn a_file_beside_a_raw_pipe_keeps_its_format_and_whatever_clips_says_so_once() {
+    let server = Server::start();
+    let mut bridge = server.resinc("bridge --from mic --gain 12 --to - --format raw --to a.wav --to speaker");
+    feed_mic(&server, 0.0);
+    let words = ["standard output", "a.wav", "pulseaudio:speaker"].map(|name| format!("{name} is clipping"));
+    words.iter().for_each(|words| bridge.wait_to_say(words));
+    bridge.interrupt();
+    assert_eq!(bridge.stderr().matches("is clipping").count(), 3);
+    assert!(channels_of(&server.path("a.wav"))[0].contains(&-1.0) && !bridge.stdout().starts_with(b"RIFF"));
 }

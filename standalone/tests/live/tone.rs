@@ -160,6 +160,14 @@ impl Heard {
         self.0.len() as f64 / self.1
     }
 
+    /// How often it falls silent for longer than `seconds`.
+    pub fn silences(&self, seconds: f64) -> usize {
+        self.0
+            .split(|sample| sample.abs() >= SILENT)
+            .filter(|run| run.len() as f64 > seconds * self.1)
+            .count()
+    }
+
     /// Over the last `seconds`, by the rising zero crossings.
     pub fn pitch_hz(&self, seconds: f64) -> f64 {
         let body = self.body();

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use eframe::egui::{Align2, ScrollArea, TextEdit, Ui, vec2};
 use resinc_look::{CONTROL_HEIGHT, Dialog, Meter, button, caption, color};
 
+use super::route::recordings_folder;
 use crate::app::controls::{action, bar, entry, level, text};
 use crate::app::devices::{Devices, format_line};
 use crate::app::settings::{InputSettings, OutputSettings};
@@ -96,8 +97,7 @@ impl Ends {
         let (adds_file, adds_device) =
             bar(ui, CONTROL_HEIGHT, buttons, |ui| _ = caption(ui, "To", color::TEAL));
         if adds_file || adds_device {
-            let folder = dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default();
-            let file = adds_file.then(|| folder.join(NEW_FILE).to_string_lossy().into_owned());
+            let file = adds_file.then(|| recordings_folder().join(NEW_FILE).to_string_lossy().into_owned());
             rows.push(OutputSettings { file, ..Default::default() });
         }
         if let Some((path, row)) = self.dialog.take_paths().pop().zip(rows.get_mut(self.choosing)) {
@@ -125,7 +125,7 @@ impl Ends {
             let open = live.and_then(|it| it.endpoint.as_ref());
             let facts = match (is_file, live.and_then(|it| it.recorded_seconds)) {
                 (true, Some(seconds)) => {
-                    format!("recording {} · {}", clock(seconds, 0), format_line(open, None))
+                    format!("recording {} · {}", clock(seconds, 1), format_line(open, None))
                 }
                 (true, None) => trouble.unwrap_or("24 bits, at the first input's rate").into(),
                 (false, _) => format_line(open, devices.find(row.device.as_deref(), Direction::Output)),

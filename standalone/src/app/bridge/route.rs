@@ -17,6 +17,11 @@ pub fn with_lists(mut settings: BridgeSettings) -> BridgeSettings {
     settings
 }
 
+/// Where a file goes whose name has no folder.
+pub fn recordings_folder() -> PathBuf {
+    dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default()
+}
+
 /// Or why it cannot start. `replaceable` is a file that the user has agreed to replace.
 pub fn options(
     settings: &BridgeSettings,
@@ -41,7 +46,7 @@ pub fn options(
         let map = if output.map.trim().is_empty() { ChannelMap::default() } else { output.map.parse()? };
         let place = match output.file.as_deref().map(str::trim) {
             Some("") => return Err("Name the file to record in.".to_owned()),
-            Some(file) => Place::File(PathBuf::from(file)),
+            Some(file) => Place::typed_file(file, &recordings_folder()),
             None => device(&output.device, Direction::Output)?,
         };
         let replaces = replaceable.is_some_and(|file| place == Place::File(file.into()));

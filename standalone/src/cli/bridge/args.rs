@@ -79,7 +79,7 @@ pub struct Args {
     /// The sample format of files and standard output [default: 24]
     #[arg(short, long, value_parser = named::<SampleFormat>(), ignore_case = true, help_heading = "Recording")]
     bits: Option<SampleFormat>,
-    /// Their container [default: by a file's name, and WAV for standard output]
+    /// The container of standard output, or of a file whose name does not tell [default: wav]
     #[arg(long, value_parser = named::<OutputContainer>(), ignore_case = true, help_heading = "Recording")]
     format: Option<OutputContainer>,
     /// Replace files that exist
@@ -114,12 +114,14 @@ impl Args {
                 gain_db: gain_db.unwrap_or(0.0),
                 raw: self.sound.raw_input,
             });
+        let is_pipe = |name: &PathBuf| Place::named(name) == Place::Pipe;
+        let is_piping = self.to.iter().any(is_pipe);
         let destinations =
             self.to.iter().zip(maps).zip(to_rates).map(|((name, map), rate_hz)| DestinationOptions {
                 place: Place::named(name),
                 rate_hz,
                 map: map.unwrap_or_default(),
-                container: self.format,
+                container: self.format.filter(|_| is_pipe(name) || !is_piping),
                 sample_format: self.bits,
                 replaces: false,
             });

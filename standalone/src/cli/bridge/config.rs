@@ -129,7 +129,7 @@ fn parse(text: &str, folder: &Path) -> Result<BridgeOptions, Fault> {
 fn source(table: &Spanned<From>) -> Result<SourceOptions, Fault> {
     let From { device, rate, gain, raw_input } = table.get_ref();
     let source = SourceOptions {
-        place: if device == "-" { Place::Pipe } else { Place::Device(device.clone()) },
+        place: place_of(device, table.span())?,
         rate_hz: read("rate", rate, parse_rate)?,
         gain_db: read("gain", gain, decibels)?.unwrap_or(0.0),
         raw: read("raw-input", raw_input, parse_raw_layout)?,
@@ -146,9 +146,8 @@ fn source(table: &Spanned<From>) -> Result<SourceOptions, Fault> {
 fn destination(table: &Spanned<To>, folder: &Path) -> Result<DestinationOptions, Fault> {
     let To { device, file, rate, map, bits, format, force } = table.get_ref();
     let place = match (device.as_deref(), file.as_deref()) {
-        (Some("-"), None) | (None, Some("-")) => Place::Pipe,
-        (Some(device), None) => Place::Device(device.into()),
-        (None, Some(file)) => Place::File(folder.join(file)),
+        (Some(device), None) | (None, Some(device @ "-")) => place_of(device, table.span())?,
+        (None, Some(file)) => Place::typed_file(file, folder),
         _ => return Err(Fault(table.span(), "a [[to]] needs either a device or a file".into())),
     };
     if let Some(field) = bits.as_ref().or(format.as_ref()).filter(|_| matches!(place, Place::Device(_))) {
@@ -164,6 +163,14 @@ fn destination(table: &Spanned<To>, folder: &Path) -> Result<DestinationOptions,
     };
     destination.container().map_err(|error| Fault(table.span(), error.to_string()))?;
     Ok(destination)
+}
+
+fn place_of(device: &str, table: Range<usize>) -> Result<Place, Fault> {
+    match device.trim() {
+        "" => Err(Fault(table, "device: write an id from `resinc devices`, or \"default\"".into())),
+        "-" => Ok(Place::Pipe),
+        _ => Ok(Place::Device(device.into())),
+    }
 }
 
 fn read<T, E: Display>(
@@ -236,6 +243,12 @@ map = 2
     }
 
     #[test]
+    fn a_tilde_is_the_home_folder() {
+        let options = loaded(&ROUTE.replace("take.flac", "~/take.flac")).unwrap();
+        assert_eq!(options.destinations[1].place, Place::File(dirs::home_dir().unwrap().join("take.flac")));
+    }
+
+    #[test]
     fn each_mistake_is_named_with_its_line() {
         for (right, wrong, words) in [
             ("version = 1", "version = 2\nnew = 1", "line 1: this Resinc reads version 1, not 2"),
@@ -245,11 +258,13 @@ map = 2
             ("\"Fast\"", "fast", "line 3: "),
             ("wait = true", "wait = \"yes\"", "line 4: invalid type"),
             ("gain =", "gian =", "line 8: unknown field `gian`"),
+            ("\"usb\"", "\"\"", "line 6: device: write an id"),
             ("-3.5", "900", "line 8: a gain is between"),
             ("device = \"-\"", "", "line 11: missing field `device`"),
             ("\"1+3,2+4\"", "\"left\"", "line 17: map: expected channel numbers"),
             ("\"1+3,2+4\"", "[1, 2]", "line 17: map: write text or a number, and no array"),
             ("take.flac", "take.mp3", "line 19: "),
+            ("map = 2", "format = \"wav\"", "take.flac: its name stands for another format"),
             ("map = 2", "bits = 20", "line 21: bits: write one of 8, 16"),
         ] {
             let message = loaded(&ROUTE.replace(right, wrong)).unwrap_err();

@@ -41,7 +41,7 @@ pub fn summary(status: &BridgeStatus) -> String {
     let drifts =
         each(inputs, |it| it.drift_ppm.filter(|_| it.state.is_live()).map(|ppm| format!("{ppm:+.1}")));
     let times = each(outputs, |it| match it.recorded_seconds {
-        Some(seconds) => Some(format!("rec {}", clock(seconds, 0))),
+        Some(seconds) => Some(format!("rec {}", clock(seconds, 1))),
         None => {
             it.total_latency_ms.filter(|_| it.state.is_live()).map(|latency_ms| format!("{latency_ms:.1} ms"))
         }

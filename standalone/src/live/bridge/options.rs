@@ -1,7 +1,7 @@
 //! What a bridge is asked for.
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use resinc_engine::{Phase, Quality};
 
@@ -86,6 +86,19 @@ impl Place {
             Self::Device(name.to_string_lossy().into_owned())
         }
     }
+
+    /// A file whose name no shell has seen. It counts from a folder, or from the home folder if it begins with `~`.
+    pub(crate) fn typed_file(name: &str, folder: &Path) -> Self {
+        let in_home = Path::new(name).strip_prefix("~").ok().zip(dirs::home_dir());
+        Self::File(in_home.map_or_else(|| folder.join(name), |(rest, home)| home.join(rest)))
+    }
+
+    fn is_same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::File(one), Self::File(other)) => path::absolute(one).ok() == path::absolute(other).ok(),
+            _ => self == other,
+        }
+    }
 }
 
 impl DestinationOptions {
@@ -95,11 +108,13 @@ impl DestinationOptions {
             Place::Device(_) => None,
             Place::Pipe => Some(self.container.unwrap_or(OutputContainer::Wav)),
             Place::File(path) => {
-                let container = self.container.or_else(|| FileType::of_path(path)?.output);
-                let advice = || {
-                    format!("{}: a recording's name ends in {}", printable_path(path), writable_extensions())
-                };
-                Some(container.ok_or_else(|| Error::Route(advice()))?)
+                let refuse = |reason: &str| Error::Route(format!("{}: {reason}", printable_path(path)));
+                let by_name = FileType::of_path(path).and_then(|kind| kind.output);
+                if by_name.zip(self.container).is_some_and(|(by_name, asked)| by_name != asked) {
+                    return Err(refuse("its name stands for another format than the one asked for"));
+                }
+                let advice = || refuse(&format!("a recording's name ends in {}", writable_extensions()));
+                Some(by_name.or(self.container).ok_or_else(advice)?)
             }
         })
     }
@@ -120,7 +135,7 @@ impl BridgeOptions {
         for (number, destination) in self.destinations.iter().enumerate() {
             destination.container()?;
             let is_repeated =
-                self.destinations[..number].iter().any(|other| other.place == destination.place);
+                self.destinations[..number].iter().any(|other| other.place.is_same_as(&destination.place));
             match &destination.place {
                 Place::Pipe | Place::File(_) if is_repeated => {
                     return refuse("two destinations are the same file");

@@ -97,13 +97,17 @@ impl<'a> Destination<'a> {
     }
 
     /// Says once how a file or a pipe ended.
-    pub fn poll_recorder(&mut self, notices: &Notices) -> Option<Result<(), Error>> {
-        let recorder = self.recorder.as_mut()?;
-        let outcome = recorder.take_outcome(&self.file_name);
-        if recorder.clipped_samples() > 0 && !std::mem::replace(&mut self.has_clipped, true) {
-            notices.say(format!("{} is clipping: a lower gain avoids that", self.file_name));
+    pub fn poll_recorder(&mut self) -> Option<Result<(), Error>> {
+        self.recorder.as_mut()?.take_outcome(&self.file_name)
+    }
+
+    /// Says so the first time that it is given more than full scale. A file of floats can hold that.
+    pub fn tell_clipping(&mut self, notices: &Notices) {
+        let clips = self.recorder.as_ref().is_some_and(|recorder| recorder.clipped_samples() > 0)
+            || self.port.as_ref().and_then(Port::endpoint).is_some_and(|endpoint| endpoint.peak > 1.0);
+        if clips && !std::mem::replace(&mut self.has_clipped, true) {
+            notices.say(format!("{} is clipping: a lower gain avoids that", self.name()));
         }
-        outcome
     }
 
     /// The format in which a device would be opened.

@@ -1,6 +1,6 @@
 //! A file that grows as sound comes, and opens at any moment.
 
-use std::fs::OpenOptions;
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -38,17 +38,7 @@ impl Recording {
         metadata.channel_mask = *channel_mask;
         let writer = match path {
             None => Writer::to_pipe(Box::new(io::stdout()), *spec, &metadata)?,
-            Some(path) => {
-                // A named pipe exists, and is not replaced by being written to.
-                let is_new = !replaces && path.metadata().ok().is_none_or(|found| found.is_file());
-                let file = OpenOptions::new()
-                    .write(true)
-                    .create(true)
-                    .truncate(true)
-                    .create_new(is_new)
-                    .open(path)?;
-                Writer::to_file(file, *spec, &metadata)?
-            }
+            Some(path) => Writer::to_file(claim(path, *replaces)?, *spec, &metadata)?,
         };
         let quantizer = Quantizer::new(spec.channels, spec.rate_hz);
         Ok(Self { writer, spec: *spec, quantizer, floats: Vec::new(), integers: Vec::new() })
@@ -78,4 +68,39 @@ impl Recording {
     pub fn finish(self) -> Result<()> {
         self.writer.finish().map(drop)
     }
+}
+
+/// Makes an empty file, and its folder, unless another recording is being written to it under any name.
+fn claim(path: &Path, replaces: bool) -> io::Result<File> {
+    // A named pipe exists, and is not replaced by being written to.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return OpenOptions::new().write(true).open(path);
+    }
+    // If this fails, opening the file gives the better reason.
+    let _ = path.parent().map(fs::create_dir_all);
+    let file =
+        OpenOptions::new().write(true).create(true).truncate(false).create_new(!replaces).open(path)?;
+    // On Windows a lock would keep out those who only read.
+    if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Err(io::Error::other("another recording is being written to it"));
+    }
+    file.set_len(0)?;
+    Ok(file)
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_is_claimed_by_one_recording_at_a_time() {
+    use std::io::Write;
+
+    let folder = tempfile::tempdir().unwrap();
+    let (path, alias) = (folder.path().join("new/take.wav"), folder.path().join("alias.wav"));
+    let mut first = claim(&path, false).unwrap();
+    first.write_all(b"sound").unwrap();
+    std::os::unix::fs::symlink(&path, &alias).unwrap();
+    assert!(claim(&alias, true).unwrap_err().to_string().contains("another recording"));
+    assert_eq!(claim(&path, false).unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+    assert_eq!(fs::read(&path).unwrap(), b"sound");
+    first.unlock().unwrap();
+    assert_eq!(claim(&alias, true).unwrap().metadata().unwrap().len(), 0);
 }

@@ -83,7 +83,9 @@ impl<'a> Source<'a> {
 
     /// Call it every few milliseconds. Answer a device that is found with [`Self::open`] or [`Self::decline`].
     pub fn poll(&mut self, notices: &Notices) -> Result<Option<Change>, Error> {
-        self.follow_true_rate(notices);
+        if self.follow_true_rate(notices) {
+            return Ok(Some(Change::Broke));
+        }
         let name = self.name();
         match &mut self.feed {
             Feed::Device(port) => return port.poll(notices),
@@ -150,9 +152,10 @@ impl<'a> Source<'a> {
         splitter
     }
 
-    fn follow_true_rate(&mut self, notices: &Notices) {
+    /// Returns whether it has taken up another rate, for which its sound breaks off.
+    fn follow_true_rate(&mut self, notices: &Notices) -> bool {
         let found_hz = self.splitter.as_ref().map(SplitterHandle::true_hz).filter(|&hz| hz != self.true_hz);
-        let Some((true_hz, endpoint)) = found_hz.zip(self.endpoint()) else { return };
+        let Some((true_hz, endpoint)) = found_hz.zip(self.endpoint()) else { return false };
         let (name, stated_hz) = (self.name(), endpoint.format.rate_hz);
         let can_follow = is_standard(true_hz) || true_hz == stated_hz;
         notices.say(match can_follow {
@@ -164,8 +167,10 @@ impl<'a> Source<'a> {
             ),
         });
         self.true_hz = true_hz;
-        if can_follow && true_hz != self.rate_hz {
+        let changes = can_follow && true_hz != self.rate_hz;
+        if changes {
             (self.rate_hz, self.pace, self.opening) = (true_hz, 1.0, self.opening + 1);
         }
+        changes
     }
 }

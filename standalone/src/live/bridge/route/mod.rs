@@ -29,7 +29,7 @@ pub fn run(options: &BridgeOptions, board: &Board<BridgeStatus>) -> Result<(), E
     options.check()?;
     let mut route = Route::new(options, board)?;
     let outcome = route.keep_going();
-    route.finish();
+    route.finish(outcome.is_err());
     outcome.and(route.failure.map_or(Ok(()), Err))
 }
 
@@ -38,7 +38,7 @@ impl Route<'_> {
         while !self.board.must_stop() && !self.has_ended() {
             self.open_sources()?;
             self.open_destinations()?;
-            self.tend_recorders();
+            self.tend_destinations();
             self.link()?;
             self.report();
             thread::sleep(TICK);
@@ -60,9 +60,11 @@ impl Route<'_> {
     }
 
     /// A file that fails stops nothing else, and is the bridge's error at the end.
-    fn tend_recorders(&mut self) {
+    fn tend_destinations(&mut self) {
         for number in 0..self.destinations.len() {
-            if let Some(Err(error)) = self.destinations[number].poll_recorder(&self.board.notices) {
+            let outcome = self.destinations[number].poll_recorder();
+            self.destinations[number].tell_clipping(&self.board.notices);
+            if let Some(Err(error)) = outcome {
                 if !self.destinations.iter().all(|destination| destination.is_over()) {
                     self.board.notices.say(format!("{error}; the other destinations go on"));
                 }
@@ -71,13 +73,16 @@ impl Route<'_> {
         }
     }
 
-    /// The sources stay open until the recordings have all that was captured so far.
-    fn finish(&mut self) {
+    /// The sources stay open until the recordings have all that was captured so far. A route that has failed begins none.
+    fn finish(&mut self, has_failed: bool) {
         let end_s = self.sources_ended_s().unwrap_or_else(now_s);
-        self.destinations
-            .iter()
-            .flat_map(|destination| &destination.recorder)
-            .for_each(|it| it.end_at(end_s));
+        for recorder in self.destinations.iter().flat_map(|destination| &destination.recorder) {
+            recorder.end_at(if has_failed && recorder.recorded_s() == 0.0 {
+                f64::NEG_INFINITY
+            } else {
+                end_s
+            });
+        }
         thread::scope(|scope| {
             for port in self.destinations.iter_mut().flat_map(|destination| &mut destination.port) {
                 scope.spawn(|| port.close());
@@ -85,7 +90,7 @@ impl Route<'_> {
         });
         while self.destinations.iter().any(|destination| destination.endpoint().is_some()) {
             thread::sleep(TICK);
-            self.tend_recorders();
+            self.tend_destinations();
             self.report_recordings();
         }
         self.sources.iter_mut().for_each(|source| source.close());

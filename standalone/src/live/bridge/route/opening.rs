@@ -65,7 +65,9 @@ impl Route<'_> {
                 _ => {}
             }
         }
-        let Some(speakers) = speakers else { return Ok(()) };
+        // No file is made, or replaced, for a route in which a device's name is wrong.
+        let is_unsure = self.destinations.iter().flat_map(|destination| &destination.port).any(is_sought);
+        let Some(speakers) = speakers.filter(|_| !is_unsure) else { return Ok(()) };
         for destination in self.destinations.iter_mut().filter(|destination| destination.opening == 0) {
             if let Some(container) = destination.options.container()? {
                 destination.record(container, &speakers, self.sources[0].rate_hz)?;
