@@ -153,7 +153,8 @@ impl Job<'_> {
         let (flags, block) = (Arc::<Flags>::default(), vec![0.0; BLOCK_FRAMES * channels]);
         self.feed = Some(Feed { deck, ring, block, flags: flags.clone(), underruns: [0; 2] });
         self.render().map_err(|error| file_error(&self.options, error))?;
-        let fill = Box::new(callback(rendered, channels, device_hz, flags));
+        let fill =
+            Box::new(callback(rendered, channels, device_hz, 2 * output.buffer_frames as usize, flags));
         port.open(device, &self.board.notices, || Stream::playback(output, channels, fill));
         Ok(())
     }
@@ -206,21 +207,38 @@ impl Job<'_> {
     }
 }
 
-/// The callback only empties the ring.
+/// The callback only empties the ring. It begins, and resumes, once that holds all that the device can queue.
 fn callback(
     mut ring: HeapCons<f32>,
     channels: usize,
     rate_hz: u32,
+    queue_frames: usize,
     flags: Arc<Flags>,
 ) -> impl FnMut(Moment, &mut [f32]) {
     let (mut fader, mut was_full) = (Fader::new(channels, rate_hz).open(), false);
     move |_, block| {
         let has_ended = flags.has_ended.load(Acquire);
-        let samples = ring.pop_slice(block);
+        let is_ready = was_full || has_ended || ring.occupied_len() >= queue_frames * channels;
+        let samples = if is_ready { ring.pop_slice(block) } else { 0 };
         let is_full = samples == block.len();
         if std::mem::replace(&mut was_full, is_full) && !is_full && !has_ended {
             flags.underruns.fetch_add(1, Relaxed);
         }
         fader.apply(block, samples / channels);
     }
+}
+
+#[test]
+fn a_pipe_that_begins_slowly_is_not_played_until_it_can_go_on() {
+    let ((mut ring, rendered), flags) = (HeapRb::new(400).split(), Arc::<Flags>::default());
+    let mut fill = callback(rendered, 1, 1000, 200, flags.clone());
+    let mut is_heard = || {
+        let mut block = [0.0; 100];
+        fill(Moment::default(), &mut block);
+        block[99] == 0.5
+    };
+    ring.push_slice(&[0.5; 150]);
+    assert_eq!([is_heard(), is_heard()], [false; 2]);
+    ring.push_slice(&[0.5; 150]);
+    assert_eq!(([is_heard(), is_heard(), is_heard()], flags.underruns.load(Relaxed)), ([true; 3], 0));
 }
