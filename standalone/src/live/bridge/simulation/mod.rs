@@ -40,6 +40,8 @@ struct Device {
     offset_ppm: f64,
     /// The offset swings by this much either way, and back, in ten minutes.
     wander_ppm: f64,
+    /// The offset changes by this much after half a minute.
+    step_ppm: f64,
     block_frames: RangeInclusive<usize>,
     /// Each callback is late by up to this much.
     jitter_s: f64,
@@ -56,6 +58,7 @@ impl Device {
             rate_hz,
             offset_ppm: 0.0,
             wander_ppm: 0.0,
+            step_ppm: 0.0,
             block_frames,
             jitter_s: 0.001,
             burst_s: 0.0,
@@ -69,7 +72,8 @@ impl Device {
     }
 
     fn offset_ppm_at(&self, time_s: f64) -> f64 {
-        self.offset_ppm + self.wander_ppm * (TAU * time_s / 600.0).sin()
+        let step_ppm = if time_s > 30.0 { self.step_ppm } else { 0.0 };
+        self.offset_ppm + step_ppm + self.wander_ppm * (TAU * time_s / 600.0).sin()
     }
 }
 

@@ -55,6 +55,19 @@ fn it_follows_a_wandering_drift() {
 }
 
 #[test]
+fn a_clock_that_changes_its_pace_at_once_is_followed_and_has_lost_nothing() {
+    let mut drift_ppm = 0.0f64;
+    for (seed, step_ppm) in (0..).zip([-2000.0, -1000.0, -400.0, 400.0, 1000.0]) {
+        let (input, output) = usual_devices(-step_ppm / 2.0);
+        let run = Run::new(&(Device { step_ppm, ..input }, output), Latency::Fixed(0.3), seed, 90.0);
+        drift_ppm = larger(drift_ppm, worst(run.from(70.0, |at| at.drift_error_ppm)));
+        run.assert_unbroken(1.0);
+    }
+    println!("steps: drift within {drift_ppm:.1} ppm");
+    assert!(drift_ppm < 10.0);
+}
+
+#[test]
 fn bursts_do_not_upset_the_ratio() {
     let mut wander_ppm = 0.0f64;
     for seed in 0..12 {
@@ -113,6 +126,17 @@ fn lost_frames_are_not_mistaken_for_drift() {
     let run = Run::new(&devices, Latency::Fixed(0.04), 1, 120.0);
     assert_eq!(run.slips(), (0, 7));
     assert!(worst(run.from(10.0, |at| at.drift_error_ppm)) < 10.0);
+}
+
+#[test]
+fn losses_in_quick_succession_are_not_mistaken_for_a_slower_clock() {
+    for apart_s in [0.3, 0.6, 1.0, 1.4, 1.8] {
+        let mut devices = usual_devices(100.0);
+        let loss = |from_s| Stall { from_s, length_s: 0.002, aftermath: Aftermath::LosesFrames };
+        devices.0.stalls = [20.0, 20.0 + apart_s].map(loss).into();
+        let run = Run::new(&devices, Latency::Fixed(0.1), 1, 40.0);
+        assert!(run.slips().0 > 0 && worst(run.from(10.0, |at| at.drift_error_ppm)) < 10.0, "{apart_s}");
+    }
 }
 
 #[test]

@@ -211,6 +211,12 @@ impl Clock {
                 self.suspected_slip_s = late_s.min(previous_late_s);
             }
             Some(since_s) => {
+                self.history.retain(|stamp| stamp.time_s >= since_s);
+                if self.has_slowed(tolerance_s) {
+                    self.prior = Period { doubt: MAX_DRIFT, ..self.period };
+                    (self.late_since_s, self.suspected_slip_s) = (None, 0.0);
+                    return self.fit();
+                }
                 let is_settled = self.first_callback_s.is_some_and(|first_s| since_s - first_s > SETTLING_S);
                 self.slips += u64::from(is_settled);
                 let hole = Hole { after_frames: self.punctual_frames, seconds: late_s.min(previous_late_s) };
@@ -218,6 +224,18 @@ impl Clock {
                 self.begin_history(if late_s < previous_late_s { earliest } else { previous });
             }
         }
+    }
+
+    /// Whether the history falls behind the line steadily, as when a digital input's sender is changed. Lost frames
+    /// make steps.
+    fn has_slowed(&mut self, tolerance_s: f64) -> bool {
+        let (first, last) = (self.history[0], self.history[self.history.len() - 1]);
+        self.lower_edge((first.frames + last.frames) / 2.0).is_some_and(|(start, period_s)| {
+            let fallen_s = (period_s - self.period.seconds) * (last.frames - first.frames);
+            period_s <= self.nominal_period_s * (1.0 + MAX_DRIFT)
+                && fallen_s > tolerance_s / 4.0
+                && fallen_s > 6.0 * self.blur_s(start, period_s)
+        })
     }
 
     /// Forgets where the line was, but not its slope.
