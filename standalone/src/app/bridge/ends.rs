@@ -6,7 +6,7 @@ use eframe::egui::{Align2, ScrollArea, TextEdit, Ui, vec2};
 use resinc_look::{CONTROL_HEIGHT, Dialog, Meter, button, caption, color};
 
 use super::route::recordings_folder;
-use crate::app::controls::{action, bar, entry, level, text};
+use crate::app::controls::{action, bar, entry, level, text, visible_scroll_bar};
 use crate::app::devices::{Devices, format_line};
 use crate::app::settings::{InputSettings, OutputSettings};
 use crate::app::words;
@@ -144,31 +144,37 @@ impl Ends {
         ui: &mut Ui,
         direction: Direction,
         rows: &mut Vec<T>,
-        is_enabled: bool,
+        is_stopped: bool,
         mut controls: impl FnMut(&mut Ui, &mut T, usize) -> Line,
     ) {
         let (meters, can_remove, mut removed) = (&mut self.meters[direction as usize], rows.len() > 1, None);
+        // A bridge that has stopped asks for no more frames, in which its meters could fall.
+        meters.truncate(if is_stopped { 0 } else { rows.len() });
         meters.resize_with(rows.len(), Meter::default);
-        ScrollArea::vertical().id_salt(direction as usize).auto_shrink(false).show(ui, |ui| {
-            for (number, (row, meter)) in rows.iter_mut().zip(meters).enumerate() {
-                let mut line = Line::default();
-                let remove = |ui: &mut Ui| {
-                    if can_remove {
-                        let response = button(ui, "×", None);
-                        let label = format!("Remove {direction} {}", number + 1);
-                        ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(label));
-                        removed = response.clicked().then_some(number).or(removed);
-                    }
-                };
-                ui.add_enabled_ui(is_enabled, |ui| {
-                    bar(ui, CONTROL_HEIGHT, remove, |ui| line = controls(ui, row, number))
-                });
-                let meter =
-                    |ui: &mut Ui| _ = ui.allocate_ui(vec2(190.0, 16.0), |ui| level(ui, meter, line.peak));
-                let ink = if line.is_waiting { color::AMBER } else { color::MUTED };
-                bar(ui, 16.0, meter, |ui| _ = text(ui, &line.facts, ink));
-            }
-        });
+        ui.spacing_mut().scroll = visible_scroll_bar();
+        ScrollArea::vertical().id_salt(direction as usize).auto_shrink(false).min_scrolled_height(0.0).show(
+            ui,
+            |ui| {
+                for (number, (row, meter)) in rows.iter_mut().zip(meters).enumerate() {
+                    let mut line = Line::default();
+                    let remove = |ui: &mut Ui| {
+                        if can_remove {
+                            let response = button(ui, "×", None);
+                            let label = format!("Remove {direction} {}", number + 1);
+                            ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(label));
+                            removed = response.clicked().then_some(number).or(removed);
+                        }
+                    };
+                    ui.add_enabled_ui(is_stopped, |ui| {
+                        bar(ui, CONTROL_HEIGHT, remove, |ui| line = controls(ui, row, number))
+                    });
+                    let meter =
+                        |ui: &mut Ui| _ = ui.allocate_ui(vec2(190.0, 16.0), |ui| level(ui, meter, line.peak));
+                    let ink = if line.is_waiting { color::AMBER } else { color::MUTED };
+                    bar(ui, 16.0, meter, |ui| _ = text(ui, &line.facts, ink));
+                }
+            },
+        );
         removed.into_iter().for_each(|number| _ = rows.remove(number));
     }
 }
@@ -203,4 +209,20 @@ fn short_entry(ui: &mut Ui, text: &mut String, hint: &str, label: &str, width: f
     };
     let response = ui.add_sized([width, CONTROL_HEIGHT], edit).on_hover_text(help);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(label));
+}
+
+#[test]
+fn one_row_fits_its_card_and_its_meter_is_dark_once_stopped() {
+    let (mut lit, mut ends, mut taken) = (Meter::default(), Ends::default(), f32::NAN);
+    lit.update(1.0, 0.0);
+    ends.meters[0].push(lit);
+    let show = |ui: &mut Ui| {
+        let top = ui.cursor().top();
+        ui.set_max_height(ROW_HEIGHT);
+        ends.rows(ui, Direction::Input, &mut vec![()], true, |_, _, _| Line::default());
+        taken = ui.min_rect().bottom() - top;
+    };
+    egui_kittest::Harness::builder().with_context_setup(resinc_look::apply).build_ui(show).step();
+    assert!(taken <= ROW_HEIGHT, "{taken}");
+    assert!(format!("{:?}", ends.meters[0][0]).contains("level_db: -60.0"));
 }
