@@ -10,6 +10,18 @@ const MODULES: [&str; 4] = [
     "module-loopback source=booth.monitor sink=desk",
 ];
 
+/// How many streams have a device. Until one does, its second column is the largest number.
+fn linked(server: &Server, kind: &str) -> usize {
+    let streams = server.pactl(&["list", "short", kind]);
+    streams.lines().filter(|line| line.split('\t').nth(1) != Some("4294967295")).count()
+}
+
+#[track_caller]
+fn assert_loop(server: &Server, from: &str, to: &str) {
+    let said = server.refuses(&format!("bridge --from {from} --to {to} --duration 5"), 2);
+    assert!(said.contains("would feed its own input"), "{said}");
+}
+
 fn check_loops(server: &Server) {
     for output in ["hall", "desk", "booth"] {
         server.add_output(output, "");
@@ -17,25 +29,21 @@ fn check_loops(server: &Server) {
     for module in MODULES {
         server.pactl(&[vec!["load-module"], module.split(' ').collect()].concat());
     }
-    // A stream's second column is its device, or the largest number while it has none.
-    let linked = |kind| {
-        let streams = server.pactl(&["list", "short", kind]);
-        streams.lines().filter(|line| line.split('\t').nth(1) != Some("4294967295")).count()
-    };
-    wait_for("the modules' streams", || linked("sink-inputs") == 4 && linked("source-outputs") == 2);
+    wait_for("the modules' streams", || {
+        linked(server, "sink-inputs") == 4 && linked(server, "source-outputs") == 2
+    });
 
     // Another program's playing and recording are no path.
     let _recorder = server.record("hall");
     let _player = server.spawn("pacat", &["--device=desk", "/dev/zero"]);
-    wait_for("the player", || linked("sink-inputs") == 5);
+    wait_for("the player", || linked(server, "sink-inputs") == 5);
     for (from, to) in [("tap", "hall"), ("booth", "desk"), ("filter", "hall")] {
         server.resinc(&format!("bridge --from {from} --to {to} --latency 750")).wait_to_say("bridging");
     }
     for (from, to) in
         [("hall", "filter"), ("hall", "both"), ("tap", "desk"), ("tap", "both"), ("tap", "booth")]
     {
-        let said = server.refuses(&format!("bridge --from {from} --to {to} --duration 5"), 2);
-        assert!(said.contains("would feed its own input"), "{said}");
+        assert_loop(server, from, to);
     }
 }
 
@@ -49,4 +57,11 @@ fn loops_are_refused_on_pipewire_and_other_routes_are_not() {
     let server = Server::absent();
     let _pipewire = pipewire::launch(&server);
     check_loops(&server);
+
+    wait_for("the player to leave", || linked(&server, "sink-inputs") == 4);
+    // PipeWire's own filters belong to no module.
+    let output = "--capture-props=media.class=Audio/Sink node.name=effect";
+    let _filter = server.spawn("pw-loopback", &[output, "--playback-props=node.target=hall"]);
+    wait_for("the filter's stream", || linked(&server, "sink-inputs") == 5);
+    assert_loop(&server, "hall", "effect");
 }

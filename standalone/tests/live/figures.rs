@@ -60,7 +60,7 @@ fn an_input_at_another_rate_has_its_gaps_counted_and_is_then_followed() {
         (&48_000.into(), &44_100.into())
     );
     // A skip is crossfaded. Taking up the new rate is a silence.
-    let silences = Heard::by(&recorder, 0).silences(0.1) as u64;
+    let silences = Heard::by(&recorder, 0).silences(0.02) as u64;
     let skips = bridge.stderr().matches("was skipped").count() as u64;
     assert!((1..=logged - skips).contains(&silences), "{silences} silences: {}", bridge.stderr());
     assert!(
