@@ -9,7 +9,7 @@ use tempfile::tempdir;
 
 use crate::run::{call, design, json, numbers, printed};
 
-/// Lowers the rate of a tone of 0.05 cycles a frame by 3/4, and prints the outputs from 30 on.
+/// Lowers the rate of a tone of 0.05 cycles a frame, and prints the outputs from 30 on. The ratio reads between the entries.
 const CONVERTER: &str = r#"
 #include <math.h>
 #include <stdio.h>
@@ -19,14 +19,14 @@ int main(void) {
     for (int output = 30; output < 230; output++) {
         double sum = 0;
         for (int input = 0; input < 400; input++) {
-            double crossings = fabs(output / 0.75 - input) * 0.75;
+            double crossings = fabs(output / 0.73 - input) * 0.73;
             long position = lround(ldexp(crossings, SINC_INDEX_BITS + SINC_INTERPOLATION_BITS));
             long i = position >> SINC_INTERPOLATION_BITS, f = position - (i << SINC_INTERPOLATION_BITS);
             if (i >= SINC_ENTRIES_LENGTH) continue;
             double weight = SINC_ENTRIES[i] + ldexp(SINC_DIFFERENCES[i] * f, -SINC_INTERPOLATION_BITS);
             sum += sin(6.283185307179586 * 0.05 * input) * weight;
         }
-        printf("%.17g\n", ldexp(sum * 0.75, -SINC_ENTRIES_FRACTION_BITS));
+        printf("%.17g\n", ldexp(sum * 0.73, -SINC_ENTRIES_FRACTION_BITS));
     }
 }
 "#;
@@ -58,7 +58,7 @@ fn the_c_table_converts_a_tone() {
     );
     printed(call(folder.path(), "cc", "-std=c99 -Wall -Wextra -pedantic -Werror main.c -lm -o convert"));
     let outputs = parsed(&printed(call(folder.path(), folder.path().join("convert"), "")));
-    let error = |(output, frame): (&f64, u32)| output - (TAU * 0.05 * f64::from(frame) / 0.75).sin();
+    let error = |(output, frame): (&f64, u32)| output - (TAU * 0.05 * f64::from(frame) / 0.73).sin();
     let error_db = decibels(sine_amplitude(&outputs.iter().zip(30..).map(error).collect::<Vec<_>>()));
     assert!(outputs.len() == 200 && error_db < -85.0, "{error_db}");
 }
