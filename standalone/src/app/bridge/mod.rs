@@ -6,7 +6,9 @@ mod route;
 #[cfg(test)]
 mod tests;
 
-use eframe::egui::{Color32, Context, Rect, Ui};
+use std::path::Path;
+
+use eframe::egui::{Color32, Context, Rect, Ui, UiBuilder};
 use resinc_look::{CONTROL_HEIGHT, color, toggle};
 
 use self::ends::Ends;
@@ -76,7 +78,8 @@ impl BridgePage {
             let mut recordings =
                 status.outputs.iter().filter_map(|it| Some((it.recorded_seconds?, &it.name)));
             let recorded = |(seconds, name): (f64, &String)| {
-                format!("Recorded {} in {}", clock(seconds, 1), printable(name))
+                let name = Path::new(name).file_name().unwrap_or_default().to_string_lossy();
+                format!("Recorded {} in {}", clock(seconds, 1), printable(&name))
             };
             (self.bridge, self.notice) =
                 (None, recordings.find(|it| it.0 > 0.0).map(recorded).unwrap_or_default());
@@ -138,7 +141,8 @@ impl BridgePage {
         };
         bar(ui, CONTROL_HEIGHT, controls, |ui| {
             title(ui, state, 13.0, state_color);
-            message(ui, &detail, color::MUTED);
+            // Two lines of it must not stretch the card.
+            message(&mut ui.new_child(UiBuilder::new()), &detail, color::MUTED);
         });
     }
 
@@ -160,7 +164,10 @@ impl BridgePage {
             State::Recovering => ("Recovering", color::AMBER, detail),
             State::Waiting(_) if !self.notice.is_empty() => ("Waiting", color::AMBER, self.notice.clone()),
             State::Waiting(id) => ("Waiting", color::AMBER, format!("for {}", printable(id))),
-            State::Stopped => ("Stopped", color::MUTED, detail),
+            State::Stopped => {
+                let obstacle = obstacle.map(|obstacle| format!(" · {}", words::plain(obstacle)));
+                ("Stopped", color::MUTED, detail + &obstacle.unwrap_or_default())
+            }
             State::Failed(error) => ("Failed", color::RED, words::plain(&error.to_string())),
         }
     }

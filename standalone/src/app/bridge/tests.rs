@@ -7,7 +7,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use super::{BridgePage, route};
 use crate::app::devices::Devices;
 use crate::app::settings::{BridgeSettings, InputSettings};
-use crate::live::Place;
+use crate::live::{BridgeStatus, Place, State};
 
 type Page = Harness<'static, (BridgePage, Devices)>;
 
@@ -84,4 +84,15 @@ fn a_route_that_cannot_work_is_explained_before_it_starts() {
         type_in(&mut page, label, text);
         assert!(!can_start(&page) && page.query_by_label_contains(words).is_some(), "{text}");
     }
+}
+
+#[test]
+fn after_a_recording_it_says_why_the_same_file_cannot_be_started_again() {
+    let (mut page, file) = (open(), tempfile::Builder::new().suffix(".wav").tempfile().unwrap());
+    let bridge = &mut page.state_mut().0;
+    bridge.settings.outputs[0].file = Some(file.path().to_str().unwrap().into());
+    bridge.status = Some(BridgeStatus { state: State::Stopped, ..Default::default() });
+    page.run_steps(2);
+    assert!(!can_start(&page) && page.query_by_label("Stopped").is_some());
+    assert!(page.query_by_label_contains("choose another name").is_some());
 }

@@ -72,11 +72,14 @@ impl PipedInput {
 
     /// Passes on its warnings, and fails if it broke.
     pub fn check(&self, name: &str, notices: &Notices) -> Result<(), Error> {
-        self.troubles.try_iter().try_for_each(|trouble| match trouble {
-            Piece::Failure(error) => Err(Error::file(name, error)),
-            Piece::Warning(warning) => Ok(notices.say(format!("{name}: {warning}"))),
-            Piece::Sound(_) => Ok(()),
-        })
+        for trouble in self.troubles.try_iter() {
+            match trouble {
+                Piece::Failure(error) => return Err(Error::file(name, error)),
+                Piece::Warning(warning) => notices.say(format!("{name}: {warning}")),
+                Piece::Sound(_) => {}
+            }
+        }
+        Ok(())
     }
 }
 

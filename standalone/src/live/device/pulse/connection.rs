@@ -42,6 +42,7 @@ pub enum Failure {
     Garbled(#[from] ProtocolError),
 }
 
+#[expect(clippy::large_enum_variant, reason = "a box would allocate while the stream runs")]
 pub enum Message<'a> {
     Sound(&'a [u8]),
     /// The answer to the last question.
