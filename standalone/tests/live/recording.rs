@@ -72,7 +72,8 @@ fn a_killed_recorder_leaves_files_that_open() {
     let server = Server::start();
     let mut bridge = server.resinc("bridge --from mic --to a.wav --to a.aiff --to {time}.flac --json");
     feed_mic(&server, 0.0);
-    wait_for("three seconds", || bridge.status()["outputs"][0]["recorded_seconds"].as_f64() > Some(3.0));
+    // The FLAC file is the furthest behind: 64 kB hold more than a second of these tones.
+    wait_for("four seconds", || bridge.status()["outputs"][2]["recorded_seconds"].as_f64() > Some(4.0));
     bridge.signal("KILL");
     assert_eq!(bridge.wait(), None);
 

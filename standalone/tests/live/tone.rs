@@ -126,7 +126,10 @@ fn fault(samples: &[f64], hz: f64, rate_hz: f64) -> Option<String> {
 pub fn await_tone(recorder: &Process, hz: f64, seconds: f64) {
     wait_for("an unbroken tone", || {
         thread::sleep(Duration::from_millis(200));
-        let Heard(samples, _) = Heard::by(recorder, 0);
+        // Reading it all each time would starve the sound that is awaited.
+        let (bytes, recent_frames) = (recorder.stdout(), ((seconds + 1.0) * SPEAKER_HZ) as usize);
+        let Heard(samples, _) =
+            Heard::in_stereo(&bytes[8 * (bytes.len() / 8).saturating_sub(recent_frames)..], 0);
         let first = samples.len().checked_sub((seconds * SPEAKER_HZ) as usize);
         first.is_some_and(|first| fault(&samples[first..], hz, SPEAKER_HZ).is_none())
     });
@@ -137,7 +140,10 @@ pub struct Heard(Vec<f64>, f64);
 
 impl Heard {
     pub fn by(recorder: &Process, channel: usize) -> Self {
-        let bytes = recorder.stdout();
+        Self::in_stereo(&recorder.stdout(), channel)
+    }
+
+    fn in_stereo(bytes: &[u8], channel: usize) -> Self {
         let sample =
             |frame: &[u8]| f64::from(f32::from_le_bytes(frame[4 * channel..][..4].try_into().unwrap()));
         Self::of(bytes.chunks_exact(8).map(sample), SPEAKER_HZ)
