@@ -95,7 +95,9 @@ impl Job {
 
     /// Output room for a block at the slowest speed, and for any burst that a converter has saved up.
     pub fn ample_output_frames(&self, way: Way) -> usize {
-        ((way.block_frames + 65_536) as f64 / (self.pair.step() * self.motion.speeds().start())) as usize
+        let burst_frames = ((1 << 21) / self.channels).max(65_536);
+        ((way.block_frames + burst_frames) as f64 / (self.pair.step() * self.motion.speeds().start()))
+            as usize
     }
 }
 

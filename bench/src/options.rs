@@ -71,8 +71,14 @@ pub enum Section {
     Master,
     /// `ultra` likewise
     Ultra,
+    /// `exact` likewise
+    Exact,
     /// `high` in real time, in blocks of 64 frames
     Realtime,
+    /// `master` likewise
+    RealtimeMaster,
+    /// `ultra` likewise
+    RealtimeUltra,
     /// `high` with the ratio wobbling by 0.1 %
     Drift,
     /// `high` with the ratio swinging from half to double

@@ -45,7 +45,7 @@ pub fn race(entries: &[(Contestant, Job)], blocks: &[usize], effort: Effort) -> 
 
 /// Tries each block size in each layout on noise, and keeps the fastest.
 pub fn fastest_way(contestant: Contestant, job: Job, blocks: &[usize]) -> Result<Runner> {
-    let ways = Way::all(blocks, job.channels).into_iter();
+    let ways = Way::all(blocks, job.channels).into_iter().filter(|way| contestant.allows(*way));
     let mut runners =
         ways.map(|way| Runner::new(contestant, job, way, Signal::Noise)).collect::<Result<Vec<_>>>()?;
     if runners.len() > 1 {

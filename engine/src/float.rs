@@ -70,6 +70,7 @@ pub(crate) fn resident_zeros<T: Copy + Default>(length: usize) -> Vec<T> {
 }
 
 /// A slice that starts on a cache line, so that whole vectors load in one step.
+#[derive(Default)]
 pub(crate) struct Aligned<T> {
     storage: Vec<T>,
     start: usize,

@@ -1,6 +1,8 @@
 //! Resinc and its rivals behind one interface.
 
 pub mod ardftsrc;
+mod chunked;
+mod resampler_fft;
 mod resinc;
 mod rubato;
 mod samplerate;
@@ -11,8 +13,9 @@ use std::fmt;
 use anyhow::{Context, Result};
 use resinc_engine::{Quality, Schedule};
 
+use self::chunked::Chunked;
 use crate::driver::{Driver, Feeder};
-use crate::job::{Job, Way};
+use crate::job::{Job, Pair, Way};
 use crate::resampler::{Float, Resampler};
 
 pub use samplerate::Sinc;
@@ -34,6 +37,8 @@ pub enum Contestant {
     RubatoLongFft,
     RubatoSinc,
     Samplerate(Sinc),
+    ResamplerFft,
+    Ardftsrc,
 }
 
 impl Contestant {
@@ -43,6 +48,8 @@ impl Contestant {
             Self::Soxr(_) => "libsoxr",
             Self::RubatoFft32 | Self::RubatoFft64 | Self::RubatoLongFft | Self::RubatoSinc => "rubato",
             Self::Samplerate(_) => "libsamplerate",
+            Self::ResamplerFft => "resampler",
+            Self::Ardftsrc => "ardftsrc",
         }
     }
 
@@ -57,7 +64,19 @@ impl Contestant {
             Self::RubatoLongFft => "Fft f64, long blocks".into(),
             Self::RubatoSinc => "Async sinc f32".into(),
             Self::Samplerate(sinc) => format!("{sinc:?}").to_lowercase(),
+            Self::ResamplerFft => "FFT".into(),
+            Self::Ardftsrc => "PRESET_HIGH".into(),
         }
+    }
+
+    /// Whether it has these rates at all.
+    pub fn takes(self, pair: Pair) -> bool {
+        self != Self::ResamplerFft || resampler_fft::rates(pair).is_some()
+    }
+
+    /// Whether it can be called that way. `resampler` 0.5 panics on interleaved stereo at some rates.
+    pub fn allows(self, way: Way) -> bool {
+        self != Self::ResamplerFft || way.planar
     }
 
     /// Builds the converter, ready to be fed.
@@ -87,6 +106,12 @@ impl Contestant {
             Self::RubatoLongFft => feed::<f64>(job, way, rubato::long_fft(job, way)?),
             Self::RubatoSinc => feed::<f32>(job, way, rubato::sinc(job, way)?),
             Self::Samplerate(sinc) => feed(job, way, samplerate::Samplerate::new(job, way, sinc)?),
+            Self::ResamplerFft => {
+                feed(job, way, Chunked::new(job, way, |channels| resampler_fft::build(job.pair, channels))?)
+            }
+            Self::Ardftsrc => {
+                feed(job, way, Chunked::new(job, way, |channels| ardftsrc::build(job.pair, channels))?)
+            }
         })
     }
 }
@@ -115,10 +140,11 @@ mod tests {
             (Contestant::Soxr(Recipe::VariableRate), Motion::Wide),
             (Contestant::RubatoFft32, Motion::Fixed),
             (Contestant::RubatoSinc, Motion::Wide),
+            (Contestant::ResamplerFft, Motion::Fixed),
         ];
         for (contestant, motion) in cases {
-            let job = Job { pair: Pair::new(96_000, 8_000), channels: 2, motion };
-            for way in Way::all(&[256], job.channels) {
+            let job = Job { pair: Pair::new(96_000, 16_000), channels: 2, motion };
+            for way in Way::all(&[256], job.channels).into_iter().filter(|way| contestant.allows(*way)) {
                 let mut driver = contestant.start(job, way)?;
                 let blocks = driver.load(Signal::Noise);
                 let passes = if motion == Motion::Fixed { 24 } else { 2 };

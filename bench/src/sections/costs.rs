@@ -92,9 +92,13 @@ pub fn rates(options: &Options, report: &mut Report) -> Result<()> {
 pub fn blocks(options: &Options, report: &mut Report) -> Result<()> {
     const BLOCKS_PER_TURN: usize = 10_000;
     let main = options.pairs()[0];
-    let mut entries: Vec<_> = options.pairs().iter().map(|&pair| (KINDS[2], pair)).collect();
-    entries
-        .extend([Resinc(Quality::Fast, Schedule::RealTime), KINDS[3], KINDS[4]].map(|other| (other, main)));
+    let real_time =
+        [Quality::High, Quality::Master, Quality::Ultra].map(|quality| Resinc(quality, Schedule::RealTime));
+    let mut entries: Vec<_> = real_time
+        .into_iter()
+        .flat_map(|contestant| options.pairs().iter().map(move |&pair| (contestant, pair)))
+        .collect();
+    entries.extend([Resinc(Quality::Fast, Schedule::RealTime), KINDS[4]].map(|other| (other, main)));
     entries.extend((!options.no_rivals).then_some((Soxr(Recipe::Hq), main)));
 
     let way = Way { block_frames: options.blocks(LIVE_BLOCKS)[0], planar: true };

@@ -5,7 +5,7 @@ use resinc_engine::{Quality, Schedule};
 
 use super::field;
 use crate::converters::Contestant::{
-    self, Resinc, ResincVarispeed, RubatoFft32, RubatoFft64, RubatoSinc, Soxr,
+    self, Ardftsrc, ResamplerFft, Resinc, ResincVarispeed, RubatoFft32, RubatoFft64, RubatoSinc, Soxr,
 };
 use crate::converters::Recipe;
 use crate::job::{Job, Motion, Pair};
@@ -26,12 +26,17 @@ struct Race {
 
 const VARIABLE: &[Contestant] = &[ResincVarispeed(Quality::High), RubatoSinc, Soxr(Recipe::VariableRate)];
 
-const RACES: [Race; 6] = [
+const RACES: [Race; 9] = [
     Race {
         section: Section::High,
         id: "high",
         work: "`high`, throughput",
-        contestants: &[Resinc(Quality::High, Schedule::Throughput), Soxr(Recipe::Hq), RubatoFft32],
+        contestants: &[
+            Resinc(Quality::High, Schedule::Throughput),
+            Soxr(Recipe::Hq),
+            RubatoFft32,
+            ResamplerFft,
+        ],
         motion: Motion::Fixed,
         blocks: FILE_BLOCKS,
     },
@@ -52,10 +57,34 @@ const RACES: [Race; 6] = [
         blocks: FILE_BLOCKS,
     },
     Race {
+        section: Section::Exact,
+        id: "exact",
+        work: "`exact`, throughput",
+        contestants: &[Resinc(Quality::Exact, Schedule::Throughput), Ardftsrc],
+        motion: Motion::Fixed,
+        blocks: FILE_BLOCKS,
+    },
+    Race {
         section: Section::Realtime,
         id: "realtime",
         work: "`high`, real-time",
         contestants: &[Resinc(Quality::High, Schedule::RealTime), Soxr(Recipe::Hq)],
+        motion: Motion::Fixed,
+        blocks: LIVE_BLOCKS,
+    },
+    Race {
+        section: Section::RealtimeMaster,
+        id: "realtime-master",
+        work: "`master`, real-time",
+        contestants: &[Resinc(Quality::Master, Schedule::RealTime), Soxr(Recipe::VhqSharp)],
+        motion: Motion::Fixed,
+        blocks: LIVE_BLOCKS,
+    },
+    Race {
+        section: Section::RealtimeUltra,
+        id: "realtime-ultra",
+        work: "`ultra`, real-time",
+        contestants: &[Resinc(Quality::Ultra, Schedule::RealTime), Soxr(Recipe::Bits32Sharpest)],
         motion: Motion::Fixed,
         blocks: LIVE_BLOCKS,
     },
@@ -80,12 +109,13 @@ const RACES: [Race; 6] = [
 /// Runs one race, and adds a row for each channel count to the summary.
 pub fn run(section: Section, options: &Options, report: &mut Report, summary: &mut Table) -> Result<()> {
     let race = RACES.iter().find(|race| race.section == section).expect("the section is a race");
-    let contestants = if options.no_rivals { &race.contestants[..1] } else { race.contestants };
+    let field = if options.no_rivals { &race.contestants[..1] } else { race.contestants };
     let blocks = options.blocks(race.blocks);
     let mut table = Table::new(race.id, format!("{}: million output samples a second", race.work));
     let mut leads = vec![Vec::new(); options.channels.len()];
 
     for &pair in options.pairs() {
+        let contestants: Vec<_> = field.iter().copied().filter(|contestant| contestant.takes(pair)).collect();
         let mut heats = Vec::new();
         for (&channels, leads) in options.channels.iter().zip(&mut leads) {
             let job = Job { pair, channels: channels.into(), motion: race.motion };

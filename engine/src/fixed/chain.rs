@@ -77,7 +77,7 @@ impl<T: Float> Chain<T> {
                 stages.push((Box::new(Fourier::new(blocks, &response)) as _, ratio(links)));
                 index = run.end;
             } else {
-                stages.push((link.build(advance(link), setup.channels), link.ratio()));
+                stages.push((link.build_quickest(advance(link), setup.channels), link.ratio()));
                 index += 1;
             }
         }

@@ -18,12 +18,14 @@ macro_rules! unrolled {
 
 mod butterfly;
 pub(crate) mod fft;
+pub(crate) mod negacyclic;
 pub(crate) mod paired;
 pub(crate) mod roots;
 pub(crate) mod rows;
 pub(crate) mod terms;
+pub(crate) mod triangle;
 
-use fearless_simd::{Simd, SimdBase, SimdFloatElement};
+use fearless_simd::{Level, Simd, SimdBase, SimdFloatElement, dispatch};
 
 use crate::float::Float;
 
@@ -33,9 +35,21 @@ const BLOCK_BYTES: usize = 16;
 /// The processor's own vector of `T`.
 pub(crate) type Vector<T, S> = <T as SimdFloatElement>::Native<S>;
 
+/// The lanes of a vector of `T`.
+fn lanes<T: Float>(simd: Level) -> usize {
+    fn of<T: Float, S: Simd>(_: S) -> usize {
+        Vector::<T, S>::LEN
+    }
+    dispatch!(simd, simd => of::<T, _>(simd))
+}
+
 /// Whether a processor whose vectors have `lanes` has 32 of them in registers, and not 16.
 const fn has_many_registers<T: Float>(lanes: usize) -> bool {
     lanes == T::MAX_LANES || cfg!(target_arch = "aarch64")
+}
+
+const fn registers<T: Float>(lanes: usize) -> usize {
+    if has_many_registers::<T>(lanes) { 32 } else { 16 }
 }
 
 /// The vector that starts at `samples[start]`.

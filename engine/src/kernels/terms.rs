@@ -119,6 +119,9 @@ pub(crate) fn split<T: Float>(
     ways: usize,
     stride: usize,
 ) {
+    if ways == 1 {
+        return strands[..count].copy_from_slice(&frames[..count]);
+    }
     if ways == 2 {
         return dispatch!(simd, simd => split_in_two(simd, frames, count, strands, stride));
     }

@@ -3,14 +3,11 @@
 //! Two consecutive blocks of one channel ride as the real and imaginary parts, so no channel ever
 //! meets another.
 
-use std::iter::zip;
-use std::ops::Range;
-
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::{Place, Shape, Stage};
 use crate::float::{Aligned, Float};
-use crate::kernels::fft::{self, Fft, Split};
+use crate::kernels::fft::{self, Fft, Gains, Split, Window};
 use crate::kernels::roots::Roots;
 use crate::queue::Queue;
 
@@ -25,11 +22,10 @@ const MAX_OVERLAP_PER_HOP: usize = 12;
 const PRECISE_RESPONSE_FRAMES: usize = 1 << 14;
 
 pub(crate) struct Fourier<T: Float> {
-    simd: Level,
     forward: Fft<T>,
     inverse: Fft<T>,
-    /// The response at the bins below the lower Nyquist frequency: from 0 up, then up to -1.
-    gains: [[Vec<T>; 2]; 2],
+    /// The response at the forward transform's bins.
+    gains: Gains<T>,
     /// The frames that each block shares with the one before it, in and out.
     overlap: (usize, usize),
     /// Whether the first block, whose first outputs lie before time 0, is done.
@@ -83,7 +79,7 @@ impl Blocks {
     }
 }
 
-/// Room for a transform's input and output.
+/// Room for a transform's passes, and for a spectrum.
 struct Buffers<T>(Aligned<T>);
 
 impl<T: Float> Buffers<T> {
@@ -113,20 +109,22 @@ impl<T: Float> Fourier<T> {
 
         // In 64 bits whatever the quality, since rounding here would spread through whole blocks.
         let mut exact = Buffers::<f64>::new(points_out);
-        let ([re, im], [bins_re, bins_im]) = exact.parts();
-        re.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
-        Fft::new(simd, points_out, roots).run([re, im], [bins_re, bins_im]);
-        let bins = points_in.min(points_out) / 2;
-        // The Nyquist bin has no mirror image, and would mix the two blocks.
-        (bins_re[points_out - bins], bins_im[points_out - bins]) = (0.0, 0.0);
-        let gains = |bins: Range<usize>| {
-            [&bins_re, &bins_im].map(|part| part[bins.clone()].iter().map(|gain| T::of(*gain)).collect())
-        };
+        let (work, [bins_re, bins_im]) = exact.parts();
+        let mut points = vec![0.0; 2 * points_out];
+        points.iter_mut().zip(response).for_each(|(point, sample)| *point = sample / points_out as f64);
+        Fft::new(simd, points_out, roots).run(points.split_at(points_out).into(), work, [bins_re, bins_im]);
+        let (forward, bins) = (Fft::new(simd, points_in, roots), points_in.min(points_out) / 2);
+        let gain = |bin: usize| [T::of(bins_re[bin]), T::of(bins_im[bin])];
+        let gains = forward.gains(|bin| match points_in - bin {
+            _ if bin < bins => gain(bin),
+            below_zero if below_zero < bins => gain(points_out - below_zero),
+            // The Nyquist bin has no mirror image, and would mix the two blocks.
+            _ => [T::ZERO; 2],
+        });
         Self {
-            simd,
-            forward: Fft::new(simd, points_in, roots),
+            forward,
             inverse: Fft::new(simd, points_out, roots),
-            gains: [gains(0..bins), gains(points_out - bins..points_out)],
+            gains,
             overlap: (down * overlap_periods, up * overlap_periods),
             started: false,
             buffers: Buffers::new(points_in.max(points_out)),
@@ -134,27 +132,23 @@ impl<T: Float> Fourier<T> {
         }
     }
 
-    #[inline(always)]
     fn convert(&mut self, input: &[T], output: &mut [T]) {
         let (points_in, points_out) = (self.forward.points(), self.inverse.points());
         let (hop_in, hop_out) = (points_in - self.overlap.0, points_out - self.overlap.1);
-        let ([re, im], [bins_re, bins_im]) = self.buffers.parts();
+        let ([work_re, work_im], [re, im]) = self.buffers.parts();
 
-        re[..points_in].copy_from_slice(&input[..points_in]);
-        im[..points_in].copy_from_slice(&input[hop_in..][..points_in]);
-        self.forward.run([re, im], [bins_re, bins_im]);
+        // The bins above the lower Nyquist frequency are never written, and stay zero.
+        let bins = points_in.min(points_out) / 2;
+        let [(low_re, high_re), (low_im, high_im)] =
+            [&mut *re, &mut *im].map(|part| part[..points_out].split_at_mut(points_out - bins));
+        let positive = Window { first: 0, parts: [&mut low_re[..bins], &mut low_im[..bins]] };
+        let negative = Window { first: points_in - bins, parts: [high_re, high_im] };
+        let blocks = [input, &input[hop_in..]];
+        self.forward.run_into(blocks, [work_re, work_im], Some(&self.gains), [positive, negative]);
 
-        let ([positive, negative], bins) = (&self.gains, self.gains[0][0].len());
-        let (from, to) = (points_in - bins, points_out - bins);
-        multiply([bins_re, bins_im], positive, [re, im]);
-        re[bins..to].fill(T::ZERO);
-        im[bins..to].fill(T::ZERO);
-        multiply([&bins_re[from..], &bins_im[from..]], negative, [&mut re[to..], &mut im[to..]]);
-
-        self.inverse.run([im, re], [bins_im, bins_re]);
-        for (block, points) in output.chunks_exact_mut(hop_out).zip([bins_re, bins_im]) {
-            block.copy_from_slice(&points[self.overlap.1 - LEAD..][..hop_out]);
-        }
+        let (earlier, later) = output[..2 * hop_out].split_at_mut(hop_out);
+        let kept = Window { first: self.overlap.1 - LEAD, parts: [later, earlier] };
+        self.inverse.run_into([im, re], [work_re, work_im], None, [kept]);
     }
 
     /// Clears the outputs that have only silence under their filter. Rounding spreads through both blocks,
@@ -177,14 +171,6 @@ impl<T: Float> Fourier<T> {
     }
 }
 
-#[inline(always)]
-fn multiply<T: Float>(bins: [&[T]; 2], gains: &[Vec<T>; 2], [re, im]: Split<'_, T>) {
-    let (bins, gains) = (zip(bins[0], bins[1]), zip(&gains[0], &gains[1]));
-    for ((re, im), ((&a, &b), (&c, &d))) in zip(zip(re, im), zip(bins, gains)) {
-        (*re, *im) = (a * c - b * d, a * d + b * c);
-    }
-}
-
 impl<T: Float> Stage<T> for Fourier<T> {
     fn shape(&self) -> Shape {
         let (history, spoiled) = self.overlap;
@@ -200,8 +186,8 @@ impl<T: Float> Stage<T> for Fourier<T> {
         while input.len() >= history + batch_in && output.room() >= batch_out {
             let early = if self.started { 0 } else { LEAD };
             for (channel, plane) in output.append(batch_out - early).enumerate() {
-                dispatch!(self.simd, _ => self.convert(input.plane(channel), plane));
-                // In 32 bits the blocks are short, and the output is pinned to the bit.
+                self.convert(input.plane(channel), plane);
+                // In 32 bits the blocks are so short that it would gain little.
                 if size_of::<T>() == size_of::<f64>() {
                     self.restore_silence(&input.plane(channel)[..history + batch_in], plane);
                 }

@@ -5,6 +5,7 @@ use super::direct::direct;
 use super::folded::folded;
 use super::interpolator::Interpolator;
 use super::masking::Masking;
+use super::partitioned::Partitioned;
 use super::sparse::Sparse;
 use crate::Phase;
 use crate::bank::{self, Structure, Table};
@@ -74,6 +75,21 @@ impl Link {
         }
     }
 
+    /// The quickest stage that adds no delay.
+    pub(crate) fn build_quickest<T: Float>(&self, advance: u64, channels: usize) -> Box<dyn Stage<T>> {
+        // A short block is too short an FFT for vectors of `f32`, whose filters are seldom long anyway.
+        if const { size_of::<T>() == size_of::<f64>() }
+            && let Self::Designed(stage) = self
+            && matches!(stage.structure, Structure::Polyphase(_) | Structure::Masking(_))
+            && let (up, down) = (stage.up as usize, stage.down as usize)
+            && Partitioned::<T>::suits(up, down, stage.length())
+        {
+            return Box::new(Partitioned::new(up, down, &stage.impulse_response(), advance, channels));
+        }
+        self.build(advance, channels)
+    }
+
+    /// A stage with the link's own structure, whose bits do not depend on where a stream began.
     pub(crate) fn build<T: Float>(&self, advance: u64, channels: usize) -> Box<dyn Stage<T>> {
         let stage = match self {
             Self::Table { up, down, table } => {

@@ -11,6 +11,7 @@ mod interpolator;
 mod link;
 mod masking;
 mod octave;
+mod partitioned;
 mod polyphase;
 mod sparse;
 mod stage;

@@ -1,4 +1,4 @@
-//! Folded, sparse and masking stages give what their impulse responses say, and keep the promises.
+//! Folded, sparse, masking and partitioned stages give what their impulse responses say, and keep the promises.
 
 use proptest::prelude::*;
 use resinc_engine::bank::{Masking, Stage, Structure};
@@ -153,6 +153,46 @@ fn bloks_interpolator_and_decimator_hold_for_both_parities() {
         let stage = stage((up, 1), Structure::Masking(filters));
         assert_equals_definition(&stage);
         assert_equals_definition(&stage.transposed());
+    }
+}
+
+#[test]
+fn long_filters_keep_the_promises_in_partitions() {
+    // From 1537 taps in a branch on, there are long partitions too.
+    for (up, down, branch) in [
+        (1, 1, 321),
+        (2, 1, 384),
+        (1, 2, 385),
+        (3, 2, 450),
+        (1, 6, 330),
+        (2, 1, 1700),
+        (1, 2, 1601),
+        (2, 3, 1600),
+    ] {
+        let stage = Stage::polyphase(up, down, noise((branch * up * down - 1) as usize, 14));
+        let mono = noise(2 * (branch * down) as usize, 15);
+        let output = converter(&stage, 1, true).convert(&mono);
+        let mut expected = stuff_convolve_discard(mono.clone(), &stage);
+        expected.resize(output.len(), 0.0);
+        assert!(peak_difference(&output, &expected) < 1e-10, "{up}/{down} of {branch}");
+
+        // Trimming the delay advances the stage.
+        let sparse = Stage { structure: Structure::Sparse(stage.impulse_response().into()), ..stage.clone() };
+        let [trimmed, direct] = [&stage, &sparse].map(|stage| converter(stage, 1, false).convert(&mono));
+        assert!(peak_difference(&trimmed, &direct) < 1e-10, "{up}/{down} of {branch}, trimmed");
+
+        let three: Vec<f64> = mono.iter().flat_map(|sample| [0.0, *sample, *sample]).collect();
+        let expected: Vec<f64> = trimmed.iter().flat_map(|sample| [0.0, *sample, *sample]).collect();
+        for cuts in [&[(1, 1)][..], &[(64, 900), (7, 3), (700, 65)]] {
+            assert!(bits(&stream(&mut converter(&stage, 3, false), 3, &three, cuts)) == bits(&expected));
+        }
+
+        let mut converter = converter(&stage, 1, false);
+        assert!([1, 2, 100, 1, 64, 7].into_iter().all(|room| needs_what_it_states(&mut converter, room)));
+        assert!(restarts_exactly(&mut converter, &noise(4 * mono.len(), 16), |length| vec![
+            length / 3,
+            length * 7 / 8
+        ]));
     }
 }
 
