@@ -32,7 +32,7 @@ pub(super) struct Budget {
     pub half_band_error: f64,
     /// The most that a table may stray between its entries.
     pub table_error: f64,
-    /// Whether the engine runs the sharp filter faster by masking, as `sharp_structures` measures.
+    /// Whether tapes, which run the sharp filter as it is designed, are quicker with masking.
     pub masks_sharp: bool,
 }
 

@@ -110,13 +110,17 @@ fn exact_meets_the_table_at_the_usual_ratios_with_the_most_phases() {
 #[test]
 fn silence_beyond_the_filters_reach_stays_exactly_silent() {
     for (from_hz, to_hz) in [(96_000, 44_100), (44_100, 48_000), (44_100, 48_001)] {
-        for quality in [Quality::Master, Quality::Ultra, Quality::Exact] {
-            let mut converter = Setup::new(from_hz, to_hz).quality(quality).converter().unwrap();
+        let files = [Quality::Master, Quality::Ultra, Quality::Exact]
+            .map(|quality| (quality, Schedule::Throughput, 400));
+        let live = [Quality::Master, Quality::Ultra].map(|quality| (quality, Schedule::RealTime, 4));
+        for (quality, schedule, spare_frames) in files.into_iter().chain(live) {
+            let mut converter =
+                Setup::new(from_hz, to_hz).quality(quality).schedule(schedule).converter().unwrap();
             let gap = from_hz as usize;
             let input =
                 [vec![0.0; gap], noise(1000, 1), vec![0.0; gap], noise(1000, 2), vec![0.0; gap]].concat();
             let output = converter.convert(&input);
-            let margin = converter.reach_frames() / 2 + 400;
+            let margin = converter.reach_frames() / 2 + spare_frames;
             for start in [0, gap + 1000, 2 * gap + 2000].map(|start| start as u64) {
                 let [from, to] =
                     [start + margin, start + gap as u64 - margin].map(|frame| converter.output_frames(frame));

@@ -37,17 +37,23 @@ pub(super) struct Partitioned<T> {
     simd: Level,
     own_block: Triangle<T>,
     segments: Vec<Segment<T>>,
-    /// What earlier blocks add to the current one, for each channel.
-    earlier: Vec<Aligned<T>>,
+    channels: Vec<Channel<T>>,
     strands: Aligned<T>,
     /// The outputs of the current block that are written. Its input is at the head of the queue.
     done: usize,
     up: usize,
     down: usize,
     advance: usize,
-    /// The periods in the longest partition, and in the whole filter.
+    taps: usize,
+    /// The periods in the longest partition.
     longest: usize,
-    span: usize,
+}
+
+struct Channel<T> {
+    /// What earlier blocks add to the current one.
+    earlier: Aligned<T>,
+    /// The zeros with which their input ends, up to the filter's length.
+    silent_frames: usize,
 }
 
 impl<T: Float> Partitioned<T> {
@@ -70,18 +76,19 @@ impl<T: Float> Partitioned<T> {
             let border = long + long / 2;
             (long, vec![segment(SHORT, 0..border), segment(long, border..span)])
         };
+        let channel = |_| Channel { earlier: Aligned::zeros(SHORT * up + SLACK), silent_frames: taps.len() };
         Self {
             simd,
             own_block: Triangle::new(simd, (up, down), taps, advance, SHORT * up),
             segments,
-            earlier: (0..channels).map(|_| Aligned::zeros(SHORT * up + SLACK)).collect(),
+            channels: (0..channels).map(channel).collect(),
             strands: Aligned::zeros(SHORT * up + SLACK),
             done: 0,
             up,
             down,
             advance,
+            taps: taps.len(),
             longest,
-            span,
         }
     }
 
@@ -89,8 +96,7 @@ impl<T: Float> Partitioned<T> {
     #[inline(always)]
     fn turn<S: Simd>(&mut self, _: S, input: &mut Queue<T>) {
         self.segments.iter_mut().for_each(|segment| segment.feed(input));
-        input.consume(SHORT * self.down);
-        for (channel, earlier) in self.earlier.iter_mut().enumerate() {
+        for (channel, Channel { earlier, silent_frames }) in self.channels.iter_mut().enumerate() {
             // A single strand needs no joining.
             let strands = if self.up == 1 { &mut *earlier } else { &mut self.strands };
             let (strands, _) = strands[..SHORT * self.up].as_chunks_mut::<SHORT>();
@@ -105,7 +111,17 @@ impl<T: Float> Partitioned<T> {
             if self.up > 1 {
                 join(self.simd, &self.strands, self.up, SHORT, 0..SHORT * self.up, earlier);
             }
+
+            // Rounding spreads through whole blocks, but an output with only silence under its filter is silent.
+            let zeros =
+                input.plane(channel)[..SHORT * self.down].iter().rev().position(|sample| *sample != T::ZERO);
+            *silent_frames = zeros.unwrap_or(self.taps.min(*silent_frames + SHORT * self.down));
+            let ringing = self.taps.saturating_sub(self.advance + (*silent_frames + 1) * self.up);
+            if ringing < SHORT * self.up * self.down {
+                earlier[ringing.div_ceil(self.down)..SHORT * self.up].fill(T::ZERO);
+            }
         }
+        input.consume(SHORT * self.down);
         self.done = 0;
     }
 }
@@ -123,7 +139,7 @@ impl<T: Float> Stage<T> for Partitioned<T> {
             if end > self.done {
                 let blocks = output.append(end - self.done).enumerate().map(|(channel, output)| Block {
                     input: input.plane(channel),
-                    earlier: &self.earlier[channel],
+                    earlier: &self.channels[channel].earlier,
                     output,
                 });
                 self.own_block.apply(self.done..end, blocks);
@@ -139,7 +155,10 @@ impl<T: Float> Stage<T> for Partitioned<T> {
 
     fn reset(&mut self) {
         self.segments.iter_mut().for_each(Segment::reset);
-        self.earlier.iter_mut().for_each(|earlier| earlier.fill(T::ZERO));
+        for Channel { earlier, silent_frames } in &mut self.channels {
+            earlier.fill(T::ZERO);
+            *silent_frames = self.taps;
+        }
         self.done = 0;
     }
 
@@ -149,7 +168,7 @@ impl<T: Float> Stage<T> for Partitioned<T> {
 
     fn memory_frames(&self) -> usize {
         // Rounding spreads through each block that the filter reaches.
-        (self.span + 3 * self.longest) * self.down
+        self.taps.div_ceil(self.up) + (3 * self.longest + 1) * self.down
     }
 
     fn resume(&mut self, frame: u64) -> Place {
