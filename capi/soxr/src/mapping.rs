@@ -62,6 +62,8 @@ impl Mapping {
         if self.is_variable {
             let ceiling = ratio.ceiling();
             let mut stream = setup.varispeed(0.0..=ceiling.speed_of(ceiling))?;
+            // PulseAudio creates every resampler for a ratio of 100, whose filters would add 80 ms.
+            stream.set_elastic(true);
             stream.set_speed(ceiling.speed_of(ratio));
             return Ok(Engine::Variable(Box::new(stream)));
         }

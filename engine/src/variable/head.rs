@@ -135,6 +135,11 @@ impl Head {
         self.motion.frames_per_tick() / self.frames_per_tick
     }
 
+    /// The speed at which the ramp ends.
+    pub(super) fn goal_speed(&self) -> f64 {
+        self.motion.goal().0 / self.frames_per_tick
+    }
+
     /// The output frames between reading a place on the tape and writing it.
     ///
     /// Minimum phase has none. What is heard then trails by [`Tape::group_delay_frames`].
@@ -211,8 +216,7 @@ impl Head {
     fn adapt_to(&mut self, tape: &Tape) {
         let frames_per_tick = tape.step / self.ticks_per_frame as f64;
         if frames_per_tick != self.frames_per_tick || tape.speeds != self.speeds {
-            let (speed, (goal, ticks)) = (self.speed(), self.motion.goal());
-            let goal_speed = goal / self.frames_per_tick;
+            let (speed, goal_speed, ticks) = (self.speed(), self.goal_speed(), self.motion.goal().1);
             (self.frames_per_tick, self.speeds) = (frames_per_tick, tape.speeds.clone());
             self.set_speed(speed);
             self.motion.ramp(self.tick_at(goal_speed), ticks);

@@ -26,7 +26,9 @@ const ROUNDING_FRAMES: usize = 3;
 pub struct Varispeed {
     tape: Tape,
     head: Head,
-    lookahead_frames: i64,
+    /// What the highest speed needs.
+    max_lookahead_frames: i64,
+    is_elastic: bool,
     trail: Trail,
     keeps_delay: bool,
     started: bool,
@@ -67,12 +69,13 @@ impl Varispeed {
         let tail_frames = if setup.edges == Edges::Ring { [ahead + table_frames, after] } else { [0.0; 2] };
         let tape = Tape::new(setup, design, capacity_frames, speeds)?;
         let head = tape.head();
-        let (lookahead_frames, trail) =
+        let (max_lookahead_frames, trail) =
             (tape.lookahead_frames(max_speed) as i64, Trail::new(head.delay_frames()));
         let mut stream = Self {
             tape,
             head,
-            lookahead_frames,
+            max_lookahead_frames,
+            is_elastic: false,
             trail,
             keeps_delay: setup.keep_delay,
             started: false,
@@ -92,6 +95,15 @@ impl Varispeed {
     /// Changes the speed evenly over `frames` output frames, starting [`Self::reaction_frames`] from now.
     pub fn ramp_speed(&mut self, speed: f64, frames: usize) {
         self.head.ramp_speed(speed, frames);
+        self.cue();
+    }
+
+    /// Makes the stream read ahead only as far as the present speed and its ramp need, and not as far as the highest
+    /// of its range does. The output has the same bits, and over a wide range far less delay.
+    ///
+    /// A rise in speed can then need much more input before the next output. [`Self::reset`] keeps this setting.
+    pub fn set_elastic(&mut self, is_elastic: bool) {
+        self.is_elastic = is_elastic;
         self.cue();
     }
 
@@ -120,7 +132,8 @@ impl Varispeed {
         if output_frames == 0 {
             return 0;
         }
-        (self.last_read(output_frames).frame() + 1 + self.lookahead_frames - self.tape.end()).max(0) as usize
+        (self.last_read(output_frames).frame() + 1 + self.lookahead_frames() - self.tape.end()).max(0)
+            as usize
     }
 
     /// The input frame, with its fraction, that is heard in the next output frame.
@@ -277,6 +290,14 @@ impl Varispeed {
         self.head.motion.after(self.ticks(output_frames) + self.ticks(unheard_frames) - 1)
     }
 
+    fn lookahead_frames(&self) -> i64 {
+        if self.is_elastic {
+            self.tape.lookahead_frames(self.speed().max(self.head.goal_speed())) as i64
+        } else {
+            self.max_lookahead_frames
+        }
+    }
+
     fn ticks(&self, frames: usize) -> u64 {
         frames.min(u32::MAX as usize) as u64 * self.head.ticks_per_frame as u64
     }
@@ -285,7 +306,7 @@ impl Varispeed {
     fn cue(&mut self) {
         if self.keeps_delay && !self.started {
             self.head.seek(0.0);
-            self.head.seek(-self.last_read(1).position() - self.lookahead_frames as f64);
+            self.head.seek(-self.last_read(1).position() - self.lookahead_frames() as f64);
         }
     }
 }

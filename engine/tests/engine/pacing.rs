@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use proptest::prelude::*;
-use resinc_engine::{Converter, Edges, Progress, Quality, Schedule, Setup};
+use resinc_engine::{Converter, Edges, Phase, Progress, Quality, Schedule, Setup};
 
 use crate::signals::*;
 use crate::varispeed::CASES;
@@ -193,6 +193,37 @@ fn input_after_a_stream_has_finished_follows_a_silence_unless_it_is_reset() {
     let gap_frames = continued.len() - first.len();
     assert!(first == afresh && (100..400).contains(&gap_frames), "{gap_frames}");
     assert!(continued[gap_frames / 2].abs() < 0.01 && (continued[gap_frames + 800] - 0.5).abs() < 0.001);
+}
+
+#[test]
+fn an_elastic_stream_has_the_same_bits_and_the_delay_of_its_present_speed() {
+    let input = noise(60_000, 1);
+    for &phase in Phase::ALL {
+        let setup = Setup::new(96_000, 48_000).phase(phase);
+        let [(rigid, rigid_delay), (elastic, elastic_delay)] = [false, true].map(|is_elastic| {
+            let mut stream = setup.varispeed(0.0..=16.0).unwrap();
+            stream.set_elastic(is_elastic);
+            stream.reset();
+            let (mut read, mut output) = (0, vec![0.0; 8 * 600]);
+            let moves =
+                [(0.5, 0), (16.0, 0), (0.1, 0), (16.0, 900), (0.0, 700), (3.0, 50), (1.3, 0), (1.0, 0)];
+            for ((speed, ramp_frames), part) in moves.into_iter().zip(output.chunks_mut(600)) {
+                stream.ramp_speed(speed, ramp_frames);
+                for block in part.chunks_mut(7) {
+                    let (frames, room) = (stream.input_needed(block.len()), block.len());
+                    let progress = stream.process(&input[read..read + frames], block);
+                    assert_eq!(progress, Progress { frames_read: frames, frames_written: room });
+                    read += frames;
+                }
+            }
+            (output, stream.buffered_frames())
+        });
+        assert!(rigid == elastic, "{phase}");
+        let mut narrow = setup.varispeed(0.0..=1.0).unwrap();
+        narrow.process(&input, &mut [0.0; 600]);
+        assert!((elastic_delay - narrow.buffered_frames()).abs() < 1.0, "{phase}: {elastic_delay}");
+        assert!(rigid_delay > elastic_delay + 200.0, "{phase}: {rigid_delay}");
+    }
 }
 
 #[test]

@@ -39,9 +39,11 @@ fn private(rig: &Rig, program: &str, words: &str) -> Command {
 }
 
 #[test]
-fn a_recording_at_another_rate_has_the_right_length_and_matches_the_exact_answer() {
-    // At `soxr-vhq` the floats are the limit.
-    for (method, limit_db) in [("soxr-mq", -78.0), ("soxr-hq", -78.0), ("soxr-vhq", -140.0)] {
+fn a_recording_at_another_rate_comes_promptly_and_matches_the_exact_answer() {
+    // At `soxr-vhq` the floats are the limit. libsoxr holds back 261 frames with every method.
+    for (method, limit_db, lag_frames) in
+        [("soxr-mq", -78.0, 261), ("soxr-hq", -78.0, 261), ("soxr-vhq", -140.0, 900)]
+    {
         let rig = Rig::new();
         let options = "-n --daemonize=no --use-pid-file=no --exit-idle-time=-1 --disable-shm --realtime=no --high-priority=no";
         let mut server = private(&rig, "pulseaudio", &format!("{options} --resample-method={method}"));
@@ -61,12 +63,13 @@ fn a_recording_at_another_rate_has_the_right_length_and_matches_the_exact_answer
         wait_for("the recording", || String::from_utf8_lossy(&recordings().stdout).contains(method));
 
         // The server never flushes, so silence pushes the tones out.
-        let samples = stereo_tones(44_100, 44_100).into_iter().chain([0.0; 2 * 22_050]);
+        let samples = stereo_tones(44_100, 44_100).into_iter().chain(vec![0.0; 2 * 22_050]);
         File::create(pipe)
             .unwrap()
             .write_all(&Vec::from_iter(samples.flat_map(|sample| (sample as f32).to_le_bytes())))
             .unwrap();
-        wait_for("the tones", || fs::metadata(rig.path("heard")).unwrap().len() >= 8 * 60_000);
+        let heard_frames = || fs::metadata(rig.path("heard")).unwrap().len() / 8;
+        wait_for("all but the lag", || heard_frames() >= 72_000 - lag_frames);
         let bytes = fs::read(rig.path("heard")).unwrap();
         let heard =
             Vec::from_iter(bytes.as_chunks().0.iter().map(|bytes| f64::from(f32::from_le_bytes(*bytes))));
