@@ -19,6 +19,9 @@ pub(super) trait Decoder: Send {
 
     fn seek(&mut self, frame: u64) -> Result<()>;
 
+    /// Starts threads, if the codec can share its work. A seek may end them.
+    fn use_cores(&mut self, _cores: usize) {}
+
     /// Another file that is joined to the end of this one, as soon as it is known.
     fn take_following(&mut self) -> Option<Source> {
         None

@@ -68,6 +68,10 @@ impl Decoder for Followed {
         self.decoder.seek(frame)
     }
 
+    fn use_cores(&mut self, cores: usize) {
+        self.decoder.use_cores(cores);
+    }
+
     fn take_following(&mut self) -> Option<Source> {
         self.following.take()
     }
@@ -115,6 +119,10 @@ impl Decoder for Joined {
             }
             self.current += 1;
         }
+    }
+
+    fn use_cores(&mut self, cores: usize) {
+        self.parts[self.current].1.use_cores(cores);
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {

@@ -16,6 +16,7 @@
 //! | `packets`, `codecs` | packets laid out in time, with their trims and gaps; what decodes them |
 //! | `id3`, `ape`, `speakers`, `tracks` | the tags, channel layouts and choice of track that several containers share |
 //! | `ffmpeg` | any other format, for a caller who asks |
+//! | `workers` | threads that share one file's blocks or packets |
 //! | `guard` | a panic in another crate's codec, made an error |
 //! | `exercise` | what the tests and the fuzzers ask of any bytes |
 
@@ -58,6 +59,7 @@ mod table;
 mod tracks;
 mod trailer;
 mod wav;
+mod workers;
 mod writer;
 
 pub use error::{Error, Result, Warning};

@@ -134,6 +134,14 @@ impl Reader {
         self.can_seek
     }
 
+    /// Lets a file's FLAC or ALAC be decoded ahead on up to `cores` threads, until the next seek. The samples and
+    /// the warnings stay the same. A pipe is not read ahead.
+    pub fn use_cores(&mut self, cores: usize) {
+        if self.can_seek {
+            self.opened.decoder.use_cores(cores);
+        }
+    }
+
     /// Fills `samples` with whole interleaved frames, full scale being 1, and returns the number of frames.
     /// That is fewer than fit only at the end, and 0 after it.
     pub fn read(&mut self, samples: &mut [f64]) -> Result<usize> {

@@ -76,6 +76,13 @@ impl Writer {
         Ok(Self { spec, sink, encoder, written_samples: 0, warnings })
     }
 
+    /// Lets FLAC be encoded on up to `cores` threads. The bytes stay the same, but are written some blocks later.
+    pub fn use_cores(&mut self, cores: usize) {
+        if let Encoder::Flac(encoder) = &mut self.encoder {
+            encoder.use_cores(cores);
+        }
+    }
+
     /// Writes interleaved samples to an integer format. They are already rounded and clamped to its
     /// range: -32768 to 32767 for 16 bits.
     pub fn write_integers(&mut self, samples: &[i32]) -> Result<()> {
@@ -107,10 +114,12 @@ impl Writer {
     }
 
     /// States the present length in a WAV or AIFF file's header, so that the file opens even if it is never
-    /// finished. FLAC and raw files need no length.
+    /// finished. FLAC and raw files need no length; FLAC holds back fewer than 4096 frames.
     pub fn checkpoint(&mut self) -> Result<()> {
-        if let Encoder::Pcm(encoder) = &self.encoder {
-            encoder.state_length(self.written_samples / self.spec.channels as u64, &mut self.sink)?;
+        let frames = self.written_samples / self.spec.channels as u64;
+        match &mut self.encoder {
+            Encoder::Pcm(encoder) => encoder.state_length(frames, &mut self.sink)?,
+            Encoder::Flac(encoder) => encoder.flush(false, &mut self.sink)?,
         }
         Ok(self.sink.flush()?)
     }

@@ -97,7 +97,7 @@ impl Crew<'_> {
                     tracks: tracks(jobs),
                     has_company: self.albums.len() > 1,
                     // The last files take up the cores that run out of work.
-                    has_spare_cores: self.albums.len() - index < cores,
+                    cores: cores.div_ceil(self.albums.len() - index),
                     cancel: self.cancel,
                     on_progress: &|job, fraction| {
                         (self.on_event)(Event::Progress { job: album.start + job, fraction })

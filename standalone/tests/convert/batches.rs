@@ -108,6 +108,19 @@ fn one_bad_file_does_not_stop_the_others() {
 }
 
 #[test]
+fn flac_to_flac_gives_the_same_bytes_on_any_number_of_cores() {
+    let studio = Studio::new();
+    studio.record_as("in.wav", 96_000, 2, SampleFormat::I24, &chirps(600_000));
+    studio.convert("in.wav -o in.flac");
+    assert!(studio.bytes("in.flac").len() > 300_000, "enough for several threads");
+    studio.convert("in.wav -r 48k -o from_wav.flac --jobs 1");
+    for jobs in [1, 2, 7] {
+        studio.convert(&format!("in.flac -r 48k -o {jobs}.flac --jobs {jobs}"));
+        assert!(studio.bytes(&format!("{jobs}.flac")) == studio.bytes("from_wav.flac"), "{jobs}");
+    }
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_the_cores_or_on_the_files_before() {
     let studio = Studio::new();
     for (name, rate_hz, frames) in [("a", 44_100, 700), ("b", 32_000, 90), ("c", 44_100, 140_000)] {

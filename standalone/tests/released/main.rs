@@ -61,12 +61,21 @@ fn every_json_field_about_files_keeps_its_type() {
     facts::assert_kept("json.txt", &facts);
 }
 
-/// The first release wrote no seek table into FLAC. All else, the audio included, must be as it was.
-fn without_seek_table(mut bytes: Vec<u8>) -> Vec<u8> {
-    if let (true, Some(&[3, high, middle, low])) = (bytes.starts_with(b"fLaC"), bytes.get(42..46)) {
-        bytes.drain(42..46 + u32::from_be_bytes([0, high, middle, low]) as usize);
+/// What is promised of a FLAC file: its metadata, whose MD5 stands for the samples. How those are packed may
+/// change, and with it the seek table and the least and most bytes in a block.
+fn promised_part_of_flac(path: &Path) -> Vec<u8> {
+    let mut reader = Reader::open(path).unwrap();
+    while reader.read(&mut [0.0; 4096]).unwrap() > 0 {}
+    assert_eq!(reader.warnings(), [], "the samples match the MD5");
+    let (bytes, mut start) = (fs::read(path).unwrap(), 4);
+    let mut promised = bytes[..start].to_vec();
+    while let Some(&[kind @ ..0xFF, high, middle, low, ..]) = bytes.get(start..) {
+        let end = start + 4 + u32::from_be_bytes([0, high, middle, low]) as usize;
+        promised.extend(if kind == 3 { &[] } else { &bytes[start..end] });
+        start = end;
     }
-    bytes
+    promised[12..18].fill(0);
+    promised
 }
 
 /// Only at equal rates: a filter's rounding follows the processor's vector width.
@@ -82,8 +91,12 @@ fn convert_writes_the_same_bytes() {
         {
             let call = format!("convert {call} --force -o out.{container}");
             assert!(!printed(&folder, &call).is_empty(), "{call}");
-            let bytes = without_seek_table(fs::read(folder.path().join(format!("out.{container}"))).unwrap());
-            facts.insert(format!("{call}: {} bytes, CRC-32 {:08x}", bytes.len(), crc32fast::hash(&bytes)));
+            let path = folder.path().join("out").with_extension(container);
+            let (bytes, unit) = match container {
+                "flac" => (promised_part_of_flac(&path), "bytes of metadata"),
+                _ => (fs::read(path).unwrap(), "bytes"),
+            };
+            facts.insert(format!("{call}: {} {unit}, CRC-32 {:08x}", bytes.len(), crc32fast::hash(&bytes)));
         }
     }
     facts::assert_kept("checksums.txt", &facts);

@@ -44,6 +44,10 @@ impl PacketCodec for Alac {
         (unused == 0 && frames <= self.packet_frames).then_some(frames.into())
     }
 
+    fn is_memoryless(&self) -> bool {
+        true
+    }
+
     fn decoder(&self) -> Result<Decode> {
         let mut parameters = AudioCodecParameters::new();
         super::symphonia::decoder(parameters.for_codec(CODEC_ID_ALAC).with_extra_data(self.config.into()))

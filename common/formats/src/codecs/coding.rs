@@ -16,6 +16,11 @@ pub(crate) trait PacketCodec: Send + Sync {
     /// A decoder that has seen no packet yet.
     fn decoder(&self) -> Result<Decode>;
 
+    /// Whether a packet decodes alike whatever came before it, and is work enough to give to another thread.
+    fn is_memoryless(&self) -> bool {
+        false
+    }
+
     /// The coding from this packet on, if the packet states another rate or other channels.
     fn changed(&self, _packet: &[u8]) -> Option<Coding> {
         None

@@ -70,12 +70,16 @@ impl PacketCodec for Opus {
         let (codec, (width, family)) = (self.clone(), self.layout);
         let mut decoder = OpusMSDecoder::new(RATE_HZ as i32, width, family)
             .map_err(|error| damaged(format!("its Opus header is wrong ({error})")))?;
-        let mut floats = Vec::new();
+        let (mut floats, is_in_order) = (Vec::new(), self.sources.iter().copied().eq((0..width).map(Some)));
         Ok(Box::new(move |packet, samples| {
             let frames = codec.frames(packet, &mut 0)? as usize;
             floats.resize(frames * width, 0.0);
             (decoder.decode(packet, frames, &mut floats).ok()? == frames).then_some(())?;
             samples.clear();
+            if is_in_order {
+                samples.extend(floats.iter().map(|&sample| f64::from(sample) * codec.gain));
+                return Some(());
+            }
             for frame in floats.chunks_exact(width) {
                 let sample =
                     |source: &Option<usize>| source.map_or(0.0, |at| f64::from(frame[at]) * codec.gain);

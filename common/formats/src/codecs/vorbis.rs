@@ -44,12 +44,16 @@ impl Vorbis {
             let (identification, setup) = &*codec.headers;
             let planes: Vec<Vec<f32>> =
                 read_audio_packet_generic(identification, setup, packet, &mut overlap).ok()?;
-            for frame in 0..planes[0].len() {
-                early.extend(planes.iter().map(|plane| f64::from(plane[frame])));
+            let start = early.len();
+            early.resize(start + planes[0].len() * planes.len(), 0f32);
+            for (channel, plane) in planes.iter().enumerate() {
+                let frames = early[start..].chunks_exact_mut(planes.len());
+                frames.zip(plane).for_each(|(frame, &sample)| frame[channel] = sample);
             }
             let wanted = codec.frames(packet, &mut memory)? as usize * planes.len();
-            *samples = vec![0.0; wanted.saturating_sub(early.len())];
-            samples.extend(early.drain(..wanted.min(early.len())));
+            samples.clear();
+            samples.resize(wanted.saturating_sub(early.len()), 0.0);
+            samples.extend(early.drain(..wanted.min(early.len())).map(f64::from));
             Some(())
         })
     }

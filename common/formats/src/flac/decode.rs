@@ -1,8 +1,11 @@
 //! Decodes a FLAC file's blocks in the order of their numbers, and seeks by bisection, so that no seek table is needed.
 
 use super::MAGIC;
-use super::block::{BlockDecoder, BlockHeader, Fault};
+use super::ahead::Ahead;
+use super::block::BlockDecoder;
 use super::blocks::StreamInfo;
+use super::checksum::AudioMd5;
+use super::header::Header;
 use crate::decoder::{Decoder, Pending, is_credible_gap, place, warn_broken_off, warn_lost};
 use crate::error::{Result, Warnings};
 use crate::source::Source;
@@ -10,8 +13,12 @@ use crate::trailer;
 
 /// Bisection stops when this little is left to decode.
 const NEAR_BYTES: u64 = 64 << 10;
-/// A block of 65535 frames and 8 channels of 32 bits is half of this.
-const MOST_BLOCK_BYTES: usize = 4 << 20;
+
+/// Where a block's header says that it belongs.
+struct Extent {
+    first_frame: u64,
+    frames: u64,
+}
 
 pub(super) struct FlacDecoder {
     source: Source,
@@ -22,8 +29,10 @@ pub(super) struct FlacDecoder {
     blocks: BlockDecoder,
     /// The number that the file gives to its first frame. It is not 0 in a stream captured from its middle.
     origin: Option<u64>,
-    /// Enough for any block so far.
-    look_bytes: usize,
+    /// Blocks of a fixed size carry their own number, and not their first frame's.
+    block_frames: u64,
+    ahead: Option<Ahead>,
+    integers: Vec<i32>,
     pending: Pending,
     /// Silence that comes before `pending`.
     silent_frames: u64,
@@ -31,54 +40,57 @@ pub(super) struct FlacDecoder {
     /// Frames before this one are passed over.
     wanted_frame: u64,
     /// The checksum of all the audio so far, until a seek or damage makes it pointless.
-    md5: Option<md5::Context>,
+    md5: Option<AudioMd5>,
     has_ended: bool,
     following: Option<Source>,
 }
 
 impl FlacDecoder {
-    pub fn new(source: Source, stream: StreamInfo) -> Result<Self> {
-        Ok(Self {
+    pub fn new(source: Source, stream: StreamInfo) -> Self {
+        Self {
             start: source.position(),
             end: None,
             source,
             stream,
-            blocks: BlockDecoder::new(stream)?,
+            blocks: BlockDecoder::new(stream),
             origin: None,
-            look_bytes: 16 << 10,
+            block_frames: stream.block_frames[1].into(),
+            ahead: None,
+            integers: Vec::new(),
             pending: Pending::default(),
             silent_frames: 0,
             next_frame: 0,
             wanted_frame: 0,
-            md5: (stream.md5 != [0; 16]).then(md5::Context::new),
+            md5: (stream.md5 != [0; 16]).then(|| AudioMd5::new(stream.bits)),
             has_ended: false,
             following: None,
-        })
-    }
-
-    /// Decodes the block at which the source stands into `pending`, if a sound one is there.
-    fn take_block(&mut self) -> Result<Option<BlockHeader>> {
-        let Some(header) = self.blocks.header(self.source.peek(16)?) else { return Ok(None) };
-        let sample_bytes = self.stream.bits.div_ceil(8) as usize;
-        loop {
-            let bytes = self.source.peek(self.look_bytes)?;
-            let inspect = |integers: &[i32]| {
-                self.md5.iter_mut().for_each(|md5| md5.consume(packed(integers, sample_bytes)))
-            };
-            match self.blocks.decode(bytes, &mut self.pending.samples, inspect) {
-                Ok(size) => return Ok(self.source.skip(size as u64).map(|()| Some(header))?),
-                Err(Fault::CutShort)
-                    if bytes.len() == self.look_bytes && self.look_bytes < MOST_BLOCK_BYTES =>
-                {
-                    self.look_bytes *= 2
-                }
-                Err(_) => return Ok(None),
-            }
         }
     }
 
+    /// Decodes the block at which the source stands into `pending`, if a sound one is there.
+    fn take_block(&mut self) -> Result<Option<Extent>> {
+        let decoded = match &mut self.ahead {
+            Some(ahead) => ahead.take(&mut self.source, &self.blocks)?,
+            None => None,
+        };
+        let (header, integers) = match decoded {
+            Some(block) => block,
+            None => {
+                self.integers.clear();
+                let Some(header) = self.blocks.take(&mut self.source, &mut self.integers)? else {
+                    return Ok(None);
+                };
+                (header, &self.integers[..])
+            }
+        };
+        self.md5.iter_mut().for_each(|md5| md5.add(integers));
+        self.blocks.scale(integers, &mut self.pending.samples);
+        let unit_frames = if header.varies_in_size { 1 } else { self.block_frames };
+        Ok(Some(Extent { first_frame: header.number * unit_frames, frames: header.frames as u64 }))
+    }
+
     /// Decodes the next sound block, and says whether anything but tags came before it.
-    fn find_block(&mut self) -> Result<(Option<BlockHeader>, bool)> {
+    fn find_block(&mut self) -> Result<(Option<Extent>, bool)> {
         let (mut has_junk, mut is_in_picture) = (false, false);
         self.pending.clear();
         loop {
@@ -101,7 +113,8 @@ impl FlacDecoder {
     fn advance(&mut self, warnings: &mut Warnings) -> Result<()> {
         let is_at_start = self.source.position() == self.start;
         let opens_with_block = is_at_start
-            && self.blocks.header(self.source.peek(16)?).is_some_and(|header| header.first_frame == 0);
+            && Header::parse(self.source.peek(Header::MOST_BYTES)?, &self.stream)
+                .is_some_and(|(header, _)| header.number == 0);
         let (header, has_junk) = self.find_block()?;
         let Some(header) = header else {
             self.end(has_junk, warnings);
@@ -110,7 +123,7 @@ impl FlacDecoder {
         let (rate_hz, stated_frames) = (self.stream.rate_hz, self.stream.frames.unwrap_or(0));
         if self.origin.is_none() {
             if header.first_frame == 0 {
-                self.blocks.set_block_frames(header.frames as u16);
+                self.block_frames = header.frames;
             }
             // If the first block's own header is damaged, the next sound one has a low number.
             let is_near_start = has_junk && header.first_frame <= 4 * header.frames;
@@ -150,7 +163,7 @@ impl FlacDecoder {
     }
 
     fn end(&mut self, has_junk: bool, warnings: &mut Warnings) {
-        self.has_ended = true;
+        (self.has_ended, self.ahead) = (true, None);
         match self.stream.frames {
             None if has_junk => warn_broken_off(warnings, self.next_frame),
             // The reader itself compares with the length that was stated, unless another file follows.
@@ -158,7 +171,7 @@ impl FlacDecoder {
                 warn_broken_off(warnings, self.next_frame)
             }
             Some(frames) if frames != self.next_frame => {}
-            _ if self.md5.take().is_some_and(|md5| md5.finalize().0 != self.stream.md5) => {
+            _ if self.md5.take().is_some_and(|md5| md5.sum() != self.stream.md5) => {
                 warnings.add("its audio fails the MD5 checksum in its header: it was damaged or edited");
             }
             _ => {}
@@ -168,16 +181,6 @@ impl FlacDecoder {
 
 fn opens_file(bytes: &[u8; 8]) -> bool {
     bytes.starts_with(MAGIC) && matches!(bytes[4..], [0 | 0x80, 0, 0, 34])
-}
-
-/// The samples as FLAC's checksum takes them.
-fn packed(integers: &[i32], sample_bytes: usize) -> Vec<u8> {
-    let mut bytes = vec![0; integers.len() * sample_bytes + 4];
-    for (index, value) in integers.iter().enumerate() {
-        bytes[index * sample_bytes..][..4].copy_from_slice(&value.to_le_bytes());
-    }
-    bytes.truncate(integers.len() * sample_bytes);
-    bytes
 }
 
 impl Decoder for FlacDecoder {
@@ -205,8 +208,12 @@ impl Decoder for FlacDecoder {
         }
     }
 
+    fn use_cores(&mut self, cores: usize) {
+        self.ahead = Ahead::start(&self.source, cores);
+    }
+
     fn seek(&mut self, frame: u64) -> Result<()> {
-        self.md5 = None;
+        (self.md5, self.ahead) = (None, None);
         // The blocks of a file that is joined on have the same numbers, and would mislead the bisection.
         if self.end.is_none() {
             self.source.seek_to(self.start)?;

@@ -26,7 +26,7 @@ pub(crate) fn open(mut source: Source, mut metadata: Metadata, warnings: &mut Wa
     let stream = read_blocks(&mut source, &mut metadata, warnings)?;
     // A length of 0 means unknown, unless nothing follows.
     let info = Info { frames: stream.frames.or(source.peek(1)?.is_empty().then_some(0)), ..stream.info()? };
-    Ok(Opened { info, metadata, decoder: Box::new(FlacDecoder::new(source, stream)?) })
+    Ok(Opened { info, metadata, decoder: Box::new(FlacDecoder::new(source, stream)) })
 }
 
 /// Reads the metadata blocks, which Ogg and Matroska hold too.

@@ -22,7 +22,7 @@ impl SeekTable {
         let spacing_frames = (SPACING_S * u64::from(rate_hz)).next_multiple_of(block_frames);
         let room =
             frames.map_or(USUAL_POINTS, |frames| frames.div_ceil(spacing_frames).clamp(1, MOST_POINTS));
-        Self { block_frames, spacing_frames, room: room as usize, offsets: vec![0] }
+        Self { block_frames, spacing_frames, room: room as usize, offsets: Vec::new() }
     }
 
     /// The block's body, for a file of `frames`.

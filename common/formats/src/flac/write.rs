@@ -1,30 +1,22 @@
-//! Writes FLAC: our own metadata blocks, then the frames that `flac_codec` encodes.
+//! Writes a FLAC file: its metadata, and then its audio.
 
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, Sender, channel};
-
-use flac_codec::encode::{FlacSampleWriter, Options};
+use std::io::{self, Write};
 
 use super::blocks::{self, MOST_BLOCK_BYTES, StreamInfo, put_block};
+use super::checksum::AudioMd5;
+use super::encode::{BLOCK_FRAMES, Batches};
 use super::seek_table::SeekTable;
 use super::{MAGIC, MASK_TAG};
 use crate::OutputContainer::Flac;
 use crate::error::{Result, Warnings, unsupported};
-use crate::guard::guarded;
 use crate::metadata::{ChunkHome, TIME_REFERENCE_TAG, Tag};
 use crate::pcm::Envelope;
 use crate::sink::Sink;
 use crate::wav::WavEnvelope;
 use crate::{Metadata, OutputSpec};
 
-const BLOCK_FRAMES: u16 = 4096;
 /// Room for a tag editor to work in without rewriting the audio.
 const PADDING_BYTES: usize = 4096;
-/// The encoder's own header, which ours replaces: the magic number and a STREAMINFO block.
-const CODEC_HEADER_BYTES: u64 = 42;
-const MD5_OF_NOTHING: u128 = 0xD41D_8CD9_8F00_B204_E980_0998_ECF8_427E;
 
 pub(crate) fn check(spec: &OutputSpec) -> Result<()> {
     let limit = match spec {
@@ -37,75 +29,43 @@ pub(crate) fn check(spec: &OutputSpec) -> Result<()> {
     Err(unsupported(format!("FLAC cannot hold {limit}")))
 }
 
-/// Stands in for the file that the encoder expects to own and seek in, and sends on each write with its position.
-struct Relay {
-    position: u64,
-    writes: Sender<(u64, Vec<u8>)>,
+/// What the header says of the blocks that have been written.
+#[derive(Default)]
+struct Tally {
+    blocks: u64,
+    bytes: u64,
+    /// The least and most bytes in a block.
+    sizes: Option<[usize; 2]>,
+    /// A pipe has none, as its header cannot be written again.
+    seek_table: Option<SeekTable>,
 }
 
-impl Write for Relay {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writes.send((self.position, bytes.into())).map_err(|_| io::ErrorKind::BrokenPipe)?;
-        self.position += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Seek for Relay {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        match to {
-            SeekFrom::Start(position) => self.position = position,
-            SeekFrom::Current(0) => {}
-            _ => return Err(io::ErrorKind::Unsupported.into()),
+impl Tally {
+    fn write(&mut self, bytes: &[u8], sizes: &[usize], sink: &mut Sink) -> io::Result<()> {
+        for &size in sizes {
+            let frame = self.blocks * BLOCK_FRAMES as u64;
+            if let Some(table) =
+                self.seek_table.as_mut().filter(|table| frame.is_multiple_of(table.spacing_frames))
+            {
+                table.offsets.push(self.bytes);
+            }
+            let [least, most] = self.sizes.unwrap_or([size; 2]);
+            self.sizes = Some([least.min(size), most.max(size)]);
+            self.blocks += 1;
+            self.bytes += size as u64;
         }
-        Ok(self.position)
-    }
-}
-
-/// Counts the bytes that the encoder has written, of which some still wait in the buffer.
-struct Counted {
-    buffer: BufWriter<Relay>,
-    bytes: Arc<AtomicU64>,
-}
-
-impl Write for Counted {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer.write_all(bytes)?;
-        self.bytes.store(self.bytes.load(Relaxed) + bytes.len() as u64, Relaxed);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.buffer.flush()
-    }
-}
-
-impl Seek for Counted {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.buffer.seek(to)
+        sink.write_all(bytes)
     }
 }
 
 pub(crate) struct FlacEncoder {
-    /// `None` once it has finished.
-    codec: Option<FlacSampleWriter<Counted>>,
-    encoded_bytes: Arc<AtomicU64>,
-    written_samples: u64,
-    /// A pipe has none, as its header cannot be written again.
-    seek_table: Option<SeekTable>,
-    writes: Receiver<(u64, Vec<u8>)>,
+    batches: Batches,
+    tally: Tally,
+    /// A pipe has none.
+    md5: Option<AudioMd5>,
     stream: StreamInfo,
     /// The WAV file whose chunks are stored, as `flac --keep-foreign-metadata` stores them.
     foreign: Option<WavEnvelope>,
-}
-
-fn encoding<T>(work: impl FnOnce() -> Result<T, flac_codec::Error>) -> Result<T> {
-    guarded(work)?.map_err(|error| unsupported(format!("the FLAC encoder failed: {error}")))
 }
 
 impl FlacEncoder {
@@ -122,94 +82,56 @@ impl FlacEncoder {
             warnings
                 .add("32-bit FLAC is recent: SoX, libsndfile and older versions of ffmpeg cannot read it");
         }
-        let (sender, writes) = channel();
-        let buffer = BufWriter::with_capacity(64 << 10, Relay { position: 0, writes: sender });
-        let encoded_bytes = Arc::<AtomicU64>::default();
-        let relay = Counted { buffer, bytes: encoded_bytes.clone() };
-        // The stereo mode is estimated. Trying each would mean encoding left, right, mid and side, to keep two.
-        let options = Options::default().fast_channel_correlation(true).no_padding().no_seektable();
-        let options = options.block_size(BLOCK_FRAMES).map_err(io::Error::other)?;
-        let codec = encoding(|| FlacSampleWriter::new(relay, options, rate_hz, bits, channels as u8, None))?;
         let stream = StreamInfo {
-            block_frames: [BLOCK_FRAMES; 2],
+            block_frames: [BLOCK_FRAMES as u16; 2],
             rate_hz,
             channels,
             bits,
             frames,
             ..StreamInfo::default()
         };
+        let seek_table = (!sink.is_pipe()).then(|| SeekTable::new(rate_hz, BLOCK_FRAMES as u64, frames));
         let encoder = Self {
-            codec: Some(codec),
-            encoded_bytes,
-            written_samples: 0,
-            seek_table: (!sink.is_pipe()).then(|| SeekTable::new(rate_hz, BLOCK_FRAMES.into(), frames)),
-            writes,
+            batches: Batches::new(stream),
+            tally: Tally { seek_table, ..Tally::default() },
+            md5: (!sink.is_pipe()).then(|| AudioMd5::new(bits)),
             stream,
             foreign: foreign_wav(spec, metadata, warnings),
         };
-        sink.write_all(&encoder.blocks_with_lengths(warnings)?)?;
+        sink.write_all(&encoder.blocks_with_lengths(0, warnings)?)?;
         write_other_blocks(metadata, &stream, sink, warnings)?;
         Ok(encoder)
     }
 
-    pub fn write(&mut self, mut samples: &[i32], sink: &mut Sink) -> Result<()> {
-        let spacing = self
-            .seek_table
-            .as_ref()
-            .map_or(u64::MAX, |table| table.spacing_frames * self.stream.channels as u64);
-        while !samples.is_empty() {
-            // A piece ends at each seek point, where the encoder has just finished a block.
-            let room = (spacing - self.written_samples % spacing).min(1 << 16) as usize;
-            let piece;
-            (piece, samples) = samples.split_at(room.min(samples.len()));
-            encoding(|| self.codec.as_mut().map_or(Ok(()), |codec| codec.write(piece)))?;
-            self.pass_on(sink)?;
-            self.written_samples += piece.len() as u64;
-            if let Some(table) =
-                self.seek_table.as_mut().filter(|_| self.written_samples.is_multiple_of(spacing))
-            {
-                table.offsets.push(self.encoded_bytes.load(Relaxed) - CODEC_HEADER_BYTES);
-            }
-        }
-        Ok(())
+    pub fn use_cores(&mut self, cores: usize) {
+        self.batches.use_cores(cores);
+    }
+
+    pub fn write(&mut self, samples: &[i32], sink: &mut Sink) -> Result<()> {
+        self.md5.iter_mut().for_each(|md5| md5.add(samples));
+        Ok(self.batches.add(samples, &mut |bytes, sizes| self.tally.write(bytes, sizes, sink))?)
+    }
+
+    /// Writes every whole block, and with `is_last` the short one that ends the stream.
+    pub fn flush(&mut self, is_last: bool, sink: &mut Sink) -> Result<()> {
+        Ok(self.batches.flush(is_last, &mut |bytes, sizes| self.tally.write(bytes, sizes, sink))?)
     }
 
     pub fn finish(mut self, frames: u64, sink: &mut Sink, warnings: &mut Warnings) -> Result<()> {
-        // The encoder refuses an empty stream, which is just the header.
-        if let Some(codec) = self.codec.take().filter(|_| frames > 0) {
-            encoding(|| codec.finalize())?;
-            let codec_header = self.pass_on(sink)?;
-            self.stream = StreamInfo::parse(codec_header.get(8..).unwrap_or_default())?;
-        } else {
-            self.stream.md5 = MD5_OF_NOTHING.to_be_bytes();
-        }
+        self.flush(true, sink)?;
+        let [least, most] = self.tally.sizes.unwrap_or_default().map(|size| size as u64);
+        self.stream.block_bytes.copy_from_slice(&(least << 24 | most).to_be_bytes()[2..]);
+        self.stream.md5 = self.md5.as_ref().map(AudioMd5::sum).unwrap_or_default();
         self.stream.frames = Some(frames);
-        Ok(sink.rewrite_start(&self.blocks_with_lengths(warnings)?)?)
-    }
-
-    /// Writes the frames that have been encoded, and returns the encoder's header if that came too.
-    fn pass_on(&self, sink: &mut Sink) -> Result<Vec<u8>> {
-        let mut codec_header = Vec::new();
-        for (position, bytes) in self.writes.try_iter() {
-            let (header, frames) =
-                bytes.split_at(bytes.len().min(CODEC_HEADER_BYTES.saturating_sub(position) as usize));
-            codec_header.truncate(position as usize);
-            codec_header.extend(header);
-            sink.write_all(frames)?;
-        }
-        Ok(codec_header)
+        Ok(sink.rewrite_start(&self.blocks_with_lengths(frames, warnings)?)?)
     }
 
     /// The start of the file, which is written again once the length is known.
-    fn blocks_with_lengths(&self, warnings: &mut Warnings) -> Result<Vec<u8>> {
+    fn blocks_with_lengths(&self, written_frames: u64, warnings: &mut Warnings) -> Result<Vec<u8>> {
         let mut bytes = MAGIC.to_vec();
         put_block(&mut bytes, blocks::STREAM_INFO, &self.stream.body());
-        if let Some(table) = &self.seek_table {
-            put_block(
-                &mut bytes,
-                blocks::SEEK_TABLE,
-                &table.body(self.written_samples / self.stream.channels as u64),
-            );
+        if let Some(table) = &self.tally.seek_table {
+            put_block(&mut bytes, blocks::SEEK_TABLE, &table.body(written_frames));
         }
         let Some(wav) = &self.foreign else { return Ok(bytes) };
         let chunks = [&wav.header(self.stream.frames)?, wav.trailer()].concat();

@@ -1,5 +1,6 @@
 //! Decodes a timeline piece by piece, and keeps count of frames through damage and seeks.
 
+use super::ahead::Ahead;
 use super::conform::Conform;
 use super::timeline::{Content, Demuxer, Item, Piece, Timeline};
 use crate::codecs::{Coding, Decode};
@@ -100,6 +101,7 @@ impl Items {
 
 struct PacketDecoder {
     items: Items,
+    ahead: Option<Ahead>,
     info: Info,
     channel_mask: Option<u32>,
     coding: Coding,
@@ -144,6 +146,7 @@ pub(crate) fn open(
     metadata.channel_mask = channel_mask.or(metadata.channel_mask);
     let decoder = PacketDecoder {
         items,
+        ahead: None,
         conform: Conform::new(&info, channel_mask),
         info: info.clone(),
         channel_mask,
@@ -171,12 +174,16 @@ impl PacketDecoder {
             self.conform.process(&self.decoded, &mut self.pending.samples);
             return Ok(true);
         }
-        match self.items.next(warnings)? {
+        let (item, is_decoded) = match &mut self.ahead {
+            Some(ahead) => ahead.next(|warnings| self.items.next(warnings), &mut self.decoded, warnings)?,
+            None => (self.items.next(warnings)?, false),
+        };
+        match item {
             Some(Item::Start(coding)) => {
                 (self.coding, self.is_new_coding, self.decode) = (coding, true, None)
             }
             Some(Item::Change(coding)) => (self.coding, self.is_new_coding) = (coding, true),
-            Some(Item::Piece(piece)) => self.play(piece, warnings)?,
+            Some(Item::Piece(piece)) => self.play(piece, is_decoded, warnings)?,
             // The reader itself compares with a length that was stated.
             Some(Item::BreakOff) if self.info.frames.is_some_and(|frames| frames > self.next_frame) => {}
             Some(Item::BreakOff) => warn_broken_off(warnings, self.next_frame),
@@ -189,7 +196,8 @@ impl PacketDecoder {
         Ok(true)
     }
 
-    fn play(&mut self, piece: Piece, warnings: &mut Warnings) -> Result<()> {
+    /// `is_decoded` says that another thread has already filled `decoded`.
+    fn play(&mut self, piece: Piece, is_decoded: bool, warnings: &mut Warnings) -> Result<()> {
         if std::mem::take(&mut self.is_new_coding) {
             self.conform.adapt(&self.coding, self.next_frame, &mut self.pending.samples, warnings)?;
         }
@@ -199,9 +207,12 @@ impl PacketDecoder {
             (self.next_frame, self.decode) = (end_frame, None);
             return Ok(());
         }
+        let channels = self.coding.info.channels;
         let is_lost = match &piece.content {
-            Content::Packet(packet) if self.decode(packet, piece.frames)? => {
-                let channels = self.coding.info.channels;
+            Content::Packet(packet)
+                if (is_decoded || self.decode(packet)?)
+                    && self.decoded.len() == piece.frames as usize * channels =>
+            {
                 let kept =
                     &mut self.decoded[piece.kept.start as usize * channels..][..frames as usize * channels];
                 self.coding.speakers.iter().for_each(|speakers| speakers.reorder(kept));
@@ -225,8 +236,8 @@ impl PacketDecoder {
         Ok(())
     }
 
-    /// Says whether `decoded` now holds the packet's `frames`.
-    fn decode(&mut self, packet: &[u8], frames: u64) -> Result<bool> {
+    /// Says whether `decoded` now holds the packet's samples.
+    fn decode(&mut self, packet: &[u8]) -> Result<bool> {
         let mut decode = match self.decode.take() {
             Some(decode) => decode,
             None => guarded(|| self.coding.codec.decoder())??,
@@ -234,8 +245,7 @@ impl PacketDecoder {
         // A decoder that has panicked is not used again.
         let result: Result<_, Error> = guarded(|| decode(packet, &mut self.decoded));
         self.decode = result.is_ok().then_some(decode);
-        Ok(matches!(result, Ok(Some(())))
-            && self.decoded.len() == frames as usize * self.coding.info.channels)
+        Ok(matches!(result, Ok(Some(()))))
     }
 
     fn report_lost(&mut self, warnings: &mut Warnings) {
@@ -262,9 +272,16 @@ impl Decoder for PacketDecoder {
         }
     }
 
+    fn use_cores(&mut self, cores: usize) {
+        // A seek that is under way passes over packets without decoding them.
+        if self.ahead.is_none() && self.wanted_frame <= self.next_frame {
+            self.ahead = Ahead::start(&self.coding, cores);
+        }
+    }
+
     fn seek(&mut self, frame: u64) -> Result<()> {
-        // An earlier seek may have dropped the decoder on its way.
-        if frame < self.next_frame.max(self.wanted_frame) {
+        // Threads have taken items off the timeline, and an earlier seek may have dropped the decoder on its way.
+        if self.ahead.take().is_some() || frame < self.next_frame.max(self.wanted_frame) {
             self.items.rewind()?;
             self.conform = Conform::new(&self.info, self.channel_mask);
             self.pending.clear();

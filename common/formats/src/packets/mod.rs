@@ -7,6 +7,7 @@
 //! The length of every packet is known without decoding it. So a damaged one becomes as much silence,
 //! and a file is measured, or sought in, by running its demuxer alone.
 
+mod ahead;
 mod blocks;
 mod conform;
 mod decoder;

@@ -1,5 +1,7 @@
 //! Samples to bytes. Each encoding gets its own loop, simple enough for the compiler to vectorise.
 
+use fearless_simd::{Level, dispatch};
+
 use super::Encoding;
 use crate::bytes::Order;
 
@@ -34,19 +36,11 @@ fn each<S: Copy, const N: usize>(samples: &[S], bytes: &mut [u8], encode: impl F
     }
 }
 
-/// Four samples are three whole words, which store faster than twelve bytes.
+/// Three bytes do not vectorise without the shuffles of newer processors.
 fn pack_24<const BIG: bool>(samples: &[i32], bytes: &mut [u8]) {
-    let (sample_groups, last_samples) = samples.as_chunks::<4>();
-    let (byte_groups, last_bytes) = bytes.as_chunks_mut::<12>();
-    let low_three =
-        |sample: i32| if BIG { (sample as u32).swap_bytes() >> 8 } else { sample as u32 & 0xFF_FFFF };
-    for (bytes, &[a, b, c, d]) in byte_groups.iter_mut().zip(sample_groups) {
-        let (a, b, c, d) = (low_three(a), low_three(b), low_three(c), low_three(d));
-        bytes[..8].copy_from_slice(&(u64::from(a) | u64::from(b) << 24 | u64::from(c) << 48).to_le_bytes());
-        bytes[8..].copy_from_slice(&(c >> 16 | d << 8).to_le_bytes());
-    }
-    each(last_samples, last_bytes, |sample| {
-        let [a, b, c, _] = low_three(sample).to_le_bytes();
-        [a, b, c]
-    });
+    let encode = |sample: i32| {
+        let [low, middle, high, _] = sample.to_le_bytes();
+        if BIG { [high, middle, low] } else { [low, middle, high] }
+    };
+    dispatch!(Level::new(), _ => each(samples, bytes, encode));
 }

@@ -1,5 +1,7 @@
 //! Bytes to samples. Each encoding gets its own loop, simple enough for the compiler to vectorise.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::SampleFormat;
 use crate::bytes::Order;
 use crate::error::{Result, needs_ffmpeg, unsupported};
@@ -67,11 +69,12 @@ impl Encoding {
             *self = locate_24_bits(bytes, order);
         }
         match order {
-            Order::Little => self.unpack_in_order::<false>(bytes, samples),
-            Order::Big => self.unpack_in_order::<true>(bytes, samples),
+            Order::Little => dispatch!(Level::new(), _ => self.unpack_in_order::<false>(bytes, samples)),
+            Order::Big => dispatch!(Level::new(), _ => self.unpack_in_order::<true>(bytes, samples)),
         }
     }
 
+    #[inline(always)]
     fn unpack_in_order<const BIG: bool>(self, bytes: &[u8], samples: &mut [f64]) {
         let word = |bytes| if BIG { i32::from_be_bytes(bytes) } else { i32::from_le_bytes(bytes) };
         match self {
@@ -80,7 +83,9 @@ impl Encoding {
             Self::I16 => each(bytes, samples, |pair| {
                 scaled(if BIG { i16::from_be_bytes(pair) } else { i16::from_le_bytes(pair) }.into(), 16)
             }),
-            Self::I24 => unpack_24::<BIG>(bytes, samples),
+            Self::I24 => each(bytes, samples, |[a, b, c]| {
+                scaled(i32::from_be_bytes(if BIG { [a, b, c, 0] } else { [c, b, a, 0] }), 32)
+            }),
             Self::I32 | Self::I24Somewhere => each(bytes, samples, |four| scaled(word(four), 32)),
             Self::I24Low => each(bytes, samples, |four| scaled(word(four) << 8, 32)),
             Self::F32 => each(bytes, samples, |four| f32::from_bits(word(four) as u32).into()),
@@ -103,27 +108,6 @@ fn scaled(value: i32, bits: u32) -> f64 {
     f64::from(value) * (1.0 / f64::from(1u32 << (bits - 1)))
 }
 
-/// Four samples are three whole words, which load faster than twelve bytes.
-fn unpack_24<const BIG: bool>(bytes: &[u8], samples: &mut [f64]) {
-    let (byte_groups, last_bytes) = bytes.as_chunks::<12>();
-    let (sample_groups, last_samples) = samples.as_chunks_mut::<4>();
-    for (samples, bytes) in sample_groups.iter_mut().zip(byte_groups) {
-        let word = |at: usize| {
-            let four = [bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]];
-            if BIG { i32::from_be_bytes(four) } else { i32::from_le_bytes(four) }
-        };
-        let words = if BIG {
-            [word(0), word(3), word(6), word(8) << 8]
-        } else {
-            [word(0) << 8, word(2), word(5), word(8)]
-        };
-        *samples = words.map(|word| scaled(word >> 8, 24));
-    }
-    each(last_bytes, last_samples, |[a, b, c]| {
-        scaled(i32::from_be_bytes(if BIG { [a, b, c, 0] } else { [c, b, a, 0] }), 32)
-    });
-}
-
 /// Finds which end of 32-bit words holds 24-bit samples. If it is the bottom, the lowest byte is in use,
 /// and the highest holds at most the sign.
 fn locate_24_bits(bytes: &[u8], order: Order) -> Encoding {
@@ -139,6 +123,7 @@ fn locate_24_bits(bytes: &[u8], order: Order) -> Encoding {
 }
 
 /// ITU-T G.711, table 1, scaled to 16 bits.
+#[inline(always)]
 fn expand_a_law(byte: u8) -> i32 {
     let code = i32::from(byte ^ 0x55);
     let (segment, step) = ((code >> 4) & 7, ((code & 15) << 4) + 8);
@@ -147,6 +132,7 @@ fn expand_a_law(byte: u8) -> i32 {
 }
 
 /// ITU-T G.711, table 2, scaled to 16 bits.
+#[inline(always)]
 fn expand_mu_law(byte: u8) -> i32 {
     let code = i32::from(!byte);
     let size = ((((code & 15) << 3) + 132) << ((code >> 4) & 7)) - 132;

@@ -87,6 +87,52 @@ fn dsd_gives_its_bits_in_order() {
 }
 
 #[test]
+fn dsd_gives_the_same_bits_across_blocks_from_any_frame() {
+    let [left, right] =
+        [251, 241].map(|period| Vec::from_iter((0..4000).map(|index| (index % period) as u8)));
+    let level = |bytes: &[u8], bit: usize| f64::from(bytes[bit / 8] >> (7 - bit % 8) & 1) * 2.0 - 1.0;
+    let expected: Vec<_> = (0..32_000).flat_map(|bit| [level(&left, bit), level(&right, bit)]).collect();
+    for (bytes, copies) in
+        [(dsf(&left, &right), 1), (dff(&left, &right), 1), (dff(&left.repeat(3), &right.repeat(3)), 3)]
+    {
+        let (mut reader, expected) = (open(&bytes), expected.repeat(copies));
+        assert!(read_all(&mut reader) == expected);
+        for frame in [3, 31_999, 32_000 * copies] {
+            reader.seek(frame as u64).unwrap();
+            assert!(read_all(&mut reader) == expected[2 * frame..], "{frame}");
+        }
+    }
+}
+
+#[test]
+fn any_number_of_cores_reads_the_same_packets_and_the_same_damage() {
+    let (folder, whole) = (folder_with_input(200_000, 2), signal(200_000, 2, 24));
+    folder.run("ffmpeg -i in.wav -c alac -movflags faststart a.m4a -c flac a.mka -c flac a.oga");
+    for name in ["a.m4a", "a.mka", "a.oga"] {
+        let sound = folder.read(name);
+        let mut damaged = sound[..sound.len() - 50_000].to_vec();
+        damaged[300_000..340_000].fill(0x55);
+        for (bytes, is_sound) in [(sound, true), (damaged, false)] {
+            let [alone, shared] = [1, 3].map(|cores| {
+                let mut reader = open(&bytes);
+                reader.use_cores(cores);
+                let (all, warnings) = (read_all(&mut reader), joined(reader.warnings()));
+                reader.seek(0).unwrap();
+                reader.use_cores(cores);
+                reader.read(&mut [0.0; 100]).unwrap();
+                reader.seek(5000).unwrap();
+                (all, warnings, read_all(&mut reader))
+            });
+            assert!(alone == shared && shared.2 == shared.0[10_000..], "{name}");
+            assert!(
+                (shared.0 == whole) == is_sound && shared.1.contains("became silence") != is_sound,
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
 fn an_edit_list_and_a_caf_s_priming_are_applied() {
     let (folder, whole) = (folder_with_input(48_000, 1), signal(48_000, 1, 24));
     folder.run("ffmpeg -i in.wav -c alac a.m4a -c alac a.caf");

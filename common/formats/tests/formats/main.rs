@@ -3,6 +3,7 @@
 mod codecs;
 mod damage;
 mod fixtures;
+mod flac;
 mod foreign;
 mod metadata;
 mod reading;

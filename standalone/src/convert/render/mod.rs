@@ -31,7 +31,8 @@ pub struct Render<'a> {
     pub tracks: Vec<Range<usize>>,
     /// Whether the call has other albums.
     pub has_company: bool,
-    pub has_spare_cores: bool,
+    /// How many it may keep busy.
+    pub cores: usize,
     pub cancel: &'a Arc<AtomicBool>,
     /// Takes a job's index and how much of it is done.
     pub on_progress: &'a (dyn Fn(usize, Option<f64>) + Sync),
@@ -92,7 +93,7 @@ impl Render<'_> {
         let open = |path| Input::new(path, self.recipe.options.reading(), self.recipe.rereads(), self.cancel);
         let inputs = self.tracks.iter().map(|jobs| self.jobs[jobs.start].inputs().map(open).collect());
         let inputs = inputs.collect::<Result<Vec<Vec<_>>>>()?;
-        work(&mut Album::open(&inputs, self.recipe, self.has_spare_cores)?)
+        work(&mut Album::open(&inputs, self.recipe, self.cores)?)
     }
 
     /// Makes sure that every output can have its name before any gets it: a long album gives others time to take one.

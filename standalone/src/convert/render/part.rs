@@ -32,6 +32,10 @@ impl<'a> Part<'a> {
         Ok(Self { job, options, spec, master, output, picked: Vec::new() })
     }
 
+    pub fn use_cores(&mut self, cores: usize) {
+        self.output.iter_mut().for_each(|(_, writer)| writer.use_cores(cores));
+    }
+
     /// Takes frames of the track, which has `channels`.
     pub fn write(&mut self, samples: &mut [f64], channels: usize) -> Result<()> {
         let Self { job, options, spec, master, output, picked } = self;

@@ -157,6 +157,7 @@ impl Render<'_> {
                 (master, dither),
             )?);
         }
+        parts.iter_mut().for_each(|part| part.use_cores(self.cores / jobs.len()));
 
         let start = if recipe.measures() { 0.5 } else { 0.0 };
         let (frames, end) = self.drain(stream, (index, info.channels, &spec), start..1.0, |samples| {

@@ -25,12 +25,12 @@ pub struct Album<'a> {
     first_source: Option<Source<'a>>,
     /// The only track's end, if its true length had to be known beforehand.
     measured: Option<TrackEnd>,
-    uses_threads: bool,
+    cores: usize,
 }
 
 impl<'a> Album<'a> {
     /// Takes each track's inputs.
-    pub fn open(inputs: &'a [Vec<Input>], recipe: &'a Recipe, may_use_threads: bool) -> Result<Self> {
+    pub fn open(inputs: &'a [Vec<Input>], recipe: &'a Recipe, cores: usize) -> Result<Self> {
         let (mut tracks, mut first_source) = (Vec::new(), None);
         for own in inputs {
             let (mut track, source) = Track::open(own, &recipe.options.map, inputs.len() > 1)?;
@@ -50,7 +50,7 @@ impl<'a> Album<'a> {
             track.info().frames.map_or(u64::MAX, longer).saturating_mul(track.info().channels as u64)
         };
         let is_long = tracks.iter().map(samples).fold(0, u64::saturating_add) >= SAMPLES_WORTH_THREADS;
-        Ok(Self { tracks, recipe, first_source, measured, uses_threads: may_use_threads && is_long })
+        Ok(Self { tracks, recipe, first_source, measured, cores: if is_long { cores } else { 1 } })
     }
 
     /// Whether `bits` hold every sample exactly, as when 16 were padded into 24. A pipe cannot be asked.
@@ -98,9 +98,10 @@ impl<'a> Album<'a> {
         let (recipe, options, track) = (self.recipe, &self.recipe.options, &self.tracks[0]);
         let (info, channels) = (track.info(), track.info().channels);
         let ahead = |link: Link<'scope>| -> Result<Link<'scope>> {
-            Ok(if self.uses_threads { Box::new(Ahead::spawn(scope, link)?) } else { link })
+            Ok(if self.cores > 1 { Box::new(Ahead::spawn(scope, link)?) } else { link })
         };
-        let decoded = ahead(Box::new(Decoded::new(&self.tracks, first_source, !options.relabel)))?;
+        let decoded =
+            ahead(Box::new(Decoded::new(&self.tracks, first_source, !options.relabel).on_cores(self.cores)))?;
         let source = match (&recipe.curve, &track.course, &self.measured) {
             _ if options.relabel => return Ok(decoded),
             (Some(curve), ..) => return ahead(Box::new(Played::new(decoded, curve, recipe, info)?)),

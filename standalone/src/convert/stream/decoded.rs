@@ -11,11 +11,22 @@ pub struct Decoded<'a> {
     frames: u64,
     /// Counted only where the engine will silence them.
     non_finite_samples: Option<usize>,
+    cores: usize,
 }
 
 impl<'a> Decoded<'a> {
     pub fn new(tracks: &'a [Track<'a>], first_source: Option<Source<'a>>, feeds_engine: bool) -> Self {
-        Self { tracks, source: first_source, frames: 0, non_finite_samples: feeds_engine.then_some(0) }
+        Self {
+            tracks,
+            source: first_source,
+            frames: 0,
+            non_finite_samples: feeds_engine.then_some(0),
+            cores: 1,
+        }
+    }
+
+    pub fn on_cores(self, cores: usize) -> Self {
+        Self { cores, ..self }
     }
 
     fn decode(&mut self, track: &Track<'a>, block: &mut Block) -> Result<()> {
@@ -24,6 +35,9 @@ impl<'a> Decoded<'a> {
             Some(source) => source,
             None => self.source.insert(track.reopen()?),
         };
+        if self.frames == 0 {
+            source.use_cores(self.cores);
+        }
         let channels = track.info().channels;
         // A short file gets a short block, with one frame to spare so that its end shows.
         let left = track.info().frames.and_then(|frames| frames.checked_sub(self.frames)).unwrap_or(u64::MAX);

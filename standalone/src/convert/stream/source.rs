@@ -51,6 +51,11 @@ impl<'a> Source<'a> {
         Ok(frames)
     }
 
+    pub fn use_cores(&mut self, cores: usize) {
+        let each = cores / self.files.len();
+        self.files.iter_mut().for_each(|file| file.reader.use_cores(each));
+    }
+
     pub fn seek(&mut self, frame: u64) -> Result<()> {
         self.files.iter_mut().try_for_each(|file| file.reader.seek(frame).map_err(Error::new))
     }

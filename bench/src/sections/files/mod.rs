@@ -1,5 +1,9 @@
 //! Whole jobs on files, from the command's start to its end: `resinc convert` against SoX and ffmpeg.
 
+mod codecs;
+mod material;
+
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -15,7 +19,7 @@ use crate::report::{Cell, Report, Table};
 /// A quarter of a second: a drum hit.
 const SHORT_FRAMES: u32 = 11_025;
 
-/// A program that converts 24-bit stereo from 44.1 to 48 kHz.
+/// A program that resamples stereo, and writes 24 bits.
 #[derive(Clone, Copy, PartialEq)]
 enum Program {
     Resinc,
@@ -30,21 +34,29 @@ impl Program {
     }
 
     fn arguments(self, input: &str, output: &str) -> String {
+        self.arguments_at(48_000, input, output)
+    }
+
+    fn arguments_at(self, rate_hz: u32, input: &str, output: &str) -> String {
+        let khz = f64::from(rate_hz) / 1e3;
+        let codec = if output.ends_with(".flac") { "flac" } else { "pcm_s24le" };
         match self {
-            Self::Resinc => format!("convert {input} -r 48k -o {output}"),
-            Self::Sox => format!("{input} {output} rate -v 48k"),
+            Self::Resinc => format!("convert {input} -r {khz}k -o {output}"),
+            Self::Sox => format!("{input} {output} rate -v {khz}k"),
             Self::Ffmpeg => {
-                format!("-i {input} -af aresample=48000:resampler=soxr:precision=28 -c:a pcm_s24le {output}")
+                format!(
+                    "-i {input} -af aresample={rate_hz}:resampler=soxr:precision=28 -c:a {codec} {output}"
+                )
             }
         }
     }
 
     fn call(self, input: &str, output: &str) -> Cell {
-        Cell::text(format!(
-            "`{} {}`",
-            ["resinc", "sox", "ffmpeg"][self as usize],
-            self.arguments(input, output)
-        ))
+        self.cell(&self.arguments(input, output))
+    }
+
+    fn cell(self, arguments: &str) -> Cell {
+        Cell::text(format!("`{} {arguments}`", ["resinc", "sox", "ffmpeg"][self as usize]))
     }
 }
 
@@ -52,7 +64,9 @@ pub fn run(options: &Options, report: &mut Report) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let (minutes, count, turns) = if options.quick { (2, 200, 1) } else { (10, 2000, 3) };
     long_file(folder.path(), minutes * 60, turns, options, report)?;
-    short_files(folder.path(), count, turns.min(2), options, report)
+    short_files(folder.path(), count, turns.min(2), options, report)?;
+    codecs::flac(folder.path(), minutes * 60, turns, options, report)?;
+    codecs::inputs(folder.path(), minutes * 30, turns, options, report)
 }
 
 fn long_file(
@@ -190,12 +204,16 @@ fn write_noise(path: &Path, frames: u32) -> Result<()> {
     Ok(writer.finalize()?)
 }
 
-/// A time counts only if the job was done.
 fn check_and_remove(path: &Path, frames: u32) -> Result<()> {
+    check_wav_and_remove(path, 48_000, frames - 1..=frames + 1)
+}
+
+/// A time counts only if the job was done.
+fn check_wav_and_remove(path: &Path, rate_hz: u32, frames: RangeInclusive<u32>) -> Result<()> {
     let reader = WavReader::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let WavSpec { channels, sample_rate, bits_per_sample, .. } = reader.spec();
-    let is_whole = (channels, sample_rate, bits_per_sample) == (2, 48_000, 24)
-        && reader.duration().abs_diff(frames) <= 1;
+    let is_whole =
+        (channels, sample_rate, bits_per_sample) == (2, rate_hz, 24) && frames.contains(&reader.duration());
     ensure!(is_whole, "{} is not the conversion that was asked for", path.display());
     drop(reader);
     Ok(fs::remove_file(path)?)
