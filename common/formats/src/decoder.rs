@@ -22,6 +22,11 @@ pub(super) trait Decoder: Send {
     /// Starts threads, if the codec can share its work. A seek may end them.
     fn use_cores(&mut self, _cores: usize) {}
 
+    /// Changes to a frame for every eight of DSD if it can, and says whether it did.
+    fn decimate_dsd(&mut self) -> bool {
+        false
+    }
+
     /// Another file that is joined to the end of this one, as soon as it is known.
     fn take_following(&mut self) -> Option<Source> {
         None

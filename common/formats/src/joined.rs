@@ -72,6 +72,10 @@ impl Decoder for Followed {
         self.decoder.use_cores(cores);
     }
 
+    fn decimate_dsd(&mut self) -> bool {
+        self.decoder.decimate_dsd()
+    }
+
     fn take_following(&mut self) -> Option<Source> {
         self.following.take()
     }
@@ -123,6 +127,10 @@ impl Decoder for Joined {
 
     fn use_cores(&mut self, cores: usize) {
         self.parts[self.current].1.use_cores(cores);
+    }
+
+    fn decimate_dsd(&mut self) -> bool {
+        self.parts.len() == 1 && self.parts[0].1.decimate_dsd()
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {

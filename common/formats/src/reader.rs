@@ -142,6 +142,18 @@ impl Reader {
         }
     }
 
+    /// Lowers the rate of DSD that has not been read yet to an eighth, and says whether it could. That is much
+    /// faster than reading every bit, and true to -200 dB up to 48 kHz in DSD64. The reader then cannot seek.
+    pub fn decimate_dsd(&mut self) -> bool {
+        let Opened { info, decoder, .. } = &mut self.opened;
+        let is_decimated = decoder.decimate_dsd();
+        if is_decimated {
+            (info.rate_hz, info.frames, self.can_seek) =
+                (info.rate_hz / 8, info.frames.map(|frames| frames / 8), false);
+        }
+        is_decimated
+    }
+
     /// Fills `samples` with whole interleaved frames, full scale being 1, and returns the number of frames.
     /// That is fewer than fit only at the end, and 0 after it.
     pub fn read(&mut self, samples: &mut [f64]) -> Result<usize> {

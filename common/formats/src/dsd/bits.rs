@@ -2,6 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::decimator::Decimator;
 use crate::decoder::{Decoder, Opened, warn_truncated};
 use crate::error::{Result, Warnings};
 use crate::joined::check_rest_of_pipe;
@@ -29,6 +30,7 @@ struct DsdDecoder {
     /// The numbers of the first frame in `groups`, and of the next to be read.
     first_frame: u64,
     next_frame: u64,
+    decimator: Option<Decimator>,
 }
 
 /// `source` stands at the first block.
@@ -54,6 +56,7 @@ pub(super) fn open(
         groups: Vec::new(),
         first_frame: 0,
         next_frame: 0,
+        decimator: None,
     };
     Ok(Opened { info, metadata, decoder: Box::new(decoder) })
 }
@@ -86,18 +89,34 @@ impl DsdDecoder {
         }
         Ok(())
     }
-}
 
-impl Decoder for DsdDecoder {
-    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+    /// How many frames `groups` holds from the next on. That is 0 only at the end.
+    fn hold(&mut self, warnings: &mut Warnings) -> Result<usize> {
         if self.next_frame >= self.end_frame() {
             self.refill(self.end_frame())?;
         }
         // The last block is filled out with zeros, which are not silence.
         let held = self.end_frame().min(self.layout.frames).saturating_sub(self.next_frame) as usize;
         if held == 0 {
-            return check_rest_of_pipe(&mut self.source, warnings).map(|()| 0);
+            check_rest_of_pipe(&mut self.source, warnings)?;
         }
+        Ok(held)
+    }
+}
+
+impl Decoder for DsdDecoder {
+    fn read(&mut self, samples: &mut [f64], warnings: &mut Warnings) -> Result<usize> {
+        while self.decimator.as_ref().is_some_and(Decimator::needs_input) {
+            let held = self.hold(warnings)?;
+            self.decimator
+                .iter_mut()
+                .for_each(|decimator| decimator.add(&self.groups[..held / 8 * self.layout.channels]));
+            self.next_frame += held as u64;
+        }
+        if let Some(decimator) = &mut self.decimator {
+            return Ok(decimator.read(samples));
+        }
+        let held @ 1.. = self.hold(warnings)? else { return Ok(0) };
         let (channels, offset) = (self.layout.channels, (self.next_frame - self.first_frame) as usize);
         let groups = &self.groups[offset / 8 * channels..];
         let frames = match held.min(samples.len() / channels) / 8 {
@@ -113,6 +132,16 @@ impl Decoder for DsdDecoder {
         };
         self.next_frame += frames as u64;
         Ok(frames)
+    }
+
+    fn decimate_dsd(&mut self) -> bool {
+        let Layout { rate_hz, channels, frames, .. } = self.layout;
+        let is_fresh = self.end_frame() == 0 && self.decimator.is_none();
+        let can = is_fresh && rate_hz.is_multiple_of(8) && frames.is_multiple_of(8);
+        if can {
+            self.decimator = Some(Decimator::new(channels));
+        }
+        can
     }
 
     fn seek(&mut self, frame: u64) -> Result<()> {

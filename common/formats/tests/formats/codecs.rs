@@ -105,6 +105,26 @@ fn dsd_gives_the_same_bits_across_blocks_from_any_frame() {
 }
 
 #[test]
+fn decimated_dsd_has_its_level_inside_and_silence_beyond_its_ends() {
+    for length in [0, 1, 15, 9000] {
+        let bytes = dff(&vec![0xFF; length], &vec![0x11; length]);
+        for mut reader in [open(&bytes), open_pipe(&bytes)] {
+            assert!(reader.decimate_dsd() && !reader.decimate_dsd() && reader.seek(0).is_err());
+            assert_eq!((reader.info().rate_hz, reader.info().frames), (352_800, Some(length as u64)));
+            let samples = read_all(&mut reader);
+            assert_eq!(samples.len(), 2 * length);
+            if length > 20 {
+                let inside = &samples[20..2 * length - 20];
+                assert_close(inside, &[1.0, -0.5].repeat(length - 20), 1e-9, "inside");
+                // The first output has half of the filter, with all of its middle weight.
+                assert_close(&samples[..1], &[0.5 + 1.0 / 16.0], 1e-9, "the start");
+                assert!((1.0..1.1).contains(&samples[2 * length - 2]), "the end");
+            }
+        }
+    }
+}
+
+#[test]
 fn any_number_of_cores_reads_the_same_packets_and_the_same_damage() {
     let (folder, whole) = (folder_with_input(200_000, 2), signal(200_000, 2, 24));
     folder.run("ffmpeg -i in.wav -c alac -movflags faststart a.m4a -c flac a.mka -c flac a.oga");

@@ -3,11 +3,12 @@
 //! | module | decides |
 //! |---|---|
 //! | `channels` | what the map and merging make of its channels |
-//! | `rates` | its new rate |
+//! | `rates`, `dsd` | its new rate; whether its reader goes part of the way |
 //! | `course`, `loops` | its length, and where each of its frames lands |
 
 mod channels;
 mod course;
+mod dsd;
 mod loops;
 mod rates;
 

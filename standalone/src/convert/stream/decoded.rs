@@ -45,7 +45,7 @@ impl<'a> Decoded<'a> {
         block.samples.resize(room * channels, 0.0);
         let frames = source.read(&mut block.samples)?;
         block.samples.truncate(frames * channels);
-        self.frames += frames as u64;
+        self.frames += frames as u64 * u64::from(source.decimation);
         if let Some(count) = self.non_finite_samples.as_mut().filter(|_| track.info().format.is_float()) {
             *count += block.samples.iter().filter(|sample| !sample.is_finite()).count();
         }

@@ -12,6 +12,8 @@ pub struct Source<'a> {
     files: Vec<File<'a>>,
     pub channels: Channels,
     pub metadata: Metadata,
+    /// How many of the file's frames each one that is read stands for.
+    pub decimation: u32,
     /// Frames before the map.
     stored: Vec<f64>,
     /// Frames of one merged file.
@@ -36,7 +38,7 @@ impl<'a> Source<'a> {
             .map(|file| (&*file.input.path, file.reader.info(), file.reader.metadata()))
             .collect();
         let (channels, metadata) = Channels::arrange(&headers, map)?;
-        Ok(Self { files, channels, metadata, stored: Vec::new(), part: Vec::new() })
+        Ok(Self { files, channels, metadata, decimation: 1, stored: Vec::new(), part: Vec::new() })
     }
 
     /// Fills `samples` with whole frames, and returns their number. That is fewer than fit only at the end.
@@ -49,6 +51,14 @@ impl<'a> Source<'a> {
         let mixed = routing.mix(&self.stored[..frames * routing.source_channels()]);
         mixed.enumerate().for_each(|(index, sample)| samples[index] = sample);
         Ok(frames)
+    }
+
+    pub fn decimate_dsd(&mut self) {
+        if let [file] = &mut self.files[..]
+            && file.reader.decimate_dsd()
+        {
+            self.decimation = 8;
+        }
     }
 
     pub fn use_cores(&mut self, cores: usize) {

@@ -14,25 +14,25 @@ const LEFT: usize = 0;
 const RIGHT: usize = 1;
 const MID: usize = 2;
 const SIDE: usize = 3;
+const PAIRS: [(Channels, [usize; 2]); 4] = [
+    (Channels::Independent, [LEFT, RIGHT]),
+    (Channels::LeftSide, [LEFT, SIDE]),
+    (Channels::SideRight, [SIDE, RIGHT]),
+    (Channels::MidSide, [MID, SIDE]),
+];
 
 pub(super) struct BlockEncoder {
     stream: StreamInfo,
     planes: Vec<Plane>,
     analyser: Analyser,
-    residuals: [Residual; 2],
+    spare: Residual,
     bytes: Vec<u8>,
 }
 
 impl BlockEncoder {
     pub fn new(stream: StreamInfo) -> Self {
         let planes = vec![Plane::default(); stream.channels.max(4)];
-        Self {
-            stream,
-            planes,
-            analyser: Analyser::default(),
-            residuals: Default::default(),
-            bytes: Vec::new(),
-        }
+        Self { stream, planes, analyser: Analyser::default(), spare: Residual::default(), bytes: Vec::new() }
     }
 
     /// The block with that `number`, of interleaved `samples`.
@@ -44,30 +44,23 @@ impl BlockEncoder {
         self.bytes.resize(5 * samples.len() + 128, 0);
         let mut writer = BitWriter::new(&mut self.bytes);
         header.into_iter().for_each(|byte| writer.unsigned(byte.into(), 8));
-        chosen.into_iter().for_each(|index| self.planes[index].write(&mut self.residuals, &mut writer));
+        chosen.into_iter().for_each(|index| self.planes[index].write(&mut writer));
         let size = writer.bytes_used();
         let checksum = BLOCK_CRC.checksum(&self.bytes[..size]);
         self.bytes[size..size + 2].copy_from_slice(&checksum.to_be_bytes());
         &self.bytes[..size + 2]
     }
 
-    /// Fills and analyses the planes, and returns those that are to be written.
+    /// Fills and plans the planes, and returns those that are to be written.
     fn choose_planes(&mut self, samples: &[i32], frames: usize) -> (Channels, Vec<usize>) {
-        let Self { stream: StreamInfo { channels, bits, .. }, planes, analyser, .. } = self;
+        let Self { stream: StreamInfo { channels, bits, .. }, planes, analyser, spare, .. } = self;
         if let (2, [left, right, mid, side]) = (*channels, &mut planes[..]) {
             let rooms = [left, right, mid, side].map(|plane| plane.room(frames));
             if dispatch!(Level::new(), _ => split_stereo(samples, rooms)) {
-                let sizes = [LEFT, RIGHT, MID, SIDE]
-                    .map(|index| planes[index].analyse(*bits + u32::from(index == SIDE), analyser));
-                let pairs = [
-                    (Channels::Independent, [LEFT, RIGHT]),
-                    (Channels::LeftSide, [LEFT, SIDE]),
-                    (Channels::SideRight, [SIDE, RIGHT]),
-                    (Channels::MidSide, [MID, SIDE]),
-                ];
-                let size = |(_, [first, second]): &(_, [usize; 2])| (sizes[*first] + sizes[*second]) as u64;
-                let (channels, pair) = pairs.into_iter().min_by_key(size).unwrap_or(pairs[0]);
-                return (channels, pair.into());
+                for (index, plane) in planes.iter_mut().enumerate() {
+                    plane.analyse(*bits + u32::from(index == SIDE), analyser);
+                }
+                return plan_stereo(planes, spare);
             }
         }
         for (channel, plane) in planes[..*channels].iter_mut().enumerate() {
@@ -75,9 +68,25 @@ impl BlockEncoder {
                 *sample = frame[channel];
             }
             plane.analyse(*bits, analyser);
+            plane.plan(spare);
         }
         (Channels::Independent, (0..*channels).collect())
     }
+}
+
+/// Estimates choose the pair. Where they are close, or cannot be trusted, the true sizes do.
+fn plan_stereo(planes: &mut [Plane], spare: &mut Residual) -> (Channels, Vec<usize>) {
+    let estimates =
+        PAIRS.map(|(_, pair)| pair.map(|index| planes[index].estimated_bits()).iter().sum::<u64>());
+    let is_quiet = planes.iter().any(Plane::is_quiet);
+    let close_bits = estimates.into_iter().min().unwrap_or(0) + planes[LEFT].samples().len() as u64 / 16;
+    let likely = PAIRS.into_iter().zip(estimates).filter(|&(_, bits)| is_quiet || bits <= close_bits);
+    let mut sizes = [None; 4];
+    let mut size = |index: usize| *sizes[index].get_or_insert_with(|| planes[index].plan(spare));
+    let smallest =
+        likely.map(|(pair, _)| pair).min_by_key(|&(_, [first, second])| size(first) + size(second));
+    let (channels, pair) = smallest.expect("the best estimate is close to itself");
+    (channels, pair.into())
 }
 
 /// Says whether the side fits in 32 bits.

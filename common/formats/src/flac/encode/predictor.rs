@@ -8,7 +8,7 @@ use crate::flac::FIXED_WEIGHTS;
 /// The most that the streamable subset allows at 48 kHz and below.
 pub(super) const MOST_ORDER: usize = 12;
 const LANES: usize = 8;
-const MOST_SHIFT: i32 = 15;
+const MOST_SHIFT: f64 = 15.0;
 
 /// Weights from the newest sample back, whose sum is shifted right.
 #[derive(Clone, Copy, Default)]
@@ -28,33 +28,31 @@ impl Predictor {
     }
 }
 
-/// The best predictor for a run of samples, before it is rounded.
+/// The best predictor of one order for a run of samples, before it is rounded.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Fit {
     order: usize,
     weights: [f64; MOST_ORDER],
-    /// The step to which the weights are worth stating is 2 to the minus this.
-    shift: f64,
+    /// The weights are to be rounded to so many binary places.
+    shift: u32,
+    /// Whether that rounding adds much to the error, which makes the size hard to foresee.
+    pub is_coarse: bool,
     /// About the size of the subframe.
     pub bits: f64,
 }
 
 impl Fit {
-    /// `None` if no prediction is worth its weights, or they are too large to state.
-    pub fn rounded(&self, most_precision: u32) -> Option<Predictor> {
-        let largest = self.weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
-        let highest = (1 << (most_precision - 1)) - 1;
-        let wanted = (self.shift.round() as i32).clamp(0, MOST_SHIFT);
-        let shift = (0..=wanted).rev().find(|shift| largest * f64::from(1 << shift) <= f64::from(highest))?;
+    /// `None` if that leaves no weight.
+    pub fn rounded(&self) -> Option<Predictor> {
         let (mut weights, mut carried) = ([0; MOST_ORDER], 0.0);
         // Each weight makes up for the error of the last, as neighbouring samples are alike.
         for (rounded, weight) in weights.iter_mut().zip(&self.weights[..self.order]) {
-            carried += weight * f64::from(1 << shift);
-            *rounded = (carried.round() as i32).clamp(-highest, highest);
+            carried += weight * f64::from(1 << self.shift);
+            *rounded = carried.round() as i32;
             carried -= f64::from(*rounded);
         }
         let precision = weights.iter().map(|weight| weight.unsigned_abs()).max()?.checked_ilog2()? + 2;
-        Some(Predictor { order: self.order, weights, shift: shift as u32, precision })
+        Some(Predictor { order: self.order, weights, shift: self.shift, precision })
     }
 }
 
@@ -67,42 +65,54 @@ pub(super) struct Analyser {
 }
 
 impl Analyser {
-    /// `bits` is the depth of `samples`.
-    pub fn fit(&mut self, samples: &[i32], bits: u32) -> Fit {
+    /// Replaces `fits` with one for each order from 0 up. `bits` is the depth of `samples`.
+    pub fn fit(&mut self, samples: &[i32], bits: u32, fits: &mut Vec<Fit>) {
         if self.window.len() != samples.len() {
             self.window = window(samples.len());
             self.window_energy = self.window.iter().map(|weight| weight * weight).sum();
             self.windowed = vec![0.0; samples.len().next_multiple_of(LANES) + MOST_ORDER];
         }
         let lags = dispatch!(Level::new(), simd => self.autocorrelation(simd, samples));
-        let frames = samples.len() as f64;
-        let (mut fit, mut error) = (Fit::default(), lags[0]);
-        let rate = |fit: &mut Fit, error: f64| {
-            // Coarser weights add more to the residual than they save, and finer ones the reverse.
-            fit.shift = 0.5 * (frames * lags[0] / error / 12.0).log2();
-            let each_bits = 0.5 * (1.0 + 16.0 * error / self.window_energy).log2();
-            let order = fit.order as f64;
-            fit.bits =
-                each_bits * (frames - order) + order * (f64::from(bits) + fit.shift.clamp(0.0, 13.0) + 2.0);
-        };
-        rate(&mut fit, error);
-        let mut best = fit;
+        let (mut weights, mut error) = ([0.0; MOST_ORDER], lags[0]);
+        fits.clear();
+        fits.push(Fit { bits: samples.len() as f64 * self.bits_per_sample(error), ..Fit::default() });
         for order in 1..=MOST_ORDER.min(samples.len() - 1) {
-            let earlier = fit.weights;
+            let earlier = weights;
             let guess: f64 = (1..order).map(|lag| earlier[lag - 1] * lags[order - lag]).sum();
             let reflection = (lags[order] - guess) / error;
             error *= 1.0 - reflection * reflection;
             if error.is_nan() || error <= 0.0 {
                 break;
             }
-            (1..order).for_each(|lag| fit.weights[lag - 1] -= reflection * earlier[order - 1 - lag]);
-            (fit.order, fit.weights[order - 1]) = (order, reflection);
-            rate(&mut fit, error);
-            if fit.bits < best.bits {
-                best = fit;
-            }
+            (1..order).for_each(|lag| weights[lag - 1] -= reflection * earlier[order - 1 - lag]);
+            weights[order - 1] = reflection;
+            fits.push(self.priced(Fit { order, weights, ..Fit::default() }, error, &lags, bits));
         }
-        best
+    }
+
+    /// Chooses how finely the weights are stated, and counts what that adds to the `error` and to the size.
+    fn priced(&self, fit: Fit, error: f64, lags: &[f64], bits: u32) -> Fit {
+        let (frames, order) = (self.window.len() as f64, fit.order as f64);
+        // What rounding the weights to whole numbers would add. Each binary place divides it by 4.
+        let rounding = (lags[0] + (order - 1.0) * 2.0 * (lags[0] - lags[1])) / 12.0;
+        let worthwhile = (0.5 * (frames * rounding / (order * error)).log2()).floor();
+        // Small players sum 16-bit audio in 32 bits. Rounding can add 1 to a weight.
+        let most_precision = if bits <= 17 { (29 - bits).min(15) } else { 15 };
+        let largest = fit.weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
+        let possible = (f64::from((1 << (most_precision - 1)) - 2) / largest).log2().floor();
+        let shift = worthwhile.min(possible).clamp(0.0, MOST_SHIFT) as u32;
+        let added = rounding / f64::from(1 << (2 * shift));
+        let each_bits = self.bits_per_sample(error + added);
+        Fit {
+            shift,
+            is_coarse: 4.0 * added > error,
+            bits: each_bits * (frames - order) + order * f64::from(bits + shift + 2),
+            ..fit
+        }
+    }
+
+    fn bits_per_sample(&self, error: f64) -> f64 {
+        0.5 * (1.0 + 16.0 * error / self.window_energy).log2()
     }
 
     #[inline(always)]

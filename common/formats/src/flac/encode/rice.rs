@@ -8,7 +8,7 @@ const MOST_SHORT_PARAMETER: u32 = 14;
 const MOST_PARAMETER: u32 = 30;
 
 /// What a predictor leaves of a subframe, and how that is to be coded.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Residual {
     /// 0, -1, 1, -2 are folded to 0, 1, 2, 3. The first `order` are 0, and are not written.
     pub folded: Vec<u32>,

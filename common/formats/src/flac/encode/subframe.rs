@@ -6,6 +6,9 @@ use super::bit_writer::BitWriter;
 use super::predictor::{Analyser, Fit, MOST_ORDER, Predictor};
 use super::rice::{Residual, estimated_bits};
 
+/// A subframe of fewer bits a sample is so near to silence that the estimates of its size are poor.
+const QUIET_BITS: f64 = 4.0;
+
 /// One channel's samples, after [`MOST_ORDER`] zeros that let every prediction read as far back.
 #[derive(Clone, Default)]
 pub(super) struct Plane {
@@ -13,8 +16,11 @@ pub(super) struct Plane {
     /// The bits that are 0 in every sample, and have been shifted out, and those that are left.
     wasted_bits: u32,
     bits: u32,
-    /// `None` if all the samples are equal.
-    fit: Option<Fit>,
+    /// By order. There are none if all the samples are equal.
+    fits: Vec<Fit>,
+    /// `None` if the samples are written as they are.
+    predictor: Option<Predictor>,
+    residual: Residual,
 }
 
 impl Plane {
@@ -28,56 +34,83 @@ impl Plane {
         &self.padded[MOST_ORDER..]
     }
 
-    /// Prepares to write samples of `bits`, and returns about how many bits that will take.
-    pub fn analyse(&mut self, bits: u32, analyser: &mut Analyser) -> f64 {
+    /// Looks at the samples, which have `bits`.
+    pub fn analyse(&mut self, bits: u32, analyser: &mut Analyser) {
         let samples = &mut self.padded[MOST_ORDER..];
-        (self.wasted_bits, self.bits, self.fit) = (0, bits, None);
+        (self.wasted_bits, self.bits) = (0, bits);
         if samples.iter().all(|&sample| sample == samples[0]) {
-            return 0.0;
+            return self.fits.clear();
         }
         if samples.iter().all(|sample| sample & 1 == 0) {
-            self.wasted_bits =
-                samples.iter().fold(0, |all, sample| all | sample).trailing_zeros().min(bits - 1);
+            let used = samples.iter().fold(0, |all, sample| all | sample);
+            self.wasted_bits = used.trailing_zeros().min(bits - 1);
             self.bits -= self.wasted_bits;
             samples.iter_mut().for_each(|sample| *sample >>= self.wasted_bits);
         }
-        self.fit.insert(analyser.fit(samples, self.bits)).bits
+        analyser.fit(samples, self.bits, &mut self.fits);
     }
 
-    /// `residuals` are room to work in.
-    pub fn write(&self, residuals: &mut [Residual; 2], writer: &mut BitWriter) {
-        dispatch!(Level::new(), _ => self.write_smallest(residuals, writer));
+    fn best_fit(&self) -> Option<&Fit> {
+        self.fits.iter().min_by(|one, other| one.bits.total_cmp(&other.bits))
+    }
+
+    pub fn estimated_bits(&self) -> u64 {
+        self.best_fit().map_or(0, |fit| fit.bits as u64)
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.best_fit().is_some_and(|fit| fit.bits < QUIET_BITS * self.samples().len() as f64)
+    }
+
+    /// Chooses the predictor, and returns the subframe's size in bits. `spare` is room to work in.
+    pub fn plan(&mut self, spare: &mut Residual) -> u64 {
+        self.predictor = None;
+        let Some(best) = self.best_fit() else { return self.bits.into() };
+        let simpler = [1, 2, 4, 8]
+            .into_iter()
+            .filter(|_| self.is_quiet() || best.is_coarse)
+            .filter_map(|order| self.fits.get(order));
+        let fitted: Vec<_> = [best].into_iter().chain(simpler).filter_map(Fit::rounded).collect();
+        let mut least_bits = self.samples().len() as u64 * u64::from(self.bits);
+        for predictor in fitted {
+            dispatch!(Level::new(), _ => self.try_predictor(predictor, &mut least_bits, spare));
+        }
+        let (likely_bits, fixed) = dispatch!(Level::new(), _ => self.best_fixed());
+        // The estimate is rough, so a near miss is tried too.
+        if likely_bits - likely_bits / 32 < least_bits {
+            dispatch!(Level::new(), _ => self.try_predictor(fixed, &mut least_bits, spare));
+        }
+        least_bits
     }
 
     #[inline(always)]
-    fn write_smallest(&self, [best, tried]: &mut [Residual; 2], writer: &mut BitWriter) {
-        let (samples, bits) = (self.samples(), self.bits);
-        let Some(fit) = &self.fit else { return self.write_start(0, &samples[..1], writer) };
-        let (mut least_bits, mut chosen) = (samples.len() as u64 * u64::from(bits), None);
-        // Small players sum 16-bit audio in 32 bits.
-        let most_precision = if bits <= 17 { (29 - bits).min(15) } else { 15 };
-        let fitted = fit.rounded(most_precision).map(|predictor| (0, predictor));
-        for (likely_bits, predictor) in fitted.into_iter().chain([self.best_fixed()]) {
-            // The estimate is rough, so a near miss is tried too.
-            if likely_bits - likely_bits / 32 < least_bits && self.subtract(&predictor, tried) {
-                let Predictor { order, precision, .. } = predictor;
-                let header_bits = order as u32 * (bits + precision) + if precision > 0 { 9 } else { 0 };
-                let size = u64::from(header_bits) + tried.plan();
-                if size < least_bits {
-                    (least_bits, chosen) = (size, Some(predictor));
-                    std::mem::swap(best, tried);
-                }
+    fn try_predictor(&mut self, predictor: Predictor, least_bits: &mut u64, spare: &mut Residual) {
+        if self.subtract(&predictor, spare) {
+            let Predictor { order, precision, .. } = predictor;
+            let header_bits = order as u32 * (self.bits + precision) + if precision > 0 { 9 } else { 0 };
+            let bits = u64::from(header_bits) + spare.plan();
+            if bits < *least_bits {
+                (*least_bits, self.predictor) = (bits, Some(predictor));
+                std::mem::swap(&mut self.residual, spare);
             }
         }
-        let Some(Predictor { order, weights, shift, precision }) = chosen else {
-            return self.write_start(1, samples, writer);
-        };
-        self.write_start(order + if precision > 0 { 31 } else { 8 }, &samples[..order], writer);
-        if precision > 0 {
-            writer.unsigned(((precision - 1) << 5 | shift).into(), 9);
-            writer.signed(&weights[..order], precision);
+    }
+
+    /// Writes what [`plan`](Self::plan) chose.
+    pub fn write(&self, writer: &mut BitWriter) {
+        let samples = self.samples();
+        match self.predictor {
+            None if self.fits.is_empty() => self.write_start(0, &samples[..1], writer),
+            None => self.write_start(1, samples, writer),
+            Some(Predictor { order, weights, shift, precision }) => {
+                self.write_start(order + if precision > 0 { 31 } else { 8 }, &samples[..order], writer);
+                if precision > 0 {
+                    writer.unsigned(((precision - 1) << 5 | shift).into(), 9);
+                    writer.signed(&weights[..order], precision);
+                }
+                dispatch!(Level::new(), _ => self.residual.write(writer));
+            }
         }
-        best.write(writer);
     }
 
     /// The header, and the samples that are written as they are.
@@ -92,22 +125,17 @@ impl Plane {
     /// The fixed predictor that leaves the least, and about how many bits that takes.
     #[inline(always)]
     fn best_fixed(&self) -> (u64, Predictor) {
-        let mut sums = [0; 5];
-        // Differences may wrap above 27 bits, which can only lead to a worse choice.
-        for &[mut fourth, mut third, mut second, mut first, mut error] in self.samples().array_windows() {
-            for sum in &mut sums {
-                *sum += u64::from(error.unsigned_abs());
-                (error, first, second, third, fourth) = (
-                    error.wrapping_sub(first),
-                    first.wrapping_sub(second),
-                    second.wrapping_sub(third),
-                    third.wrapping_sub(fourth),
-                    0,
-                );
+        // The level may change within a block, and the partitions will follow it.
+        const PIECE: usize = 256;
+        let (samples, mut sizes) = (self.samples(), [0; 5]);
+        for start in (0..samples.len().saturating_sub(4)).step_by(PIECE) {
+            let piece = &samples[start..samples.len().min(start + PIECE + 4)];
+            for (size, sum) in sizes.iter_mut().zip(folded_differences(piece)) {
+                *size += estimated_bits(sum, piece.len() as u64 - 4);
             }
         }
-        let (sum, order) = sums.into_iter().zip(0..).min().unwrap_or_default();
-        (estimated_bits(2 * sum, self.samples().len() as u64), Predictor::fixed(order))
+        let (size, order) = sizes.into_iter().zip(0..).min().unwrap_or_default();
+        (size, Predictor::fixed(order))
     }
 
     /// Fills `residual`, and says whether it fits in the 32 bits that FLAC allows.
@@ -125,6 +153,25 @@ impl Plane {
         };
         largest < u32::MAX.into()
     }
+}
+
+/// The sums of the differences of orders 0 to 4. They may wrap above 27 bits, which can only lead to a worse choice.
+#[inline(always)]
+fn folded_differences(samples: &[i32]) -> [u64; 5] {
+    let mut sums = [0; 5];
+    for &(mut run) in samples.array_windows::<5>() {
+        for sum in &mut sums {
+            *sum += u64::from((run[4] << 1 ^ run[4] >> 31) as u32);
+            run = [
+                0,
+                run[1].wrapping_sub(run[0]),
+                run[2].wrapping_sub(run[1]),
+                run[3].wrapping_sub(run[2]),
+                run[4].wrapping_sub(run[3]),
+            ];
+        }
+    }
+    sums
 }
 
 /// Fills `folded` with the errors of predicting all but the first [`MOST_ORDER`] samples, and returns the largest.
