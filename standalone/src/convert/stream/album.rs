@@ -13,7 +13,6 @@ use super::{BLOCK_SAMPLES, Block, Link, Stream, Track, TrackEnd, looped};
 use crate::convert::input::Input;
 use crate::convert::recipe::{Course, Recipe};
 use crate::convert::report::Result;
-use crate::formats::Info;
 
 /// Below this many samples, threads cost more than they save.
 const SAMPLES_WORTH_THREADS: u64 = 8 * BLOCK_SAMPLES as u64;
@@ -98,11 +97,12 @@ impl<'a> Album<'a> {
     ) -> Result<Link<'scope>> {
         let (recipe, options, track) = (self.recipe, &self.recipe.options, &self.tracks[0]);
         let (info, channels) = (track.info(), track.info().channels);
-        let mut decimation = 1;
+        let mut decoded_info = info.clone();
         if recipe.decimates_dsd(info, &track.course) {
             let mut source = first_source.map_or_else(|| track.reopen(), Ok)?;
             source.decimate_dsd();
-            (decimation, first_source) = (source.decimation, Some(source));
+            decoded_info.rate_hz /= source.decimation;
+            first_source = Some(source);
         }
         let ahead = |link: Link<'scope>| -> Result<Link<'scope>> {
             Ok(if self.cores > 1 { Box::new(Ahead::spawn(scope, link)?) } else { link })
@@ -118,11 +118,7 @@ impl<'a> Album<'a> {
             (_, &Course::Led(frames_left), _) => Box::new(Led { source: decoded, channels, frames_left }),
             _ => decoded,
         };
-        let converter = converters.get(
-            recipe,
-            &Info { rate_hz: info.rate_hz / decimation, ..info.clone() },
-            options.playing_speed(),
-        )?;
+        let converter = converters.get(recipe, &decoded_info, options.playing_speed())?;
         let resampled = Box::new(Resampled::new(source, converter, channels, recipe.edges()));
         ahead(if options.sectors { Box::new(Sectors::new(resampled, channels)) } else { resampled })
     }
