@@ -145,6 +145,14 @@ impl Decoder for Reordered {
         self.1.seek(frame)
     }
 
+    fn use_cores(&mut self, cores: usize) {
+        self.1.use_cores(cores);
+    }
+
+    fn decimate_dsd(&mut self) -> bool {
+        self.1.decimate_dsd()
+    }
+
     fn take_following(&mut self) -> Option<Source> {
         self.1.take_following()
     }
