@@ -69,7 +69,7 @@ fn promised_part_of_flac(path: &Path) -> Vec<u8> {
     assert_eq!(reader.warnings(), [], "the samples match the MD5");
     let (bytes, mut start) = (fs::read(path).unwrap(), 4);
     let mut promised = bytes[..start].to_vec();
-    while let Some(&[kind @ ..0xFF, high, middle, low, ..]) = bytes.get(start..) {
+    while let Some(&[kind @ ..=0xFE, high, middle, low, ..]) = bytes.get(start..) {
         let end = start + 4 + u32::from_be_bytes([0, high, middle, low]) as usize;
         promised.extend(if kind == 3 { &[] } else { &bytes[start..end] });
         start = end;

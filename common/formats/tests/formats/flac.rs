@@ -171,7 +171,8 @@ fn the_audio_is_no_larger_than_that_of_flac_5_and_ffmpeg_decodes_it() {
         let white = rounded((0..60_000).map(|_| 0.2 * random()), bits);
         let sounds = [("music", music(60_000, bits)), ("noise", white), ("tones", signal(30_000, 2, bits))];
         for (name, samples) in sounds.into_iter().chain([("padded", music(30_000, 12))]) {
-            folder.write("ours.flac", spec(Flac, format, 2), &Metadata::default(), &samples);
+            let known = OutputSpec { frames: Some(samples.len() as u64 / 2), ..spec(Flac, format, 2) };
+            folder.write("ours.flac", known, &Metadata::default(), &samples);
             assert_close(&floats(&folder.run("ffmpeg -i ours.flac -f f64le -")), &samples, 0.0, name);
             folder.write("in.wav", spec(Wav, format, 2), &Metadata::default(), &samples);
             folder.run("flac -5 -f in.wav -o theirs.flac");
