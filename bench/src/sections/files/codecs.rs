@@ -103,8 +103,7 @@ pub fn inputs(
     report: &mut Report,
 ) -> Result<()> {
     material::write_music(&folder.join("music.wav"), 44_100, 16, seconds)?;
-    let mut table =
-        Table::new("inputs", format!("{} minutes of stereo in each format, to 24-bit WAV", seconds / 60));
+    let mut table = Table::new("inputs", format!("{seconds} s of stereo in each format, to 24-bit WAV"));
     for (format, making) in INPUTS {
         let input = making.rsplit(' ').next().unwrap_or(making);
         match input {

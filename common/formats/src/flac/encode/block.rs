@@ -79,7 +79,7 @@ fn plan_stereo(planes: &mut [Plane], spare: &mut Residual) -> (Channels, Vec<usi
     let estimates =
         PAIRS.map(|(_, pair)| pair.map(|index| planes[index].estimated_bits()).iter().sum::<u64>());
     let is_quiet = planes.iter().any(Plane::is_quiet);
-    let close_bits = estimates.into_iter().min().unwrap_or(0) + planes[LEFT].samples().len() as u64 / 16;
+    let close_bits = estimates.into_iter().min().unwrap_or(0) + planes[LEFT].samples().len() as u64 / 4;
     let likely = PAIRS.into_iter().zip(estimates).filter(|&(_, bits)| is_quiet || bits <= close_bits);
     let mut sizes = [None; 4];
     let mut size = |index: usize| *sizes[index].get_or_insert_with(|| planes[index].plan(spare));
