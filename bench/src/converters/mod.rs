@@ -143,7 +143,9 @@ mod tests {
             (Contestant::ResamplerFft, Motion::Fixed),
         ];
         for (contestant, motion) in cases {
-            let job = Job { pair: Pair::new(96_000, 16_000), channels: 2, motion };
+            let pairs = [8_000, 16_000].map(|to_hz| Pair::new(96_000, to_hz));
+            let pair = pairs.into_iter().find(|&pair| contestant.takes(pair)).context("no pair suits it")?;
+            let job = Job { pair, channels: 2, motion };
             for way in Way::all(&[256], job.channels).into_iter().filter(|way| contestant.allows(*way)) {
                 let mut driver = contestant.start(job, way)?;
                 let blocks = driver.load(Signal::Noise);

@@ -177,7 +177,7 @@ fn long_filters_keep_the_promises_in_partitions() {
         assert!(peak_difference(&output, &expected) < 1e-10, "{up}/{down} of {branch}");
 
         // Trimming the delay advances the stage.
-        let sparse = Stage { structure: Structure::Sparse(stage.impulse_response().into()), ..stage.clone() };
+        let sparse = Stage { structure: Structure::Sparse(stage.impulse_response()), ..stage.clone() };
         let [trimmed, direct] = [&stage, &sparse].map(|stage| converter(stage, 1, false).convert(&mono));
         assert!(peak_difference(&trimmed, &direct) < 1e-10, "{up}/{down} of {branch}, trimmed");
 
