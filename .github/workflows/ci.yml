@@ -21,15 +21,20 @@ jobs:
   build:
     name: ${{ matrix.task }} on ${{ matrix.os }}
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
-        task: [test, dist]
         include:
-          - os: ubuntu-latest
-            task: lint
+          - { os: ubuntu-latest, task: lint }
+          - { os: ubuntu-latest, task: test }
+          - { os: macos-latest, task: test }
+          - { os: windows-latest, task: test }
+          # A program runs on no Linux older than the one that built it.
+          - { os: ubuntu-22.04, task: dist, archive: linux }
+          - { os: macos-latest, task: dist, archive: macos }
+          # The same build that `cargo xtask test --windows` tests.
+          - { os: ubuntu-latest, task: dist --windows, archive: windows }
     steps:
       - uses: actions/checkout@v5
       - name: Install Rust
@@ -40,7 +45,7 @@ jobs:
           python-version: "3.12"
       - uses: Swatinem/rust-cache@v2
         with:
-          key: ${{ matrix.task }}
+          key: ${{ matrix.archive || matrix.task }}
       - name: Install the tests' other converters
         if: matrix.task == 'test' && runner.os == 'macOS'
         run: brew install ffmpeg flac sox
@@ -49,8 +54,33 @@ jobs:
         run: choco install --no-progress ffmpeg flac sox.portable
       - run: cargo xtask ${{ matrix.task }}
       - uses: actions/upload-artifact@v4
-        if: matrix.task == 'dist'
+        if: matrix.archive
         with:
-          name: resinc-${{ runner.os }}
-          path: target/dist/*.tar.gz
+          name: resinc-${{ matrix.archive }}
+          path: target/dist/resinc-*
           if-no-files-found: error
+
+  release:
+    if: github.ref_type == 'tag'
+    needs: build
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    permissions:
+      contents: write
+    env:
+      GH_REPO: ${{ github.repository }}
+      GH_TOKEN: ${{ github.token }}
+    steps:
+      - uses: actions/download-artifact@v5
+        with:
+          pattern: resinc-*
+          merge-multiple: true
+      - name: Check that the tag is the archives' version
+        run: |
+          for system in x86_64-linux.tar.gz universal-macos.zip x86_64-windows.zip; do
+            ls "resinc-${GITHUB_REF_NAME#v}-$system"
+          done
+      - name: Publish
+        run: |
+          sha256sum resinc-* > SHA256SUMS
+          gh release create "$GITHUB_REF_NAME" resinc-* SHA256SUMS --verify-tag --generate-notes --title "Resinc ${GITHUB_REF_NAME#v}"

@@ -4,10 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
-/// How the name of an unfinished file ends. Only a kill or a crash leaves one behind.
-const PARTIAL_SUFFIX: &str = ".resinc-part";
+use resinc_disk::Draft;
 
 /// Writes every file in full before any takes its name, so that a failed write replaces none.
 pub fn write_whole(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> io::Result<()> {
@@ -18,14 +15,15 @@ pub fn write_whole(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> io::Result
     for (path, bytes) in files {
         staged.extend(stage(path.as_ref(), bytes.as_ref()).map_err(|error| naming(path.as_ref(), error))?);
     }
-    for (temporary, target) in staged {
-        temporary.persist(&target).map_err(|refusal| naming(&target, refusal.error))?;
+    for (draft, target) in staged {
+        draft.replace().map_err(|error| naming(&target, error))?;
     }
     Ok(())
 }
 
 /// The written file, and the name that it is to take. A pipe or a device has neither, and is written at once.
-fn stage(path: &Path, bytes: &[u8]) -> io::Result<Option<(TempPath, PathBuf)>> {
+fn stage(path: &Path, bytes: &[u8]) -> io::Result<Option<(Draft, PathBuf)>> {
+    resinc_disk::check_target(path)?;
     // Opening it refuses a folder, a loop of links, and a read-only file, which a rename would replace.
     let earlier = match File::options().write(true).open(path) {
         Ok(file) => Some(file),
@@ -39,21 +37,14 @@ fn stage(path: &Path, bytes: &[u8]) -> io::Result<Option<(TempPath, PathBuf)>> {
         None => None,
     };
 
-    // Made as any new file is, and not private to its owner as temporary files are.
-    let folder = target.parent().unwrap_or(Path::new(""));
-    let mut builder = tempfile::Builder::new();
-    let made = builder.prefix("").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
-    let (mut file, temporary) = made?.into_parts();
+    let (draft, mut file) = Draft::create(&target)?;
     if let Some(permissions) = permissions {
         // Some file systems have no permissions to set.
         let _ = file.set_permissions(permissions);
     }
     file.write_all(bytes)?;
-    // Flushed, so that a power cut cannot take both this file and the earlier one, where the file system can.
-    match file.sync_all() {
-        Err(error) if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Err(error),
-        _ => Ok(Some((temporary, target))),
-    }
+    resinc_disk::flush(&file)?;
+    Ok(Some((draft, target)))
 }
 
 /// A link stays, and the file behind it is written, even if that does not exist yet.

@@ -1,9 +1,10 @@
 //! Users' small files: read within a limit, and written whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+pub use resinc_disk::write_whole as write;
 use resinc_units::text::printable_path;
 
 /// Refuses a folder, and a pipe or a device, which could keep a reader waiting for ever.
@@ -18,21 +19,6 @@ pub fn read_text(path: &Path, max_bytes: u64) -> io::Result<String> {
         return Err(io::Error::other(format!("it is larger than {} kB", max_bytes / 1000)));
     }
     String::from_utf8(bytes).map_err(|_| io::Error::other("it is not UTF-8 text"))
-}
-
-/// Unless it `replaces`, it fails where a file exists.
-pub fn write(path: &Path, bytes: &[u8], replaces: bool) -> io::Result<()> {
-    if !replaces && path.symlink_metadata().is_ok() {
-        return Err(io::Error::new(ErrorKind::AlreadyExists, "a file of that name exists"));
-    }
-    // Made as any new file is, and not private to its owner as temporary files are.
-    let folder = path.parent().unwrap_or(path);
-    let mut file =
-        tempfile::Builder::new().suffix(".resinc-part").make_in(folder, |path| File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    Ok(())
 }
 
 /// Writes to the first of `name(1)`, `name(2)`, ... that is free in `folder`, which it makes.

@@ -11,6 +11,7 @@
 //! | `formats` | the crate `resinc-formats` |
 //! | `live` | sound devices: the bridge and the player |
 //! | `survey`, `sheet` | a file's measurements, and the report that lists them |
+//! | `wildcards` | `*` and `?` in inputs, on Windows |
 //! | `units`, `text` | the crate `resinc-units`, and its module of that name |
 
 #![doc(hidden)]
@@ -22,6 +23,7 @@ pub mod convert;
 pub mod live;
 mod sheet;
 mod survey;
+mod wildcards;
 
 pub use resinc_formats as formats;
 pub use resinc_units::{self as units, text};

@@ -5,33 +5,53 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use crate::workspace::{self, Profile, Run, cargo};
+use crate::target::{Build, System};
+use crate::workspace::{self, Run, copy};
+use crate::{macos, toolchain};
 
-/// The bundles, as `bundler.toml` names them.
-pub const NAMES: [&str; 2] = ["Resinc.clap", "Resinc.vst3"];
+const NAMES: [&str; 2] = ["Resinc.clap", "Resinc.vst3"];
+/// The one library that is both plugins.
+pub const LIBRARY: &str = "resinc_plugin";
 
 /// Builds and bundles the plugin, and returns the folder of the bundles.
-pub fn build(profile: Profile) -> Result<PathBuf> {
-    cargo("build --package resinc-plugin --lib").arg(profile.flag()).run()?;
-    wrap(profile)
+pub fn make(build: Build) -> Result<PathBuf> {
+    toolchain::require(build)?;
+    build.cargo("build --package resinc-plugin --lib").run()?;
+    wrap(build)
 }
 
-/// Bundles the library that is already built. Debug bundles are kept apart from those for use.
-pub fn wrap(profile: Profile) -> Result<PathBuf> {
-    // The bundler reads `<base>/<profile>`, writes `<base>/bundled`, and wants `bundler.toml` at hand.
-    let (base, flag) = match profile {
-        Profile::Release => (workspace::target()?, "--release"),
-        Profile::Dev => (profile.folder()?, "--profile=."),
+/// Bundles the library that is already built.
+pub fn wrap(build: Build) -> Result<PathBuf> {
+    let folder = build.product_folder("bundled")?;
+    // Writing over a library crashes a host that has it loaded.
+    workspace::remove(&folder)?;
+    lay_out(build, &folder)?;
+    eprintln!("Made {} in {}", NAMES.join(" and "), folder.display());
+    Ok(folder)
+}
+
+/// Puts both bundles in a folder, as each standard has them on the build's system.
+pub fn lay_out(build: Build, folder: &Path) -> Result<()> {
+    let library = build.folder()?.join(build.library(LIBRARY));
+    let [clap, vst3] = NAMES.map(|name| folder.join(name));
+    let inside_vst3 = match (build.system(), build.processor()) {
+        (System::MacOs, _) => {
+            macos::bundle(macos::Kind::Clap, &library, &clap)?;
+            return macos::bundle(macos::Kind::Vst3, &library, &vst3);
+        }
+        (System::Linux, "x86") => "i386-linux/Resinc.so".into(),
+        (System::Linux, processor) => format!("{processor}-linux/Resinc.so"),
+        (System::Windows, "aarch64") => "arm64-win/Resinc.vst3".into(),
+        (System::Windows, processor) => format!("{processor}-win/Resinc.vst3"),
     };
-    env::set_current_dir(workspace::root())?;
-    nice_plug_xtask::bundle(&base, "resinc-plugin", &[flag.into()], false)?;
-    Ok(base.join("bundled"))
+    copy(&library, &clap)?;
+    copy(&library, &vst3.join("Contents").join(inside_vst3))
 }
 
 /// Puts fresh bundles where hosts look for the user's plugins.
-pub fn install(profile: Profile) -> Result<()> {
+pub fn install(build: Build) -> Result<()> {
     let folders = plugin_folders()?;
-    let bundles = build(profile)?;
+    let bundles = make(build)?;
     for (name, folder) in NAMES.into_iter().zip(folders) {
         replace(&bundles.join(name), &folder.join(name))?;
         eprintln!("Installed {}", folder.join(name).display());
@@ -57,7 +77,7 @@ fn plugin_folders() -> Result<[PathBuf; 2]> {
 fn replace(bundle: &Path, installed: &Path) -> Result<()> {
     let staged = installed.with_extension("new");
     workspace::remove(&staged)?;
-    workspace::copy(bundle, &staged)?;
+    copy(bundle, &staged)?;
     workspace::remove(installed).context("close any host that has the plugin loaded")?;
     Ok(fs::rename(staged, installed)?)
 }

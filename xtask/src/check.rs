@@ -6,8 +6,10 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::python::Python;
-use crate::workspace::{self, Profile, Run, cargo};
-use crate::{bundle, capi, packages, system};
+use crate::target::{Build, MINGW};
+use crate::wine::Wine;
+use crate::workspace::{self, Run, cargo};
+use crate::{bundle, capi, packages, system, toolchain};
 
 /// Parts of the names of the tests that design banks, or need a sound server, a display or much memory.
 const SLOW_TESTS: [&str; 8] =
@@ -22,9 +24,9 @@ pub fn test(args: &[OsString]) -> Result<()> {
 
     // Debug builds of the plugin abort when they allocate on the audio thread.
     on_everything("build").arg("--all-targets").run()?;
-    let bundles = bundle::wrap(Profile::Dev)?;
+    let bundles = bundle::wrap(Build::DEV)?;
 
-    capi::wrap(Profile::Dev)?;
+    capi::wrap(Build::DEV)?;
 
     let mut steps = vec![on_everything("test")];
     steps[0].arg("--no-fail-fast").args(args);
@@ -47,6 +49,34 @@ pub fn quick_test(args: &[OsString]) -> Result<()> {
     let mut test = on_everything("test");
     test.args(["--tests", "--no-fail-fast", "--"]).args(SLOW_TESTS.map(|name| format!("--skip={name}")));
     test.args(args).run()
+}
+
+/// Cross-builds the Rust tests for Windows and runs them under Wine, but for baking and the examples in the docs.
+pub fn test_under_wine(args: &[OsString]) -> Result<()> {
+    ensure!(cfg!(target_os = "linux"), "--windows runs Wine on Linux; on Windows, leave it out");
+    let build = Build { target: Some(MINGW), ..Build::DEV };
+    toolchain::require(build)?;
+    system::require(&[packages::BUILD, packages::GUI, packages::TEST, packages::TEST_WINE])?;
+    let on_windows = |verb: &str| {
+        let mut command = build.cargo(verb);
+        command.args(["--workspace", "--features", "resinc/app", "--tests"]);
+        command.args(["resinc-bench", "resinc-soxr", "xtask"].map(|package| format!("--exclude={package}")));
+        command
+    };
+    on_windows("build").run()?;
+
+    let wine = Wine::start()?;
+    let mut steps = vec![on_windows("test"), on_windows("test"), on_everything("test")];
+    steps[0].args(["--no-fail-fast", "--", "--skip=bake::"]).args(args);
+    // These are ignored elsewhere. The second lot runs on Linux, where it starts servers for `resinc.exe` to play to.
+    steps[1].args(["--no-fail-fast", "--", "--ignored", "opengl::"]);
+    steps[2].args(["--test", "live", "--", "--ignored", "--test-threads=1", "wasapi::"]);
+    steps[2].env("RESINC_EXE", build.folder()?.join("resinc.exe"));
+    let is_wanted = |(_, module): &(Command, &str)| {
+        args.is_empty() || module.is_empty() || args.iter().any(|arg| arg == module)
+    };
+    let wanted = steps.into_iter().zip(["", "opengl", "wasapi"]).filter(is_wanted);
+    run_all(wanted.map(|(step, _)| wine.within(step)).collect())
 }
 
 /// Checks the format and lints of all Rust and Python source, and that the fuzz targets build.

@@ -12,9 +12,12 @@ use cargo_metadata::{DependencyKind, Metadata, MetadataCommand, Package};
 use crate::workspace::{self, Run};
 
 /// A list of the dependencies of these packages, then each distinct licence text with its users.
-pub fn of_dependencies(shipped: &[&str]) -> Result<String> {
+/// With no `targets`, they are those for this machine.
+pub fn of_dependencies(shipped: &[&str], targets: &[&str]) -> Result<String> {
     let host = Command::new("rustc").args(["--print", "host-tuple"]).read()?;
-    let options = ["--features", "resinc/app", "--filter-platform", host.trim()].map(String::from);
+    let targets = if targets.is_empty() { &[host.trim()] } else { targets };
+    let mut options = vec!["--features=resinc/app".to_owned()];
+    options.extend(targets.iter().map(|target| format!("--filter-platform={target}")));
     let metadata = MetadataCommand::new().current_dir(workspace::root()).other_options(options).exec()?;
 
     let mut notice =

@@ -4,6 +4,8 @@
 //! - [`check`] tests and lints, [`bundle`] makes and installs the plugin, [`clip`] makes the example sound.
 //! - [`capi`] makes the C libraries.
 //! - [`dist`] makes the release archive, with the dependencies' [`licences`].
+//! - [`macos`] and [`windows`] do what only their archives need; [`wine`] runs the Windows tests on Linux.
+//! - [`target`] says what is built for which system, and [`toolchain`] installs what that needs.
 //! - [`workspace`] knows where things are and runs commands.
 
 mod bundle;
@@ -12,9 +14,14 @@ mod check;
 mod clip;
 mod dist;
 mod licences;
+mod macos;
 mod packages;
 mod python;
 mod system;
+mod target;
+mod toolchain;
+mod windows;
+mod wine;
 mod workspace;
 
 use std::env;
@@ -23,7 +30,8 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result};
 
-use workspace::{Profile, Run, cargo};
+use target::Build;
+use workspace::{Run, cargo};
 
 const HELP: &str = "\
 Usage: cargo xtask TASK
@@ -33,6 +41,7 @@ Tasks:
   app [FILES]      Build the window and open it
   test [ARGS]      Run every test; ARGS go to `cargo test`
   test --quick     Run the Rust tests that take a moment; a name may follow
+  test --windows   Cross-build the Rust tests and run them under Wine; a name may follow
   lint             Check formatting, clippy and ruff, and build the fuzz targets
   bake [ARGS]      Design and measure the filter banks in assets/banks
   bundle [--dev]   Make Resinc.clap and Resinc.vst3 in target/bundled
@@ -42,7 +51,7 @@ Tasks:
   dist [--dev]     Make one archive of the programs, plugins, libraries, manuals and licences in target/dist
   clip             Synthesise assets/clip.wav
 
---dev builds sooner and runs slower.
+--dev builds sooner and runs slower. With --windows, bundle, capi and dist cross-build for Windows.
 
 Examples:
   cargo xtask run convert assets/clip.wav -r 48k -o clip48.wav
@@ -56,7 +65,7 @@ fn main() -> ExitCode {
     let asks_for_help = args.iter().any(|arg| arg == "--help" || arg == "-h");
 
     let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
-    let outcome = match (&*task.to_string_lossy(), Profile::from_args(&args)) {
+    let outcome = match (&*task.to_string_lossy(), Build::from_args(&args)) {
         ("run", _) => run(&args),
         ("bake", _) => bake(&args),
         ("bench", _) => bench(&args, asks_for_help),
@@ -68,13 +77,16 @@ fn main() -> ExitCode {
         ("test", _) if args.first().is_some_and(|arg| arg == "--quick") => {
             done(check::quick_test(&args[1..]))
         }
+        ("test", _) if args.first().is_some_and(|arg| arg == "--windows") => {
+            done(check::test_under_wine(&args[1..]))
+        }
         ("test", _) => done(check::test(&args)),
         ("lint", _) if args.is_empty() => done(check::lint()),
         ("clip", _) if args.is_empty() => done(clip::write()),
-        ("bundle", Some(profile)) => done(bundle::build(profile).map(drop)),
-        ("install", Some(profile)) => done(bundle::install(profile)),
-        ("capi", Some(profile)) => done(capi::make(profile)),
-        ("dist", Some(profile)) => done(dist::make(profile)),
+        ("bundle", Some(build)) => done(bundle::make(build).map(drop)),
+        ("install", Some(build)) if build.target.is_none() => done(bundle::install(build)),
+        ("capi", Some(build)) => done(capi::make(build)),
+        ("dist", Some(build)) => done(dist::make(build)),
         _ => {
             let call = env::args_os().skip(1).collect::<Vec<_>>().join(" ".as_ref());
             eprintln!("error: `{}` is not a task\n\n{HELP}", call.display());

@@ -28,6 +28,19 @@ pub const BUILD_FUZZ: &[&str] = &[
     "g++", // libFuzzer
 ];
 
+/// Debian packages that building for Windows needs.
+pub const BUILD_WINDOWS: &[&str] = &[
+    "gcc-mingw-w64-x86-64-win32", // the linker, and the compiler of icons
+    "zip",                        // the archive
+];
+
+/// Debian packages that running the tests of the Windows build needs.
+pub const TEST_WINE: &[&str] = &[
+    "libgl1", // Wine's OpenGL
+    "wine",   // its commands
+    "wine64", // its 64-bit half
+];
+
 /// Debian packages that running the benchmark needs: the rivals for whole files.
 pub const BENCH: &[&str] = &[
     "ffmpeg", // with its soxr resampler

@@ -1,7 +1,6 @@
 //! Where things are, and how commands are run.
 
 use std::env;
-use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -17,34 +16,6 @@ pub fn root() -> &'static Path {
 /// Where cargo builds.
 pub fn target() -> Result<PathBuf> {
     Ok(MetadataCommand::new().current_dir(root()).no_deps().exec()?.target_directory.into())
-}
-
-/// One of cargo's build profiles.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Profile {
-    Dev,
-    Release,
-}
-
-impl Profile {
-    /// Reads `--dev` or nothing.
-    pub fn from_args(args: &[OsString]) -> Option<Self> {
-        match args {
-            [] => Some(Self::Release),
-            [flag] if flag == "--dev" => Some(Self::Dev),
-            _ => None,
-        }
-    }
-
-    /// Cargo's flag for it.
-    pub fn flag(self) -> &'static str {
-        if self == Self::Dev { "--profile=dev" } else { "--release" }
-    }
-
-    /// Where cargo leaves its programs and libraries.
-    pub fn folder(self) -> Result<PathBuf> {
-        Ok(target()?.join(if self == Self::Dev { "debug" } else { "release" }))
-    }
 }
 
 /// The cargo that started us, with arguments that hold no spaces, at the top of the checkout.

@@ -60,6 +60,7 @@ impl BankArg {
 /// A parser for a file of one kind. Another kind's extension is a slip, and may name a file worth keeping.
 pub(super) fn destination(extensions: &'static [&str]) -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(move |path| {
+        resinc_disk::check_target(&path).map_err(|error| error.to_string())?;
         let suits = |found: &OsStr| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension));
         let usable = path.extension().is_none_or(suits) && path != Path::new("-");
         usable.then_some(path).ok_or(format!("name a .{} file", extensions[0]))

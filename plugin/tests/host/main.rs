@@ -13,6 +13,8 @@ mod keys;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod keys_editor;
 mod live;
+#[cfg(all(windows, debug_assertions))]
+mod opengl;
 mod patterns;
 #[cfg(all(target_os = "linux", debug_assertions))]
 mod patterns_editor;
@@ -21,7 +23,7 @@ mod presets;
 mod presets_editor;
 mod rate;
 mod released;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", all(windows, debug_assertions)))]
 mod rerun;
 mod sampler;
 mod seams;

@@ -3,6 +3,7 @@
 //! | module | job |
 //! |---|---|
 //! | `convert`, `play`, `bridge` | the three pages |
+//! | `launch` | messages from before the window opens |
 //! | `settings` | what is remembered between runs |
 //! | `background`, `devices` | whatever could keep the window waiting |
 //! | `controls`, `words` | the layout and the phrases that the pages share |
@@ -12,6 +13,7 @@ mod bridge;
 mod controls;
 mod convert;
 mod devices;
+mod launch;
 mod play;
 mod settings;
 #[cfg(test)]
@@ -40,6 +42,7 @@ use self::settings::{Settings, Store};
 use crate::cli::cancel_flag;
 use crate::formats::quiet_panic_hook;
 use crate::live::list_devices;
+use crate::wildcards;
 
 const USUAL_SIZE: Vec2 = vec2(1180.0, 720.0);
 const SMALLEST_SIZE: Vec2 = vec2(1040.0, 632.0);
@@ -60,7 +63,12 @@ struct Args {
 /// Opens the window, and returns when it is closed.
 pub fn main() -> ExitCode {
     panic::set_hook(quiet_panic_hook(panic::take_hook()));
-    let Args { paths } = Args::parse();
+    launch::borrow_console();
+    let Args { mut paths } = Args::parse();
+    if let Err(error) = wildcards::expand(&mut paths) {
+        launch::report(&format!("cannot start: {error}"));
+        return ExitCode::FAILURE;
+    }
     let store = Store::open(Store::usual_path());
     let size = store.settings.window_size.map_or(USUAL_SIZE, Vec2::from).clamp(SMALLEST_SIZE, LARGEST_SIZE);
     let viewport = ViewportBuilder::default()
@@ -82,9 +90,9 @@ pub fn main() -> ExitCode {
     ) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!(
-                "error: cannot open a window: {error}\nThe `resinc` command does the same work without one."
-            );
+            launch::report(&format!(
+                "cannot open a window: {error}\nThe `resinc` command does the same work without one."
+            ));
             ExitCode::FAILURE
         }
     }

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::{fs, io::Write};
 
+use resinc_disk::Draft;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -148,8 +149,8 @@ impl Store {
 fn write_whole(path: &Path, settings: &Settings) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    writeln!(file, "{}", serde_json::to_string_pretty(&Versioned { version: VERSION, settings })?)?;
-    file.persist(path)?;
-    Ok(())
+    let text = serde_json::to_string_pretty(&Versioned { version: VERSION, settings })? + "\n";
+    let (draft, mut file) = Draft::create(path)?;
+    file.write_all(text.as_bytes())?;
+    draft.replace()
 }

@@ -1,6 +1,8 @@
 //! The command line. Each subcommand is a file with its `Args` and a `run(Args) -> Outcome`.
 
 mod bridge;
+#[cfg(windows)]
+mod console;
 mod convert;
 mod devices;
 mod info;
@@ -23,6 +25,7 @@ use self::print::PRINT_ERROR;
 pub use self::print::{eprint_line, print_line};
 use crate::formats::quiet_panic_hook;
 use crate::text::{printable, printable_path};
+use crate::wildcards;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +57,26 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Outcome {
+    fn expand_wildcards(&mut self) -> Outcome {
+        match self {
+            Self::Convert(call) => wildcards::expand(&mut call.args.inputs)?,
+            Self::Info(args) => wildcards::expand(&mut args.inputs)?,
+            Self::Play(args) => {
+                let mut files = vec![args.file.clone()];
+                wildcards::expand(&mut files)?;
+                if files.len() > 1 {
+                    let pattern = printable_path(&args.file);
+                    return Err(Failure::Usage(format!("{pattern} matches {} files: play one", files.len())));
+                }
+                args.file = files.remove(0);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn run(mut self) -> Outcome {
+        self.expand_wildcards()?;
         match self {
             Self::Convert(call) => convert::run(*call),
             Self::Play(args) => play::run(args),

@@ -41,7 +41,7 @@ Keys:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The file to play, or - for standard input
-    file: PathBuf,
+    pub file: PathBuf,
     /// An id from `resinc devices`, or a part of an id or name that fits only one
     #[arg(long, value_name = "DEVICE", default_value = "default")]
     to: String,

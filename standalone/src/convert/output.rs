@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use resinc_disk::Draft;
 
 use super::input::is_pipe;
 use super::report::{Error, Result};
@@ -13,9 +13,6 @@ use super::unfinished::Listed;
 use super::{Existing, PIPE};
 use crate::formats::{Metadata, OutputSpec, Warning, Writer};
 use crate::text::printable_path;
-
-/// How the name of an unfinished file ends. Only a kill or a crash leaves one behind.
-pub const PARTIAL_SUFFIX: &str = ".resinc-part";
 
 /// Whether writing to `path` would replace something.
 pub fn is_taken(path: &Path) -> bool {
@@ -29,7 +26,11 @@ pub fn check_free(path: &Path, existing: Existing) -> Result<()> {
     } else if existing == Existing::Refuse && is_taken(path) {
         Err(taken(path))
     } else {
-        Ok(())
+        match resinc_disk::check_target(path) {
+            // A file that is kept may stay open in another program.
+            Err(error) if error.kind() == ErrorKind::ResourceBusy && existing == Existing::Skip => Ok(()),
+            checked => checked.map_err(|error| cannot_write(path, error)),
+        }
     }
 }
 
@@ -54,7 +55,7 @@ pub fn write_whole(path: &Path, existing: Existing, contents: &mut dyn Read) -> 
 pub struct Staged {
     target: PathBuf,
     /// A pipe has none.
-    temporary: Option<(TempPath, Listed)>,
+    temporary: Option<(Draft, Listed)>,
     /// The new file, if it is to replace another and has yet to reach the disk.
     unflushed: Option<File>,
 }
@@ -91,11 +92,8 @@ impl Staged {
             }
             fs::create_dir_all(folder)?;
         }
-        // Made as any new file is, and not private to its owner as temporary files are.
-        let mut builder = tempfile::Builder::new();
-        let made = builder.prefix("").suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path));
-        let (file, temporary) = made?.into_parts();
-        let listed = Listed::new(&temporary);
+        let (temporary, file) = Draft::create(&self.target)?;
+        let listed = Listed::new(temporary.path());
         self.temporary = Some((temporary, listed));
         if let Ok(earlier) = self.target.metadata() {
             // Some file systems have no permissions to set.
@@ -113,32 +111,19 @@ impl Staged {
 
     /// A replacement is flushed, so that a power cut cannot take both it and the earlier file.
     fn flush(&mut self) -> Result<()> {
-        match self.unflushed.take().map(|file| file.sync_all()) {
-            // Some file systems cannot be asked to.
-            Some(Err(error)) if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => {
-                Err(cannot_write(&self.target, error))
-            }
-            _ => Ok(()),
-        }
+        let flushed = self.unflushed.take().map_or(Ok(()), |file| resinc_disk::flush(&file));
+        flushed.map_err(|error| cannot_write(&self.target, error))
     }
 
     /// Gives the file its name. Returns false if it is skipped because another process was first.
     pub fn commit(self, existing: Existing) -> Result<bool> {
         let Some((temporary, _listed)) = self.temporary else { return Ok(true) };
-        let renamed = match existing {
-            Existing::Replace => temporary.persist(&self.target),
-            Existing::Refuse | Existing::Skip => {
-                temporary.persist_noclobber(&self.target).or_else(|refusal| {
-                    // FAT and some network file systems cannot test and rename in one step.
-                    if is_taken(&self.target) { Err(refusal) } else { refusal.path.persist(&self.target) }
-                })
-            }
-        };
+        let renamed = if existing == Existing::Replace { temporary.replace() } else { temporary.add() };
         match (renamed, existing) {
             (Ok(()), _) => Ok(true),
             (Err(_), Existing::Skip) if is_taken(&self.target) => Ok(false),
             (Err(_), Existing::Refuse) if is_taken(&self.target) => Err(taken(&self.target)),
-            (Err(refusal), _) => Err(cannot_write(&self.target, refusal.error)),
+            (Err(error), _) => Err(cannot_write(&self.target, error)),
         }
     }
 }

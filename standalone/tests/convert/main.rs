@@ -16,3 +16,5 @@ mod recipes;
 mod reports;
 mod studio;
 mod time;
+#[cfg(windows)]
+mod windows;

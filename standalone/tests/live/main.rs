@@ -16,3 +16,4 @@ mod recording;
 mod server;
 mod service;
 mod tone;
+mod wasapi;

@@ -53,6 +53,9 @@ fn command(path: &Path, track: usize, verbosity: &str, output: &[&str]) -> Comma
     command.args(["-map", &format!("0:a:{track}")]).args(output);
     command.args(["-c:a", "pcm_f64le", "pipe:1"]);
     command.env_remove("FFREPORT").env("AV_LOG_FORCE_NOCOLOR", "1").stdin(Stdio::null());
+    // CREATE_NO_WINDOW: started from the window or a plugin, ffmpeg would open a console.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
     command
 }
 

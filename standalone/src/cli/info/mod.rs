@@ -31,7 +31,7 @@ Examples:
 pub struct Args {
     /// Audio files, folders of them, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
 
     /// Print one line of JSON for each file
     #[arg(long)]

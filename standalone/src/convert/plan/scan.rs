@@ -3,11 +3,11 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use resinc_disk::PARTIAL_SUFFIX;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::convert::Options;
 use crate::convert::input::is_pipe;
-use crate::convert::output::PARTIAL_SUFFIX;
 use crate::convert::report::{Error, PlanError, Result};
 use crate::formats::{self, Container, FileType, Info, Metadata, ReadOptions, Reader, has_audio_extension};
 use crate::text::printable_path;

@@ -129,7 +129,6 @@ impl Playback {
     }
 
     /// The device has played silence for want of sound, so what comes next must fade in.
-    #[cfg(target_os = "linux")]
     pub fn ran_dry(&mut self) {
         while !self.fader.is_closed() {
             self.fader.fade_out(&mut self.scratch[..self.filled_channels]);

@@ -11,6 +11,7 @@ use crate::formats;
 
 /// PulseAudio, and PipeWire in its place.
 pub(super) const SERVER_HOST: &str = "pulseaudio";
+pub(super) const WASAPI_HOST: &str = "wasapi";
 /// This after an output's id makes the id of the input that records it.
 pub(super) const MONITOR: &str = ".monitor";
 /// How long a host may take to list its devices.
@@ -200,10 +201,10 @@ impl Endpoint {
     }
 
     /// The frames in one callback of an input. However large the buffer, a server is asked for frequent ones,
-    /// which tell the clock more exactly.
+    /// which tell the clock more exactly, and WASAPI makes them unasked.
     pub(in crate::live) fn block_frames(&self) -> u32 {
-        let most =
-            if host_of(&self.id) == SERVER_HOST { self.format.rate_hz.div_ceil(100) } else { u32::MAX };
+        let is_frequent = [SERVER_HOST, WASAPI_HOST].contains(&host_of(&self.id));
+        let most = if is_frequent { self.format.rate_hz.div_ceil(100) } else { u32::MAX };
         self.buffer_frames.min(most)
     }
 

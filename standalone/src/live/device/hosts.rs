@@ -15,6 +15,7 @@ use resinc_signal::speakers;
 use super::callback::{Callback, Moment, now_s};
 use super::description::{Device, Direction, Endpoint, Format, MONITOR, Mode, Speakers, host_of};
 use super::health::Health;
+use super::wasapi;
 
 const CHECK_EVERY: Duration = Duration::from_millis(20);
 /// ALSA lists this everywhere. It has no clock, so a stream on it would spin.
@@ -78,6 +79,9 @@ fn hush_this_thread() {
 
 fn connect(host: HostId) -> Result<cpal::Host, cpal::Error> {
     hush_this_thread();
+    if cfg!(windows) {
+        wasapi::keep_alive();
+    }
     cpal::host_from_id(host)
 }
 
@@ -138,7 +142,7 @@ fn describe(device: &cpal::Device, id: String, direction: Direction, is_default:
     let device = Device { id, name, direction, is_default, format, modes, layouts, joined_to: Vec::new() };
     #[cfg(target_os = "linux")]
     let device = super::alsa::complete(device);
-    (device.format.is_some() || is_busy).then_some(device)
+    (device.format.is_some() || is_busy).then(|| wasapi::complete(device))
 }
 
 /// Quad, 5.1 and 7.1 in WAV's order. JACK's ports stand for no speakers.
@@ -158,17 +162,24 @@ pub fn run(endpoint: &Endpoint, callback: Callback, health: &Arc<Health>) -> Res
     let monitored = || find(endpoint.id.strip_suffix(MONITOR)?, Direction::Output);
     let device = own.or_else(monitored).ok_or(ErrorKind::DeviceNotAvailable)?;
     let Format { rate_hz, channels, sample_format } = endpoint.format;
+    let is_wasapi = wasapi::drives(&endpoint.id);
+    let frames =
+        if is_wasapi { wasapi::queue_frames(endpoint, callback.direction()) } else { endpoint.buffer_frames };
     let config = StreamConfig {
         channels: channels as u16,
         sample_rate: rate_hz,
-        buffer_size: BufferSize::Fixed(endpoint.buffer_frames),
+        buffer_size: BufferSize::Fixed(frames),
     };
+    // On Windows any audio thread may have priority, and is expected to ask.
+    health.wants_priority.fetch_or(is_wasapi, Relaxed);
     let (mut is_hushed, reported) = (false, health.clone());
     let on_error = move |error: cpal::Error| {
         if !std::mem::replace(&mut is_hushed, true) {
             hush_this_thread();
         }
         match error.kind() {
+            // There it ends the stream. ALSA's may pass.
+            ErrorKind::BackendError if is_wasapi => reported.fail(error),
             ErrorKind::Xrun | ErrorKind::BackendError => reported.note_xrun(error),
             ErrorKind::RealtimeDenied => {}
             // That includes a stream moved to another device, which could feed the input.
@@ -184,7 +195,12 @@ pub fn run(endpoint: &Endpoint, callback: Callback, health: &Arc<Health>) -> Res
             device.build_input_stream_raw(config, sample_format, on_data, on_error, None)
         }
         Callback::Playback(mut playback) => {
+            let (mut queue, health) = (wasapi::Queue::default(), health.clone());
             let on_data = move |data: &mut Data, info: &OutputCallbackInfo| {
+                if is_wasapi && queue.ran_dry(data.len()) {
+                    health.note_xrun(ErrorKind::Xrun.into());
+                    playback.ran_dry();
+                }
                 let wait = info.timestamp().playback.saturating_duration_since(info.timestamp().callback);
                 let moment = Moment::now((!wait.is_zero()).then(|| now_s() + wait.as_secs_f64()));
                 playback.run(moment, data.bytes_mut());

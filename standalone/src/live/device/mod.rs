@@ -6,6 +6,7 @@
 //! | `finding` | listing devices, and picking one and its format |
 //! | `hosts` | ALSA, JACK, Core Audio and WASAPI, through cpal |
 //! | `alsa` | what cpal leaves out on ALSA |
+//! | `wasapi` | where WASAPI differs |
 //! | `pulse` | PulseAudio and PipeWire |
 //! | `stream` | an open stream, on a thread of its own because any call to a device may hang |
 //! | `callback` | what every callback does: conversion, levels, the last fade |
@@ -24,6 +25,7 @@ mod priority;
 mod pulse;
 mod samples;
 mod stream;
+mod wasapi;
 
 pub(super) use self::callback::{Moment, now_s};
 pub(super) use self::description::Speakers;

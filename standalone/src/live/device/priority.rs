@@ -28,18 +28,16 @@ pub fn raise() -> Result<(), i32> {
 /// Raises the calling thread, or gives the system's error number.
 #[cfg(windows)]
 pub fn raise() -> Result<(), i32> {
-    use std::ffi::c_void;
-    const TIME_CRITICAL: i32 = 15;
-    #[link(name = "kernel32")]
-    unsafe extern "system" {
-        fn GetCurrentThread() -> *mut c_void;
-        fn SetThreadPriority(thread: *mut c_void, priority: i32) -> i32;
-    }
-    // SAFETY: the handle stands for the calling thread, and needs no closing.
-    match unsafe { SetThreadPriority(GetCurrentThread(), TIME_CRITICAL) } {
-        0 => Err(std::io::Error::last_os_error().raw_os_error().unwrap_or(1)),
-        _ => Ok(()),
-    }
+    use windows_sys::Win32::System::Threading::{
+        AvSetMmThreadCharacteristicsW, GetCurrentThread, SetThreadPriority, THREAD_PRIORITY_TIME_CRITICAL,
+    };
+    // The multimedia scheduler gives more than a thread can take for itself, but may be switched off.
+    // SAFETY: the name ends in a zero, the index is a live local, and both handles end with the thread.
+    let is_raised = unsafe {
+        !AvSetMmThreadCharacteristicsW(windows_sys::w!("Pro Audio"), &mut 0).is_null()
+            || SetThreadPriority(GetCurrentThread(), THREAD_PRIORITY_TIME_CRITICAL) != 0
+    };
+    if is_raised { Ok(()) } else { Err(std::io::Error::last_os_error().raw_os_error().unwrap_or(1)) }
 }
 
 /// A refusal in words, with its usual cure.

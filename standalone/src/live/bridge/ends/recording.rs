@@ -39,6 +39,7 @@ impl Recording {
         let writer = match path {
             None => Writer::to_pipe(Box::new(io::stdout()), *spec, &metadata)?,
             Some(path) => {
+                resinc_disk::check_target(path)?;
                 // A named pipe exists, and is not replaced by being written to.
                 let is_new = !replaces && path.metadata().ok().is_none_or(|found| found.is_file());
                 let file = OpenOptions::new()
