@@ -9,7 +9,7 @@ use crate::workspace::{self, Run};
 
 /// The libraries that we use of those that every Windows 10 has, besides its `api-ms-win-` sets.
 const BUILT_IN: &str = "advapi32 bcryptprimitives avrt combase comctl32 dwmapi dwrite gdi32 imm32 kernel32 mmdevapi \
-    msvcrt ntdll ole32 oleaut32 opengl32 propsys shell32 shlwapi user32 userenv uxtheme ws2_32";
+    msvcrt ntdll ole32 oleaut32 opengl32 propsys rpcrt4 shell32 shlwapi user32 userenv uxtheme ws2_32";
 
 /// Fails if a program or a library in the folder needs any other.
 pub fn check_self_contained(folder: &Path) -> Result<()> {

@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::tempdir;
 
-use crate::run::{call, design, json, numbers, own_bank, printed};
+use crate::run::{call, design, json, numbers, own_bank};
 
 const BANDS: &str = "--pass 20k --stop 22000 --pass-error 1e-2 --stop-error 1e-6";
 const BLOK: &str = "--pass-error 0.0057564 --stop-error 1e-5";
@@ -139,6 +139,7 @@ fn json_and_csv_hold_the_taps_with_their_gain() {
 #[cfg(unix)]
 #[test]
 fn c_and_rust_exports_compile() {
+    use crate::run::printed;
     let folder = tempdir().unwrap();
     design(&folder, MASKING);
     let c = "#include <stdio.h>\n#include \"taps.h\"\n#include \"taps.h\"\nint main(void) { double sum = 0; \

@@ -25,8 +25,6 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     if !is_ignored(signal_hook::consts::SIGHUP) {
         cancel_on(signal_hook::consts::SIGHUP);
     }
-    #[cfg(windows)]
-    super::console::cancel_on_close(cancelled.clone());
     // Passing a limit on file size then fails the write, as a full disk does, and does not end the process.
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());

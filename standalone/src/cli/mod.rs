@@ -1,11 +1,10 @@
 //! The command line. Each subcommand is a file with its `Args` and a `run(Args) -> Outcome`.
 
 mod bridge;
-#[cfg(windows)]
-mod console;
 mod convert;
 mod devices;
 mod info;
+#[cfg_attr(windows, path = "interrupt_windows.rs")]
 mod interrupt;
 mod live;
 mod outcome;

@@ -6,13 +6,19 @@ use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic, tones_wav};
 /// Wine names devices by their descriptions.
 const MIC_TO_SPEAKER: &str = "bridge --from fifo --to default --json";
 
+/// However long WASAPI's queue, Wine gives the server only three periods, which a busy machine cannot keep filled.
+const LONG_PERIODS: &str = "PULSE_LATENCY_MSEC=400";
+
 fn resinc_exe(server: &Server, args: &str) -> Process {
     let variable = |name| std::env::var(name).expect("`cargo xtask test --windows` sets up Wine");
     let wine = ["WINEPREFIX", "WINEDEBUG"].map(|name| format!("{name}={}", variable(name)));
     let program = variable("RESINC_EXE");
     server.spawn(
         "env",
-        &[&wine[0], &wine[1], "wine", &program].into_iter().chain(args.split(' ')).collect::<Vec<_>>(),
+        &[&wine[0], &wine[1], LONG_PERIODS, "wine", &program]
+            .into_iter()
+            .chain(args.split(' '))
+            .collect::<Vec<_>>(),
     )
 }
 
