@@ -34,6 +34,7 @@ impl Wine {
             ("WINEDEBUG", "-all".into()),
             // No offers to download .NET and a browser, and no entries in the desktop's menus.
             ("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=".into()),
+            ("WINEPATH", r"C:\relays".into()),
             ("LC_ALL", "C.UTF-8".into()),
             ("PULSE_SERVER", "unix:/dev/null".into()),
             ("ALSA_CONFIG_PATH", "/dev/null".into()),
@@ -47,7 +48,7 @@ impl Wine {
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .run()?;
-        furnish(&prefix.join("drive_c/windows/system32"))?;
+        furnish(&prefix.join("drive_c"))?;
         Ok(wine)
     }
 
@@ -66,9 +67,9 @@ impl Drop for Wine {
 }
 
 /// Builds what is in `xtask/wine`.
-fn furnish(system: &Path) -> Result<()> {
+fn furnish(drive: &Path) -> Result<()> {
     let source = workspace::root().join("xtask/wine");
-    let random = system.join("bcryptprimitives.dll");
+    let random = drive.join("windows/system32/bcryptprimitives.dll");
     if !random.exists() {
         Command::new("x86_64-w64-mingw32-gcc")
             .arg(source.join("random.c"))
@@ -76,8 +77,10 @@ fn furnish(system: &Path) -> Result<()> {
             .arg(random)
             .run()?;
     }
-    let relay = system.join("relay.exe");
+    let relay = drive.join("relay.exe");
     let mut rustc = Command::new("rustc");
     rustc.arg(source.join("relay.rs")).args(["--edition=2024", "--target", MINGW, "-o"]).arg(&relay).run()?;
-    RELAYED.into_iter().try_for_each(|name| copy(&relay, &system.join(name).with_extension("exe")))
+    RELAYED
+        .into_iter()
+        .try_for_each(|name| copy(&relay, &drive.join("relays").join(name).with_extension("exe")))
 }

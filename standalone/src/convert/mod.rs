@@ -31,10 +31,10 @@ mod unfinished;
 pub use options::{
     Existing, Flag, Named, OnClip, Options, PIPE, Preset, Presets, arguments, command_line, parse_raw_layout,
 };
-#[cfg(feature = "app")]
-pub(crate) use plan::natural_key;
 pub use plan::{Action, Batch, Batch as Plan, Copy, Job, PassedOver};
 pub(crate) use plan::{find_audio, named_container};
+#[cfg(feature = "app")]
+pub(crate) use plan::{folded_case, natural_key};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
 pub(crate) use sheet_file::SheetFile;

@@ -78,7 +78,8 @@ fn a_dot_in_a_name_is_no_extension() {
     ["day/Vocal.L", "day/Vocal.R"].iter().for_each(|name| studio.record(name, 44_100, &[0.0]));
     studio.convert("day -o out");
     assert_eq!(files_in(&studio, "out/"), ["Vocal.L.wav", "Vocal.R.wav"]);
-    assert_eq!(studio.convert("day/Vocal.L -r 48k")["output"], "day/Vocal.L.48k.wav");
+    studio.convert("day/Vocal.L -r 48k");
+    assert_eq!(files_in(&studio, "day/"), ["Vocal.L", "Vocal.L.48k.wav", "Vocal.R"]);
 }
 
 #[test]

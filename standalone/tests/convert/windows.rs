@@ -56,6 +56,9 @@ fn names_that_differ_only_in_case_are_one_name() {
     let studio = studio_with(&["a/Kick É.wav", "b/kick é.WAV", "in.wav"]);
     studio.refuses("a b -r 48k -o out --force", 2, "would both be written");
     studio.refuses("in.wav -r 48k -o IN.WAV --force", 2, "is an input");
+    let recorder =
+        studio.resinc().args("bridge --from - --to take.wav --to TAKE.wav --force".split(' ')).output();
+    assert!(String::from_utf8(recorder.unwrap().stderr).unwrap().contains("the same file"));
 }
 
 #[test]

@@ -48,11 +48,14 @@ fn file_behind(path: &Path, device: &str) -> Option<PathBuf> {
 
 /// One spelling for all the paths that lead to a file, whether or not it exists yet.
 fn identity(path: &Path) -> PathBuf {
-    let resolved = resolve(path);
-    let ignores_case = cfg!(any(windows, target_os = "macos"));
-    match resolved.to_str() {
-        Some(text) if ignores_case => text.to_lowercase().into(),
-        _ => resolved,
+    folded_case(resolve(path))
+}
+
+/// In lower case on the systems whose names usually ignore it.
+pub fn folded_case(path: PathBuf) -> PathBuf {
+    match path.to_str() {
+        Some(text) if cfg!(any(windows, target_os = "macos")) => text.to_lowercase().into(),
+        _ => path,
     }
 }
 
