@@ -9,7 +9,10 @@ use std::process::{self, Command};
 use std::time::Duration;
 use std::{env, io, thread};
 
-const SCRIPT: &str = r#"to=$1; shift; "$@" </dev/null >"$to/out" 2>"$to/err"; echo $? >"$to/said"; mv "$to/said" "$to/status""#;
+/// The output goes through `cat`, as some programs write differently to a pipe.
+const SCRIPT: &str = r#"to=$1; shift
+{ "$@" </dev/null 2>"$to/err"; echo $? >"$to/said"; } | cat >"$to/out"
+mv "$to/said" "$to/status""#;
 
 fn main() -> io::Result<()> {
     let program = env::current_exe()?.file_stem().unwrap_or_default().to_owned();
@@ -37,10 +40,16 @@ fn pass_on(file: &Path, stream: &mut impl io::Write) -> io::Result<()> {
     stream.flush()
 }
 
-/// Turns a whole path in a word, such as `file:C:\a.wav`, into the one by which Linux reaches it.
+/// Turns a path in a word, such as `file:C:\a.wav` or `in\a.wav`, into the one by which Linux reaches it.
 fn for_linux(word: &str) -> String {
-    let Some((before, path)) = word.split_once(r":\") else { return word.to_owned() };
-    let (before, drive) = before.split_at(before.len() - 1);
-    let prefix = env::var("WINEPREFIX").unwrap_or_default();
-    format!("{before}{prefix}/dosdevices/{}:/{}", drive.to_lowercase(), path.replace('\\', "/"))
+    let (protocol, path) = word.strip_prefix("file:").map_or(("", word), |path| ("file:", path));
+    let forward = path.replace('\\', "/");
+    match forward.split_once(":/") {
+        Some((drive, rest)) if drive.len() == 1 => {
+            let prefix = env::var("WINEPREFIX").unwrap_or_default();
+            format!("{protocol}{prefix}/dosdevices/{}:/{rest}", drive.to_lowercase())
+        }
+        _ if Path::new(path).exists() => format!("{protocol}{forward}"),
+        _ => word.to_owned(),
+    }
 }
