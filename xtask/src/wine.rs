@@ -11,7 +11,7 @@ use crate::target::MINGW;
 use crate::workspace::{self, Run, copy};
 
 /// The programs that make and judge the tests' files. Wine gets a relay to each of Linux's own.
-const RELAYED: [&str; 3] = ["ffmpeg", "flac", "sox"];
+const RELAYED: [&str; 5] = ["ffmpeg", "ffprobe", "flac", "metaflac", "sox"];
 
 /// Dropping it ends every program in it.
 pub struct Wine {
