@@ -87,6 +87,72 @@ fn dsd_gives_its_bits_in_order() {
 }
 
 #[test]
+fn dsd_gives_the_same_bits_across_blocks_from_any_frame() {
+    let [left, right] =
+        [251, 241].map(|period| Vec::from_iter((0..4000).map(|index| (index % period) as u8)));
+    let level = |bytes: &[u8], bit: usize| f64::from(bytes[bit / 8] >> (7 - bit % 8) & 1) * 2.0 - 1.0;
+    let expected: Vec<_> = (0..32_000).flat_map(|bit| [level(&left, bit), level(&right, bit)]).collect();
+    for (bytes, copies) in
+        [(dsf(&left, &right), 1), (dff(&left, &right), 1), (dff(&left.repeat(3), &right.repeat(3)), 3)]
+    {
+        let (mut reader, expected) = (open(&bytes), expected.repeat(copies));
+        assert!(read_all(&mut reader) == expected);
+        for frame in [3, 31_999, 32_000 * copies] {
+            reader.seek(frame as u64).unwrap();
+            assert!(read_all(&mut reader) == expected[2 * frame..], "{frame}");
+        }
+    }
+}
+
+#[test]
+fn decimated_dsd_has_its_level_inside_and_silence_beyond_its_ends() {
+    for length in [0, 1, 15, 9000] {
+        let bytes = dff(&vec![0xFF; length], &vec![0x11; length]);
+        for mut reader in [open(&bytes), open_pipe(&bytes)] {
+            assert!(reader.decimate_dsd() && !reader.decimate_dsd() && reader.seek(0).is_err());
+            assert_eq!((reader.info().rate_hz, reader.info().frames), (352_800, Some(length as u64)));
+            let samples = read_all(&mut reader);
+            assert_eq!(samples.len(), 2 * length);
+            if length > 20 {
+                let inside = &samples[20..2 * length - 20];
+                assert_close(inside, &[1.0, -0.5].repeat(length - 20), 1e-9, "inside");
+                // The first output has half of the filter, with all of its middle weight.
+                assert_close(&samples[..1], &[0.5 + 1.0 / 16.0], 1e-9, "the start");
+                assert!((1.0..1.1).contains(&samples[2 * length - 2]), "the end");
+            }
+        }
+    }
+}
+
+#[test]
+fn any_number_of_cores_reads_the_same_packets_and_the_same_damage() {
+    let (folder, whole) = (folder_with_input(200_000, 2), signal(200_000, 2, 24));
+    folder.run("ffmpeg -i in.wav -c alac -movflags faststart a.m4a -c flac a.mka -c flac a.oga");
+    for name in ["a.m4a", "a.mka", "a.oga"] {
+        let sound = folder.read(name);
+        let mut damaged = sound[..sound.len() - 50_000].to_vec();
+        damaged[300_000..340_000].fill(0x55);
+        for (bytes, is_sound) in [(sound, true), (damaged, false)] {
+            let [alone, shared] = [1, 3].map(|cores| {
+                let mut reader = open(&bytes);
+                reader.use_cores(cores);
+                let (all, warnings) = (read_all(&mut reader), joined(reader.warnings()));
+                reader.seek(0).unwrap();
+                reader.use_cores(cores);
+                reader.read(&mut [0.0; 100]).unwrap();
+                reader.seek(5000).unwrap();
+                (all, warnings, read_all(&mut reader))
+            });
+            assert!(alone == shared && shared.2 == shared.0[10_000..], "{name}");
+            assert!(
+                (shared.0 == whole) == is_sound && shared.1.contains("became silence") != is_sound,
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
 fn an_edit_list_and_a_caf_s_priming_are_applied() {
     let (folder, whole) = (folder_with_input(48_000, 1), signal(48_000, 1, 24));
     folder.run("ffmpeg -i in.wav -c alac a.m4a -c alac a.caf");

@@ -25,12 +25,12 @@ pub struct Album<'a> {
     first_source: Option<Source<'a>>,
     /// The only track's end, if its true length had to be known beforehand.
     measured: Option<TrackEnd>,
-    uses_threads: bool,
+    cores: usize,
 }
 
 impl<'a> Album<'a> {
     /// Takes each track's inputs.
-    pub fn open(inputs: &'a [Vec<Input>], recipe: &'a Recipe, may_use_threads: bool) -> Result<Self> {
+    pub fn open(inputs: &'a [Vec<Input>], recipe: &'a Recipe, cores: usize) -> Result<Self> {
         let (mut tracks, mut first_source) = (Vec::new(), None);
         for own in inputs {
             let (mut track, source) = Track::open(own, &recipe.options.map, inputs.len() > 1)?;
@@ -50,7 +50,7 @@ impl<'a> Album<'a> {
             track.info().frames.map_or(u64::MAX, longer).saturating_mul(track.info().channels as u64)
         };
         let is_long = tracks.iter().map(samples).fold(0, u64::saturating_add) >= SAMPLES_WORTH_THREADS;
-        Ok(Self { tracks, recipe, first_source, measured, uses_threads: may_use_threads && is_long })
+        Ok(Self { tracks, recipe, first_source, measured, cores: if is_long { cores } else { 1 } })
     }
 
     /// Whether `bits` hold every sample exactly, as when 16 were padded into 24. A pipe cannot be asked.
@@ -92,15 +92,23 @@ impl<'a> Album<'a> {
     fn chain<'scope>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
-        first_source: Option<Source<'scope>>,
+        mut first_source: Option<Source<'scope>>,
         converters: &'scope mut Converters,
     ) -> Result<Link<'scope>> {
         let (recipe, options, track) = (self.recipe, &self.recipe.options, &self.tracks[0]);
         let (info, channels) = (track.info(), track.info().channels);
+        let mut decoded_info = info.clone();
+        if recipe.decimates_dsd(info, &track.course) {
+            let mut source = first_source.map_or_else(|| track.reopen(), Ok)?;
+            source.decimate_dsd();
+            decoded_info.rate_hz /= source.decimation;
+            first_source = Some(source);
+        }
         let ahead = |link: Link<'scope>| -> Result<Link<'scope>> {
-            Ok(if self.uses_threads { Box::new(Ahead::spawn(scope, link)?) } else { link })
+            Ok(if self.cores > 1 { Box::new(Ahead::spawn(scope, link)?) } else { link })
         };
-        let decoded = ahead(Box::new(Decoded::new(&self.tracks, first_source, !options.relabel)))?;
+        let decoded =
+            ahead(Box::new(Decoded::new(&self.tracks, first_source, !options.relabel).on_cores(self.cores)))?;
         let source = match (&recipe.curve, &track.course, &self.measured) {
             _ if options.relabel => return Ok(decoded),
             (Some(curve), ..) => return ahead(Box::new(Played::new(decoded, curve, recipe, info)?)),
@@ -110,7 +118,7 @@ impl<'a> Album<'a> {
             (_, &Course::Led(frames_left), _) => Box::new(Led { source: decoded, channels, frames_left }),
             _ => decoded,
         };
-        let converter = converters.get(recipe, info, options.playing_speed())?;
+        let converter = converters.get(recipe, &decoded_info, options.playing_speed())?;
         let resampled = Box::new(Resampled::new(source, converter, channels, recipe.edges()));
         ahead(if options.sectors { Box::new(Sectors::new(resampled, channels)) } else { resampled })
     }
