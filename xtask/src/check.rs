@@ -11,9 +11,9 @@ use crate::wine::Wine;
 use crate::workspace::{self, Run, cargo};
 use crate::{bundle, capi, packages, system, toolchain};
 
-/// Parts of the names of the tests that design banks, or need a sound server, a display or much memory.
-const SLOW_TESTS: [&str; 8] =
-    ["app::", "bake::", "bridge::", "devices::", "editor::", "play::", "pulseaudio::", "weight::"];
+/// The modules whose tests design banks, or need a sound server, a display or much memory.
+const SLOW_TESTS: &str =
+    "alsa app bake bridge devices editor feedback figures piped pipewire play pulseaudio recording service weight";
 
 /// Builds everything once, bundles the plugin and the C libraries from that build, and runs the Rust and Python tests.
 pub fn test(args: &[OsString]) -> Result<()> {
@@ -47,7 +47,8 @@ pub fn quick_test(args: &[OsString]) -> Result<()> {
     system::require_on_linux(&[packages::TEST_C])?;
     system::require(&[packages::TEST])?;
     let mut test = on_everything("test");
-    test.args(["--tests", "--no-fail-fast", "--"]).args(SLOW_TESTS.map(|name| format!("--skip={name}")));
+    test.args(["--tests", "--no-fail-fast", "--"]);
+    test.args(SLOW_TESTS.split(' ').map(|module| format!("--skip={module}::")));
     test.args(args).run()
 }
 

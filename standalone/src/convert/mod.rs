@@ -32,9 +32,7 @@ pub use options::{
     Existing, Flag, Named, OnClip, Options, PIPE, Preset, Presets, arguments, command_line, parse_raw_layout,
 };
 pub use plan::{Action, Batch, Batch as Plan, Copy, Job, PassedOver};
-pub(crate) use plan::{find_audio, named_container};
-#[cfg(feature = "app")]
-pub(crate) use plan::{folded_case, natural_key};
+pub(crate) use plan::{find_audio, folded_case, named_container, natural_key};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
 pub(crate) use sheet_file::SheetFile;

@@ -10,7 +10,7 @@ mod bridge;
 mod devices;
 mod feedback;
 mod figures;
-mod pipes;
+mod piped;
 mod pipewire;
 mod play;
 mod recording;
