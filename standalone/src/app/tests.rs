@@ -87,7 +87,10 @@ impl<'a> Window<'a> {
     }
 
     pub fn shows(&self, text: &str) -> bool {
-        let holds = |found: Option<String>| found.is_some_and(|found| found.contains(text));
+        // The command is quoted for PowerShell there, numbers too.
+        let unquoted = |found: &str| cfg!(windows) && found.replace('"', "").contains(text);
+        let holds =
+            |found: Option<String>| found.is_some_and(|found| found.contains(text) || unquoted(&found));
         self.harness
             .root()
             .children_recursive()

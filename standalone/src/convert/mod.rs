@@ -31,10 +31,8 @@ mod unfinished;
 pub use options::{
     Existing, Flag, Named, OnClip, Options, PIPE, Preset, Presets, arguments, command_line, parse_raw_layout,
 };
-#[cfg(feature = "app")]
-pub(crate) use plan::natural_key;
 pub use plan::{Action, Batch, Batch as Plan, Copy, Job, PassedOver};
-pub(crate) use plan::{find_audio, named_container};
+pub(crate) use plan::{find_audio, folded_case, named_container, natural_key};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
 pub(crate) use sheet_file::SheetFile;

@@ -36,6 +36,7 @@ pub fn load(library: &Path) -> PluginEntry {
 }
 
 /// What the process has written of its own memory, or NaN where the system is not Linux.
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 pub fn resident_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let size = status.lines().find_map(|line| line.strip_prefix("RssAnon:")?.strip_suffix("kB"));

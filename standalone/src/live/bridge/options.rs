@@ -5,6 +5,7 @@ use std::path::{self, Path, PathBuf};
 
 use resinc_engine::{Phase, Quality};
 
+use crate::convert::folded_case;
 use crate::formats::{
     FileType, OutputContainer, RawLayout, SampleFormat, has_audio_extension, writable_extensions,
 };
@@ -94,8 +95,9 @@ impl Place {
     }
 
     fn is_same_as(&self, other: &Self) -> bool {
+        let spelling = |path: &Path| path::absolute(path).ok().map(folded_case);
         match (self, other) {
-            (Self::File(one), Self::File(other)) => path::absolute(one).ok() == path::absolute(other).ok(),
+            (Self::File(one), Self::File(other)) => spelling(one) == spelling(other),
             _ => self == other,
         }
     }

@@ -72,6 +72,7 @@ impl Recording {
 
 /// Makes an empty file, and its folder, unless another recording is being written to it under any name.
 fn claim(path: &Path, replaces: bool) -> io::Result<File> {
+    resinc_disk::check_target(path)?;
     // A named pipe exists, and is not replaced by being written to.
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         return OpenOptions::new().write(true).open(path);
