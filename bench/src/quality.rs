@@ -64,12 +64,17 @@ impl Probe {
     /// In input frames. The click ties the two clocks together, whatever delay the converter trims.
     fn lag_frames(&mut self) -> f64 {
         const CLICK_FRAME: usize = 4096;
-        let (mut heard, mut counts) = (Vec::new(), Vec::new());
-        for start in (0..1 << 18).step_by(self.block_frames) {
-            let frames = start..start + self.block_frames;
-            let block: Vec<f64> = frames.clone().map(|frame| f64::from(frame == CLICK_FRAME)).collect();
+        let (mut heard, mut counts, mut fed, mut enough) = (Vec::new(), Vec::new(), 0, 1 << 18);
+        while fed < enough {
+            let frames = fed..fed + self.block_frames;
+            fed = frames.end;
+            let block: Vec<f64> = frames.map(|frame| f64::from(frame == CLICK_FRAME)).collect();
             self.driver.listen(&block, &mut heard);
-            counts.push((frames.end, heard.len()));
+            counts.push((fed, heard.len()));
+            // The lag peaks just before a burst, so several must be heard, however far apart.
+            if heard.is_empty() {
+                enough = enough.max(3 * fed).min(1 << 24);
+            }
         }
         let peak = (0..heard.len()).max_by(|&a, &b| heard[a].total_cmp(&heard[b])).unwrap_or_default();
         let lag = |&(fed, given): &(usize, usize)| {
@@ -131,6 +136,8 @@ impl Probe {
 
 #[cfg(test)]
 mod tests {
+    use resinc_engine::{Quality, Schedule, Setup};
+
     use super::*;
     use crate::converters::{Recipe, Sinc};
 
@@ -140,6 +147,18 @@ mod tests {
         let figures = measure(Contestant::Soxr(Recipe::Hq), Pair::new(48_000, 44_100), Motion::Fixed, 64)?;
         assert!((91.0..92.5).contains(&figures.flat_percent), "{figures:?}");
         assert!((-140.0..-120.0).contains(&figures.residual_db), "{figures:?}");
+        Ok(())
+    }
+
+    #[test]
+    fn a_lag_of_many_seconds_is_measured_whole() -> Result<()> {
+        let (pair, block_frames) = (Pair::new(96_000, 48_000), 1024);
+        let job = Job { pair, channels: 1, motion: Motion::Fixed };
+        let exact = Contestant::Resinc(Quality::Exact, Schedule::Throughput);
+        let driver = exact.start(job, Way { block_frames, planar: true })?;
+        let measured = Probe { driver, rates: pair, block_frames, lag_frames: 0.0 }.lag_frames();
+        let stated = 2 * Setup::new(96_000, 48_000).quality(Quality::Exact).converter()?.max_lag_frames();
+        assert!((measured - stated as f64).abs() <= 2.0 * block_frames as f64, "{measured} of {stated}");
         Ok(())
     }
 
