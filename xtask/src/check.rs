@@ -12,8 +12,7 @@ use crate::workspace::{self, Run, cargo};
 use crate::{bundle, capi, packages, system, toolchain};
 
 /// The modules whose tests design banks, or need a sound server, a display or much memory.
-const SLOW_TESTS: &str =
-    "alsa app bake bridge devices editor feedback figures piped pipewire play pulseaudio recording service weight";
+const SLOW_TESTS: &str = "alsa app bake bridge devices editor feedback figures piped pipewire play pulseaudio recording service weight";
 
 /// Builds everything once, bundles the plugin and the C libraries from that build, and runs the Rust and Python tests.
 pub fn test(args: &[OsString]) -> Result<()> {

@@ -4,6 +4,8 @@
 //! those W sequences side by side, in place and with no shuffle. A last step joins them, as in Bailey's
 //! four-step FFT: it turns each bin, transposes squares of W vectors, and makes W-point transforms.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod pass;
 mod square;
 mod windows;

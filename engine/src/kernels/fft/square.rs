@@ -19,6 +19,7 @@ pub(super) fn load_pair<T: Float, S: Simd>(simd: S, table: &[T], index: usize) -
 ///
 /// A whole square would not fit the registers, so its even and its odd rows go one after the other. Half a
 /// transposition leaves each with the even lanes' points beside the odd lanes', for a transform of half the length.
+/// AVX2 takes it whole all the same, as that saves more in shuffles than it spills.
 #[inline(always)]
 pub(super) fn join_square<T: Float, S: Simd, const LANES: usize, const HALF: usize>(
     simd: S,
@@ -28,6 +29,22 @@ pub(super) fn join_square<T: Float, S: Simd, const LANES: usize, const HALF: usi
     mut row_out: impl FnMut(usize, Points<T, S>),
 ) {
     let twiddles = &twiddles[..2 * LANES * LANES];
+    #[cfg(target_arch = "x86_64")]
+    if const { LANES * size_of::<T>() == 32 }
+        && let Some(avx2) = simd.level().as_avx2()
+    {
+        let mut parts = [[Vector::<T, S>::splat(simd, T::ZERO); LANES]; 2];
+        unrolled!(row in 0..LANES => {
+            [parts[0][row], parts[1][row]] = product::<T, S>(row_in(row), load_pair(simd, twiddles, row));
+        });
+        let re = super::avx2::transpose::<T, S, _>(avx2, parts[0]);
+        let im = super::avx2::transpose::<T, S, _>(avx2, parts[1]);
+        let mut points = [splat(simd, [T::ZERO; 2]); LANES];
+        unrolled!(row in 0..LANES => { points[row] = [re[row], im[row]] });
+        let bins = butterfly(simd, points, roots);
+        unrolled!(row in 0..LANES => { row_out(row, bins[row]) });
+        return;
+    }
     let half_roots = std::array::from_fn(|index| roots[2 * index]);
     let zeros = [splat(simd, [T::ZERO; 2]); HALF];
     let (mut even, mut odd) = (zeros, zeros);
