@@ -142,14 +142,18 @@ impl Reader {
         }
     }
 
+    /// The frames by which decimated DSD rings before its start, and again after its end.
+    pub const DSD_RINGING_FRAMES: usize = dsd::REACH;
+
     /// Lowers the rate of DSD that has not been read yet to an eighth, and says whether it could. That is much
-    /// faster than reading every bit, and true to -200 dB up to 48 kHz in DSD64. The reader then cannot seek.
+    /// faster than reading every bit, and true to -200 dB up to 48 kHz in DSD64. The reader then cannot seek,
+    /// and gives the [ringing](Self::DSD_RINGING_FRAMES) too.
     pub fn decimate_dsd(&mut self) -> bool {
         let Opened { info, decoder, .. } = &mut self.opened;
         let is_decimated = decoder.decimate_dsd();
         if is_decimated {
-            (info.rate_hz, info.frames, self.can_seek) =
-                (info.rate_hz / 8, info.frames.map(|frames| frames / 8), false);
+            let frames = info.frames.map(|frames| frames / 8 + 2 * Self::DSD_RINGING_FRAMES as u64);
+            (info.rate_hz, info.frames, self.can_seek) = (info.rate_hz / 8, frames, false);
         }
         is_decimated
     }

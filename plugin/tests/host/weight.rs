@@ -31,6 +31,10 @@ fn processing_touches_no_fresh_page() {
     if !is_rerun("weight::processing_touches_no_fresh_page", |_: &mut Command| ()) {
         return;
     }
+    // A kernel that reclaims idle pages would make old ones fault again. Where it is allowed, this holds each page
+    // from its first touch, and brings in none.
+    // SAFETY: it takes no pointers.
+    unsafe { libc::mlockall(libc::MCL_CURRENT | libc::MCL_FUTURE | libc::MCL_ONFAULT) };
     // The first brings in the code and the stack.
     let hosts = [(); 2].map(|()| {
         let mut host = Host::new(RATE);

@@ -93,11 +93,14 @@ fn dsd_is_decimated_to_88_2_khz_and_24_bits() {
     assert!(error_db(&studio.samples("a.88.2k.wav"), &tone(1000.0, 88_200, 4410), 500) < -50.0);
     assert_eq!(studio.convert("a.dff -r 48k")["output_frames"], 2400);
 
-    // With these edges, the engine takes every bit.
-    studio.convert("a.dff -b f64 --edges predict -o engine.wav");
-    assert_eq!(studio.convert("a.dff -b f64 -o table.wav")["input_frames"], 8 * 17_640);
-    let difference_db = error_db(&studio.samples("table.wav"), &studio.samples("engine.wav"), 1000);
-    assert!((-300.0..-175.0).contains(&difference_db), "{difference_db}");
+    // In a gapless stream the engine takes every bit. The two agree from the first frame to the last.
+    for rate in ["88.2k", "48k", "8001"] {
+        studio.convert(&format!("a.dff -r {rate} -b f64 -f --gapless -o engine.wav"));
+        let report = studio.convert(&format!("a.dff -r {rate} -b f64 -f -o table.wav"));
+        assert_eq!(report["input_frames"], 8 * 17_640);
+        let difference_db = error_db(&studio.samples("table.wav"), &studio.samples("engine.wav"), 0);
+        assert!((-300.0..-175.0).contains(&difference_db), "{rate}: {difference_db}");
+    }
 }
 
 #[test]

@@ -5,14 +5,15 @@
 use std::f64::consts::PI;
 
 /// An output is centred on the first bit of a byte. It reads so many bytes before that, and as many from there on.
-const REACH: usize = 10;
+pub const REACH: usize = 10;
 const KAISER_BETA: f64 = 22.0;
 
+/// It gives all of the filter's ringing: `REACH` outputs before the first byte's, and as many after the last.
 pub(super) struct Decimator {
     table: Box<[[f64; 256]; 2 * REACH]>,
     /// Each channel's bytes, lowest bit first, from `REACH` before the next output.
     planes: Vec<Vec<u8>>,
-    /// The stream's length in bytes of one channel, and so in outputs, once it has ended.
+    /// The stream's length in bytes of one channel, once it has ended.
     length: Option<u64>,
     next_output: u64,
 }
@@ -28,7 +29,7 @@ impl Decimator {
                 }
             }
         }
-        Self { table, planes: vec![vec![0; REACH]; channels], length: None, next_output: 0 }
+        Self { table, planes: vec![vec![0; 2 * REACH]; channels], length: None, next_output: 0 }
     }
 
     pub fn needs_input(&self) -> bool {
@@ -39,8 +40,8 @@ impl Decimator {
     pub fn add(&mut self, groups: &[u8]) {
         let channels = self.planes.len();
         if groups.is_empty() {
-            self.length = Some(self.next_output + self.planes[0].len() as u64 - REACH as u64);
-            self.planes.iter_mut().for_each(|plane| plane.extend([0; REACH - 1]));
+            self.length = Some(self.next_output + self.planes[0].len() as u64 - 2 * REACH as u64);
+            self.planes.iter_mut().for_each(|plane| plane.extend([0; 2 * REACH - 1]));
         }
         for (channel, plane) in self.planes.iter_mut().enumerate() {
             plane.extend(groups.chunks_exact(channels).map(|group| group[channel]));
@@ -61,7 +62,7 @@ impl Decimator {
             plane.drain(..frames);
         }
         // Beyond the ends there is silence, which no byte stands for: what their zero bytes added is taken out again.
-        let inside = REACH as u64..self.length.map_or(u64::MAX, |length| length + REACH as u64);
+        let inside = 2 * REACH as u64..self.length.map_or(u64::MAX, |length| length + 2 * REACH as u64);
         for (frame, first) in samples.chunks_exact_mut(channels).take(frames).zip(self.next_output..) {
             if first < inside.start || first + 2 * REACH as u64 > inside.end {
                 let outside = self.table.iter().zip(first..).filter(|(_, byte)| !inside.contains(byte));

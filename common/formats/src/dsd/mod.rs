@@ -6,5 +6,6 @@ mod decimator;
 mod dff;
 mod dsf;
 
+pub(crate) use decimator::REACH;
 pub(crate) use dff::open as open_dff;
 pub(crate) use dsf::open as open_dsf;

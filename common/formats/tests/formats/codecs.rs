@@ -110,15 +110,15 @@ fn decimated_dsd_has_its_level_inside_and_silence_beyond_its_ends() {
         let bytes = dff(&vec![0xFF; length], &vec![0x11; length]);
         for mut reader in [open(&bytes), open_pipe(&bytes)] {
             assert!(reader.decimate_dsd() && !reader.decimate_dsd() && reader.seek(0).is_err());
-            assert_eq!((reader.info().rate_hz, reader.info().frames), (352_800, Some(length as u64)));
+            assert_eq!((reader.info().rate_hz, reader.info().frames), (352_800, Some(length as u64 + 20)));
             let samples = read_all(&mut reader);
-            assert_eq!(samples.len(), 2 * length);
+            assert_eq!(samples.len(), 2 * (length + 20));
+            // With the ringing, nothing of any byte is lost.
+            assert_close(&[samples.iter().step_by(2).sum()], &[length as f64], 1e-6, "the sum");
             if length > 20 {
-                let inside = &samples[20..2 * length - 20];
-                assert_close(inside, &[1.0, -0.5].repeat(length - 20), 1e-9, "inside");
-                // The first output has half of the filter, with all of its middle weight.
-                assert_close(&samples[..1], &[0.5 + 1.0 / 16.0], 1e-9, "the start");
-                assert!((1.0..1.1).contains(&samples[2 * length - 2]), "the end");
+                assert_close(&samples[40..2 * length], &[1.0, -0.5].repeat(length - 20), 1e-9, "inside");
+                // The output at time 0 has half of the filter, with all of its middle weight.
+                assert_close(&samples[20..21], &[0.5 + 1.0 / 16.0], 1e-9, "the start");
             }
         }
     }

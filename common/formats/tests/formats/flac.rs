@@ -186,6 +186,17 @@ fn the_audio_is_no_larger_than_that_of_flac_5_and_ffmpeg_decodes_it() {
 }
 
 #[test]
+fn the_silence_between_loud_32_bit_bursts_takes_little_room() {
+    let (folder, mut random) = (Folder::new(), noise(5));
+    let burst = |frame: usize| if frame % 3000 < 100 { 0.999 * random() } else { 0.0 };
+    let samples = rounded((0..30_000).map(burst), 32);
+    folder.write("ours.flac", spec(Flac, I32, 1), &Metadata::default(), &samples);
+    assert_close(&read_all(&mut open(&folder.read("ours.flac"))), &samples, 0.0, "bursts");
+    // `flac -5` makes it a seventh.
+    assert!(folder.read("ours.flac").len() < 4 * samples.len() / 5);
+}
+
+#[test]
 fn any_number_of_cores_writes_the_same_bytes() {
     let (folder, samples) = (Folder::new(), signal(11 * 65_536 + 5000, 1, 16));
     let written = [1, 2, 3].map(|cores| {

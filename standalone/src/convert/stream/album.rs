@@ -13,6 +13,7 @@ use super::{BLOCK_SAMPLES, Block, Link, Stream, Track, TrackEnd, looped};
 use crate::convert::input::Input;
 use crate::convert::recipe::{Course, Recipe};
 use crate::convert::report::Result;
+use crate::formats::Reader;
 
 /// Below this many samples, threads cost more than they save.
 const SAMPLES_WORTH_THREADS: u64 = 8 * BLOCK_SAMPLES as u64;
@@ -97,11 +98,12 @@ impl<'a> Album<'a> {
     ) -> Result<Link<'scope>> {
         let (recipe, options, track) = (self.recipe, &self.recipe.options, &self.tracks[0]);
         let (info, channels) = (track.info(), track.info().channels);
-        let mut decoded_info = info.clone();
+        let (mut decoded_info, mut ringing_frames) = (info.clone(), 0);
         if recipe.decimates_dsd(info, &track.course) {
             let mut source = first_source.map_or_else(|| track.reopen(), Ok)?;
-            source.decimate_dsd();
-            decoded_info.rate_hz /= source.decimation;
+            if source.decimate_dsd() {
+                (decoded_info.rate_hz, ringing_frames) = (info.rate_hz / 8, Reader::DSD_RINGING_FRAMES);
+            }
             first_source = Some(source);
         }
         let ahead = |link: Link<'scope>| -> Result<Link<'scope>> {
@@ -119,7 +121,8 @@ impl<'a> Album<'a> {
             _ => decoded,
         };
         let converter = converters.get(recipe, &decoded_info, options.playing_speed())?;
-        let resampled = Box::new(Resampled::new(source, converter, channels, recipe.edges()));
+        let mut resampled = Box::new(Resampled::new(source, converter, channels, recipe.edges()));
+        resampled.leave_out_ringing(ringing_frames, decoded_info.rate_hz, recipe.rate_hz_for(&decoded_info));
         ahead(if options.sectors { Box::new(Sectors::new(resampled, channels)) } else { resampled })
     }
 }

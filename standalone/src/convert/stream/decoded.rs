@@ -45,7 +45,7 @@ impl<'a> Decoded<'a> {
         block.samples.resize(room * channels, 0.0);
         let frames = source.read(&mut block.samples)?;
         block.samples.truncate(frames * channels);
-        self.frames += frames as u64 * u64::from(source.decimation);
+        self.frames += frames as u64;
         if let Some(count) = self.non_finite_samples.as_mut().filter(|_| track.info().format.is_float()) {
             *count += block.samples.iter().filter(|sample| !sample.is_finite()).count();
         }
@@ -54,12 +54,16 @@ impl<'a> Decoded<'a> {
     }
 
     fn end_track(&mut self) -> TrackEnd {
-        let mut warnings = self.source.take().map(|source| source.warnings()).unwrap_or_default();
+        let frames = std::mem::take(&mut self.frames);
+        let (input_frames, mut warnings) = self
+            .source
+            .take()
+            .map(|source| (source.stored_frames(frames), source.warnings()))
+            .unwrap_or_default();
         if let Some(count @ 1..) = self.non_finite_samples.as_mut().map(std::mem::take) {
             warnings.push(format!("samples that are NaN or infinite were read as silence: {count}"));
         }
         self.tracks = &self.tracks[1..];
-        let input_frames = std::mem::take(&mut self.frames);
         TrackEnd { input_frames, warnings, carried_frames: 0, is_last: self.tracks.is_empty() }
     }
 }

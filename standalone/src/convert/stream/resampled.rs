@@ -50,6 +50,10 @@ pub struct Resampled<'a> {
     input_is_over: bool,
     /// Whether to follow the input with silence, block by block. The converter would do all of that in one call.
     feeds_silence: bool,
+    /// The input frames that lie before time 0 or after the end.
+    ringing_frames: u64,
+    /// The output frames before time 0 that are still to be dropped.
+    early_frames: usize,
     output_frames: u64,
     /// The tracks that have all been read, each with the output frame that it ends before.
     ends: VecDeque<(u64, TrackEnd)>,
@@ -67,9 +71,23 @@ impl<'a> Resampled<'a> {
             used_samples: 0,
             input_frames: 0,
             input_is_over: false,
+            ringing_frames: 0,
+            early_frames: 0,
             output_frames: 0,
             ends: VecDeque::new(),
         }
+    }
+
+    /// The source's one track rings for `frames` beyond each end. The filter hears them, as a cut there would tick.
+    pub fn leave_out_ringing(&mut self, frames: usize, from_hz: u32, to_hz: u32) {
+        // Silence goes before them, so that time 0 falls on an output frame.
+        let mut lead_frames = frames as u64;
+        while !(lead_frames * u64::from(to_hz)).is_multiple_of(from_hz.into()) {
+            lead_frames += 1;
+        }
+        self.input.samples = vec![0.0; (lead_frames as usize - frames) * self.channels];
+        self.early_frames = (lead_frames * u64::from(to_hz) / u64::from(from_hz)) as usize;
+        self.ringing_frames = 2 * frames as u64;
     }
 
     fn pull(&mut self) -> Result<()> {
@@ -83,7 +101,8 @@ impl<'a> Resampled<'a> {
         self.input_frames += (self.input.samples.len() / self.channels) as u64;
         if let Some(end) = self.input.end.take() {
             self.input_is_over = end.is_last;
-            self.ends.push_back((self.converter.output_frames(self.input_frames), end));
+            let input_frames = self.input_frames.saturating_sub(self.ringing_frames);
+            self.ends.push_back((self.converter.output_frames(input_frames), end));
         }
         Ok(())
     }
@@ -113,16 +132,21 @@ impl Stream for Resampled<'_> {
             block.samples.resize((frames + room) * channels, 0.0);
             let output = &mut block.samples[frames * channels..];
             let written = if input.is_empty() {
-                let written = self.converter.finish(output);
+                let written = self.converter.finish(&mut *output);
                 assert!(written > 0, "a converter gives every frame that it promises");
                 written
             } else {
-                let progress = self.converter.process(input, output);
+                let progress = self.converter.process(input, &mut *output);
                 self.used_samples += progress.frames_read * channels;
                 progress.frames_written
             };
-            frames += written;
-            self.output_frames += written as u64;
+            let early = written.min(self.early_frames);
+            if early > 0 {
+                output.copy_within(early * channels..written * channels, 0);
+                self.early_frames -= early;
+            }
+            frames += written - early;
+            self.output_frames += (written - early) as u64;
         }
         block.samples.truncate(frames * channels);
         block.end =

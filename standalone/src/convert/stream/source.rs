@@ -12,8 +12,7 @@ pub struct Source<'a> {
     files: Vec<File<'a>>,
     pub channels: Channels,
     pub metadata: Metadata,
-    /// How many of the file's frames each one that is read stands for.
-    pub decimation: u32,
+    is_decimated: bool,
     /// Frames before the map.
     stored: Vec<f64>,
     /// Frames of one merged file.
@@ -38,7 +37,7 @@ impl<'a> Source<'a> {
             .map(|file| (&*file.input.path, file.reader.info(), file.reader.metadata()))
             .collect();
         let (channels, metadata) = Channels::arrange(&headers, map)?;
-        Ok(Self { files, channels, metadata, decimation: 1, stored: Vec::new(), part: Vec::new() })
+        Ok(Self { files, channels, metadata, is_decimated: false, stored: Vec::new(), part: Vec::new() })
     }
 
     /// Fills `samples` with whole frames, and returns their number. That is fewer than fit only at the end.
@@ -53,11 +52,18 @@ impl<'a> Source<'a> {
         Ok(frames)
     }
 
-    pub fn decimate_dsd(&mut self) {
-        if let [file] = &mut self.files[..]
-            && file.reader.decimate_dsd()
-        {
-            self.decimation = 8;
+    /// Says whether it could.
+    pub fn decimate_dsd(&mut self) -> bool {
+        self.is_decimated = self.files.len() == 1 && self.files[0].reader.decimate_dsd();
+        self.is_decimated
+    }
+
+    /// The frames of the files themselves, if `frames` were read up to their end.
+    pub fn stored_frames(&self, frames: u64) -> u64 {
+        if self.is_decimated {
+            8 * frames.saturating_sub(2 * Reader::DSD_RINGING_FRAMES as u64)
+        } else {
+            frames
         }
     }
 

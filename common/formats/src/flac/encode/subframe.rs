@@ -8,6 +8,8 @@ use super::rice::{Residual, estimated_bits};
 
 /// A subframe of fewer bits a sample is so near to silence that the estimates of its size are poor.
 const QUIET_BITS: f64 = 4.0;
+/// The fourth differences of wider samples may not fit in 32 bits.
+const EXACT_DIFFERENCE_BITS: u32 = 27;
 
 /// One channel's samples, after [`MOST_ORDER`] zeros that let every prediction read as far back.
 #[derive(Clone, Default)]
@@ -79,6 +81,10 @@ impl Plane {
         // The estimate is rough, so a near miss is tried too.
         if likely_bits - likely_bits / 32 < least_bits {
             dispatch!(Level::new(), _ => self.try_predictor(fixed, &mut least_bits, spare));
+        }
+        // Such wide samples can mislead that estimate, and overflow every other prediction.
+        if self.bits > EXACT_DIFFERENCE_BITS {
+            self.try_predictor(Predictor::fixed(0), &mut least_bits, spare);
         }
         least_bits
     }
@@ -155,7 +161,7 @@ impl Plane {
     }
 }
 
-/// The sums of the differences of orders 0 to 4. They may wrap above 27 bits, which can only lead to a worse choice.
+/// The sums of the differences of orders 0 to 4. They may wrap above [`EXACT_DIFFERENCE_BITS`].
 #[inline(always)]
 fn folded_differences(samples: &[i32]) -> [u64; 5] {
     let mut sums = [0; 5];
