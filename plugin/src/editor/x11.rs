@@ -4,7 +4,10 @@ use nice_plug_egui::baseview::WindowContext;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyPressEvent, Window};
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyPressEvent, MAP_NOTIFY_EVENT, MapNotifyEvent,
+    Window,
+};
 use x11rb::rust_connection::RustConnection;
 
 /// The scale that the window library will use, if the desktop sets one. Hosts ask for the size before that is known.
@@ -31,7 +34,20 @@ impl NativeWindow {
         let (connection, _) = x11rb::connect(None).ok()?;
         let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
         connection.change_window_attributes(window, &keys).ok()?.check().ok()?;
-        Some(Self { connection, window })
+        let native = Self { connection, window };
+        native.start_frame_clock();
+        Some(native)
+    }
+
+    /// The window library listens for the display's frames only once it hears that its window is mapped. If it has
+    /// asked for one earlier, because the host was slow to show it, it waits for that one for ever. So it hears at once.
+    fn start_frame_clock(&self) {
+        let (event, window) = (self.window, self.window);
+        let mapped = MapNotifyEvent { response_type: MAP_NOTIFY_EVENT, event, window, ..Default::default() };
+        self.connection
+            .send_event(false, window, EventMask::NO_EVENT, mapped)
+            .map(|cookie| cookie.check())
+            .ok();
     }
 
     /// A GTK host, such as Ardour, intercepts our window's own changes of size and drops them. The window library

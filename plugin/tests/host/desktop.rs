@@ -128,6 +128,8 @@ impl Session {
         let plugin = self.host.instance.plugin_handle();
         // SAFETY: the parent lives as long as `x11`, which is dropped after the editor is destroyed.
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.parent.into())) }.unwrap();
+        // A host may take several of the display's frames to show the editor.
+        std::thread::sleep(Duration::from_millis(200));
         gui.show(&plugin).unwrap();
         self.wait_for("the first pictures", |session| session.picture() > 2);
     }

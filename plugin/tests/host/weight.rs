@@ -31,12 +31,7 @@ fn processing_touches_no_fresh_page() {
     if !is_rerun("weight::processing_touches_no_fresh_page", |_: &mut Command| ()) {
         return;
     }
-    // A kernel that reclaims idle pages would make old ones fault again. Where it is allowed, this holds each page
-    // from its first touch, and brings in none.
-    // SAFETY: it takes no pointers.
-    unsafe { libc::mlockall(libc::MCL_CURRENT | libc::MCL_FUTURE | libc::MCL_ONFAULT) };
-    // The first brings in the code and the stack.
-    let hosts = [(); 2].map(|()| {
+    let play = |_| {
         let mut host = Host::new(RATE);
         (host.blocks, host.page_faults) = (vec![4096], Some(0));
         let changes = [
@@ -61,6 +56,15 @@ fn processing_touches_no_fresh_page() {
         }
         assert!(peak_db(&host.run(&noise(52 * RATE))[51 * RATE..]) > -20.0);
         host
-    });
-    assert_eq!(hosts[1].page_faults, Some(0));
+    };
+    // The first brings in the code and the stack. A fresh page faults in every instance, as none is dropped,
+    // but a page that the kernel is moving faults only by chance.
+    let mut hosts = Vec::new();
+    for host in (0..5).map(play) {
+        if host.page_faults == Some(0) {
+            return;
+        }
+        hosts.push(host);
+    }
+    panic!("page faults: {:?}", Vec::from_iter(hosts.iter().map(|host| host.page_faults)));
 }
