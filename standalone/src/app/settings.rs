@@ -146,6 +146,7 @@ impl Store {
     }
 }
 
+/// It is not flushed to the disk, as the window would wait for that.
 fn write_whole(path: &Path, settings: &Settings) -> io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;

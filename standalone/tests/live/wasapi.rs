@@ -3,9 +3,6 @@
 use crate::server::{Process, Server, wait_for};
 use crate::tone::{Heard, LEFT_HZ, RIGHT_HZ, await_tone, feed_mic, tones_wav};
 
-/// Wine names devices by their descriptions.
-const MIC_TO_SPEAKER: &str = "bridge --from fifo --to default --json";
-
 /// However long WASAPI's queue, Wine gives the server only three periods, which a busy machine cannot keep filled.
 const LONG_PERIODS: &str = "PULSE_LATENCY_MSEC=400";
 
@@ -20,6 +17,13 @@ fn resinc_exe(server: &Server, args: &str) -> Process {
             .chain(args.split(' '))
             .collect::<Vec<_>>(),
     )
+}
+
+/// The bridge, and a recorder of what it plays. Wine names devices by their descriptions.
+fn bridge_mic_to_speaker(server: &Server) -> (Process, Process) {
+    feed_mic(server, 0.0);
+    let recorder = server.record("speaker");
+    (resinc_exe(server, "bridge --from fifo --to default --json --buffer 12000 --latency 1000"), recorder)
 }
 
 #[test]
@@ -54,9 +58,7 @@ fn a_file_plays_whole_at_the_right_pitch() {
 #[ignore = "needs Wine"]
 fn the_bridge_has_the_buffers_that_it_asks_for_and_stops_at_ctrl_c() {
     let server = Server::start();
-    feed_mic(&server, 0.0);
-    let recorder = server.record("speaker");
-    let mut bridge = resinc_exe(&server, &format!("{MIC_TO_SPEAKER} --buffer 12000 --latency 1000"));
+    let (mut bridge, recorder) = bridge_mic_to_speaker(&server);
     await_tone(&recorder, LEFT_HZ, 3.0);
     bridge.interrupt();
     let status = bridge.status();
@@ -68,9 +70,7 @@ fn the_bridge_has_the_buffers_that_it_asks_for_and_stops_at_ctrl_c() {
 #[ignore = "needs Wine"]
 fn an_output_that_runs_dry_is_a_dropout() {
     let server = Server::start();
-    feed_mic(&server, 0.0);
-    let recorder = server.record("speaker");
-    let mut bridge = resinc_exe(&server, &format!("{MIC_TO_SPEAKER} --buffer 12000 --latency 1000"));
+    let (mut bridge, recorder) = bridge_mic_to_speaker(&server);
     await_tone(&recorder, LEFT_HZ, 1.0);
     bridge.suspend(1.5);
     wait_for("a dropout", || bridge.stderr().contains("dropout"));

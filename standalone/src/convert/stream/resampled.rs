@@ -81,12 +81,10 @@ impl<'a> Resampled<'a> {
     /// The source's one track rings for `frames` beyond each end. The filter hears them, as a cut there would tick.
     pub fn leave_out_ringing(&mut self, frames: usize, from_hz: u32, to_hz: u32) {
         // Silence goes before them, so that time 0 falls on an output frame.
-        let mut lead_frames = frames as u64;
-        while !(lead_frames * u64::from(to_hz)).is_multiple_of(from_hz.into()) {
-            lead_frames += 1;
-        }
-        self.input.samples = vec![0.0; (lead_frames as usize - frames) * self.channels];
-        self.early_frames = (lead_frames * u64::from(to_hz) / u64::from(from_hz)) as usize;
+        let ratio = Speed::closest(to_hz.into(), from_hz.into());
+        let periods = frames.div_ceil(ratio.denominator as usize);
+        self.input.samples = vec![0.0; (periods * ratio.denominator as usize - frames) * self.channels];
+        self.early_frames = periods * ratio.numerator as usize;
         self.ringing_frames = 2 * frames as u64;
     }
 
