@@ -1,4 +1,4 @@
-//! FLAC's metadata blocks, and seeking.
+//! FLAC's metadata, its blocks of audio, and seeking.
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};

@@ -65,6 +65,12 @@ pub fn exercise(bytes: &[u8]) {
             return assert_printable(error);
         }
     };
+    // The length picks among the ways to read, so that each input costs only one.
+    match bytes.len() % 7 {
+        0 => reader.use_cores(2),
+        1..4 => _ = reader.decimate_dsd(),
+        _ => {}
+    }
     read_some(&mut reader);
     for frame in [bytes.len() as u64 % 64, 40_000, u64::MAX] {
         // A lossy stream may have to be decoded all the way to get past its end, which is slow and shows nothing.

@@ -71,6 +71,7 @@ impl BlockDecoder {
     }
 
     /// Returns the block's header and its size.
+    #[allow(unexpected_cfgs, reason = "cargo-fuzz sets it")]
     fn decode(&mut self, bytes: &[u8], integers: &mut Vec<i32>) -> Result<(Header, usize), Fault> {
         let (header, header_bytes) = Header::parse(bytes, &self.stream).ok_or(Fault::Damaged)?;
         let mut reader = BitReader::new(bytes, header_bytes);
@@ -84,7 +85,8 @@ impl BlockDecoder {
             decoded.ok_or(Fault::Damaged)?;
         }
         let block = bytes.get(..reader.bytes_used() + 2).ok_or(Fault::CutShort)?;
-        if BLOCK_CRC.checksum(block) != 0 {
+        // A fuzzer could never get past the checksum.
+        if BLOCK_CRC.checksum(block) != 0 && !cfg!(fuzzing) {
             return Err(Fault::Damaged);
         }
         let start = integers.len();

@@ -66,6 +66,11 @@ fn no_mutation_of_any_container_panics() {
 #[ignore = "writes the fuzzers' first inputs into fuzz/corpus"]
 fn seed_the_fuzzers() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let seed = |target: &str, number: usize, file: &[u8]| {
+        let folder = root.join("fuzz/corpus").join(target);
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join(format!("seed-{number}")), file).unwrap();
+    };
     let mut pack = Pack::from_bytes(&std::fs::read(root.join("assets/banks/fast.bank")).unwrap()).unwrap();
     pack.banks.truncate(1);
     pack.stages = pack.stages.into_iter().take(1).collect();
@@ -83,10 +88,12 @@ fn seed_the_fuzzers() {
             _ if &file[4..8] == b"ftyp" => "mp4",
             _ => "compressed",
         };
-        let folder = root.join("fuzz/corpus").join(target);
-        std::fs::create_dir_all(&folder).unwrap();
-        std::fs::write(folder.join(format!("seed-{number}")), file).unwrap();
+        seed(target, number, &file);
     }
+    let typed = ["time (ms);speed (%)\n0;100\n1,5;-25", "44.1k", "-3st", "24:23.976", "1:30.5", "1+3*0.7,0"];
+    typed.iter().zip(0..).for_each(|(text, number)| seed("typed", number, text.as_bytes()));
+    let pattern = "resinc pattern 1\nname A\nlength 1 bar\nmetre 7/8\nstretch on\ntime\n0 0 step\n1/3 1 curve -2\nvolume\n0 50\nend";
+    seed("pattern", 0, pattern.as_bytes());
 }
 
 fn files_of_each_kind() -> Vec<(&'static str, Vec<u8>)> {

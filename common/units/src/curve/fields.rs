@@ -1,5 +1,7 @@
 //! Cuts the lines of a speed curve into fields. One separator holds for the whole file.
 
+use crate::text::printable;
+
 /// In the order in which they are tried. A space stands for any run of blanks.
 pub(super) const SEPARATORS: [char; 5] = [';', '\t', '|', ',', ' '];
 
@@ -52,5 +54,5 @@ fn is_blank(letter: char) -> bool {
 pub(super) fn quoted(text: &str) -> String {
     const MOST_LETTERS: usize = 40;
     let cut = if text.chars().nth(MOST_LETTERS).is_some() { "..." } else { "" };
-    format!("\"{}{cut}\"", text.chars().take(MOST_LETTERS).collect::<String>())
+    format!("\"{}{cut}\"", printable(&String::from_iter(text.chars().take(MOST_LETTERS))))
 }

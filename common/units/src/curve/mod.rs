@@ -174,6 +174,7 @@ mod tests {
             ("0s,1x\n1,1", "line 1", "not a number"),
             ("0,1\nend,now", "line 2", "not a number"),
             ("0,1\n#DIV/0!,2", "line 2", "not a number"),
+            ("\u{19},0", "line 1", "\"\\u{19}\" is not a number"),
             ("0,1\n1,nan", "line 2", "not a number"),
             ("0,1\n1,", "line 2", "not two values"),
             ("2,1\n1,1", "line 2", "goes back"),
