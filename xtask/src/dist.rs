@@ -50,8 +50,13 @@ fn compile(build: Build) -> Result<Build> {
     if build.system() == System::Linux {
         system::require(&[packages::BUILD])?;
     }
-    let packages = shipped(build).iter().map(|package| format!("--package={package}"));
-    build.cargo("build --features resinc/app").args(packages).run().map(|()| build)
+    let packages = || shipped(build).iter().map(|package| format!("--package={package}"));
+    build.cargo("build --features resinc/app").args(packages()).run()?;
+    if build.target == Some(MINGW) {
+        // MinGW's linker keeps unused code, so the command line would carry the window and need OpenGL.
+        build.cargo("build --bin resinc").args(packages()).run()?;
+    }
+    Ok(build)
 }
 
 fn compile_universal(build: Build) -> Result<Build> {
@@ -82,9 +87,7 @@ fn gather(build: Build, top: &Path) -> Result<()> {
 
     capi::lay_out(build, top)?;
     bundle::lay_out(build, &top.join("plugins"))?;
-    for name in
-        ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT", "common/look/fonts/OFL.txt"]
-    {
+    for name in ["README.md", "docs", "assets/clip.wav", "LICENSE-APACHE", "LICENSE-MIT"] {
         copy(&root.join(name), &top.join(name))?;
     }
     let targets = if build.system() == System::MacOs { &macos::TARGETS } else { build.target.as_slice() };

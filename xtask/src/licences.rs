@@ -71,7 +71,7 @@ fn is_licence(path: &Path) -> bool {
     let path = path.to_string_lossy().to_lowercase();
     let is_named_so =
         ["licen", "copying", "copyright", "notice", "ofl.txt"].iter().any(|word| path.contains(word));
-    let is_code = [".rs", ".py", ".sh", ".toml"].iter().any(|ending| path.ends_with(ending));
+    let is_code = [".rs", ".py", ".sh", ".toml", ".a", ".lib"].iter().any(|ending| path.ends_with(ending));
     is_named_so && !is_code || path.starts_with("fonts") && path.ends_with(".txt")
 }
 
@@ -86,7 +86,7 @@ mod tests {
         {
             assert!(is_licence(Path::new(path)), "{path}");
         }
-        for path in ["README.md", "src/license.rs", "fonts/Hack.ttf"] {
+        for path in ["README.md", "src/license.rs", "fonts/Hack.ttf", "lib/libwinapi_oemlicense.a"] {
             assert!(!is_licence(Path::new(path)), "{path}");
         }
     }
