@@ -133,6 +133,8 @@ fn read(path: &Path) -> Result<Preset, Box<dyn Error>> {
 mod tests {
     use std::sync::Arc;
 
+    use serde_json::Value;
+
     use super::*;
     use crate::params::Handle;
     use crate::pattern::PatternStore;
@@ -159,6 +161,22 @@ mod tests {
             ["a/b", "b/a", "A", "a"].map(|name| folder.named(name).is_some()),
             [false, true, false, true]
         );
+    }
+
+    #[test]
+    fn a_released_preset_opens_whole() {
+        let json = |own: &UserPreset| serde_json::from_slice::<Value>(&fs::read(&own.path).unwrap()).unwrap();
+        let releases = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")).unwrap();
+        let folders = Vec::from_iter(releases.map(|release| Folder::at(Some(release.unwrap().path()))));
+        assert!(folders.iter().all(|folder| folder.troubles.is_empty()));
+        let released = Vec::from_iter(folders.iter().flat_map(|folder| &folder.presets));
+        assert!(!released.is_empty());
+        for own in released {
+            let home = tempfile::tempdir().unwrap();
+            let mut folder = Folder::at(Some(home.path().into()));
+            folder.save(&own.preset).unwrap();
+            assert_eq!(json(&folder.presets[0]), json(own));
+        }
     }
 
     #[test]

@@ -76,6 +76,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn what_a_release_packed_comes_back() {
+        let integers: &[u8] = include_bytes!("../../tests/released/0.1.1/integers.packed");
+        let floats: &[u8] = include_bytes!("../../tests/released/0.1.1/floats.packed");
+        assert_eq!(unpack(&integers.into(), 4), Some(vec![0.5, -0.25, 0.125, 0.0]));
+        assert_eq!(unpack(&floats.into(), 4), Some(vec![1.5, -0.1, 1e-9, 0.0]));
+    }
+
+    #[test]
     fn samples_come_back_to_the_bit_in_less_room() {
         let sine = |index: usize| (index as f32 * 0.01).sin() * 0.9;
         for (steps, channels, most_bytes) in [(32_768.0, 2, 1.0), (FULL_SCALE, 1, 2.0), (1e9, 2, 3.8)] {

@@ -14,12 +14,14 @@ use crate::signal::*;
 const LOW_RATE: usize = 8_000;
 /// A parameter that has no steps is pinned at this many equal parts of its range.
 const PARTS: usize = 8;
-/// Every parameter that a project stores, away from its default.
+/// The parameters that a project stores, away from their defaults. Live and Slices would leave its loop unheard.
 const PROJECT: &str = "Mode = Keys, Speed = -7 st, Inertia = 90, Cycle Sync = Off, Cycle Note = 1/8 D, \
     Cycle Time = 333, Fade = 9, Stop = On, Stop Sync = On, Stop Time = 2 s, Start Time = 70, Stop Note = 2 bars, \
     Start Note = 1/4 T, Curve = -40, Wow = 15, Flutter = 35, Capture Beats = 1, Root = A3, Bend Range = 7, \
     Loop = On, Attack = 11, Release = 700, Velocity = 60, Rate = Sweep, Sweep = 5k, Filter = 30, Bits = 23, \
-    Dither = On, Delta = On, Mix = 80, Output = -3";
+    Dither = On, Delta = On, Mix = 80, Output = -3, Pitch = 2, Instant Start = On, Pattern = 3, Launch = Bar, \
+    Pattern Keys = On, Pattern Latch = On, Split = 120, Reverse = On, Mono = On, Glide = 40, Keys Motor = Off, Drive = 3, \
+    Pre Filter = 3k, Post Filter = 2k, Resonance = 20, Jitter = 10";
 
 fn releases() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
@@ -99,7 +101,7 @@ fn a_released_project_opens_whole() {
         for (key, value) in pinned["params"].as_object().unwrap() {
             assert!(is_same(value, &saved["params"][key]), "{key}");
         }
-        for name in ["capture", "view"] {
+        for name in pinned["fields"].as_object().unwrap().keys() {
             assert!(field(&pinned, name) == field(&saved, name), "{name}");
         }
     }
@@ -131,6 +133,7 @@ fn record() {
     let mut state = decode(&host.save());
     let mut view = field(&state, "view");
     (view["size"], view["speed_in_semitones"]) = (json!([1100.0, 700.0]), json!(true));
+    (view["shows_patterns"], view["locks_mix"], view["preset"]) = (json!(true), json!(true), json!("Mine"));
     state["fields"]["view"] = view.to_string().into();
     assert!(host.load(&encode(&state)));
     let project = host.save();

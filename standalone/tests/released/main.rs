@@ -55,6 +55,9 @@ fn every_json_field_about_files_keeps_its_type() {
         "info --json --no-peaks noise.wav",
         "convert --json noise.wav -r 48k --dry-run",
         "convert --json noise.wav missing.wav -r 48k --gain 20",
+        "convert --json disc.flac --split --loudness -23 -o split/",
+        "convert --json noise.wav -r 48k --impulse-response -o response.wav",
+        "convert --json noise.wav cut.wav --merge -o merged.wav",
     ] {
         add_lines(&mut facts, call, &printed(&folder, call));
     }
