@@ -1,5 +1,6 @@
 //! Makes the C libraries, and gives them the names and folders that C programs expect.
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
@@ -30,7 +31,9 @@ pub fn lay_out(build: Build, top: &Path) -> Result<()> {
     let (source, built) = (workspace::root().join("capi/resinc"), build.folder()?);
     copy(&source.join("include"), &top.join("include"))?;
     copy(&source.join("examples"), &top.join("share/doc/resinc/examples"))?;
-    copy(&source.join("resinc.pc"), &top.join("lib/pkgconfig/resinc.pc"))?;
+    fs::create_dir_all(top.join("lib/pkgconfig"))?;
+    let description = for_system(&fs::read_to_string(source.join("resinc.pc"))?, build.system());
+    fs::write(top.join("lib/pkgconfig/resinc.pc"), description)?;
     for (from, to) in libraries(build) {
         copy(&built.join(from), &top.join(to))?;
     }
@@ -45,6 +48,14 @@ pub fn lay_out(build: Build, top: &Path) -> Result<()> {
         std::os::unix::fs::symlink(name, top.join(link))?;
     }
     Ok(())
+}
+
+/// The pkg-config file names what a static link needs on Unix.
+fn for_system(description: &str, system: System) -> String {
+    match system {
+        System::Windows => description.replace("-lpthread -lm -ldl", "-lws2_32 -luserenv -lntdll"),
+        _ => description.into(),
+    }
 }
 
 /// Each file as cargo names it, and its place.
@@ -70,4 +81,10 @@ pub fn libraries(build: Build) -> &'static [(&'static str, &'static str)] {
             ("libresinc_soxr.so", "soxr/libsoxr.so.0"),
         ],
     }
+}
+
+#[test]
+fn a_static_link_on_windows_gets_that_systems_libraries() {
+    let description = for_system(include_str!("../../capi/resinc/resinc.pc"), System::Windows);
+    assert!(description.contains("Libs.private: -lws2_32 -luserenv -lntdll\n"), "{description}");
 }

@@ -6,6 +6,10 @@
 #include <resinc.h>
 #include <stdio.h>
 #include <stdlib.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 enum { BLOCK_FRAMES = 4096 };
 
@@ -20,6 +24,11 @@ static void check(resinc_error error) { require(error == RESINC_OK, resinc_messa
 
 int main(int count, char **arguments) {
     require(count == 4, "give FROM_HZ TO_HZ CHANNELS");
+#ifdef _WIN32
+    /* Windows would otherwise take the samples for text. */
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     resinc_setup setup = resinc_default_setup(atoi(arguments[1]), atoi(arguments[2]), atoi(arguments[3]));
     setup.quality = RESINC_MASTER;
     resinc *resampler;
