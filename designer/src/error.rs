@@ -1,7 +1,10 @@
 //! Why a design cannot be made, and what to relax.
 
+use std::path::Path;
+
 use resinc_engine::SetupError;
 use resinc_engine::bank::BankError;
+use resinc_units::text::printable_path;
 
 /// Why a design cannot be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -68,6 +71,11 @@ pub enum DesignError {
 
 fn remedy(enough: Option<u32>) -> String {
     enough.map_or(String::new(), |bits| format!("try {bits} bits, or ")) + "allow larger errors"
+}
+
+/// A path as messages give it.
+pub(crate) fn quoted(path: impl AsRef<Path>) -> String {
+    format!("\"{}\"", printable_path(path.as_ref()))
 }
 
 /// With an exponent only at the extremes, and a whole number without a point.

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use resinc_disk::Draft;
 
+use crate::error::quoted;
+
 /// Writes every file in full before any takes its name, so that a failed write replaces none.
 pub fn write_whole(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> io::Result<()> {
     let naming = |path: &Path, error: io::Error| {
-        io::Error::new(error.kind(), format!("cannot write {path:?}: {error}"))
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", quoted(path)))
     };
     let mut staged = Vec::new();
     for (path, bytes) in files {

@@ -17,6 +17,7 @@ use crate::cascade::{
     CascadeSpec, Design, ErrorRule, Factor, Factorings, Plan, Planner, Sharp, StopEdges, StructureKind,
     Weights,
 };
+use crate::error::quoted;
 use crate::lowpass::{MAX_TAPS, Method};
 use crate::quantize::Word;
 use crate::report::{Table, summed_images_warning};
@@ -169,7 +170,7 @@ impl Args {
             text += &format!("\nAs designed:\n{}\n{}", Table::plan(bank), Table::spec(&bank.spec, *errors));
             text += &remarks(&planner, &plans[0], bank)?;
         }
-        Ok(text + &self.output.as_ref().map_or(String::new(), |path| format!("\nSaved {path:?}.\n")))
+        Ok(text + &self.output.as_ref().map_or(String::new(), |path| format!("\nSaved {}.\n", quoted(path))))
     }
 
     fn planner(&self) -> Outcome<Planner> {

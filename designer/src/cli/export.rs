@@ -8,6 +8,7 @@ use resinc_engine::bank::{Stage, Structure};
 use super::files::{BankArg, check_may_be_text, format_of};
 use super::outcome::Outcome;
 use super::warnings::{missed_spec_warning, unscaled_warning, warn};
+use crate::error::quoted;
 use crate::export::{self, Language, Number};
 use crate::quantize::Word;
 
@@ -88,6 +89,6 @@ impl Args {
         };
         let Some(path) = output else { return Ok(text) };
         self.bank.write(&[(path, text)])?;
-        Ok(format!("Saved {path:?}.\n"))
+        Ok(format!("Saved {}.\n", quoted(path)))
     }
 }

@@ -13,6 +13,7 @@ use resinc_units::parse_rate;
 
 use super::outcome::Outcome;
 use crate::bake::RATES_HZ;
+use crate::error::quoted;
 use crate::whole_file::write_whole;
 
 /// More than any bank's file holds.
@@ -32,7 +33,7 @@ impl BankArg {
             Some((quality, rest)) if !self.bank.exists() => baked(quality, rest),
             _ => read(&self.bank),
         };
-        bank.map_err(|error| format!("{:?}: {error}", self.bank).into())
+        bank.map_err(|error| format!("{}: {error}", quoted(&self.bank)).into())
     }
 
     /// The file's name without its folder and extension, or the baked bank's name.
@@ -51,7 +52,7 @@ impl BankArg {
         if fs::canonicalize(path)
             .is_ok_and(|path| fs::canonicalize(&self.bank).is_ok_and(|bank| bank == path))
         {
-            return Err(format!("{path:?} is the bank being read: choose another name").into());
+            return Err(format!("{} is the bank being read: choose another name", quoted(path)).into());
         }
         Ok(())
     }
@@ -70,14 +71,16 @@ pub(super) fn destination(extensions: &'static [&str]) -> impl TypedValueParser<
 /// The format that the extension of `path` names. `extensions` lists them for the error.
 pub(super) fn format_of<Format: ValueEnum>(path: &Path, extensions: &str) -> Outcome<Format> {
     Format::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true)
-        .map_err(|_| format!("{path:?} does not end in {extensions}: give --format").into())
+        .map_err(|_| format!("{} does not end in {extensions}: give --format", quoted(path)).into())
 }
 
 /// Text may have any extension but those that the other commands write.
 pub(super) fn check_may_be_text(path: &Path) -> Outcome<()> {
     let extension = path.extension().unwrap_or_default();
     if ["bank", "wav", "html", "htm"].iter().any(|other| extension.eq_ignore_ascii_case(other)) {
-        return Err(format!("{path:?} is named as a bank, a sound or a page: choose another name").into());
+        return Err(
+            format!("{} is named as a bank, a sound or a page: choose another name", quoted(path)).into()
+        );
     }
     Ok(())
 }
@@ -85,8 +88,10 @@ pub(super) fn check_may_be_text(path: &Path) -> Outcome<()> {
 /// Fails now, and not after a long design, if `path` cannot be a file.
 pub(super) fn check_destination(path: &Path) -> Outcome<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => Err(format!("cannot write {path:?}: there is no folder {folder:?}").into()),
-        None if path.is_dir() => Err(format!("cannot write {path:?}: it is a folder").into()),
+        Some(folder) => {
+            Err(format!("cannot write {}: there is no folder {}", quoted(path), quoted(folder)).into())
+        }
+        None if path.is_dir() => Err(format!("cannot write {}: it is a folder", quoted(path)).into()),
         None => Ok(()),
     }
 }

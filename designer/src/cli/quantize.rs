@@ -8,6 +8,7 @@ use super::files::{BankArg, check_destination, destination};
 use super::outcome::{Outcome, json_text};
 use super::progress::Progress;
 use super::warnings::{unscaled_warning, warn};
+use crate::error::quoted;
 use crate::quantize::{Effects, Errors, StageEffects, Word, effects};
 use crate::report::{Table, summed_images_warning};
 use crate::response::{BandErrors, decibels};
@@ -87,7 +88,7 @@ impl Args {
         let saved = self.output.as_ref().map_or(String::new(), |path| {
             let spec = effects.rounded.spec;
             let [pass, stop] = [spec.pass_error, spec.stop_error].map(Table::level);
-            format!("Saved {path:?}, with the spec that it meets when rounded: {pass} and {stop}.\n")
+            format!("Saved {}, with the spec that it meets when rounded: {pass} and {stop}.\n", quoted(path))
         });
         Ok(format!(
             "Errors with coefficients of {} bits:\n{bands}\

@@ -6,6 +6,7 @@ use super::files::{BankArg, check_destination, destination};
 use super::outcome::Outcome;
 use super::progress::Progress;
 use super::warnings::warn;
+use crate::error::quoted;
 use crate::report::{Table, html, summed_images_warning};
 use crate::response::CascadeResponse;
 
@@ -35,7 +36,7 @@ impl Args {
             None => format!("{}\n{}", Table::plan(&bank), Table::spec(&bank.spec, errors)),
             Some(path) => {
                 self.bank.write(&[(path, html(&bank, &self.bank.name())?)])?;
-                format!("Saved {path:?}.\n")
+                format!("Saved {}.\n", quoted(path))
             }
         };
         drop(progress);

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::files::{check_destination, check_may_be_text, format_of};
 use super::outcome::{Outcome, json_text};
 use crate::cascade::Factor;
+use crate::error::quoted;
 use crate::export::{Language, table_source};
 use crate::report::Table;
 use crate::response::decibels;
@@ -117,7 +118,7 @@ impl Args {
             words.entry_bits,
             words.fraction_bits,
             snr_db.map_or(String::new(), |db| format!("\nThe tone's SNR is {db:.1} dB.\n")),
-            file.map_or(String::new(), |path| format!("\nSaved {path:?}.\n")),
+            file.map_or(String::new(), |path| format!("\nSaved {}.\n", quoted(path))),
         ))
     }
 

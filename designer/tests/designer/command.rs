@@ -280,3 +280,10 @@ fn completions_and_a_manual_are_printed() {
             && design(&folder, "man").contains(".TH")
     );
 }
+
+#[test]
+fn a_path_is_shown_as_it_was_typed() {
+    let folder = tempdir().unwrap();
+    fs::create_dir(folder.path().join("out")).unwrap();
+    assert_eq!(design(&folder, r"export fast:48k:96k -o out\taps.h"), "Saved \"out\\taps.h\".\n");
+}
