@@ -11,7 +11,7 @@
 //! | `formats` | the crate `resinc-formats` |
 //! | `live` | sound devices: the bridge and the player |
 //! | `survey`, `sheet` | a file's measurements, and the report that lists them |
-//! | `wildcards` | `*` and `?` in inputs, on Windows |
+//! | `typed_path`, `wildcards` | what a shell would do to a path: `~` and quotes; on Windows, `*` and `?` |
 //! | `units`, `text` | the crate `resinc-units`, and its module of that name |
 
 #![doc(hidden)]
@@ -23,6 +23,7 @@ pub mod convert;
 pub mod live;
 mod sheet;
 mod survey;
+mod typed_path;
 mod wildcards;
 
 pub use resinc_formats as formats;

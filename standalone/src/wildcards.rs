@@ -10,20 +10,27 @@ use wildmatch::WildMatch;
 use crate::convert::natural_key;
 use crate::text::printable_path;
 
-/// A pattern that fits no file.
+/// An input that leads to no file.
 #[derive(Debug, thiserror::Error)]
-#[error("no file matches {}", printable_path(.0))]
-pub struct NoMatch(PathBuf);
+pub enum BadInput {
+    #[error("no file matches {}", printable_path(.0))]
+    NoMatch(PathBuf),
+    #[error(r"{}: a quoted path must not end in \, which Windows takes to escape the quote", printable_path(.0))]
+    EscapedQuote(PathBuf),
+}
 
 /// On Windows, replaces each pattern by its matches. Elsewhere the shell has done so.
-pub fn expand(inputs: &mut Vec<PathBuf>) -> Result<(), NoMatch> {
+pub fn expand(inputs: &mut Vec<PathBuf>) -> Result<(), BadInput> {
     if cfg!(windows) {
         *inputs = inputs.iter().map(|input| matches(input)).collect::<Result<Vec<_>, _>>()?.concat();
     }
     Ok(())
 }
 
-fn matches(pattern: &Path) -> Result<Vec<PathBuf>, NoMatch> {
+fn matches(pattern: &Path) -> Result<Vec<PathBuf>, BadInput> {
+    if pattern.to_string_lossy().contains('"') {
+        return Err(BadInput::EscapedQuote(pattern.into()));
+    }
     if pattern.components().all(|part| wild_name(part).is_none()) {
         return Ok(vec![pattern.into()]);
     }
@@ -33,7 +40,7 @@ fn matches(pattern: &Path) -> Result<Vec<PathBuf>, NoMatch> {
     });
     let wants_folders = pattern.to_string_lossy().ends_with(std::path::is_separator);
     paths.retain(|path| if wants_folders { path.is_dir() } else { path.symlink_metadata().is_ok() });
-    if paths.is_empty() { Err(NoMatch(pattern.into())) } else { Ok(paths) }
+    if paths.is_empty() { Err(BadInput::NoMatch(pattern.into())) } else { Ok(paths) }
 }
 
 /// The `?` of a `\\?\` prefix is no wildcard.
@@ -42,10 +49,11 @@ fn wild_name(part: Component<'_>) -> Option<&str> {
     name.to_str().filter(|name| name.contains(['*', '?']))
 }
 
-/// In the order that a folder is converted in. As in other shells, only a leading dot matches a leading dot.
+/// In the order that a folder is converted in. Only a pattern with a leading dot matches hidden files.
 fn matches_in(folder: &Path, pattern: &str) -> Vec<PathBuf> {
     let matcher = WildMatch::new_case_insensitive(pattern);
-    let fits = |name: &str| matcher.matches(name) && (pattern.starts_with('.') || !name.starts_with('.'));
+    let is_seen = |name: &str| pattern.starts_with('.') || !resinc_disk::is_hidden(&folder.join(name));
+    let fits = |name: &str| matcher.matches(name) && is_seen(name);
     let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
     let mut names: Vec<_> =
         entries.map(|entry| entry.file_name()).filter(|name| fits(&name.to_string_lossy())).collect();

@@ -1,4 +1,4 @@
-//! The names that Windows forbids, its long paths, and files that it holds. Elsewhere these do nothing.
+//! The names that Windows forbids, its long paths, and files that it holds or hides.
 
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
@@ -6,12 +6,18 @@ use std::path::{self, Component, Path, PathBuf, Prefix};
 
 const LONGEST_NAME: usize = 255;
 
-/// Refuses a path to which Windows would not write, or would write under another name.
+/// Refuses a path to which Windows would not write. Elsewhere it does nothing.
 pub fn check_target(path: &Path) -> io::Result<()> {
+    check_name(path)?;
+    check_not_held(path)
+}
+
+/// Refuses a new name that Windows forbids, or would change. Elsewhere it does nothing.
+pub fn check_name(path: &Path) -> io::Result<()> {
     let new_parts = path.ancestors().take_while(|part| cfg!(windows) && !part.is_dir());
     match new_parts.filter_map(Path::file_name).find_map(|name| objection(&name.to_string_lossy())) {
         Some(objection) => Err(io::Error::new(ErrorKind::InvalidFilename, objection)),
-        None => check_not_held(path),
+        None => Ok(()),
     }
 }
 
@@ -39,7 +45,8 @@ fn objection(name: &str) -> Option<String> {
 #[cfg(windows)]
 fn check_not_held(path: &Path) -> io::Result<()> {
     use std::os::windows::fs::OpenOptionsExt;
-    const DELETE: u32 = 0x1_0000;
+
+    use windows_sys::Win32::Storage::FileSystem::DELETE;
     const SHARING_VIOLATION: i32 = 32;
     match std::fs::File::options().access_mode(DELETE).open(path) {
         Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => {
@@ -52,6 +59,20 @@ fn check_not_held(path: &Path) -> io::Result<()> {
 #[cfg(not(windows))]
 fn check_not_held(_: &Path) -> io::Result<()> {
     Ok(())
+}
+
+/// Whether a file's name starts with a dot, or Windows has it marked as hidden.
+pub fn is_hidden(path: &Path) -> bool {
+    #[cfg(windows)]
+    {
+        use std::os::windows::fs::MetadataExt;
+
+        use windows_sys::Win32::Storage::FileSystem::FILE_ATTRIBUTE_HIDDEN;
+        if path.symlink_metadata().is_ok_and(|found| found.file_attributes() & FILE_ATTRIBUTE_HIDDEN != 0) {
+            return true;
+        }
+    }
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 /// The `\\?\` form, which may pass 260 characters. The standard library uses it unasked, but tempfile does not.

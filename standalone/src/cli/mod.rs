@@ -57,12 +57,14 @@ enum Command {
 
 impl Command {
     fn expand_wildcards(&mut self) -> Outcome {
+        let expand =
+            |inputs: &mut _| wildcards::expand(inputs).map_err(|error| Failure::Usage(error.to_string()));
         match self {
-            Self::Convert(call) => wildcards::expand(&mut call.args.inputs)?,
-            Self::Info(args) => wildcards::expand(&mut args.inputs)?,
+            Self::Convert(call) => expand(&mut call.args.inputs)?,
+            Self::Info(args) => expand(&mut args.inputs)?,
             Self::Play(args) => {
                 let mut files = vec![args.file.clone()];
-                wildcards::expand(&mut files)?;
+                expand(&mut files)?;
                 if files.len() > 1 {
                     let pattern = printable_path(&args.file);
                     return Err(Failure::Usage(format!("{pattern} matches {} files: play one", files.len())));

@@ -28,11 +28,12 @@ mod sheet_row;
 mod stream;
 mod unfinished;
 
+pub(crate) use input::is_pipe;
 pub use options::{
     Existing, Flag, Named, OnClip, Options, PIPE, Preset, Presets, arguments, command_line, parse_raw_layout,
 };
 pub use plan::{Action, Batch, Batch as Plan, Copy, Job, PassedOver};
-pub(crate) use plan::{find_audio, folded_case, named_container, natural_key};
+pub(crate) use plan::{find_audio, identity, named_container, natural_key};
 pub use report::{Error, Event, Outcome, PlanError, Summary};
 pub use resinc_signal::dither::Dither;
 pub(crate) use sheet_file::SheetFile;

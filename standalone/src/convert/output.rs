@@ -34,10 +34,13 @@ pub fn check_free(path: &Path, existing: Existing) -> Result<()> {
     }
 }
 
-/// Refuses a path that leads through a file.
+/// Refuses a path that leads through a file, or starts on a drive that is not there.
 pub fn check_folders(path: &Path) -> io::Result<()> {
     match path.ancestors().skip(1).find(|above| above.is_file()) {
         Some(file) => Err(io::Error::other(format!("{} is a file, not a folder", printable_path(file)))),
+        None if path.is_absolute() && !path.ancestors().any(Path::exists) => {
+            Err(io::Error::other("its drive or share cannot be found"))
+        }
         None => Ok(()),
     }
 }

@@ -10,11 +10,10 @@ use resinc_signal::speakers;
 
 use super::device::Speakers;
 use super::error::Error;
+use crate::convert::PIPE;
 use crate::formats::{self, Codec, Container, Info, RawLayout, ReadOptions, Reader};
 use crate::text::printable_path;
 
-/// The name that stands for standard input or standard output.
-pub const STANDARD: &str = "-";
 /// Short, because the time at which a piece is complete tells the writer's clock.
 const PIECES_PER_S: u32 = 400;
 /// How far ahead the thread reads.
@@ -22,13 +21,9 @@ const AHEAD_S: u32 = 2;
 /// A longer header is left to the reader to judge.
 const LONGEST_HEADER_BYTES: u64 = 1 << 20;
 
-pub fn is_pipe(path: &Path) -> bool {
-    path.as_os_str() == STANDARD || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
 /// A path that is read, as messages give it.
 pub fn name(path: &Path) -> String {
-    if path.as_os_str() == STANDARD { "standard input".into() } else { printable_path(path) }
+    if path.as_os_str() == PIPE { "standard input".into() } else { printable_path(path) }
 }
 
 pub fn speakers_of(reader: &Reader) -> Speakers {
@@ -90,7 +85,7 @@ impl Opening {
 }
 
 fn open(path: &Path, raw: Option<RawLayout>) -> formats::Result<(Reader, Speakers)> {
-    let mut bytes: Box<dyn Read + Send> = match path.as_os_str() == STANDARD {
+    let mut bytes: Box<dyn Read + Send> = match path.as_os_str() == PIPE {
         true if io::stdin().is_terminal() => {
             return Err(io::Error::other("it is a terminal, not a pipe").into());
         }

@@ -63,18 +63,24 @@ fn results_that_cannot_be_printed_fail_the_call() {
     assert_eq!(studio.command("in.wav --json").stdout(full).output().unwrap().status.code(), Some(1));
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn standard_output_may_not_lead_to_the_input() {
+fn a_redirection_may_not_lead_from_the_input_to_the_output() {
     let studio = Studio::new();
     studio.record("in.wav", 44_100, &chirps(100));
-    let (before, appending) =
-        (studio.bytes("in.wav"), File::options().append(true).open(studio.path("in.wav")));
-    assert_eq!(
-        studio.command("in.wav -o -").stdout(appending.unwrap()).output().unwrap().status.code(),
-        Some(2)
-    );
-    assert_eq!(studio.bytes("in.wav"), before);
+    let before = studio.bytes("in.wav");
+    for (call, redirects_input) in [
+        ("convert in.wav -o -", false),
+        ("convert - -o in.wav --force", true),
+        ("bridge --from - --to in.wav --force", true),
+    ] {
+        let file = File::options().read(true).append(true).open(studio.path("in.wav")).unwrap();
+        let mut resinc = studio.resinc();
+        let redirected = if redirects_input { resinc.stdin(file) } else { resinc.stdout(file) };
+        let output = redirected.args(call.split(' ')).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{call}");
+        assert!(String::from_utf8(output.stderr).unwrap().contains("never overwritten"), "{call}");
+        assert_eq!(studio.bytes("in.wav"), before);
+    }
 }
 
 #[test]

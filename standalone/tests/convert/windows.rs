@@ -29,7 +29,7 @@ fn wildcards_pick_inputs_and_leave_other_words_alone() {
     let made: Vec<_> = studio.files().into_iter().filter(|name| name.starts_with("out/")).collect();
     assert_eq!(made, ["out/1.wav", "out/B.WAV", "out/a [1].wav"]);
     assert_eq!(in_cmd(&studio, r"%R% info --json o*\*").lines().count(), 3);
-    studio.refuses("*.wav *.flac -r 48k", 1, "no file matches *.flac");
+    studio.refuses("*.wav *.flac -r 48k", 2, "no file matches *.flac");
     let said = studio.resinc().args(["play", r"out\*"]).output().unwrap().stderr;
     assert!(String::from_utf8(said).unwrap().contains("matches 3 files"));
 }
@@ -49,6 +49,23 @@ fn names_that_windows_forbids_are_refused_before_any_work() {
         studio.refuses(&format!("in.wav -r 48k -o {output}"), 1, cause);
     }
     studio.refuses("in.wav -r 48k --report a|b.csv", 2, "forbids |");
+    studio.refuses(r"in.wav -r 48k --report B:\a.csv", 2, "drive or share cannot be found");
+    studio.refuses(r#"day1" -r 48k"#, 2, r"must not end in \");
+    let call = "bridge --from absent --wait --to aux.wav --duration 1";
+    let recorder = studio.resinc().args(call.split(' ')).output().unwrap();
+    assert_eq!(recorder.status.code(), Some(2));
+    assert!(String::from_utf8(recorder.stderr).unwrap().contains("keeps the name AUX"));
+}
+
+#[test]
+fn files_that_are_marked_as_hidden_are_passed_over() {
+    let studio = studio_with(&["in/a.wav", "in/b.wav", "in/trash/c.wav"]);
+    studio.write("in/desktop.ini", "");
+    in_cmd(&studio, r"attrib +h in\b.wav & attrib +h in\desktop.ini & attrib +h in\trash /d");
+    studio.convert("in -r 48k --copy-others -o out");
+    studio.convert(r"in\*.wav -r 48k -o out/picked");
+    let made: Vec<_> = studio.files().into_iter().filter(|name| name.starts_with("out/")).collect();
+    assert_eq!(made, ["out/a.wav", "out/picked/a.wav"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::app::devices::Devices;
 use crate::app::settings::{BridgeSettings, InputSettings, OutputSettings};
 use crate::live::{BridgeOptions, ChannelMap, DestinationOptions, Direction, Place, Service, SourceOptions};
+use crate::typed_path::typed_path;
 
 /// Settings from before there were lists name one input and one output.
 pub fn with_lists(mut settings: BridgeSettings) -> BridgeSettings {
@@ -46,7 +47,7 @@ pub fn options(
         let map = if output.map.trim().is_empty() { ChannelMap::default() } else { output.map.parse()? };
         let place = match output.file.as_deref().map(str::trim) {
             Some("") => return Err("Name the file to record in.".to_owned()),
-            Some(file) => Place::typed_file(file, &recordings_folder()),
+            Some(file) => Place::File(typed_path(file, &recordings_folder())),
             None => device(&output.device, Direction::Output)?,
         };
         let replaces = replaceable.is_some_and(|file| place == Place::File(file.into()));

@@ -14,6 +14,7 @@ use crate::cli::values::decibels;
 use crate::convert::{Named, parse_raw_layout};
 use crate::live::{BridgeOptions, DestinationOptions, Error, LATENCIES_MS, Place, Service, SourceOptions};
 use crate::text::printable_path;
+use crate::typed_path::typed_path;
 use crate::units::parse_rate;
 
 const VERSION: i64 = 1;
@@ -55,7 +56,7 @@ struct From {
 #[serde(deny_unknown_fields, expecting = "a table under [[to]]")]
 struct To {
     device: Option<String>,
-    file: Option<String>,
+    file: Option<Spanned<String>>,
     rate: Field,
     map: Field,
     bits: Field,
@@ -77,7 +78,10 @@ pub fn load(path: &Path) -> Result<BridgeOptions, String> {
     let text = fs::read_to_string(path).map_err(|error| format!("{name}: {error}"))?;
     parse(&text, path.parent().unwrap_or(Path::new(""))).map_err(|Fault(bytes, reason)| {
         let line = 1 + text.bytes().take(bytes.start).filter(|&byte| byte == b'\n').count();
-        format!("{name}, line {line}: {reason}")
+        let has_escape =
+            text.lines().nth(line - 1).is_some_and(|line| line.contains('"') && line.contains('\\'));
+        let advice = if has_escape { "; put a path with backslashes in 'single quotes'" } else { "" };
+        format!("{name}, line {line}: {reason}{advice}")
     })
 }
 
@@ -145,9 +149,13 @@ fn source(table: &Spanned<From>) -> Result<SourceOptions, Fault> {
 
 fn destination(table: &Spanned<To>, folder: &Path) -> Result<DestinationOptions, Fault> {
     let To { device, file, rate, map, bits, format, force } = table.get_ref();
-    let place = match (device.as_deref(), file.as_deref()) {
+    // In double quotes, the `\t` of `C:\takes` is a tab.
+    if let Some(file) = file.as_ref().filter(|file| file.get_ref().contains(char::is_control)) {
+        return Err(Fault(file.span(), "file: its name has a control character".into()));
+    }
+    let place = match (device.as_deref(), file.as_ref().map(|file| file.get_ref().as_str())) {
         (Some(device), None) | (None, Some(device @ "-")) => place_of(device, table.span())?,
-        (None, Some(file)) => Place::typed_file(file, folder),
+        (None, Some(file)) => Place::File(typed_path(file, folder)),
         _ => return Err(Fault(table.span(), "a [[to]] needs either a device or a file".into())),
     };
     if let Some(field) = bits.as_ref().or(format.as_ref()).filter(|_| matches!(place, Place::Device(_))) {
@@ -264,6 +272,12 @@ map = 2
             ("\"1+3,2+4\"", "\"left\"", "line 17: map: expected channel numbers"),
             ("\"1+3,2+4\"", "[1, 2]", "line 17: map: write text or a number, and no array"),
             ("take.flac", "take.mp3", "line 19: "),
+            ("take.flac", r"C:\Users\take.flac", "in 'single quotes'"),
+            (
+                "take.flac",
+                r"C:\takes\new.flac",
+                "line 20: file: its name has a control character; put a path",
+            ),
             ("map = 2", "format = \"wav\"", "take.flac: its name stands for another format"),
             ("map = 2", "bits = 20", "line 21: bits: write one of 8, 16"),
         ] {

@@ -65,6 +65,8 @@ fn quote_for_powershell(word: &OsStr) -> String {
     if is_plain(&text, "-") && !text.starts_with(|first: char| first.is_ascii_digit()) {
         return text.into();
     }
+    // Older PowerShells pass a last backslash on so that it escapes the closing quote.
+    let text = text.strip_suffix('\\').map_or(text.to_string(), |folder| format!("{folder}/"));
     let mut quoted = String::from('"');
     for letter in text.chars() {
         let _ = match letter {
@@ -89,6 +91,7 @@ mod tests {
     #[test]
     fn powershell_expands_nothing() {
         assert_eq!(quote_for_powershell(r"C:\it's $5 `x.wav".as_ref()), r#""C:\it's `$5 ``x.wav""#);
+        assert_eq!(quote_for_powershell(r"C:\my takes\".as_ref()), r#""C:\my takes/""#);
     }
 
     #[cfg(unix)]

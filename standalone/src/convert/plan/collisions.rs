@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
+use resinc_disk::{file_behind_stdin, file_behind_stdout};
+
 use super::{Copy, Job};
 use crate::convert::{Options, PIPE, PlanError};
 use crate::text::printable_path;
@@ -11,9 +13,9 @@ pub fn refuse(jobs: &[Job], copies: &[Copy], options: &Options) -> Result<(), Pl
     let named = [&options.bank, &options.speed_curve].into_iter().flatten();
     let others = named.chain(copies.iter().map(|copy| &copy.input)).map(PathBuf::as_path);
     let inputs = jobs.iter().flat_map(Job::inputs).chain(others);
-    let inputs: HashSet<_> = inputs.filter_map(|input| file_behind(input, "/dev/stdin")).collect();
+    let inputs: HashSet<_> = inputs.filter_map(file_behind).map(|file| identity(&file)).collect();
     let is_piped = jobs.iter().any(|job| job.output.as_os_str() == PIPE);
-    if is_piped && file_behind(Path::new(PIPE), "/dev/stdout").is_some_and(|file| inputs.contains(&file)) {
+    if is_piped && file_behind_stdout().is_some_and(|file| inputs.contains(&identity(&file))) {
         return Err(PlanError::new("standard output leads to an input, and an input is never overwritten"));
     }
     let mut makers = HashMap::new();
@@ -40,19 +42,15 @@ pub fn refuse(jobs: &[Job], copies: &[Copy], options: &Options) -> Result<(), Pl
     Ok(())
 }
 
-/// The file at `path`, or for a pipe the one to which its `device` is redirected.
-fn file_behind(path: &Path, device: &str) -> Option<PathBuf> {
-    let path = if cfg!(unix) && path.as_os_str() == PIPE { Path::new(device) } else { path };
-    path.is_file().then(|| identity(path))
+/// The file that an input reads.
+fn file_behind(input: &Path) -> Option<PathBuf> {
+    if input.as_os_str() == PIPE { file_behind_stdin() } else { input.is_file().then(|| input.into()) }
 }
 
 /// One spelling for all the paths that lead to a file, whether or not it exists yet.
-fn identity(path: &Path) -> PathBuf {
-    folded_case(resolve(path))
-}
-
-/// In lower case on the systems whose names usually ignore it.
-pub fn folded_case(path: PathBuf) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
+    let path = resolve(path);
+    // These systems' names usually ignore case.
     match path.to_str() {
         Some(text) if cfg!(any(windows, target_os = "macos")) => text.to_lowercase().into(),
         _ => path,

@@ -10,7 +10,7 @@ mod scan;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub use self::collisions::folded_case;
+pub use self::collisions::identity;
 pub use self::copies::Copy;
 use self::destination::Destination;
 pub use self::destination::named_container;

@@ -99,7 +99,7 @@ impl Scan {
             let path =
                 entry.as_ref().map_or_else(|error| error.path().unwrap_or(root), DirEntry::path).to_owned();
             let relative = path.strip_prefix(root).unwrap_or(&path).to_owned();
-            let is_hidden = relative.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+            let is_hidden = path.ancestors().take(relative.iter().count()).any(resinc_disk::is_hidden);
             let (is_hidden, relative) = (is_hidden || is_partial(&path), kept_folder.join(relative));
             let kind = match &entry {
                 Ok(entry) if !entry.file_type().is_file() => continue,

@@ -1,15 +1,14 @@
 //! What a bridge is asked for.
 
 use std::io::{self, IsTerminal};
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use resinc_engine::{Phase, Quality};
 
-use crate::convert::folded_case;
+use crate::convert::{PIPE, identity};
 use crate::formats::{
     FileType, OutputContainer, RawLayout, SampleFormat, has_audio_extension, writable_extensions,
 };
-use crate::live::pipe::STANDARD;
 use crate::live::{ChannelMap, Error, LATENCIES_MS, Service};
 use crate::text::printable_path;
 
@@ -79,7 +78,7 @@ pub struct DestinationOptions {
 impl Place {
     /// `-` is the pipe, a name that ends as an audio file's does is a file, and any other is a device.
     pub fn named(name: &Path) -> Self {
-        if name.as_os_str() == STANDARD {
+        if name.as_os_str() == PIPE {
             Self::Pipe
         } else if has_audio_extension(name) || FileType::of_path(name).is_some() {
             Self::File(name.to_owned())
@@ -88,16 +87,9 @@ impl Place {
         }
     }
 
-    /// A file whose name no shell has seen. It counts from a folder, or from the home folder if it begins with `~`.
-    pub(crate) fn typed_file(name: &str, folder: &Path) -> Self {
-        let in_home = Path::new(name).strip_prefix("~").ok().zip(dirs::home_dir());
-        Self::File(in_home.map_or_else(|| folder.join(name), |(rest, home)| home.join(rest)))
-    }
-
     fn is_same_as(&self, other: &Self) -> bool {
-        let spelling = |path: &Path| path::absolute(path).ok().map(folded_case);
         match (self, other) {
-            (Self::File(one), Self::File(other)) => spelling(one) == spelling(other),
+            (Self::File(one), Self::File(other)) => identity(one) == identity(other),
             _ => self == other,
         }
     }
@@ -111,6 +103,7 @@ impl DestinationOptions {
             Place::Pipe => Some(self.container.unwrap_or(OutputContainer::Wav)),
             Place::File(path) => {
                 let refuse = |reason: &str| Error::Route(format!("{}: {reason}", printable_path(path)));
+                resinc_disk::check_name(path).map_err(|error| refuse(&error.to_string()))?;
                 let by_name = FileType::of_path(path).and_then(|kind| kind.output);
                 if by_name.zip(self.container).is_some_and(|(by_name, asked)| by_name != asked) {
                     return Err(refuse("its name stands for another format than the one asked for"));
@@ -134,6 +127,8 @@ impl BridgeOptions {
             return refuse("standard input can be only one of the sources");
         }
         self.sources.iter().try_for_each(SourceOptions::check)?;
+        let reads_pipe = self.sources.iter().any(|source| source.place == Place::Pipe);
+        let input = resinc_disk::file_behind_stdin().filter(|_| reads_pipe).map(Place::File);
         for (number, destination) in self.destinations.iter().enumerate() {
             destination.container()?;
             let is_repeated =
@@ -141,6 +136,11 @@ impl BridgeOptions {
             match &destination.place {
                 Place::Pipe | Place::File(_) if is_repeated => {
                     return refuse("two destinations are the same file");
+                }
+                place if input.as_ref().is_some_and(|input| input.is_same_as(place)) => {
+                    return refuse(
+                        "a destination is standard input's file, and an input is never overwritten",
+                    );
                 }
                 Place::Pipe if io::stdout().is_terminal() => {
                     return refuse("standard output is a terminal, not a pipe");

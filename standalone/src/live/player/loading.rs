@@ -5,6 +5,7 @@ use std::thread;
 use super::interface::{PlayerOptions, PlayerStatus};
 use super::spool::Spool;
 use super::track::Track;
+use crate::convert::is_pipe;
 use crate::formats::{self, ReadOptions, Reader};
 use crate::live::Error;
 use crate::live::board::{Board, TICK};
@@ -12,7 +13,7 @@ use crate::live::pipe::{self, Opening};
 
 /// The track and the frame to begin at, unless the user gives up first.
 pub fn load(options: &PlayerOptions, board: &Board<PlayerStatus>) -> Result<Option<(Track, f64)>, Error> {
-    if pipe::is_pipe(&options.path) { await_pipe(options, board) } else { open_file(options).map(Some) }
+    if is_pipe(&options.path) { await_pipe(options, board) } else { open_file(options).map(Some) }
 }
 
 pub fn file_error(options: &PlayerOptions, error: impl ToString) -> Error {

@@ -16,6 +16,7 @@ use crate::app::settings::ConvertSettings;
 use crate::app::words;
 use crate::convert::{Dither, Existing, Named, OnClip, Options, Preset, Presets};
 use crate::formats::{OutputContainer, SampleFormat};
+use crate::typed_path::typed_path;
 use crate::units::{parse_kilohertz_or_hertz, parse_rate, rate_label};
 
 /// The height of the form when its lines are closest together, and how many gaps it has to widen.
@@ -145,7 +146,7 @@ impl Form {
 
     pub fn options(&self) -> Options {
         // The separator at the end says that it is a folder, whatever its name.
-        let output = (self.into_folder && !self.folder.is_empty()).then(|| typed_path(&self.folder).join(""));
+        let output = (self.into_folder && !self.folder.is_empty()).then(|| full_path(&self.folder).join(""));
         let rate_hz = self.typed_rate_hz().and_then(Result::ok).or(self.options.rate_hz);
         let mut options = Options { output, rate_hz, ..self.options.clone() };
         self.more.apply(&mut options);
@@ -294,10 +295,9 @@ impl Form {
     }
 }
 
-/// A path as it is typed, where `~` is the home folder.
-fn typed_path(text: &str) -> PathBuf {
-    let in_home = Path::new(text).strip_prefix("~").ok().zip(dirs::home_dir());
-    let path = in_home.map_or_else(|| text.into(), |(rest, home)| home.join(rest));
+/// What a field names, in full, so that a copied command works in any folder.
+fn full_path(text: &str) -> PathBuf {
+    let path = typed_path(text, Path::new(""));
     path::absolute(&path).unwrap_or(path)
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use eframe::egui::Ui;
 use resinc_look::{CONTROL_HEIGHT, Dialog, FileKind, button, caption, color, toggle};
 
-use super::typed_path;
+use super::full_path;
 use crate::app::controls::{bar, entry, field};
 use crate::app::words::control_name;
 use crate::convert::{Flag, Options};
@@ -143,7 +143,7 @@ impl More {
     /// Sets `options` from every control that can be read, and says what is wrong with the first that cannot.
     pub fn apply(&self, options: &mut Options) -> Option<String> {
         [options.speed_curve, options.bank, options.report] =
-            ["speed-curve", "bank", "report"].map(|name| self.text(name).map(typed_path));
+            ["speed-curve", "bank", "report"].map(|name| self.text(name).map(full_path));
         let mistakes = flags().filter_map(|flag| {
             let cause = flag.set(options, self.text(flag.name)?).err()?;
             Some(format!("{}: {cause}.", control_name(flag.name)))

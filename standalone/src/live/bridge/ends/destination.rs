@@ -4,6 +4,7 @@ use resinc_signal::speakers::{self, Speaker};
 
 use super::recorder::Recorder;
 use super::recording::{Plan, dated};
+use crate::convert::PIPE;
 use crate::formats::{OutputContainer, OutputSpec, SampleFormat};
 use crate::live::board::Notices;
 use crate::live::bridge::options::{DestinationOptions, Place};
@@ -13,7 +14,6 @@ use crate::live::bridge::timing::{Conductor, Latency, OutputTiming};
 use crate::live::buffering::Buffering;
 use crate::live::device::{Device, Direction, Endpoint, Format, Stream, now_s};
 use crate::live::error::Error;
-use crate::live::pipe::STANDARD;
 use crate::live::port::{Change, Port, Service};
 use crate::text::printable_path;
 
@@ -152,7 +152,7 @@ impl<'a> Destination<'a> {
         let spec = OutputSpec { container, format, rate_hz, channels, frames: None };
         spec.check().map_err(|error| Error::Route(format!("{}: {error}", self.file_name)))?;
         let path = if let Place::File(path) = place { Some(dated(path)) } else { None };
-        let id = path.as_deref().map_or(STANDARD.to_owned(), printable_path);
+        let id = path.as_deref().map_or(PIPE.to_owned(), printable_path);
         if path.is_some() {
             self.file_name.clone_from(&id);
         }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::piped::PipedInput;
+use crate::convert::PIPE;
 use crate::live::board::Notices;
 use crate::live::bridge::options::{Place, SourceOptions};
 use crate::live::bridge::sound::{Splitter, SplitterHandle};
@@ -47,7 +48,7 @@ impl<'a> Source<'a> {
     ) -> Self {
         let feed = match &options.place {
             Place::Device(wanted) => Feed::Device(Box::new(Port::new(wanted, Direction::Input, service))),
-            _ => Feed::Opening(Opening::begin(Path::new(pipe::STANDARD), options.raw)),
+            _ => Feed::Opening(Opening::begin(Path::new(PIPE), options.raw)),
         };
         Self {
             options,
@@ -65,7 +66,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn name(&self) -> String {
-        self.port().map_or_else(|| pipe::name(Path::new(pipe::STANDARD)), |port| port.name().to_owned())
+        self.port().map_or_else(|| pipe::name(Path::new(PIPE)), |port| port.name().to_owned())
     }
 
     pub fn port(&self) -> Option<&Port> {
@@ -138,7 +139,7 @@ impl<'a> Source<'a> {
     fn open_pipe(&mut self, pipe: Pipe) {
         let rate_hz = self.options.rate_hz.unwrap_or(pipe.info.rate_hz);
         let format = Format::of_file(rate_hz, pipe.info.channels, pipe.info.format);
-        let endpoint = Endpoint::new(pipe::STANDARD, format, pipe.piece_frames(), pipe.speakers.clone());
+        let endpoint = Endpoint::new(PIPE, format, pipe.piece_frames(), pipe.speakers.clone());
         let splitter = self.split(&endpoint);
         self.feed = Feed::Pipe(PipedInput::start(pipe, endpoint, splitter));
     }
