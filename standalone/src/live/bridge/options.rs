@@ -128,7 +128,7 @@ impl BridgeOptions {
         }
         self.sources.iter().try_for_each(SourceOptions::check)?;
         let reads_pipe = self.sources.iter().any(|source| source.place == Place::Pipe);
-        let input = resinc_disk::file_behind_stdin().filter(|_| reads_pipe).map(Place::File);
+        let input = reads_pipe.then(resinc_disk::file_behind_stdin).flatten().map(Place::File);
         for (number, destination) in self.destinations.iter().enumerate() {
             destination.container()?;
             let is_repeated =
