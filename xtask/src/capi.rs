@@ -50,7 +50,7 @@ pub fn lay_out(build: Build, top: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The pkg-config file names what a static link needs on Unix.
+/// The pkg-config file for a system. As it is stored, it lists Unix's libraries for a static link.
 fn for_system(description: &str, system: System) -> String {
     match system {
         System::Windows => description.replace("-lpthread -lm -ldl", "-lws2_32 -luserenv -lntdll"),
